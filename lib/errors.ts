@@ -1,0 +1,63 @@
+/** A mistake in the application's own declarations. It stops the start and names the place and the remedy. */
+export class ConfigurationError extends Error {
+  override name = 'ConfigurationError'
+  readonly status: number = 500
+  readonly code: string = 'configuration'
+}
+
+/** An error that the dispatcher answers itself, as a problem document or a plain page, when no handler takes it. */
+export abstract class StatusError extends Error {
+  /** The HTTP status of the answer. */
+  readonly status: number
+  /** A camelCase word for programs, such as `limitExceeded`. */
+  readonly code: string
+  /** Koa's mark for a message that the client may read. */
+  readonly expose: boolean
+
+  constructor(status: number, code: string, message: string, options?: ErrorOptions) {
+    // A client's mistake has no place in our code to point at, and a stack costs more than the rest of the answer.
+    const { stackTraceLimit } = Error
+    if (status < 500) Reflect.set(Error, 'stackTraceLimit', 0)
+    super(message, options)
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit)
+    this.status = status
+    this.code = code
+    this.expose = status < 500
+  }
+}
+
+/** A request that cannot be served as it stands: malformed, too large, of the wrong type or from the wrong place. */
+export class RequestError extends StatusError {
+  override name = 'RequestError'
+
+  constructor(message: string, options: ErrorOptions & { status?: number; code?: string } = {}) {
+    super(options.status ?? 400, options.code ?? 'badRequest', message, options)
+  }
+}
+
+/** The resolver named no action, or one that the controller does not declare. */
+export class NoSuchActionError extends StatusError {
+  override name = 'NoSuchActionError'
+
+  constructor(message = 'No action answers this address.') {
+    super(404, 'noSuchAction', message)
+  }
+}
+
+/** An action or controller needs a session, and the request has none. */
+export class SessionRequiredError extends StatusError {
+  override name = 'SessionRequiredError'
+
+  constructor(message = 'This address needs a session, and there is none or it has expired.') {
+    super(403, 'sessionRequired', message)
+  }
+}
+
+/** The store of sessions, forms and locks failed or did not answer in time. */
+export class StoreError extends StatusError {
+  override name = 'StoreError'
+
+  constructor(message: string, options?: ErrorOptions) {
+    super(503, 'storeUnavailable', message, options)
+  }
+}

@@ -1,0 +1,1 @@
+export { ConfigurationError, NoSuchActionError, RequestError, SessionRequiredError, StoreError } from './errors.js'
