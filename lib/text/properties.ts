@@ -1,0 +1,71 @@
+import { Properties, type PropertyNode } from 'properties-file/parser'
+import { ConfigurationError } from '../errors.js'
+import { decodeProperties } from './properties-encoding.js'
+import type { PropertiesEntry, Refusal } from './properties-entry.js'
+import { xmlEntries } from './properties-xml.js'
+import { quote } from './wording.js'
+
+export type { PropertiesEntry } from './properties-entry.js'
+
+/**
+ * Reads Java's `.properties` format or, if the text starts with `<`, its XML form or a Spring `<props>` block. Bytes
+ * may be UTF-8, UTF-16, ISO-8859-1 or windows-1252. Of two entries with one key the last wins, as in Java. What cannot
+ * be read throws a `ConfigurationError` that names the line.
+ */
+export function parseProperties(textOrBytes: string | Uint8Array): Map<string, string> {
+  return new Map(readProperties(textOrBytes).map(({ key, value }) => [key, value]))
+}
+
+/** Every entry in order, duplicates included. `source` starts each error's message; `encoding` yields only to a BOM. */
+export function readProperties(
+  textOrBytes: string | Uint8Array,
+  options: { source?: string; encoding?: string } = {},
+): PropertiesEntry[] {
+  const { source = 'properties', encoding } = options
+  const refusal: Refusal = (line, message) => new ConfigurationError(`${source}:${line}: ${message}`)
+  if (typeof textOrBytes !== 'string' && !ArrayBuffer.isView(textOrBytes)) {
+    throw refusal(1, `Properties are read from a string or a Uint8Array, not from ${typeof textOrBytes}.`)
+  }
+  const text =
+    typeof textOrBytes === 'string'
+      ? textOrBytes.replace(/^\uFEFF/, '')
+      : decodeProperties(textOrBytes, encoding, refusal)
+  return /^[ \t\r\n]*</.test(text) ? xmlEntries(text, refusal) : textEntries(text, refusal)
+}
+
+/** properties-file gets one entry at a time, since its errors name no line and it misreads a lone backslash. */
+function textEntries(text: string, refusal: Refusal): PropertiesEntry[] {
+  const lines = text.split(/\r\n?|\n/)
+  const entries: PropertiesEntry[] = []
+  for (let last = 0; last < lines.length; last++) {
+    if (NO_ENTRY.test(lines[last]!)) continue
+    const first = last
+    while (last + 1 < lines.length && isContinued(lines[last]!)) last++
+    const raw = lines.slice(first, last + 1).join('\n')
+    const { key, value } = propertyOf(raw, first + 1, refusal)
+    entries.push({ key, value, line: first + 1, raw })
+  }
+  return entries
+}
+
+function propertyOf(raw: string, line: number, refusal: Refusal): PropertyNode {
+  try {
+    // After a space, a U+FEFF is not taken for a byte order mark.
+    return new Properties(` ${raw}`).getProperties()[0]!
+  } catch {
+    throw refusal(
+      line,
+      `${quote(raw.trim())} has a \\u without four hexadecimal digits after it. ` +
+        'Complete the escape, as in \\u00e9, or write \\\\ for a backslash.',
+    )
+  }
+}
+
+function isContinued(line: string): boolean {
+  let backslashes = 0
+  while (line[line.length - 1 - backslashes] === '\\') backslashes++
+  return backslashes % 2 === 1
+}
+
+/** A comment, a blank line, or a backslash that continues nothing. */
+const NO_ENTRY = /^[ \t\f]*(?:[#!]|\\?$)/
