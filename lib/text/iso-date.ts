@@ -1,0 +1,50 @@
+import { DAY, HOUR, MINUTE, SECOND, dateAt, instantOf, midnightOf, padded, wallClock } from './calendar.js'
+import { instantAt, offsetAt, startOfDay } from './time-zone.js'
+
+const CALENDAR_DAY = /(\d{4}|(?!-0{6})[-+]\d{6})-(\d\d)-(\d\d)/
+const TIME = /([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,3})\d*)?)?/
+const OFFSET = /(Z)|([-+])([01]\d|2[0-3])(?::?([0-5]\d))?/
+const ISO_DATE = new RegExp(`^${CALENDAR_DAY.source}(?:[T ]${TIME.source}(?:${OFFSET.source})?)?$`, 'i')
+
+/**
+ * Reads ISO 8601 as date inputs and JSON send it: `2019-03-14`, `2019-03-14T15:09`, `2019-03-14 15:09:26.535+01:00`.
+ * Without an offset the time is in `timeZone`, and a bare day is its first instant there. Digits beyond milliseconds
+ * are cut. Gives undefined for other text, an impossible day, or a time that the zone's clocks skip.
+ */
+export function parseIsoDate(text: string, timeZone: string): Date | undefined {
+  const match = ISO_DATE.exec(text.trim())
+  if (match === null) return undefined
+  const [, year, month, day, hour, minute, second = 0, fraction = '', utc, sign, offsetHours, offsetMinutes = 0] = match
+  const midnight = midnightOf(Number(year), Number(month), Number(day))
+  if (midnight === undefined) return undefined
+  if (hour === undefined) return dateAt(startOfDay(midnight, timeZone))
+
+  const time = Number(hour) * HOUR + Number(minute) * MINUTE + Number(second) * SECOND + Number(fraction.padEnd(3, '0'))
+  if (utc !== undefined) return dateAt(midnight + time)
+  if (sign === undefined) return dateAt(instantAt(midnight + time, timeZone))
+  const offset = Number(offsetHours) * HOUR + Number(offsetMinutes) * MINUTE
+  return dateAt(midnight + time + (sign === '-' ? offset : -offset))
+}
+
+/**
+ * The shortest local form that `parseIsoDate` reads back as the same instant: `2019-03-14` at the start of a day,
+ * else `2019-03-14T15:09` with seconds and milliseconds if it has any. The first pass through an hour that the clocks
+ * repeat has no such form and is printed in UTC, with a `Z`. Throws a RangeError for an Invalid Date.
+ */
+export function printIsoDate(date: Date, timeZone: string): string {
+  const instant = instantOf(date)
+  const wall = instant + offsetAt(instant, timeZone)
+  const { year, month, day, hour, minute, second, millisecond } = wallClock(wall)
+  const calendarDay = `${isoYear(year)}-${padded(month, 2)}-${padded(day, 2)}`
+  if (startOfDay(Math.floor(wall / DAY) * DAY, timeZone) === instant) return calendarDay
+  if (instantAt(wall, timeZone) !== instant) return date.toISOString()
+
+  const toMinute = `${calendarDay}T${padded(hour, 2)}:${padded(minute, 2)}`
+  if (millisecond !== 0) return `${toMinute}:${padded(second, 2)}.${padded(millisecond, 3)}`
+  return second === 0 ? toMinute : `${toMinute}:${padded(second, 2)}`
+}
+
+function isoYear(year: number): string {
+  if (year < 0) return `-${padded(-year, 6)}`
+  return year > 9999 ? `+${padded(year, 6)}` : padded(year, 4)
+}
