@@ -1,0 +1,98 @@
+import { ConfigurationError } from '../errors.js'
+import { quote } from '../text/wording.js'
+import { FieldDefinition, type DefinedCommand } from './field-definition.js'
+import { commandData } from './plain-data.js'
+import { initialize } from './plan.js'
+import type { Upload } from './upload.js'
+
+/** The declaration of one field, made by a function of `field`. */
+export interface Field<T, Optional extends boolean = false> {
+  /** Carries the static type; there is no such value at run time. */
+  readonly '~types': { readonly value: T; readonly optional: Optional }
+  /** The value is `undefined` if not sent and `null` if sent empty; a string sent empty stays `''`. */
+  optional(): Field<T, true>
+  /** The value, or what the function gives, is copied for each command and also replaces a blank. */
+  default(value: T | (() => T)): Field<T>
+}
+
+/** The fields of a command, by name. */
+export type Fields = Readonly<Record<string, Field<unknown, boolean>>>
+
+/** The type of a field's value. */
+export type ValueOf<F extends Field<unknown, boolean>> =
+  F['~types']['value'] | (F['~types']['optional'] extends true ? null : never)
+
+/** The properties that `fields` give a command. */
+export type ValuesOf<F extends Fields> = {
+  -readonly [K in keyof F as F[K]['~types']['optional'] extends true ? never : K]: ValueOf<F[K]>
+} & {
+  -readonly [K in keyof F as F[K]['~types']['optional'] extends true ? K : never]?: ValueOf<F[K]> | undefined
+}
+
+/** Any class that extends `Command({ … })` and makes a `T`. */
+export interface CommandType<T extends object = object> {
+  new (): T
+  readonly fields: Fields
+}
+
+/** The class that `Command` and `extend` return. */
+export interface CommandClass<T extends object> {
+  new (values?: Partial<T>): T
+  readonly fields: Fields
+  /** A subclass with more fields. It keeps this class's methods, and its instances are instances of this class. */
+  extend<Self extends object, F extends Fields>(
+    this: CommandType<Self>,
+    fields: F,
+  ): CommandClass<([keyof F & keyof Self] extends [never] ? Self : Omit<Self, keyof F>) & ValuesOf<F>>
+}
+
+/** A command that has not passed validation: any part of it may be missing. */
+export type Draft<T> = T extends Date | URL | Intl.Locale | Upload | ((...args: never[]) => unknown)
+  ? T
+  : T extends readonly (infer Item)[]
+    ? (Draft<Item> | null)[]
+    : T extends Set<infer Item>
+      ? Set<Draft<Item> | null>
+      : T extends Map<string, infer Value>
+        ? Map<string, Draft<Value> | null>
+        : T extends object
+          ? { [K in keyof T]?: Draft<T[K]> | null | undefined }
+          : T
+
+/**
+ * Declares what a request may set, and returns a class to extend:
+ * `class Address extends Command({ city: field.string() }) {}`.
+ */
+export function Command<F extends Fields>(fields: F): CommandClass<ValuesOf<F>> {
+  return Root.extend(fields) as CommandClass<ValuesOf<F>>
+}
+
+class Root {
+  static readonly fields: Readonly<Record<string, FieldDefinition>> = {}
+
+  static extend(added: Fields): unknown {
+    for (const [name, definition] of Object.entries(added)) checkField(name, definition)
+    const fields = Object.freeze({ ...this.fields, ...(added as object) })
+    return class Command extends this {
+      static override readonly fields = fields
+    }
+  }
+
+  constructor(values?: object) {
+    initialize(this as object as Record<string, unknown>, new.target as object as DefinedCommand, values)
+  }
+
+  /** Keeps secrets out of `JSON.stringify`, and prints maps, sets and bigints. */
+  toJSON(): unknown {
+    return commandData(this)
+  }
+}
+
+function checkField(name: string, definition: unknown): void {
+  if (!(definition instanceof FieldDefinition)) {
+    throw new ConfigurationError(`The field ${quote(name)} must be made by a call such as field.string().`)
+  }
+  if (/^$|^!|[.[\]]/.test(name) || ['__proto__', 'constructor', 'toJSON'].includes(name)) {
+    throw new ConfigurationError(`A field cannot be named ${quote(name)}. For nested values use field.object().`)
+  }
+}

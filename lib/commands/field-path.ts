@@ -1,0 +1,145 @@
+import { RequestError } from '../errors.js'
+import { quote, suggestion } from '../text/wording.js'
+import { isSequence, type FieldDefinition } from './field-definition.js'
+import { splitName } from './property-name.js'
+
+/** How many paths with indexes, or deep in a tree, one command class keeps for later requests. */
+const KEPT_PATHS = 5000
+
+/**
+ * A place in a command, such as `lines[0].sku`. Paths grow only along declared fields, so holding one proves that
+ * the place may be bound. They are kept in a tree for each class, which makes a known name one lookup.
+ */
+export class FieldPath {
+  /** The one spelling of this place. */
+  readonly name: string
+  /** The name without indexes and keys: `lines.sku`. */
+  readonly bare: string
+  /** The paths that lead here from the command, ending in this one. */
+  readonly steps: readonly FieldPath[]
+  readonly #tree: { readonly byName: Map<string, FieldPath>; room: number }
+  #isKept: boolean
+  #children: Map<string | number, FieldPath> | undefined
+
+  private constructor(
+    readonly field: FieldDefinition,
+    readonly parent: FieldPath | undefined,
+    /** A field's name, a list's index or a map's key. */
+    readonly key: string | number,
+  ) {
+    const isProperty = parent?.field.kind === 'object'
+    this.name = !parent ? '' : isProperty ? dotted(parent.name, key) : `${parent.name}[${printKey(key)}]`
+    this.bare = !parent ? '' : isProperty ? dotted(parent.bare, key) : parent.bare
+    this.steps = parent ? [...parent.steps, this] : []
+    this.#tree = parent ? parent.#tree : { byName: new Map(), room: KEPT_PATHS }
+    this.#isKept = !parent
+  }
+
+  static root(command: FieldDefinition): FieldPath {
+    return new FieldPath(command, undefined, '')
+  }
+
+  /** The declared field, element or entry below this place. */
+  child(key: string | number): FieldPath | undefined {
+    const known = this.#children?.get(key)
+    if (known) return known
+    const fields = this.field.command?.().fields
+    const field = fields ? (Object.hasOwn(fields, key) ? fields[key] : undefined) : this.field.item
+    if (!field) return undefined
+    if (!this.#isKept || this.field.kind === 'map') return new FieldPath(field, this, key)
+    // A name from a request may be a substring that keeps the whole body alive; a copy does not.
+    const child = new FieldPath(field, this, structuredClone(key))
+    if ((child.name === child.bare && child.steps.length <= 3) || this.#tree.room-- > 0) {
+      child.#isKept = true
+      this.#tree.byName.set(child.name, child)
+      ;(this.#children ??= new Map()).set(child.key, child)
+    }
+    return child
+  }
+
+  /** `child`, for a key that is known to be declared. */
+  at(key: string | number): FieldPath {
+    return this.child(key)!
+  }
+
+  /**
+   * On a root: the place that a parameter names, in any spelling, or `undefined` if it is not declared. The declared
+   * type decides what brackets mean.
+   */
+  find(name: string, mostSteps = Infinity): FieldPath | undefined {
+    const known = this.#tree.byName.get(name)
+    if (known && known.steps.length <= mostSteps) return known
+    const parts = splitName(name, mostSteps)
+    return parts?.reduce<FieldPath | undefined>((path, { text, bracket }, index) => {
+      if (!path || path.field.command) return path?.child(text)
+      if (!bracket || !path.field.item) return undefined
+      if (!isSequence(path.field)) return path.child(text)
+      if (text === '' && index === parts.length - 1) return path
+      if (/^\d+$/.test(text)) return path.child(Number(text))
+      const message = `The parameter ${quote(name)} needs an index from 0 up, as in ${quote(path.at(0).name)}.`
+      throw new RequestError(message, { code: 'invalidParameter' })
+    }, this)
+  }
+
+  /** `find`, for a path that the application wrote: a wrong one is its mistake, and the nearest field is offered. */
+  require(name: string): FieldPath {
+    const path = this.#tryFind(name)
+    if (path) return path
+    const parts = splitName(name, Infinity) ?? []
+    const reached = parts.reduce<{ path: FieldPath; wrong?: string }>(
+      (state, { text }) => {
+        const key = isSequence(state.path.field) ? Number(text) : text
+        const next = state.wrong === undefined && !Number.isNaN(key) ? state.path.child(key) : undefined
+        return next ? { path: next } : { path: state.path, wrong: state.wrong ?? text }
+      },
+      { path: this },
+    )
+    const owner = reached.path.field.item?.command ? reached.path.at(0) : reached.path
+    const names = Object.keys(owner.field.command?.().fields ?? {}).map((key) => owner.at(key).name)
+    const advice = suggestion(dotted(owner.name, reached.wrong ?? name), names.length > 0 ? names : [owner.name])
+    throw new TypeError(`${this.field.command!().name} has no field ${quote(name)}. ${advice}`)
+  }
+
+  /** The value at this place in `command`, if everything that leads to it exists. */
+  valueIn(command: unknown): unknown {
+    let value = command
+    for (const { key } of this.steps) {
+      if (value == null) return undefined
+      value =
+        value instanceof Map ? value.get(key) : Reflect.get(value instanceof Set ? [...value] : Object(value), key)
+    }
+    return value
+  }
+
+  /** The places directly below this one that exist in `value`, with their values. */
+  entriesOf(value: unknown): [FieldPath, unknown][] {
+    if (typeof value !== 'object' || value === null || this.field.scalar) return []
+    const fields = this.field.command?.().fields
+    if (fields) return Object.keys(fields).map((name) => [this.at(name), Reflect.get(value, name)])
+    if (value instanceof Map) return [...value].map(([key, entry]) => [this.at(String(key)), entry])
+    return [...(value as Iterable<unknown>)].map((element, index) => [this.at(index), element])
+  }
+
+  /** Whether this place is one of `names`, or lies below one. A name without indexes covers every element. */
+  isWithin(names: readonly string[]): boolean {
+    return this.steps.some((step) => names.includes(step.name) || names.includes(step.bare))
+  }
+
+  #tryFind(name: string): FieldPath | undefined {
+    try {
+      return this.find(name)
+    } catch {
+      return undefined
+    }
+  }
+}
+
+function dotted(parent: string, key: string | number): string {
+  return parent === '' ? String(key) : `${parent}.${key}`
+}
+
+/** A key is quoted only where it could not be read back otherwise. */
+function printKey(key: string | number): string | number {
+  if (typeof key === 'number' || !/^$|^['"]|]/.test(key)) return key
+  return key.includes("']") ? `"${key}"` : `'${key}'`
+}

@@ -1,0 +1,83 @@
+import type { EditorTable } from './editor-table.js'
+import { DEFAULT_CONTEXT, type EditorContext } from './editor.js'
+import { isSecret, type FieldDefinition } from './field-definition.js'
+import { isCommand, planOf } from './plan.js'
+
+/** How values become data. */
+export interface DataOptions {
+  /** Prints the classes that have no editor of their own. */
+  readonly editors?: EditorTable
+  readonly context?: EditorContext
+  /** For validation, which has to see what is never sent. */
+  readonly withSecrets?: boolean
+}
+
+const DEEPEST = 500
+
+/**
+ * A value as JSON's types alone, in the notation that binds back: dates in ISO 8601, sets as arrays, maps as objects,
+ * bigints as strings. Of a command only the declared fields are kept, without secrets and uploads.
+ */
+export function plainData(value: unknown, options: DataOptions = {}, depth = 0): unknown {
+  if (typeof value !== 'object' || value === null) {
+    if (typeof value === 'bigint') return String(value)
+    return typeof value === 'function' || typeof value === 'symbol' ? undefined : value
+  }
+  if (depth > DEEPEST) throw new TypeError('The model contains itself, so it cannot be sent as data.')
+  if (Array.isArray(value)) return value.map((element) => plainData(element, options, depth + 1) ?? null)
+  if (value instanceof Set) return plainData([...value], options, depth)
+  if (value instanceof Map) return mapData(value, (entry) => plainData(entry, options, depth + 1))
+  if (value instanceof Intl.Locale) return value.toString()
+  if ('toJSON' in value && typeof value.toJSON === 'function') {
+    if (isCommand(value) && !overridesToJson(value)) return commandData(value, options, depth)
+    return plainData(value.toJSON(), options, depth + 1)
+  }
+  const data: Record<string, unknown> = {}
+  for (const key of Object.keys(value)) {
+    put(data, key, plainData((value as Record<string, unknown>)[key], options, depth + 1))
+  }
+  return data
+}
+
+/** The declared fields of a command, as `plainData` gives them. */
+export function commandData(command: object, options: DataOptions = {}, depth = 0, type?: unknown): unknown {
+  if (depth > DEEPEST) throw new TypeError('The command contains itself, so it cannot be sent as data.')
+  const data: Record<string, unknown> = {}
+  for (const [name, field] of planOf(type ?? command.constructor).fields) {
+    if ((field.item ?? field).kind === 'file' || (isSecret(field) && !options.withSecrets)) continue
+    put(data, name, fieldData(Reflect.get(command, name), field, options, depth + 1))
+  }
+  return data
+}
+
+function fieldData(value: unknown, field: FieldDefinition, options: DataOptions, depth: number): unknown {
+  if (value == null) return value
+  const { item, command } = field
+  if (command && !isCommand(value)) return commandData(value, options, depth, command())
+  if (item && value instanceof Map) return mapData(value, (entry) => fieldData(entry, item, options, depth + 1))
+  if (item && (Array.isArray(value) || value instanceof Set)) {
+    return [...value].map((element) => fieldData(element, item, options, depth + 1) ?? null)
+  }
+  const converter = field.kind === 'custom' ? (field.converter ?? options.editors?.forType(field)) : undefined
+  return converter ? converter.print(value, options.context ?? DEFAULT_CONTEXT) : plainData(value, options, depth)
+}
+
+function mapData(map: Map<unknown, unknown>, convert: (value: unknown) => unknown): Record<string, unknown> {
+  const data: Record<string, unknown> = {}
+  for (const [key, value] of map) put(data, String(key), convert(value))
+  return data
+}
+
+/** Sets a property even if it is named `__proto__`, and leaves out `undefined`. */
+export function put(data: Record<string, unknown>, key: string, value: unknown): void {
+  if (value === undefined) return
+  if (key !== '__proto__') data[key] = value
+  else Object.defineProperty(data, key, { value, enumerable: true, writable: true, configurable: true })
+}
+
+/** The inherited `toJSON` belongs to the last prototype before `Object.prototype`. */
+function overridesToJson(command: object): boolean {
+  let owner: object = command
+  while (!Object.hasOwn(owner, 'toJSON')) owner = Object.getPrototypeOf(owner)
+  return Object.getPrototypeOf(owner) !== Object.prototype
+}

@@ -1,0 +1,151 @@
+import { ConfigurationError } from '../errors.js'
+import { quote } from '../text/wording.js'
+import type { EditorTable } from './editor-table.js'
+import { FieldDefinition, isRequired, type DefinedCommand } from './field-definition.js'
+import { FieldPath } from './field-path.js'
+
+/** What is worked out once for each command class. */
+export interface CommandPlan {
+  readonly type: DefinedCommand
+  readonly fields: readonly (readonly [name: string, field: FieldDefinition])[]
+  /** The path of the command itself, from which those of its fields grow. */
+  readonly root: FieldPath
+  /** The fields that a new command has a value for. */
+  readonly preset: CommandPlan['fields']
+  /** The required booleans, which a form sets to `false` by leaving them out. */
+  readonly checkboxes: readonly FieldPath[]
+}
+
+const plans = new WeakMap<object, CommandPlan>()
+const typesByName = new Map<string, WeakRef<DefinedCommand>[]>()
+const unshadowed = new WeakSet<object>()
+let probed: DefinedCommand | undefined
+
+/** Whether `type` extends `Command({ … })`. */
+export function isCommandType(type: unknown): type is DefinedCommand {
+  return typeof type === 'function' && 'fields' in type && 'extend' in type && 'toJSON' in type.prototype
+}
+
+/** Whether `value` is an instance of a command class. */
+export function isCommand(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false
+  const type: unknown = Object.getPrototypeOf(value)?.constructor
+  return type !== Object && (plans.has(type as object) || isCommandType(type))
+}
+
+/** The plan of a command class. */
+export function planOf(type: unknown): CommandPlan {
+  return plans.get(type as object) ?? compile(type)
+}
+
+/** The command classes of this name that the process has used, the latest first. */
+export function commandTypesNamed(name: string): DefinedCommand[] {
+  return (typesByName.get(name) ?? []).flatMap((type) => type.deref() ?? [])
+}
+
+/** Gives a new command its defaults and the declared ones among `values`. */
+export function initialize(command: Record<string, unknown>, type: DefinedCommand, values: object | undefined): void {
+  const { fields, preset } = planOf(type)
+  if (type === probed) return markFields(command, type)
+  for (const [name, field] of values == null ? preset : fields) {
+    const given: unknown = values != null && isGiven(values, name) ? Reflect.get(values, name) : undefined
+    if (given !== undefined) command[name] = adopt(given, field)
+    else if (isPreset(name, field)) command[name] = field.createDefault?.()
+  }
+}
+
+/** Visits every field that can be reached from `type`, each class once. */
+export function eachField(type: unknown, visit: (field: FieldDefinition, place: string) => void): void {
+  const types = new Set([planOf(type).type])
+  for (const owner of types) {
+    for (const [name, declared] of planOf(owner).fields) {
+      for (let field: FieldDefinition | undefined = declared; field; field = field.item) {
+        visit(field, `${owner.name}.${name}`)
+        if (field.command) types.add(planOf(field.command()).type)
+      }
+    }
+  }
+}
+
+/** Stops the start if `type`, or a command inside it, cannot be bound. */
+export function checkCommand(type: unknown, editors: EditorTable): void {
+  checkShadows(planOf(type).type)
+  eachField(type, (field, place) => {
+    if (field.command) checkShadows(planOf(field.command()).type)
+    if (field.kind !== 'custom' || field.converter || editors.forType(field)) return
+    const name = field.scalar!.type!.name
+    throw new ConfigurationError(
+      `${place} has no editor. Write field.of(${name}, editor), or give the dispatcher editors: [[${name}, editor]].`,
+    )
+  })
+}
+
+/** A class field is defined after our constructor has run, and would wipe out defaults and given values. */
+export function checkShadows(type: DefinedCommand): void {
+  if (unshadowed.has(type)) return
+  let probe: object | undefined
+  probed = type
+  try {
+    probe = new type()
+  } catch {
+    // A constructor that needs arguments: the application makes these commands itself.
+  } finally {
+    probed = undefined
+  }
+  for (const name of Object.keys(type.fields)) {
+    const isRedefined = probe && 'value' in (Object.getOwnPropertyDescriptor(probe, name) ?? {})
+    if (!isRedefined && (name in Object.prototype || !(name in type.prototype))) continue
+    throw new ConfigurationError(
+      `${type.name}.${name} is declared in Command({ … }) and again in the class, which shadows it. ` +
+        `Remove ${quote(name)} from the class; for a first value use .default().`,
+    )
+  }
+  unshadowed.add(type)
+}
+
+function compile(type: unknown): CommandPlan {
+  if (!isCommandType(type)) {
+    const name = typeof type === 'function' ? type.name : String(type)
+    throw new ConfigurationError(`${name} is not a command. Declare one as class X extends Command({ … }) {}.`)
+  }
+  const fields = Object.entries(type.fields)
+  const root = FieldPath.root(new FieldDefinition({ kind: 'object', command: () => type }))
+  const plan = {
+    type,
+    fields,
+    root,
+    preset: fields.filter(([name, field]) => isPreset(name, field)),
+    checkboxes: fields.flatMap(([name, field]) => (field.kind === 'boolean' && isRequired(field) ? root.at(name) : [])),
+  }
+  plans.set(type, plan)
+  typesByName.set(
+    type.name,
+    [type, ...commandTypesNamed(type.name)].map((known) => new WeakRef(known)),
+  )
+  return plan
+}
+
+/** A field named like `valueOf` is set too, so that it never reads as the inherited function. */
+function isPreset(name: string, field: FieldDefinition): boolean {
+  return field.createDefault !== undefined || name in Object.prototype
+}
+
+function isGiven(values: object, name: string): boolean {
+  return !(name in Object.prototype) || Object.hasOwn(values, name)
+}
+
+/** Accessors, which a class field of the same name replaces with a plain value. */
+function markFields(command: object, type: DefinedCommand): void {
+  for (const name of Object.keys(type.fields)) {
+    Object.defineProperty(command, name, { configurable: true, get: () => undefined, set() {} })
+  }
+}
+
+/** TypeScript lets an object literal stand for a nested command; it becomes a real one. */
+function adopt(value: unknown, field: FieldDefinition): unknown {
+  const { command, item } = field
+  if (typeof value !== 'object' || value === null) return value
+  if (command) return isCommand(value) ? value : new (command())(value)
+  if (!item?.command || !Array.isArray(value) || value.every(isCommand)) return value
+  return value.map((element) => adopt(element, item))
+}

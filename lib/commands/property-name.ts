@@ -1,0 +1,34 @@
+import { RequestError } from '../errors.js'
+import { quote } from '../text/wording.js'
+
+/** One step of a name: `sku` in `lines[0].sku`, or `0`, which stands in brackets. */
+export interface NamePart {
+  readonly text: string
+  readonly bracket: boolean
+}
+
+/** Splits a name such as `lines[0].sku` or `stock['a.b']`; `undefined` if it is malformed. */
+export function splitName(name: string, mostParts: number): NamePart[] | undefined {
+  const parts: NamePart[] = []
+  for (let at = 0; at < name.length;) {
+    if (parts.length >= mostParts) {
+      const message = `The parameter ${quote(name)} is nested deeper than the limit depth (${mostParts}).`
+      throw new RequestError(message, { code: 'limitExceeded' })
+    }
+    if (at > 0 && name[at] === '[') {
+      const mark = name[at + 1]
+      const quotedEnd = mark === "'" || mark === '"' ? name.indexOf(`${mark}]`, at + 2) : -1
+      const end = quotedEnd < 0 ? name.indexOf(']', at) : quotedEnd + 1
+      if (end < 0) return undefined
+      parts.push({ text: quotedEnd < 0 ? name.slice(at + 1, end) : name.slice(at + 2, quotedEnd), bracket: true })
+      at = end + 1
+    } else {
+      if (at > 0 && name[at++] !== '.') return undefined
+      const start = at
+      while (at < name.length && name[at] !== '.' && name[at] !== '[') at++
+      if (at === start) return undefined
+      parts.push({ text: name.slice(start, at), bracket: false })
+    }
+  }
+  return parts.length > 0 ? parts : undefined
+}

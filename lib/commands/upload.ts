@@ -1,0 +1,19 @@
+import type { Readable } from 'node:stream'
+
+/** An uploaded file. It is removed when the response ends, unless it was moved. */
+export interface Upload {
+  /** The name that the client gave, without any folders. It is the client's text: do not use it as a path. */
+  readonly name: string
+  /** The media type that the client claimed. */
+  readonly type: string
+  /** The size in bytes. */
+  readonly size: number
+  stream(): Readable
+  /** Keeps the file at `path`, creating its folder if need be. */
+  moveTo(path: string): Promise<void>
+}
+
+/** Parsed data holds no functions, so no request can pass this test with anything but a real upload. */
+export function isUpload(value: unknown): value is Upload {
+  return typeof (value as Partial<Upload> | null | undefined)?.moveTo === 'function'
+}
