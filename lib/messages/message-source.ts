@@ -1,0 +1,119 @@
+import { ConfigurationError } from '../errors.js'
+import { boundedCache } from '../text/bounded-cache.js'
+import { canonicalLocale, type TextContext } from '../text/locale.js'
+import { compileMessage } from '../text/message-format.js'
+import { checkOptions } from '../text/wording.js'
+import { BUILT_IN } from './built-in.js'
+import { bundlesFrom, fallbackChain, readBundles, type Bundles, type Message } from './bundles.js'
+
+/** Something that has a message under one of several codes: an error, or a label among an error's arguments. */
+export interface Resolvable {
+  /** Tried in order. */
+  readonly codes: readonly string[]
+  readonly args?: readonly unknown[]
+  /** Used if no code has a message. */
+  readonly message?: string
+}
+
+/** What the binder's errors know beyond their public properties, so that they can be worded again in any locale. */
+export interface Wording {
+  /** The message that the application gave, before any was looked up. */
+  readonly given: string | undefined
+  /** The built-in sentences to fall back to. */
+  readonly sentences: readonly string[]
+  readonly label: Resolvable | undefined
+}
+
+/** The key of an error's `Wording`. */
+export const WORDING: unique symbol = Symbol('wording')
+
+/** The application's messages, in Java's properties files and MessageFormat, above our built-in sentences. */
+export class MessageSource {
+  /** @internal */
+  readonly bundles: Bundles
+  readonly #chain = boundedCache(200, (locale) => {
+    const chain = fallbackChain(locale)
+    return {
+      bundles: chain.flatMap((name) => this.bundles.get(name) ?? []),
+      sentences: BUILT_IN[chain.find((name) => Object.hasOwn(BUILT_IN, name)) ?? 'en']!,
+    }
+  })
+
+  /** `basename` is a path such as `config/messages`; `bundles` gives the same in code: `{ '': {…}, de: {…} }`. */
+  constructor(options: { basename?: string; bundles?: Record<string, Record<string, string>> }) {
+    checkOptions('MessageSource', options, ['basename', 'bundles'])
+    const { basename, bundles } = options
+    if ((basename === undefined) === (bundles === undefined)) {
+      throw new ConfigurationError('A MessageSource needs either a basename or bundles.')
+    }
+    this.bundles = basename === undefined ? bundlesFrom(bundles ?? {}) : readBundles(basename)
+  }
+
+  /**
+   * The message for a code or an error. A message without arguments is given as written, as in Java. A code that has
+   * no message is given back as it is, so that a page shows what is missing.
+   */
+  message(codeOrError: string | Resolvable, args?: readonly unknown[] | null, locale = 'en'): string {
+    return this.resolve(codeOrError, args ?? undefined, { locale: canonicalLocale(locale) ?? 'en', timeZone: 'UTC' })
+  }
+
+  /** `message`, with dates printed in a time zone. @internal */
+  resolve(subject: string | Resolvable, given: readonly unknown[] | undefined, context: TextContext): string {
+    const { bundles, sentences } = this.#chain(context.locale)
+    const resolvable = typeof subject === 'string' ? { codes: [subject] } : subject
+    const wording = (resolvable as { [WORDING]?: Wording })[WORDING]
+    const args = given?.length ? given : (resolvable.args ?? [])
+    const text = bundles.length === 0 ? undefined : find(bundles, resolvable.codes)
+    if (!wording) {
+      const [code = ''] = resolvable.codes
+      const builtIn = typeof subject === 'string' && Object.hasOwn(sentences, code) ? sentences[code] : undefined
+      const pattern = text ?? builtIn
+      return pattern === undefined ? (resolvable.message ?? code) : this.#format(pattern, args, context)
+    }
+
+    const labelled = wording.label && args[0] !== wording.label ? [wording.label, ...args] : args
+    if (text !== undefined) {
+      // Every built-in error has arguments, which would cost a plain sentence such as "Can't be empty" its apostrophe.
+      if (!text.includes('{')) return args.length > 0 ? text.replaceAll("''", "'") : text
+      return this.#format(text, args.length > 0 ? args : labelled, context)
+    }
+    if (wording.given !== undefined) return this.#formatGiven(wording.given, args, context)
+    const sentence = wording.sentences.find((key) => Object.hasOwn(sentences, key) && fills(sentences[key]!, labelled))
+    return this.#format(sentences[sentence ?? (wording.label ? 'invalid' : 'invalidForm')]!, labelled, context)
+  }
+
+  #format(pattern: string, args: readonly unknown[], context: TextContext): string {
+    if (args.length === 0) return pattern
+    const values = args.map((value) => (isResolvable(value) ? this.resolve(value, undefined, context) : value))
+    return compileMessage(pattern)(values, context)
+  }
+
+  /** A message given in code may hold what a user typed, so only plain placeholders are filled in. */
+  #formatGiven(message: string, args: readonly unknown[], context: TextContext): string {
+    if (args.length === 0) return message
+    return message.replace(/\{(\d)\}/g, (placeholder) => this.#format(placeholder, args, context))
+  }
+}
+
+/** The source of an application that has no messages of its own. */
+export const BUILT_IN_MESSAGES: MessageSource = new MessageSource({ bundles: {} })
+
+function find(bundles: readonly Map<string, Message>[], codes: readonly string[]): string | undefined {
+  for (const code of codes) {
+    for (const bundle of bundles) {
+      const message = bundle.get(code)
+      if (message) return message.text
+    }
+  }
+  return undefined
+}
+
+/** An application may use one of our codes without the limit that our sentence names. */
+function fills(sentence: string, args: readonly unknown[]): boolean {
+  if (sentence.includes('{1,choice')) return typeof args[1] === 'number'
+  return args.length > (sentence.includes('{1') ? 1 : sentence.includes('{0') ? 0 : -1)
+}
+
+function isResolvable(value: unknown): value is Resolvable {
+  return Array.isArray((value as Partial<Resolvable> | null | undefined)?.codes)
+}
