@@ -1,0 +1,242 @@
+import type { Draft } from '../commands/command.js'
+import { isSecret, isSequence, typeNamesOf } from '../commands/field-definition.js'
+import type { FieldPath } from '../commands/field-path.js'
+import { planOf } from '../commands/plan.js'
+import { StatusError } from '../errors.js'
+import { WORDING, type Wording } from '../messages/message-source.js'
+import { textOf, type Conversion } from './conversion.js'
+import { labelOf, messageCodes, type MessageCodesResolver } from './message-codes.js'
+
+/** An error on the command as a whole. */
+export interface ObjectError {
+  readonly code: string
+  /** The keys under which its message is looked up, the most specific first. */
+  readonly codes: readonly string[]
+  /** The arguments of its message. For the built-in errors of a field, the first is the field's label. */
+  readonly args: readonly unknown[]
+  /** The message, in the request's locale. */
+  readonly message: string
+}
+
+/** An error on one field. */
+export interface FieldError extends ObjectError {
+  readonly field: string
+  /** What was sent, if it could not be converted; otherwise the converted value. Never a secret. */
+  readonly rejectedValue: unknown
+}
+
+/** The arguments for the message of a code, and a message to use if the code has none. */
+export interface RejectOptions {
+  args?: readonly unknown[]
+  message?: string
+}
+
+/** What a result shares with its binder, whose options can change after the result exists. */
+export interface ResultOwner {
+  readonly objectName: string
+  readonly messageCodesResolver: MessageCodesResolver | undefined
+  readonly conversion: Conversion
+  /** What the request sent for a place. */
+  sentAt(path: FieldPath): readonly unknown[] | undefined
+}
+
+/** An error before it is worded, in the form in which a stored form keeps it. */
+export interface Rejection {
+  readonly code: string
+  readonly path?: FieldPath
+  readonly rejectedValue?: unknown
+  /** Whether the arguments follow the field's label, as those of the built-in errors do. */
+  readonly isBuiltIn?: boolean
+  readonly args?: readonly unknown[]
+  readonly message?: string
+}
+
+/** The outcome of binding: the command, its errors, and what was typed into the fields that have one. */
+export class BindingResult<T extends object = object> {
+  /** The command as far as it was bound. `valid()` gives it with its full type. */
+  readonly target: Draft<T>
+  /** @internal */
+  readonly owner: ResultOwner
+  /** The errors in the order in which they were found. @internal */
+  readonly rejections: Rejection[] = []
+  /** The texts that were sent for the places that have an error. @internal */
+  readonly typed = new Map<string, readonly string[]>()
+  /** The places whose text could not be bound. @internal */
+  readonly unbound = new Set<string>()
+  /** The hidden fields that a form kept on the server needs. @internal */
+  state: Record<string, string> | undefined
+  /** Whether a summary on the page at hand should list an error at this place. @internal */
+  isOnPage: ((path: FieldPath) => boolean) | undefined
+  #fieldErrors: FieldError[] = []
+  #globalErrors: ObjectError[] = []
+  #omitted = 0
+
+  /** @internal */
+  constructor(target: T, owner: ResultOwner) {
+    this.target = target as Draft<T>
+    this.owner = owner
+  }
+
+  /** The name of the command in the model and in message codes. */
+  get objectName(): string {
+    return this.owner.objectName
+  }
+
+  get hasErrors(): boolean {
+    return this.rejections.length > 0
+  }
+
+  get globalErrors(): readonly ObjectError[] {
+    return this.#globalErrors
+  }
+
+  get fieldErrors(): readonly FieldError[] {
+    return this.#fieldErrors
+  }
+
+  /** How many errors there were beyond the limit `errors`. */
+  get omittedErrors(): number {
+    return this.#omitted
+  }
+
+  /** The model for showing the form again: the command under its name, and this result. */
+  get model(): Record<string, unknown> {
+    return { [this.objectName]: this.target, [`BindingResult.${this.objectName}`]: this }
+  }
+
+  /** @internal */
+  get root(): FieldPath {
+    return planOf((this.target as object).constructor).root
+  }
+
+  /** The command, with its full type. Throws a `BindingError` if there are errors. */
+  valid(): T {
+    if (this.hasErrors) throw new BindingError(this)
+    return this.target as T
+  }
+
+  /** The first error at a path. */
+  fieldError(path: string): FieldError | undefined {
+    const { name } = this.root.require(path)
+    return this.#fieldErrors.find((error) => error.field === name)
+  }
+
+  /** What a form shows: as typed if rejected, else printed by its editor. A list's values are joined with commas. */
+  fieldValue(path: string): string {
+    return this.textsAt(this.root.require(path)).join(',')
+  }
+
+  /** Adds an error on the command as a whole. */
+  reject(code: string, options: RejectOptions = {}): void {
+    this.add({ code, args: options.args, message: options.message })
+  }
+
+  /** Adds an error on a field. */
+  rejectValue(path: string, code: string, options: RejectOptions = {}): void {
+    const place = this.root.require(path)
+    this.add({
+      code,
+      path: place,
+      rejectedValue: place.valueIn(this.target),
+      args: options.args,
+      message: options.message,
+    })
+  }
+
+  /** The texts that a form shows at a place: one for each element of a list, else one. @internal */
+  textsAt(path: FieldPath): readonly string[] {
+    if (isSecret(path.field)) return []
+    const typed = this.typed.get(path.name)
+    if (typed) return typed
+    const { conversion } = this.owner
+    const value = path.valueIn(this.target)
+    if (!isSequence(path.field) || conversion.editorAt(path)) return [conversion.print(path, value)]
+    return path
+      .entriesOf(value)
+      .flatMap(([element, item]) => this.typed.get(element.name) ?? conversion.print(element, item))
+  }
+
+  /** Keeps what was sent for a place, so that a form can show it again. @internal */
+  keepTyped(path: FieldPath): void {
+    const sent = this.owner.sentAt(path)
+    if (sent && !isSecret(path.field) && (path.field.item ?? path.field).scalar)
+      this.typed.set(path.name, sent.map(textOf))
+  }
+
+  /** @internal */
+  add(rejection: Rejection): void {
+    const { path, code } = rejection
+    if (path) this.keepTyped(path)
+    const { surroundings } = this.owner.conversion
+    if (this.rejections.length >= surroundings.limits.errors) {
+      this.#omitted++
+      return
+    }
+    const rejectedValue = path && hidesSecrets(path, rejection) ? undefined : rejection.rejectedValue
+    this.rejections.push({ ...rejection, rejectedValue })
+
+    const { objectName, messageCodesResolver } = this.owner
+    const label = path && labelOf(path, objectName)
+    const codes = messageCodes(messageCodesResolver, code, objectName, path, path && typeNamesOf(path.field))
+    const args = rejection.isBuiltIn ? [label, ...(rejection.args ?? [])] : (rejection.args ?? [])
+    const wording: Wording = { given: rejection.message, label, sentences: sentencesFor(code, path) }
+    const error = path
+      ? { field: path.name, code, codes, rejectedValue, args, message: '' }
+      : { code, codes, args, message: '' }
+    Object.defineProperty(error, WORDING, { value: wording })
+    error.message = surroundings.messages.resolve(error, undefined, surroundings.context)
+    if (path) this.#fieldErrors.push(error as FieldError)
+    else this.#globalErrors.push(error)
+  }
+
+  /** Drops the errors that `keep` refuses. @internal */
+  retain(keep: (rejection: Rejection) => boolean): void {
+    const kept = this.rejections.splice(0).filter(keep)
+    this.#fieldErrors = []
+    this.#globalErrors = []
+    for (const rejection of kept) this.add(rejection)
+  }
+
+  /** Keeps the result, and through it what was typed, out of any JSON. @internal */
+  toJSON(): undefined {
+    return undefined
+  }
+}
+
+/** A request whose values are not valid. Unless a handler takes it, the answer lists the errors, with status 422. */
+export class BindingError extends StatusError {
+  override name = 'BindingError'
+  readonly result: BindingResult
+
+  constructor(result: BindingResult) {
+    const count = result.rejections.length + result.omittedErrors
+    super(422, 'invalidInput', `The request has ${count === 1 ? 'an invalid value' : `${count} invalid values`}.`)
+    // Not enumerable: a logger that prints the error must not print the command, which may hold a secret.
+    this.result = result
+    Object.defineProperty(this, 'result', { enumerable: false })
+  }
+}
+
+/** The binding results among the values of a model. */
+export function resultsIn(model: object): BindingResult[] {
+  const results: BindingResult[] = []
+  if (Array.isArray(model)) return results
+  for (const key in model) {
+    const value: unknown = (model as Record<string, unknown>)[key]
+    if (value instanceof BindingResult) results.push(value)
+  }
+  return results
+}
+
+/** Data that did not fit an object may hold the secrets of that object. */
+function hidesSecrets({ field }: FieldPath, { rejectedValue, code }: Rejection): boolean {
+  const isRawData = code === 'typeMismatch' && typeof rejectedValue === 'object' && !(field.item ?? field).scalar
+  return isRawData || isSecret(field)
+}
+
+function sentencesFor(code: string, path: FieldPath | undefined): string[] {
+  if (!path) return [code]
+  const { field } = path
+  const kind = code === 'format' ? field.constraints.format : (isSequence(field) ? field.item! : field).kind
+  return [`${code}.${kind}`, code]
+}

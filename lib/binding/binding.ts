@@ -1,0 +1,167 @@
+import { isSequence } from '../commands/field-definition.js'
+import type { FieldPath } from '../commands/field-path.js'
+import { planOf } from '../commands/plan.js'
+import { RequestError } from '../errors.js'
+import { quote } from '../text/wording.js'
+import { Assignments, isBlank, type Assignment } from './assignments.js'
+import type { BindingResult } from './binding-result.js'
+import { CommandWriter } from './command-writer.js'
+import { textOf, type Conversion } from './conversion.js'
+import { FieldFilter, type FieldLists } from './field-filter.js'
+import type { Source } from './submission.js'
+
+/** Takes over the making of the errors that binding finds. What it does not define is done as usual. */
+export interface BindingErrorProcessor {
+  /** For one of `requiredFields` that was not sent. The usual error is `required`. */
+  processMissingFieldError?(field: string, result: BindingResult): void
+  /** For a value that could not be converted. The usual error is `typeMismatch`. */
+  processPropertyAccessException?(failure: { field: string; rejectedValue: unknown }, result: BindingResult): void
+}
+
+/** The binder's options that bear on one pass. */
+export interface BindingRules extends FieldLists {
+  readonly requiredFields: readonly string[]
+  readonly ignoreUnknownFields: boolean
+  readonly autoGrowNestedPaths: boolean
+  readonly autoGrowCollectionLimit: number | undefined
+  readonly bindingErrorProcessor: BindingErrorProcessor | undefined
+}
+
+/** One pass of values onto a command: collect, filter, require, convert and store. */
+export class Binding {
+  readonly sent: Assignments
+  readonly #conversion: Conversion
+  readonly #writer: CommandWriter
+  readonly #failures: { path: FieldPath; sent?: unknown; isMissing?: boolean }[] = []
+
+  constructor(
+    private readonly result: BindingResult,
+    private readonly rules: BindingRules,
+    sources: readonly Source[],
+  ) {
+    this.#conversion = result.owner.conversion
+    const { limits } = this.#conversion.surroundings
+    this.sent = new Assignments(result.root, limits.depth, sources)
+    this.#writer = new CommandWriter(result.target, {
+      nestedPaths: rules.autoGrowNestedPaths,
+      collectionSize: rules.autoGrowCollectionLimit ?? limits.collectionSize,
+      objects: limits.objects,
+    })
+  }
+
+  run(): void {
+    const filter = FieldFilter.of(this.result.root, this.rules)
+    this.#dropIgnored(filter)
+    if (this.rules.requiredFields.length > 0) this.#dropMissing()
+
+    // A whole list or object comes before its parts, wherever they stood in the request.
+    const wholes: Assignment[] = []
+    for (const assignment of this.sent.byName.values()) if (!assignment.path.field.scalar) wholes.push(assignment)
+    for (const whole of wholes.sort((a, b) => a.path.steps.length - b.path.steps.length)) this.#apply(whole)
+    for (const assignment of this.sent.byName.values()) if (assignment.path.field.scalar) this.#apply(assignment)
+    this.#writer.finish()
+
+    if (this.sent.isForm) this.#untickAbsentBoxes(filter)
+    if (this.#failures.length > 0) this.#report()
+  }
+
+  #dropIgnored(filter: FieldFilter | undefined): void {
+    const { byName, unknown } = this.sent
+    const refused = this.rules.ignoreUnknownFields
+      ? undefined
+      : unknown.find((name) => filter?.permitsName(name) ?? true)
+    if (refused !== undefined) {
+      throw new RequestError(`The parameter ${quote(refused)} is not a field.`, { code: 'unknownParameter' })
+    }
+    const barred = filter
+      ? [...byName].filter(([, one]) => !filter.admits(one, this.result.target)).map(([name]) => name)
+      : []
+    for (const name of barred) byName.delete(name)
+    if (unknown.length + barred.length > 0) this.#conversion.surroundings.onIgnored?.([...unknown, ...barred])
+  }
+
+  #dropMissing(): void {
+    const filled = new Set<string>()
+    for (const { path, action, values } of this.sent.byName.values()) {
+      if (action === 'reset' ? path.field.kind !== 'boolean' : values.every(isBlank)) continue
+      for (const step of path.steps) filled.add(step.name)
+    }
+    for (const name of this.rules.requiredFields) {
+      const path = this.result.root.require(name)
+      if (filled.has(path.name) || (this.rules.scope && !path.isWithin(this.rules.scope))) continue
+      this.sent.byName.delete(path.name)
+      this.#failures.push({ path, isMissing: true })
+    }
+  }
+
+  #apply(assignment: Assignment): void {
+    const { path, action } = assignment
+    const { field } = path
+    const writer = this.#writer
+    const isPresent = (action === 'replace' || action === 'create') && path.valueIn(this.result.target) != null
+    if (action === 'replace' ? !isPresent : action === 'create' && field.command && isPresent) return
+
+    const holder = writer.holderOf(path)
+    let value: unknown = null
+    if (action === 'set') value = this.#convert(assignment)
+    else if (action === 'reset' && field.kind === 'boolean') value = false
+    else if (action === 'create' || (action !== 'clear' && field.item)) value = writer.create(field, path)
+    if (value === undefined) return
+    writer.write(holder, path, field.createDefault && isBlank(value) ? field.createDefault() : value)
+  }
+
+  #convert({ path, values, notation }: Assignment): unknown {
+    const conversion = this.#conversion
+    const isText = values.length > 1 && notation === 'form' && values.every((value) => typeof value === 'string')
+    const whole = values.length === 1 ? values[0] : isText ? values.join(',') : values
+    if (!isSequence(path.field) || (typeof whole === 'string' && conversion.editorAt(path))) {
+      const value = conversion.convert(path, whole, notation)
+      if (value === undefined) this.#failures.push({ path, sent: whole })
+      return value
+    }
+
+    const item = path.field.item!
+    if (notation !== 'form') this.#writer.checkIndex([], path.at(values.length - 1), path.at(values.length - 1))
+    const failures = this.#failures.length
+    const sent = !item.scalar && isBlank(whole) ? [] : path.field.kind === 'set' ? [...new Set(values)] : values
+    const elements = sent.map((element, index) => {
+      const value = conversion.convert(path.at(index), element, notation)
+      if (value === undefined && notation !== 'form') this.#failures.push({ path: path.at(index), sent: element })
+      return value !== undefined && item.createDefault && isBlank(value) ? item.createDefault() : value
+    })
+    if (!elements.includes(undefined)) return path.field.kind === 'set' ? new Set(elements) : elements
+    // A form has one control for the whole list, so the error goes there.
+    if (this.#failures.length === failures) this.#failures.push({ path, sent: whole })
+    return undefined
+  }
+
+  #untickAbsentBoxes(filter: FieldFilter | undefined): void {
+    const target = this.result.target as Record<string, unknown>
+    for (const path of planOf(target.constructor).checkboxes) {
+      const isUnset = target[path.key] === undefined && !this.sent.byName.has(path.name)
+      if (isUnset && (filter?.permits(path) ?? true)) target[path.key] = false
+    }
+  }
+
+  #report(): void {
+    const { result } = this
+    const processor = this.rules.bindingErrorProcessor
+    for (const { path, sent, isMissing } of this.#failures.sort((a, b) => (a.path.name < b.path.name ? -1 : 1))) {
+      result.unbound.add(path.name)
+      result.typed.set(path.name, isMissing || path.field.secret ? [''] : [textOf(sent)])
+      if (isMissing) {
+        if (processor?.processMissingFieldError) processor.processMissingFieldError(path.name, result)
+        else result.add({ code: 'required', path, rejectedValue: '', isBuiltIn: true })
+      } else if (processor?.processPropertyAccessException) {
+        result.keepTyped(path)
+        processor.processPropertyAccessException(
+          { field: path.name, rejectedValue: path.field.secret ? undefined : sent },
+          result,
+        )
+      } else {
+        const example = this.#conversion.example(isSequence(path.field) ? path.at(0) : path)
+        result.add({ code: 'typeMismatch', path, rejectedValue: sent, isBuiltIn: true, args: example ? [example] : [] })
+      }
+    }
+  }
+}

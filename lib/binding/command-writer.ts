@@ -1,0 +1,103 @@
+import type { FieldDefinition } from '../commands/field-definition.js'
+import type { FieldPath } from '../commands/field-path.js'
+import { RequestError } from '../errors.js'
+import { quote } from '../text/wording.js'
+
+/** How far one request may grow a command. */
+export interface Growth {
+  readonly nestedPaths: boolean
+  readonly collectionSize: number
+  /** Objects, collections and the gaps in lists all count against this one budget. */
+  readonly objects: number
+}
+
+type Holder = Record<string, unknown> | unknown[] | Map<string, unknown>
+
+/** Stores values in a command, and creates the objects and collections that lead to them. */
+export class CommandWriter {
+  #grown = 0
+  /** A set has no indexes, so it is written as an array and put back by `finish`. */
+  #openSets: Map<Set<unknown>, unknown[]> | undefined
+
+  constructor(
+    private readonly target: object,
+    private readonly growth: Growth,
+  ) {}
+
+  /** The object or collection that `path` lies in, created if need be. */
+  holderOf(path: FieldPath): Holder {
+    let holder = this.target as Holder
+    const { steps } = path
+    for (let depth = 0; depth < steps.length - 1; depth++) {
+      const step = steps[depth]!
+      let value = read(holder, step.key)
+      if (value == null) {
+        if (!this.growth.nestedPaths) {
+          const message = `The parameter ${quote(path.name)} lies in ${quote(step.name)}, which does not exist.`
+          throw new RequestError(message, { code: 'invalidParameter' })
+        }
+        this.checkIndex(holder, step, path)
+        value = this.create(step.field, path)
+        this.write(holder, step, value)
+      }
+      holder = value instanceof Set ? this.#open(value) : (value as Holder)
+    }
+    this.checkIndex(holder, path, path)
+    return holder
+  }
+
+  /** Stores a value in the holder that `holderOf` gave. */
+  write(holder: Holder, path: FieldPath, value: unknown): void {
+    const { key, field } = path
+    if (holder instanceof Map) return void holder.set(key as string, value)
+    if (!Array.isArray(holder)) return void (holder[key] = value)
+    while (holder.length < (key as number)) {
+      if (field.scalar) this.#spend(path)
+      holder.push(field.scalar ? (field.createDefault?.() ?? null) : this.create(field, path))
+    }
+    holder[key as number] = value
+  }
+
+  /** A new empty object or collection, paid for by the parameter `cause`. */
+  create(field: FieldDefinition, cause: FieldPath): unknown {
+    this.#spend(cause)
+    return field.command
+      ? new (field.command())()
+      : field.kind === 'list'
+        ? []
+        : field.kind === 'set'
+          ? new Set()
+          : new Map()
+  }
+
+  /** Refuses to grow a list past the limit. Elements that exist already are spared. */
+  checkIndex(holder: Holder, { key }: FieldPath, cause: FieldPath): void {
+    const limit = this.growth.collectionSize
+    if (!Array.isArray(holder) || (key as number) < Math.max(limit, holder.length)) return
+    const message = `The parameter ${quote(cause.name)} has an index past the limit collectionSize (${limit}).`
+    throw new RequestError(message, { code: 'limitExceeded' })
+  }
+
+  finish(): void {
+    for (const [set, elements] of this.#openSets ?? []) {
+      set.clear()
+      for (const element of elements) if (element !== null) set.add(element)
+    }
+  }
+
+  #open(set: Set<unknown>): unknown[] {
+    const elements = (this.#openSets ??= new Map()).get(set) ?? [...set]
+    this.#openSets.set(set, elements)
+    return elements
+  }
+
+  #spend(cause: FieldPath): void {
+    if (++this.#grown <= this.growth.objects) return
+    const message = `The parameter ${quote(cause.name)} grows the command past the limit objects (${this.growth.objects}).`
+    throw new RequestError(message, { code: 'limitExceeded' })
+  }
+}
+
+function read(holder: Holder, key: string | number): unknown {
+  return holder instanceof Map ? holder.get(key as string) : (holder as Record<string, unknown>)[key]
+}

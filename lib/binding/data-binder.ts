@@ -1,0 +1,152 @@
+import type { CommandType } from '../commands/command.js'
+import { overriding, type Editor, type EditorType } from '../commands/editor.js'
+import { checkShadows, planOf } from '../commands/plan.js'
+import { checkOptions } from '../text/wording.js'
+import { BindingResult } from './binding-result.js'
+import { Binding, type BindingErrorProcessor } from './binding.js'
+import { Conversion } from './conversion.js'
+import { FieldValidation, type Sent } from './field-validation.js'
+import type { MessageCodesResolver } from './message-codes.js'
+import { Submission, type Source, type Surroundings } from './submission.js'
+import type { Validator } from './validator.js'
+
+/** Options of a `DataBinder`. All but the last two are also its properties, to be set later, as in `initBinder`. */
+export interface DataBinderOptions {
+  /** The command's name in the model and in message codes. Default: `command`. */
+  objectName?: string
+  /** If not empty, only these are bound. A pattern may hold `*`: `address.*`, `lines[*].sku`. */
+  allowedFields?: readonly string[]
+  /** These, and all below them, are never bound. */
+  disallowedFields?: readonly string[]
+  /** Each must be in the request and not blank, whatever the command holds already. */
+  requiredFields?: readonly string[]
+  /** If `false`, a parameter that names no field is a `RequestError`. Default: `true`. */
+  ignoreUnknownFields?: boolean
+  /** Whether missing objects and collections are created. Default: `true`. */
+  autoGrowNestedPaths?: boolean
+  /** How long an index may make a list. Default: 256, or for a request the limit `collectionSize`. */
+  autoGrowCollectionLimit?: number
+  messageCodesResolver?: MessageCodesResolver
+  bindingErrorProcessor?: BindingErrorProcessor
+  /** For editors and messages. Default: the request's, or without one `en`. */
+  locale?: string
+  /** For editors. Default: the dispatcher's, or without one UTC. */
+  timeZone?: string
+}
+
+const OPTIONS = [
+  'objectName',
+  'allowedFields',
+  'disallowedFields',
+  'requiredFields',
+  'ignoreUnknownFields',
+  'autoGrowNestedPaths',
+  'autoGrowCollectionLimit',
+  'messageCodesResolver',
+  'bindingErrorProcessor',
+  'locale',
+  'timeZone',
+]
+const NONE: readonly never[] = Object.freeze([])
+const NOTHING_SENT: Sent = { isForm: true, byName: new Map() }
+
+/** Binds values onto one command. It needs no HTTP; within a request it also has the dispatcher's editors and limits. */
+export class DataBinder<T extends object = object> {
+  readonly target: T
+  objectName: string
+  allowedFields: readonly string[]
+  disallowedFields: readonly string[]
+  requiredFields: readonly string[]
+  ignoreUnknownFields: boolean
+  autoGrowNestedPaths: boolean
+  autoGrowCollectionLimit: number | undefined
+  messageCodesResolver: MessageCodesResolver | undefined
+  bindingErrorProcessor: BindingErrorProcessor | undefined
+  /** The errors so far. */
+  readonly result: BindingResult<T>
+  /** A wizard page's fields: nothing outside them is bound or checked. @internal */
+  scope: readonly string[] | undefined
+  /** @internal */
+  readonly conversion: Conversion = new Conversion()
+  readonly #context: ReturnType<typeof overriding> | undefined
+  #sent = NOTHING_SENT
+
+  constructor(target: T, options: DataBinderOptions = {}) {
+    checkOptions('DataBinder', options, OPTIONS)
+    checkShadows(planOf(target?.constructor).type)
+    this.target = target
+    this.objectName = options.objectName ?? 'command'
+    this.allowedFields = options.allowedFields ?? NONE
+    this.disallowedFields = options.disallowedFields ?? NONE
+    this.requiredFields = options.requiredFields ?? NONE
+    this.ignoreUnknownFields = options.ignoreUnknownFields ?? true
+    this.autoGrowNestedPaths = options.autoGrowNestedPaths ?? true
+    this.autoGrowCollectionLimit = options.autoGrowCollectionLimit
+    this.messageCodesResolver = options.messageCodesResolver
+    this.bindingErrorProcessor = options.bindingErrorProcessor
+    this.result = new BindingResult(target, this)
+    if (options.locale === undefined && options.timeZone === undefined) return
+    this.#context = overriding(options)
+    this.enter(this.conversion.surroundings)
+  }
+
+  /** Uses `editor` for every field of a type, on this binder alone. */
+  registerCustomEditor<V>(type: EditorType, editor: Editor<V>): void
+  /** Uses `editor` at a path. One without indexes, such as `lines.shipped`, covers every element. */
+  registerCustomEditor<V>(type: EditorType, path: string, editor: Editor<V>): void
+  registerCustomEditor(type: EditorType, pathOrEditor: string | Editor<unknown>, editor?: Editor<unknown>): void {
+    if (typeof pathOrEditor === 'string') this.conversion.own.register(type, pathOrEditor, editor!)
+    else this.conversion.own.register(type, undefined, pathOrEditor)
+  }
+
+  /**
+   * Converts `URLSearchParams`, a plain object or an `ActionRequest`, and stores the values. A value that cannot be
+   * converted becomes an error and leaves the old one in place. Constraints are left to `validate`.
+   */
+  bind(values: object): BindingResult<T> {
+    if (values instanceof Submission) this.enter(values.surroundings)
+    const binding = new Binding(this.result, this, sourcesOf(values))
+    this.#sent = binding.sent
+    binding.run()
+    return this.result
+  }
+
+  /** Checks the fields' own constraints, then runs in order those of `validators` that support the command. */
+  async validate(validators: readonly Validator<T>[] = NONE): Promise<BindingResult<T>> {
+    this.validateFields()
+    for (const validator of validators) {
+      if (!validator.supports(this.target.constructor as CommandType)) continue
+      const wasIncomplete = this.result.fieldErrors.length > 0
+      try {
+        await validator.validate(this.target, this.result)
+      } catch (error) {
+        // A rule that trips over a missing field has nothing to add: that field has its error already.
+        if (!(wasIncomplete && error instanceof TypeError && /\b(?:undefined|null)\b/.test(error.message))) throw error
+      }
+    }
+    return this.result
+  }
+
+  /** The part of `validate` that needs no waiting. @internal */
+  validateFields(): void {
+    new FieldValidation(this.result, this.#sent, this.scope).run()
+  }
+
+  /** Gives the binder the application's editors, messages and limits. @internal */
+  enter(surroundings: Surroundings): void {
+    const context = this.#context?.(surroundings.context)
+    this.conversion.surroundings = context ? { ...surroundings, context } : surroundings
+  }
+
+  /** @internal */
+  sentAt({ name }: { name: string }): readonly unknown[] | undefined {
+    const assignment = this.#sent.byName.get(name)
+    return assignment?.action === 'set' ? assignment.values : undefined
+  }
+}
+
+function sourcesOf(values: object): readonly Source[] {
+  if (values instanceof Submission) return values.sources()
+  if (Symbol.iterator in values && !Array.isArray(values)) return [{ pairs: values as Iterable<[string, string]> }]
+  return [{ data: values, notation: 'json' }]
+}

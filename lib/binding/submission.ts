@@ -1,0 +1,61 @@
+import { EditorTable } from '../commands/editor-table.js'
+import { DEFAULT_CONTEXT } from '../commands/editor.js'
+import type { Upload } from '../commands/upload.js'
+import { BUILT_IN_MESSAGES, type MessageSource } from '../messages/message-source.js'
+import type { TextContext } from '../text/locale.js'
+import type { XmlElement } from '../text/xml.js'
+
+/** How values were written. A form has only text, JSON has types, and XML has text in JSON's notation. */
+export type Notation = 'form' | 'json' | 'xml'
+
+/** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
+export type Source =
+  | { readonly pairs: Iterable<readonly [string, string | Upload]>; readonly ambient?: boolean }
+  | { readonly data: unknown; readonly notation: Notation }
+  | { readonly xml: XmlElement }
+
+/** The limits that binding itself enforces. */
+export interface BindingLimits {
+  readonly depth: number
+  readonly collectionSize: number
+  readonly objects: number
+  readonly errors: number
+}
+
+/** What a binder takes from the application and the request around it. */
+export interface Surroundings {
+  readonly editors: EditorTable
+  readonly messages: MessageSource
+  readonly limits: BindingLimits
+  readonly context: TextContext
+  /** Is told the names that were left out. */
+  readonly onIgnored?: (names: readonly string[]) => void
+}
+
+/** The surroundings of a binder that is used without HTTP. */
+export const NO_SURROUNDINGS: Surroundings = {
+  editors: new EditorTable(),
+  messages: BUILT_IN_MESSAGES,
+  limits: { depth: 32, collectionSize: 256, objects: 10_000, errors: 100 },
+  context: DEFAULT_CONTEXT,
+}
+
+/** A request, as the binder sees it. */
+export abstract class Submission {
+  abstract readonly surroundings: Surroundings
+  /** A name in a later source replaces the same name in an earlier one. */
+  abstract sources(): readonly Source[]
+}
+
+/** A JSON number with more digits than a double holds, kept as it was written. */
+export class LongNumber {
+  constructor(readonly text: string) {}
+
+  toString(): string {
+    return this.text
+  }
+
+  toJSON(): string {
+    return this.text
+  }
+}

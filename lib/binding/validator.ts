@@ -1,0 +1,117 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { ErrorObject } from 'ajv'
+import type { CommandType } from '../commands/command.js'
+import { createAjv } from '../commands/constraints.js'
+import { isSequence } from '../commands/field-definition.js'
+import type { FieldPath } from '../commands/field-path.js'
+import { commandData } from '../commands/plain-data.js'
+import { planOf } from '../commands/plan.js'
+import { ConfigurationError } from '../errors.js'
+import type { BindingResult } from './binding-result.js'
+
+/** Rules beyond the fields' own. It runs even if binding left errors, when a required field may still be missing. */
+export interface Validator<T extends object = object> {
+  supports(type: CommandType): boolean
+  validate(target: T, result: BindingResult<T>): void | Promise<void>
+}
+
+/** A JSON Schema (draft 7), as ajv takes it. */
+export type JsonSchema = { readonly [keyword: string]: unknown }
+
+/**
+ * A validator for `type` and its subclasses. A function and a Standard Schema (zod, valibot) see the converted
+ * command. A JSON Schema sees it as JSON, with dates as ISO 8601 text and without the fields that are blank.
+ */
+export function validator<T extends object>(
+  type: CommandType<T>,
+  rules: ((target: T, result: BindingResult<T>) => unknown) | StandardSchemaV1 | JsonSchema,
+): Validator<T> {
+  planOf(type)
+  const supports = (other: CommandType): boolean => other === type || other.prototype instanceof type
+  if ('~standard' in rules) return { supports, validate: standardRules(rules as StandardSchemaV1) }
+  return { supports, validate: typeof rules === 'function' ? (rules as Validator<T>['validate']) : schemaRules(rules) }
+}
+
+/** Stops the start if something other than a validator was listed as one. */
+export function checkValidators(owner: string, validators: readonly Validator[]): void {
+  if (validators.every((one) => typeof one?.supports === 'function' && typeof one.validate === 'function')) return
+  throw new ConfigurationError(
+    `${owner}: each of validators needs supports() and validate(). Use validator(Type, rules).`,
+  )
+}
+
+function standardRules(schema: StandardSchemaV1): Validator['validate'] {
+  return async (target, result) => {
+    const { issues = [] } = await schema['~standard'].validate(target)
+    const report = reporter(result)
+    for (const issue of issues) {
+      const keys = (issue.path ?? []).map((part) => (typeof part === 'object' ? part.key : part))
+      const { code, type } = issue as { code?: unknown; type?: unknown }
+      const name = code ?? type
+      report(keys.map(String), typeof name === 'string' ? name : 'invalid', { message: issue.message })
+    }
+  }
+}
+
+function schemaRules(schema: JsonSchema): Validator['validate'] {
+  const validate = compile(schema)
+  return (target, result) => {
+    const { editors, context } = result.owner.conversion.surroundings
+    if (validate(withoutBlanks(commandData(target, { editors, context, withSecrets: true })))) return
+    const report = reporter(result)
+    for (const { instancePath, keyword, params } of validate.errors as ErrorObject[]) {
+      if (keyword === 'if') continue
+      const keys = instancePath
+        .split('/')
+        .slice(1)
+        .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
+      const { missingProperty, limit } = params as { missingProperty?: string; limit?: unknown }
+      if (missingProperty !== undefined) report([...keys, missingProperty], 'required', { isBuiltIn: true })
+      else report(keys, keyword, { isBuiltIn: true, args: limit === undefined ? [] : [limit] })
+    }
+  }
+}
+
+function compile(schema: JsonSchema): ReturnType<ReturnType<typeof createAjv>['compile']> {
+  try {
+    return createAjv({ allErrors: true }).compile(schema)
+  } catch (cause) {
+    throw new ConfigurationError(`validator(): the JSON Schema is not valid: ${(cause as Error).message}`, { cause })
+  }
+}
+
+/** Files a schema's complaint under the nearest declared place, unless that place has an error already. */
+function reporter(
+  result: BindingResult,
+): (
+  keys: readonly string[],
+  code: string,
+  details: { isBuiltIn?: boolean; args?: unknown[]; message?: string },
+) => void {
+  const rejected = new Set([...result.unbound, ...result.fieldErrors.map((error) => error.field)])
+  return (keys, code, details) => {
+    let path: FieldPath = result.root
+    for (const key of keys) {
+      const child = isSequence(path.field) ? /^\d+$/.test(key) && path.child(Number(key)) : path.child(key)
+      if (!child) break
+      path = child
+    }
+    if (path.steps.some(({ name }) => rejected.has(name))) return
+    // A schema library may quote the value in its message.
+    const message =
+      path.field.secret && quotes(details.message, path.valueIn(result.target)) ? undefined : details.message
+    if (path.steps.length === 0) result.add({ code, message })
+    else result.add({ ...details, code, path, message, rejectedValue: path.valueIn(result.target) })
+  }
+}
+
+function quotes(message: string | undefined, value: unknown): boolean {
+  return typeof value === 'string' && value !== '' && message?.includes(`"${value}"`) === true
+}
+
+function withoutBlanks(data: unknown): unknown {
+  if (Array.isArray(data)) return data.map(withoutBlanks)
+  if (typeof data !== 'object' || data === null) return data
+  const filled = Object.entries(data).filter(([, value]) => value !== null && value !== '')
+  return Object.fromEntries(filled.map(([key, value]) => [key, withoutBlanks(value)]))
+}

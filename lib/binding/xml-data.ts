@@ -1,0 +1,70 @@
+import { isSequence, type FieldDefinition } from '../commands/field-definition.js'
+import { put } from '../commands/plain-data.js'
+import type { XmlElement } from '../text/xml.js'
+
+/**
+ * An element as data. XML cannot tell one value from a list of one, nor an empty text from an empty object, so the
+ * declared `field` decides; without one, repeated elements become an array.
+ */
+export function xmlData(element: XmlElement, field?: FieldDefinition): unknown {
+  if (element.attributes['xsi:nil'] === 'true') return null
+  if (field && isSequence(field)) return listData([element], field.item!)
+  const attributes = Object.entries(element.attributes).filter(([name]) => !/^(?:xmlns$|xmlns:|xsi:|xml:)/.test(name))
+  if (element.children.length === 0) {
+    if (field ? field.scalar || element.text.trim() !== '' : attributes.length === 0) return element.text
+  }
+
+  const data: Record<string, unknown> = {}
+  for (const [name, value] of attributes) put(data, localName(name), value)
+  if (!field && element.text.trim() !== '') data['#text'] = element.text
+  const fields = field?.command?.().fields
+  for (const [name, elements] of groupChildren(element, fields)) {
+    const declared = fields ? (Object.hasOwn(fields, name) ? fields[name] : undefined) : field?.item
+    if (declared && isSequence(declared)) put(data, name, listData(elements, declared.item!))
+    else if (elements.length === 1) put(data, name, xmlData(elements[0]!, declared))
+    else
+      put(
+        data,
+        name,
+        elements.map((repeated) => xmlData(repeated, declared)),
+      )
+  }
+  return data
+}
+
+/** A list is either repeated (`<tags>a</tags><tags>b</tags>`) or wrapped (`<tags><item>a</item></tags>`). */
+function listData(elements: readonly XmlElement[], item: FieldDefinition): unknown {
+  const [first] = elements
+  if (elements.length === 1 && first!.attributes['xsi:nil'] === 'true') return null
+  const items = elements.length === 1 && isWrapper(first!, item) ? first!.children : elements
+  return items.map((element) => xmlData(element, item))
+}
+
+function isWrapper({ attributes, children, text }: XmlElement, item: FieldDefinition): boolean {
+  if (children.length === 0 && text.trim() !== '') return false
+  const fields = item.command?.().fields
+  if (!fields) return true
+  const isField = (name: string): boolean => Object.hasOwn(fields, localName(name))
+  // `<item>` is our own name for an element, unless it holds the text of a field that has that name too.
+  const holdsField = (child: XmlElement): boolean =>
+    isField(child.name) && (child.name !== 'item' || child.text.trim() !== '')
+  return !Object.keys(attributes).some(isField) && !children.some(holdsField)
+}
+
+/** `<entry key="…">` stands for a key that is no XML name. Its attribute is not a value. */
+function groupChildren(element: XmlElement, fields: object | undefined): Map<string, XmlElement[]> {
+  const groups = new Map<string, XmlElement[]>()
+  for (const child of element.children) {
+    const { key, ...attributes } = child.attributes
+    const isEntry = child.name === 'entry' && key !== undefined && !(fields && Object.hasOwn(fields, 'entry'))
+    const name = isEntry ? key : localName(child.name)
+    const group = groups.get(name) ?? []
+    group.push(isEntry ? { ...child, attributes } : child)
+    groups.set(name, group)
+  }
+  return groups
+}
+
+function localName(name: string): string {
+  return name.slice(name.indexOf(':') + 1)
+}
