@@ -1,0 +1,97 @@
+import { boundedCache } from '../text/bounded-cache.js'
+
+interface Range {
+  readonly name: string
+  readonly quality: number
+}
+
+const MEDIA_RANGE = /^(?:\*\/\*|(?!\*\/)[\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+)$/
+const LANGUAGE_RANGE = /^(?:\*|[a-z]{1,8}(?:-[a-z\d]{1,8})*)$/
+
+const mediaRanges = boundedCache(200, (header) =>
+  rangesIn(header, MEDIA_RANGE).sort((a, b) => b.quality - a.quality || specificity(b) - specificity(a)),
+)
+const languageRanges = boundedCache(200, (header) =>
+  rangesIn(header.replaceAll('_', '-'), LANGUAGE_RANGE).sort((a, b) => b.quality - a.quality),
+)
+
+/** A media type without its parameters, in lower case. */
+export function essenceOf(type: string): string {
+  const end = type.indexOf(';')
+  return (end < 0 ? type : type.slice(0, end)).trim().toLowerCase()
+}
+
+/** Whether an `Accept` header leaves the choice wholly to the server. */
+export function acceptsAnything(header: string): boolean {
+  return mediaRanges(header).every(({ name, quality }) => name === '*/*' && quality > 0)
+}
+
+/**
+ * The index of the offer that an `Accept` header prefers, or -1. As in RFC 9110 the most specific range gives an
+ * offer its quality, and 0 refuses it. Ties go to the more specific range, the earlier range, then the earlier offer.
+ */
+export function preferredType(header: string, offers: readonly string[]): number {
+  const ranges = mediaRanges(header)
+  if (ranges.length === 0) return offers.length > 0 ? 0 : -1
+  let best = -1
+  let bestRank = ranges.length
+  for (const [index, offer] of offers.entries()) {
+    const rank = governingRange(ranges, essenceOf(offer))
+    if (rank < 0 || rank >= bestRank || ranges[rank]!.quality === 0) continue
+    best = index
+    bestRank = rank
+  }
+  return best
+}
+
+/** The offered locale that `Accept-Language` prefers: the same, a more general one, or one of the same language. */
+export function preferredLocale(header: string, offers: readonly string[]): string | undefined {
+  const ranges = languageRanges(header)
+  const refused = ranges.filter(({ quality }) => quality === 0).map(({ name }) => name)
+  const tags = offers.map((offer) => offer.toLowerCase()).map((tag) => (refused.includes(tag) ? '' : tag))
+  for (const { name, quality } of ranges) {
+    if (quality === 0) break
+    const [language] = name.split('-')
+    const tests = [
+      (tag: string) => tag === name,
+      (tag: string) => name.startsWith(`${tag}-`),
+      (tag: string) => tag !== '' && (name === '*' || tag.split('-')[0] === language),
+    ]
+    const index = tests.map((test) => tags.findIndex(test)).find((found) => found >= 0)
+    if (index !== undefined) return offers[index]
+  }
+  return undefined
+}
+
+function governingRange(ranges: readonly Range[], type: string): number {
+  let found = -1
+  for (const [index, range] of ranges.entries()) {
+    const { name } = range
+    const covers = name === type || name === '*/*' || (name.endsWith('/*') && type.startsWith(name.slice(0, -1)))
+    if (covers && (found < 0 || specificity(range) > specificity(ranges[found]!))) found = index
+  }
+  return found
+}
+
+function specificity({ name }: Range): number {
+  return name === '*/*' ? 0 : name.endsWith('/*') ? 1 : 2
+}
+
+/** A malformed range is skipped. Java's own client sends `*` and `q=.2`, so those are read. */
+function rangesIn(header: string, syntax: RegExp): Range[] {
+  return header
+    .toLowerCase()
+    .replace(/"[^"]*"/g, '""')
+    .split(',')
+    .flatMap((part) => {
+      const [written = '', ...parameters] = part.split(';').map((piece) => piece.trim())
+      const name = written === '*' && syntax === MEDIA_RANGE ? '*/*' : written
+      const weight =
+        parameters
+          .find((parameter) => /^q ?=/.test(parameter))
+          ?.split('=')[1]!
+          .trim() ?? '1'
+      const quality = /^(?:\d(?:\.\d*)?|\.\d+)$/.test(weight) ? Number(weight) : NaN
+      return syntax.test(name) && quality <= 1 ? [{ name, quality }] : []
+    })
+}

@@ -1,0 +1,35 @@
+import type { Context, Response } from 'koa'
+import type { Upload } from '../commands/upload.js'
+import type { Parameters } from './parameters.js'
+import type { Session } from './session.js'
+
+/** Koa's own `ctx.response`. */
+export type ActionResponse = Response
+
+/** Values for a link: path variables by name, the rest for the query. An array repeats a name; `null` leaves it out. */
+export type UrlParameters = Readonly<Record<string, unknown>>
+
+/** A request, as actions, hooks and resolvers see it. */
+export interface ActionRequest {
+  readonly ctx: Context
+  readonly method: string
+  /** Decoded, and relative to where the dispatcher is mounted. */
+  readonly path: string
+  /** The query, then the text values of a form. */
+  readonly parameters: Parameters
+  /** From `{name}` in Ant patterns and `:name` in the host's router. */
+  readonly pathVariables: Readonly<Record<string, string>>
+  /** A JSON or XML body, as plain data. */
+  readonly body: unknown
+  /** The uploads, by the names of their fields. */
+  readonly files: Parameters<Upload>
+  /** One of the dispatcher's `locales`, chosen by `Accept-Language`. An interceptor may set another. */
+  locale: string
+  /** The attributes that the redirect to this address carried. */
+  readonly flash: Readonly<Record<string, unknown>>
+  /** The address of an action, with the mount's prefix. `controller` is another mapped controller, or its class. */
+  url(action?: string, parameters?: UrlParameters, controller?: object): string
+  /** The session, which is loaded only now, and created if there is none. */
+  session(options?: { create?: true }): Promise<Session>
+  session(options: { create: boolean }): Promise<Session | undefined>
+}

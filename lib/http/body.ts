@@ -1,0 +1,171 @@
+import { Readable } from 'node:stream'
+import type { Context } from 'koa'
+import bodyParser from 'koa-bodyparser'
+import type { Source } from '../binding/submission.js'
+import { xmlData } from '../binding/xml-data.js'
+import type { Upload } from '../commands/upload.js'
+import { RequestError } from '../errors.js'
+import { boundedCache } from '../text/bounded-cache.js'
+import { decodeDocument } from '../text/charset.js'
+import { parseXml, XmlDepthError, XmlSyntaxError, type XmlElement } from '../text/xml.js'
+import { essenceOf } from './accept.js'
+import { decoding, knownCharset, malformed } from './body-errors.js'
+import { readBytes } from './body-stream.js'
+import { headerParameters } from './header-parameters.js'
+import { countValues, parseJson } from './json-body.js'
+import { limitExceeded, type Limits } from './limits.js'
+import { readMultipart } from './multipart.js'
+import { UploadFolder } from './uploads.js'
+import { parseUrlencoded, type FormReading, type Pair } from './urlencoded.js'
+
+/** A request's body, read and parsed. */
+export interface Body {
+  /** What the binder gets. There is none if the type is not one that we read; the stream is then untouched. */
+  readonly source?: Source
+  /** The values of a form. */
+  readonly pairs?: readonly Pair<string | Upload>[]
+  /** Gives JSON or XML as plain data. */
+  readonly data?: () => unknown
+  readonly values: number
+  readonly bytes?: Buffer
+  readonly uploads?: UploadFolder
+}
+
+/** The dispatcher's options that bear on bodies. */
+export interface BodySettings {
+  readonly limits: Limits
+  readonly charset: string
+}
+
+const EMPTY: Body = { source: { pairs: [] }, values: 0 }
+
+/** Bodies that one dispatcher read and passed on, for a dispatcher behind it. */
+const handedOver = new WeakMap<Context, Body>()
+const parseAsKoaWould = bodyParser({ formLimit: '1gb', jsonLimit: '1gb', onerror: () => undefined })
+
+const contentTypes = boundedCache(100, (header) => {
+  const essence = essenceOf(header)
+  const parameters = headerParameters(header)
+  const kind = /^application\/(?:[^+]+\+)?json$/.test(essence)
+    ? 'json'
+    : /^(?:text\/|application\/(?:[^+]+\+)?)xml$/.test(essence)
+      ? 'xml'
+      : essence
+  return { kind, charset: parameters.get('charset'), boundary: parameters.get('boundary') }
+})
+
+/** Whether a request has a body, of whatever type. */
+export function hasBody({ req }: Context): boolean {
+  const { headers } = req
+  const length = headers['content-length']
+  if (length !== undefined) return length !== '0'
+  return headers['transfer-encoding'] !== undefined || (req.httpVersionMajor > 1 && 'content-type' in headers)
+}
+
+/** Reads a form, JSON or XML, from the stream or from what the host's own parser left. */
+export async function readBody(ctx: Context, settings: BodySettings): Promise<Body> {
+  const { req } = ctx
+  const { limits } = settings
+  const { kind, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
+  const isMultipart = kind === 'multipart/form-data'
+  if (!isMultipart && kind !== 'json' && kind !== 'xml' && kind !== 'application/x-www-form-urlencoded')
+    return { values: 0 }
+  const declared = charset === undefined ? undefined : knownCharset(charset)
+  const reading: FormReading = { declared, fallback: settings.charset, limits }
+
+  const wasRead = req.readableEnded || req.readableDidRead
+  const known = wasRead ? handedOver.get(ctx) : undefined
+  if (known) return known
+  if (isMultipart && !wasRead) return multipartBody(ctx, boundary, reading)
+  const bytes = wasRead ? bytesLeftByHost(ctx, limits) : await readBytes(req, limits)
+  if (!bytes) return dataLeftByHost(ctx, kind === 'json', limits)
+  if (bytes.length === 0) return EMPTY
+  if (kind === 'json') return jsonBody(bytes, reading)
+  return kind === 'xml' ? xmlBody(bytes, reading) : formBody(bytes, reading)
+}
+
+/** Leaves a body that a resolver had to read where the middleware behind us expects it, since the stream is spent. */
+export async function handOver(ctx: Context, body: Body): Promise<void> {
+  if (!body.source) return
+  handedOver.set(ctx, body)
+  const request = ctx.request as { body?: unknown; rawBody?: string }
+  if (request.body !== undefined) return
+  if (body.bytes) {
+    const replay = Object.assign(Readable.from([body.bytes], { objectMode: false }), { headers: {} })
+    await parseAsKoaWould(Object.create(ctx, { req: { value: replay } }) as Context, () => Promise.resolve())
+    if (body.data && !request.rawBody)
+      Object.assign(request, { body: body.bytes.toString(), rawBody: body.bytes.toString() })
+  }
+  request.body ??= Object.fromEntries(body.pairs?.filter(([, value]) => typeof value === 'string') ?? [])
+}
+
+/** A form that was saved to a file may have gained a byte-order mark and a last line break. */
+function formBody(bytes: Buffer, reading: FormReading): Body {
+  const start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0
+  const end = bytes.length - (bytes.at(-1) !== 0x0a ? 0 : bytes.at(-2) === 0x0d ? 2 : 1)
+  const text = bytes.toString('latin1', start, end)
+  if (text.includes('\0')) throw malformed('The form holds zero bytes, as UTF-16 does. Send it in UTF-8.')
+  const pairs = parseUrlencoded(text, reading)
+  return { source: { pairs }, pairs, values: pairs.length, bytes }
+}
+
+async function multipartBody(ctx: Context, boundary: string | undefined, reading: FormReading): Promise<Body> {
+  const uploads = new UploadFolder()
+  try {
+    const pairs = await readMultipart(ctx.req, boundary, uploads, reading)
+    return { source: { pairs }, pairs, values: pairs.length, uploads }
+  } catch (error) {
+    await uploads.remove()
+    throw error
+  }
+}
+
+function jsonBody(bytes: Buffer, { declared, limits }: FormReading): Body {
+  const { data, exact, values } = parseJson(
+    decoding('The JSON', () => decodeDocument(bytes, declared)),
+    limits,
+  )
+  return { source: { data: exact, notation: 'json' }, data: () => data, values, bytes }
+}
+
+function xmlBody(bytes: Buffer, { declared, limits }: FormReading): Body {
+  const text = decoding('The XML', () => decodeDocument(bytes, declared))
+  try {
+    const { root, doctype } = parseXml(text, { depth: limits.depth + 1 })
+    if (doctype?.internalSubset) throw malformed('The XML declares entities or other markup, which is not supported.')
+    return { source: { xml: root }, data: () => xmlData(root), values: countXmlValues(root), bytes }
+  } catch (error) {
+    if (error instanceof XmlDepthError) throw limitExceeded("The body's nesting", 'depth', limits)
+    throw error instanceof XmlSyntaxError ? malformed(`The XML is malformed: ${error.message}`) : error
+  }
+}
+
+function countXmlValues({ attributes, children }: XmlElement): number {
+  return children.reduce((count, child) => count + countXmlValues(child), Object.keys(attributes).length) || 1
+}
+
+/** koa-bodyparser leaves the text that it decoded as UTF-8, in which a byte that was not valid has become U+FFFD. */
+function bytesLeftByHost(ctx: Context, limits: Limits): Buffer | undefined {
+  const { rawBody } = ctx.request as { rawBody?: unknown }
+  if (typeof rawBody !== 'string' && !Buffer.isBuffer(rawBody)) return undefined
+  const bytes = typeof rawBody === 'string' ? Buffer.from(rawBody) : rawBody
+  if (bytes.length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
+  if (typeof rawBody === 'string' && rawBody.includes('\ufffd') && bytes.length !== ctx.request.length) {
+    const message = 'The body cannot be read: a parser in front decoded it as UTF-8, and its bytes are not valid UTF-8.'
+    throw new RequestError(message, { code: 'invalidEncoding' })
+  }
+  return bytes
+}
+
+function dataLeftByHost(ctx: Context, isJson: boolean, limits: Limits): Body {
+  const { body: data } = ctx.request as { body?: unknown }
+  if (typeof data !== 'object' || data === null) {
+    throw new Error('Middleware in front of the dispatcher read the body, and left no ctx.request.rawBody or body.')
+  }
+  const values = countValues(data, limits, 0)
+  if (isJson) return { source: { data, notation: 'json' }, data: () => data, values }
+  const pairs = Object.entries(data).flatMap(([name, value]) =>
+    [value as unknown].flat().flatMap((one) => (typeof one === 'string' ? [[name, one] as const] : [])),
+  )
+  return { source: { data, notation: 'form' }, pairs, values }
+}

@@ -1,0 +1,60 @@
+import type { Context } from 'koa'
+import { ConfigurationError } from '../errors.js'
+import { checkOptions } from '../text/wording.js'
+
+/** The session's cookie. It is always `HttpOnly`. */
+export interface CookieOptions {
+  /** Default: `multiaction.sid`. */
+  name?: string
+  /** Default: `/`. */
+  path?: string
+  domain?: string
+  /** Default: `lax`. */
+  sameSite?: 'lax' | 'strict' | 'none'
+  /** Default: whether the request came over HTTPS. */
+  secure?: boolean
+}
+
+const SAME_SITE = { lax: 'Lax', strict: 'Strict', none: 'None' }
+
+/** A cookie of ours, whose values need no escaping. */
+export class Cookie {
+  readonly name: string
+  readonly #attributes: string
+  readonly #secure: boolean | undefined
+
+  constructor(options: CookieOptions) {
+    checkOptions('sessions.cookie', options, ['name', 'path', 'domain', 'sameSite', 'secure'])
+    const { name = 'multiaction.sid', path = '/', domain, sameSite = 'lax', secure } = options
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^!-:<-~]/.test(path + (domain ?? '')) || !(sameSite in SAME_SITE)) {
+      throw new ConfigurationError('sessions.cookie: the name, path, domain or sameSite is not valid in a cookie.')
+    }
+    this.name = name
+    this.#attributes = `; Path=${path}${domain ? `; Domain=${domain}` : ''}; HttpOnly; SameSite=${SAME_SITE[sameSite]}`
+    this.#secure = secure
+  }
+
+  read(ctx: Context): string | undefined {
+    const header = ctx.req.headers.cookie
+    if (!header?.includes(this.name)) return undefined
+    const start = `${this.name}=`
+    return header
+      .split(';')
+      .map((pair) => pair.trim())
+      .find((pair) => pair.startsWith(start))
+      ?.slice(start.length)
+  }
+
+  /** Sets the cookie, in place of any earlier setting in this response. An empty value removes it. */
+  write(ctx: Context, value: string, seconds?: number): void {
+    const age =
+      value === '' ? '; Max-Age=0; Expires=Thu, 01 Jan 1970 00:00:00 GMT' : seconds ? `; Max-Age=${seconds}` : ''
+    const own = `${this.name}=${value}${this.#attributes}${(this.#secure ?? ctx.secure) ? '; Secure' : ''}${age}`
+    ctx.set('Set-Cookie', [...cookiesSet(ctx).filter((other) => !other.startsWith(`${this.name}=`)), own])
+  }
+}
+
+/** The `Set-Cookie` lines of the response so far. */
+export function cookiesSet(ctx: Context): string[] {
+  return [ctx.res.getHeader('set-cookie') ?? []].flat().map(String)
+}

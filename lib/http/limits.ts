@@ -1,0 +1,66 @@
+import { ConfigurationError, RequestError } from '../errors.js'
+import { bytesIn } from '../text/byte-size.js'
+import { checkOptions } from '../text/wording.js'
+
+/** What one request may ask of the server. Sizes are bytes, or text such as `'2mb'`. */
+export interface LimitOptions {
+  /** A body after decompression, not counting its files. Default: 1 MB. */
+  bodySize?: number | string
+  /** How long a body may stall, in seconds. Default: 30. */
+  bodySeconds?: number
+  /** Values, in any notation. Default: 10,000. */
+  parameters?: number
+  /** One uploaded file. Default: 20 MB. */
+  fileSize?: number | string
+  /** Default: 20. */
+  files?: number
+  /** Default: 2,048. */
+  pathLength?: number
+  /** The nesting of names, JSON and XML. Default: 32. */
+  depth?: number
+  /** How long an index, or an array in JSON or XML, may make a list. Default: 1,000. */
+  collectionSize?: number
+  /** The objects, collections and list gaps that binding may create. Default: 10,000. */
+  objects?: number
+  /** The errors that are reported; the rest are counted. Default: 100. */
+  errors?: number
+}
+
+/** Every limit, as a number. */
+export type Limits = { readonly [Name in keyof LimitOptions]-?: number }
+
+const DEFAULTS: Limits = {
+  bodySize: 1024 ** 2,
+  bodySeconds: 30,
+  parameters: 10_000,
+  fileSize: 20 * 1024 ** 2,
+  files: 20,
+  pathLength: 2048,
+  depth: 32,
+  collectionSize: 1000,
+  objects: 10_000,
+  errors: 100,
+}
+
+const STATUSES: Partial<Limits> = { bodySize: 413, fileSize: 413, files: 413, pathLength: 414, bodySeconds: 408 }
+
+/** Checks the options and fills in the defaults. */
+export function limitsFrom(options: LimitOptions = {}): Limits {
+  checkOptions('limits', options, Object.keys(DEFAULTS))
+  const limits = { ...DEFAULTS }
+  for (const name of Object.keys(options) as (keyof Limits)[]) {
+    const given = options[name] ?? DEFAULTS[name]
+    const value = typeof given === 'string' && (name === 'bodySize' || name === 'fileSize') ? bytesIn(given) : given
+    if (typeof value !== 'number' || !(value > 0 || (value === 0 && name === 'files'))) {
+      throw new ConfigurationError(`limits.${name} must be a number above 0, not ${String(given)}.`)
+    }
+    limits[name] = value
+  }
+  return limits
+}
+
+/** The refusal of a request whose `subject`, such as "The body", is past a limit. */
+export function limitExceeded(subject: string, name: keyof Limits, limits: Limits): RequestError {
+  const message = `${subject} is past the limit ${name} (${limits[name]}).`
+  return new RequestError(message, { status: STATUSES[name] ?? 400, code: 'limitExceeded' })
+}

@@ -1,0 +1,96 @@
+import type { Context } from 'koa'
+
+/** The name of the catch-all in `dispatcher.router()`. */
+export const REST = 'multiactionPath'
+
+/** A path as it was sent, cut where the dispatcher is mounted. */
+export interface MountedPath {
+  readonly prefix: string
+  readonly inner: string
+  /** The prefix as the router's pattern spells it, if the request's letter case differs. */
+  readonly declaredPrefix?: string
+}
+
+/** A path in its one spelling. */
+export interface Spelling {
+  /** Still percent-encoded. */
+  readonly clean: string
+  readonly decoded: string
+  /** Why no spelling of it is served. */
+  readonly flaw?: string
+}
+
+const NEEDS_A_LOOK = /[%;\\]|\/[/.]|[^!-~]/
+
+/** Finds the mount under `app.use` and koa-mount, whose `mountPath` holds only the innermost prefix. */
+export function mountedPath(ctx: Context, path: string = ctx.path): MountedPath {
+  const inner = path.startsWith('/') ? path : `/${path}`
+  const { originalUrl, mountPath } = ctx
+  if (typeof mountPath !== 'string') return { prefix: '', inner }
+  const original = originalUrl.replace(/^https?:\/\/[^/]*/i, '').split(/[?#]/, 1)[0]!
+  if (original.endsWith(inner)) return { prefix: original.slice(0, -inner.length), inner }
+  // The mount's own address, or a URL that was rewritten on the way here.
+  return { prefix: inner === '/' && original.endsWith(mountPath) ? original : mountPath.replace(/\/$/, ''), inner }
+}
+
+/** Finds the mount inside a @koa/router, which hands over its catch-all decoded and ignores letter case. */
+export function routedPath(ctx: Context): MountedPath {
+  const { prefix: outer, inner: path } = mountedPath(ctx)
+  const rest = (ctx.params as Record<string, string | undefined> | undefined)?.[REST] ?? ''
+  let cut = path.endsWith('/') ? path.length - 1 : path.length
+  for (let at = 0; rest !== '' && at >= 0; at = path.indexOf('/', at + 1)) {
+    const tail = path.slice(at + 1)
+    if (tail !== rest && tryDecode(tail) !== rest) continue
+    cut = at
+    break
+  }
+  const sent = path.slice(0, cut).split('/')
+  const pattern = String(ctx.routerPath ?? '')
+    .split('{/*', 1)[0]!
+    .split('/')
+  const declared = sent.map((segment, i) =>
+    pattern[i]?.toLowerCase() === segment.toLowerCase() ? pattern[i] : segment,
+  )
+  return { prefix: outer + sent.join('/'), inner: path.slice(cut) || '/', declaredPrefix: outer + declared.join('/') }
+}
+
+/** Removes doubled slashes, `;parameters` and needless percent-encoding, and finds what cannot be mended. */
+export function spellingOf(path: string): Spelling {
+  if (!NEEDS_A_LOOK.test(path)) return { clean: path, decoded: path }
+  const clean = path
+    .replace(/;[^/]*/g, '')
+    .replace(/\/{2,}/g, '/')
+    .replace(/%([\da-f]{2})/gi, (escape, hex: string) => {
+      const character = String.fromCharCode(parseInt(hex, 16))
+      return /[\w.-]/.test(character) ? character : escape
+    })
+  const decoded = tryDecode(clean)
+  return { clean, decoded: decoded ?? clean, flaw: flawOf(path, decoded) }
+}
+
+/** Percent-encodes what may not stand in a URL or a header, and leaves existing escapes alone. */
+export function encodeUrl(url: string): string {
+  return url.replace(/[^!#-;=?-[\]_a-z~]+|%(?![\da-fA-F]{2})/g, (text) => encodeURIComponent(wellFormed(text)))
+}
+
+/** Text with any lone surrogate replaced, since `encodeURIComponent` throws on one. */
+export function wellFormed(text: string): string {
+  return text.replace(/\p{Surrogate}/gu, '\ufffd')
+}
+
+function flawOf(path: string, decoded: string | undefined): string | undefined {
+  if (decoded === undefined || tryDecode(path) === undefined) return 'broken percent-encoding'
+  if (/\\|%5c/i.test(path)) return 'a backslash'
+  if (/%2f/i.test(path)) return 'an encoded slash'
+  if (/\p{Cc}/u.test(tryDecode(path)!)) return 'a control character'
+  if (/[^!-~]/.test(path)) return 'a character that is not percent-encoded'
+  return /\/\.\.?(?:\/|$)/.test(decoded) ? 'a dot segment' : undefined
+}
+
+function tryDecode(text: string): string | undefined {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { ConfigurationError, StoreError } from '../errors.js'
+import { checkOptions } from '../text/wording.js'
+import { LockQueue } from './lock-queue.js'
+import { newId, type Store } from './store.js'
+
+/** A client of ioredis, or a connected one of node-redis. */
+export type RedisClient =
+  { call(command: string, ...args: string[]): Promise<unknown> } | { sendCommand(args: string[]): Promise<unknown> }
+
+/** Options of a `RedisStore`. */
+export interface RedisStoreOptions {
+  /** Stands before every key. Default: `multiaction:`. */
+  prefix?: string
+  /** How long the lock of a process that died is held. A living one keeps renewing it. Default: 10. */
+  leaseSeconds?: number
+  /** How long Redis may take to answer. Default: 2. */
+  timeoutSeconds?: number
+}
+
+const IF_OURS = "if redis.call('get', KEYS[1]) ~= ARGV[1] then return 0 end return "
+const RENEW = `${IF_OURS}redis.call('pexpire', KEYS[1], ARGV[2])`
+const RELEASE = `${IF_OURS}redis.call('del', KEYS[1])`
+
+/** A store that several processes share. While Redis is away, calls fail at once instead of queueing in the client. */
+export class RedisStore implements Store {
+  readonly #client: RedisClient & { isReady?: boolean; status?: string }
+  readonly #prefix: string
+  readonly #lease: number
+  readonly #timeout: number
+  /** Only the first in line for a lock asks Redis for it. */
+  readonly #queue = new LockQueue()
+  #wasReady = false
+  #overdue = 0
+
+  constructor(client: RedisClient, options: RedisStoreOptions = {}) {
+    checkOptions('RedisStore', options, ['prefix', 'leaseSeconds', 'timeoutSeconds'])
+    if (!('call' in Object(client)) && !('sendCommand' in Object(client))) {
+      throw new ConfigurationError('RedisStore needs a client of node-redis or ioredis.')
+    }
+    this.#client = client
+    this.#prefix = options.prefix ?? 'multiaction:'
+    this.#lease = Math.ceil((options.leaseSeconds ?? 10) * 1000)
+    this.#timeout = (options.timeoutSeconds ?? 2) * 1000
+    if (!(this.#lease > 0 && this.#timeout > 0)) throw new ConfigurationError('RedisStore: seconds must be above 0.')
+    // Without a listener, a lost connection would end the process. Requests report it as a StoreError.
+    ;(client as Partial<NodeJS.EventEmitter>).on?.('error', () => undefined)
+  }
+
+  async get(key: string): Promise<string | undefined> {
+    const text = (await this.#send('GET', this.#prefix + key)) as string | Buffer | null
+    return text?.toString()
+  }
+
+  async set(key: string, text: string, ttlSeconds: number): Promise<void> {
+    await this.#send('SET', this.#prefix + key, text, 'PX', String(Math.max(1, Math.ceil(ttlSeconds * 1000))))
+  }
+
+  async delete(key: string): Promise<void> {
+    await this.#send('DEL', this.#prefix + key)
+  }
+
+  lock<T>(key: string, work: () => Promise<T>): Promise<T> {
+    return this.#queue.run(key, async () => {
+      const [name, token, lease] = [`${this.#prefix}lock:${key}`, newId(), String(this.#lease)]
+      for (let pause = 2; !(await this.#send('SET', name, token, 'NX', 'PX', lease)); pause = Math.min(pause * 2, 50)) {
+        await sleep(pause * (0.5 + Math.random()))
+      }
+      // If Redis is away, the lease ends the lock by itself, so neither failure is the work's.
+      const run = (script: string): Promise<unknown> =>
+        this.#send('EVAL', script, '1', name, token, lease).catch(() => 0)
+      const renewal = setInterval(() => void run(RENEW), this.#lease / 3).unref()
+      try {
+        return await work()
+      } finally {
+        clearInterval(renewal)
+        await run(RELEASE)
+      }
+    })
+  }
+
+  async #send(command: string, ...args: string[]): Promise<unknown> {
+    const client = this.#client
+    const isReady = client.isReady ?? (client.status === undefined || client.status === 'ready')
+    this.#wasReady ||= isReady
+    // A client that is still making its first connection may queue the command.
+    if (this.#overdue > 0 || (!isReady && (this.#wasReady || client.status === 'reconnecting'))) {
+      throw new StoreError('Redis is not reachable.')
+    }
+    let timer: NodeJS.Timeout | undefined
+    try {
+      const reply = 'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args])
+      const timeout = new Promise((_, reject) => {
+        timer = setTimeout(() => {
+          this.#overdue++
+          void Promise.allSettled([reply]).then(() => this.#overdue--)
+          reject(new Error(`no answer within ${this.#timeout} ms`))
+        }, this.#timeout)
+      })
+      return await Promise.race([reply, timeout])
+    } catch (cause) {
+      throw new StoreError(`Redis failed on ${command}.`, { cause })
+    } finally {
+      clearTimeout(timer)
+    }
+  }
+}
