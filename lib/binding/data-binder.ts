@@ -112,7 +112,7 @@ export class DataBinder<T extends object = object> {
   }
 
   /** Checks the fields' own constraints, then runs in order those of `validators` that support the command. */
-  async validate(validators: readonly Validator<T>[] = NONE): Promise<BindingResult<T>> {
+  async validate(validators: readonly Validator[] = NONE): Promise<BindingResult<T>> {
     this.validateFields()
     for (const validator of validators) {
       if (!validator.supports(this.target.constructor as CommandType)) continue
