@@ -7,6 +7,7 @@ import { quote } from '../text/wording.js'
 
 /** One message, and where it was written. */
 export interface Message {
+  readonly code: string
   readonly text: string
   readonly place: string
 }
@@ -26,7 +27,7 @@ export function readBundles(base: string): Bundles {
     const source = join(folder, file)
     const bundle = bundles.get(locale) ?? new Map<string, Message>()
     for (const { key, value, line } of readProperties(readFileSync(source), { source })) {
-      bundle.set(key, { text: value, place: `${source}:${line}` })
+      bundle.set(key, { code: key, text: value, place: `${source}:${line}` })
     }
     bundles.set(locale, bundle)
   }
@@ -43,7 +44,7 @@ export function bundlesFrom(written: Readonly<Record<string, Readonly<Record<str
       const locale = name === '' ? '' : canonicalLocale(name)
       if (locale === undefined) throw new ConfigurationError(`The bundle ${quote(name)} is not named for a locale.`)
       const place = `bundles[${quote(name)}]`
-      return [locale, new Map(Object.entries(messages).map(([code, text]) => [code, { text, place }]))]
+      return [locale, new Map(Object.entries(messages).map(([code, text]) => [code, { code, text, place }]))]
     }),
   )
 }

@@ -2,7 +2,7 @@ import { ConfigurationError } from '../errors.js'
 import { boundedCache } from '../text/bounded-cache.js'
 import { canonicalLocale, type TextContext } from '../text/locale.js'
 import { compileMessage } from '../text/message-format.js'
-import { checkOptions } from '../text/wording.js'
+import { checkOptions, quote } from '../text/wording.js'
 import { BUILT_IN } from './built-in.js'
 import { bundlesFrom, fallbackChain, readBundles, type Bundles, type Message } from './bundles.js'
 
@@ -22,6 +22,8 @@ export interface Wording {
   /** The built-in sentences to fall back to. */
   readonly sentences: readonly string[]
   readonly label: Resolvable | undefined
+  /** The limit as the field would take it, for the built-in sentence: `1900`, where `{1}` would give `1,900`. */
+  readonly limit?: string | undefined
 }
 
 /** The key of an error's `Wording`. */
@@ -63,23 +65,34 @@ export class MessageSource {
     const resolvable = typeof subject === 'string' ? { codes: [subject] } : subject
     const wording = (resolvable as { [WORDING]?: Wording })[WORDING]
     const args = given?.length ? given : (resolvable.args ?? [])
-    const text = bundles.length === 0 ? undefined : find(bundles, resolvable.codes)
+    const found = bundles.length === 0 ? undefined : find(bundles, resolvable.codes)
     if (!wording) {
+      if (found) return this.#formatWritten(found, args, context)
       const [code = ''] = resolvable.codes
-      const builtIn = typeof subject === 'string' && Object.hasOwn(sentences, code) ? sentences[code] : undefined
-      const pattern = text ?? builtIn
-      return pattern === undefined ? (resolvable.message ?? code) : this.#format(pattern, args, context)
+      const isBuiltIn = typeof subject === 'string' && Object.hasOwn(sentences, code)
+      return isBuiltIn ? this.#format(sentences[code]!, args, context) : (resolvable.message ?? code)
     }
 
     const labelled = wording.label && args[0] !== wording.label ? [wording.label, ...args] : args
-    if (text !== undefined) {
+    if (found) {
+      const { text } = found
       // Every built-in error has arguments, which would cost a plain sentence such as "Can't be empty" its apostrophe.
       if (!text.includes('{')) return args.length > 0 ? text.replaceAll("''", "'") : text
-      return this.#format(text, args.length > 0 ? args : labelled, context)
+      return this.#formatWritten(found, args.length > 0 ? args : labelled, context)
     }
     if (wording.given !== undefined) return this.#formatGiven(wording.given, args, context)
     const sentence = wording.sentences.find((key) => Object.hasOwn(sentences, key) && fills(sentences[key]!, labelled))
-    return this.#format(sentences[sentence ?? (wording.label ? 'invalid' : 'invalidForm')]!, labelled, context)
+    const shown = wording.limit === undefined ? labelled : [wording.label, wording.limit]
+    return this.#format(sentences[sentence ?? (wording.label ? 'invalid' : 'invalidForm')]!, shown, context)
+  }
+
+  /** A message without arguments need not be a pattern, so a broken one shows only now. */
+  #formatWritten({ code, text, place }: Message, args: readonly unknown[], context: TextContext): string {
+    try {
+      return this.#format(text, args, context)
+    } catch (cause) {
+      throw new ConfigurationError(`${place}: ${quote(code)} cannot be shown. ${(cause as Error).message}`, { cause })
+    }
   }
 
   #format(pattern: string, args: readonly unknown[], context: TextContext): string {
@@ -98,11 +111,11 @@ export class MessageSource {
 /** The source of an application that has no messages of its own. */
 export const BUILT_IN_MESSAGES: MessageSource = new MessageSource({ bundles: {} })
 
-function find(bundles: readonly Map<string, Message>[], codes: readonly string[]): string | undefined {
+function find(bundles: readonly Map<string, Message>[], codes: readonly string[]): Message | undefined {
   for (const code of codes) {
     for (const bundle of bundles) {
       const message = bundle.get(code)
-      if (message) return message.text
+      if (message) return message
     }
   }
   return undefined
