@@ -19,6 +19,8 @@ export interface Assignment {
   readonly action: 'set' | 'reset' | 'clear' | 'create' | 'replace'
   readonly values: unknown[]
   readonly notation: Notation
+  /** Whether `values` are the elements of an array in JSON or XML, each of which a client can point at. */
+  readonly isArray?: boolean
 }
 
 type ByName = Map<string, Assignment>
@@ -97,7 +99,8 @@ export class Assignments {
     const children = field.scalar ? undefined : childrenOf(path, value)
     if (!children || (isSequence(field) && field.item!.scalar && children.length > 0)) {
       const values = children ? children.map(([, element]) => element) : [value]
-      into.set(path.name, { path, action: value === null ? 'clear' : 'set', values, notation })
+      const isArray = children !== undefined && notation !== 'form'
+      into.set(path.name, { path, action: value === null ? 'clear' : 'set', values, notation, isArray })
       return
     }
     const action = children.length === 0 ? 'create' : field.item ? 'replace' : undefined

@@ -1,5 +1,5 @@
 import type { Draft } from '../commands/command.js'
-import { isSecret, isSequence, typeNamesOf } from '../commands/field-definition.js'
+import { isSecret, isSequence, revealsSecret, typeNamesOf } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { planOf } from '../commands/plan.js'
 import { StatusError } from '../errors.js'
@@ -172,14 +172,18 @@ export class BindingResult<T extends object = object> {
       this.#omitted++
       return
     }
-    const rejectedValue = path && hidesSecrets(path, rejection) ? undefined : rejection.rejectedValue
+    const rejectedValue =
+      path && revealsSecret(path.field, rejection.rejectedValue) ? undefined : rejection.rejectedValue
     this.rejections.push({ ...rejection, rejectedValue })
 
     const { objectName, messageCodesResolver } = this.owner
     const label = path && labelOf(path, objectName)
     const codes = messageCodes(messageCodesResolver, code, objectName, path, path && typeNamesOf(path.field))
     const args = rejection.isBuiltIn ? [label, ...(rejection.args ?? [])] : (rejection.args ?? [])
-    const wording: Wording = { given: rejection.message, label, sentences: sentencesFor(code, path) }
+    const isBound =
+      rejection.isBuiltIn && path && path.field.kind !== 'date' && (code === 'minimum' || code === 'maximum')
+    const limit = isBound ? this.owner.conversion.print(path, args[1]) : undefined
+    const wording: Wording = { given: rejection.message, label, limit, sentences: sentencesFor(code, path) }
     const error = path
       ? { field: path.name, code, codes, rejectedValue, args, message: '' }
       : { code, codes, args, message: '' }
@@ -226,12 +230,6 @@ export function resultsIn(model: object): BindingResult[] {
     if (value instanceof BindingResult) results.push(value)
   }
   return results
-}
-
-/** Data that did not fit an object may hold the secrets of that object. */
-function hidesSecrets({ field }: FieldPath, { rejectedValue, code }: Rejection): boolean {
-  const isRawData = code === 'typeMismatch' && typeof rejectedValue === 'object' && !(field.item ?? field).scalar
-  return isRawData || isSecret(field)
 }
 
 function sentencesFor(code: string, path: FieldPath | undefined): string[] {

@@ -1,4 +1,4 @@
-import { isSequence } from '../commands/field-definition.js'
+import { isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { planOf } from '../commands/plan.js'
 import { RequestError } from '../errors.js'
@@ -73,9 +73,7 @@ export class Binding {
     if (refused !== undefined) {
       throw new RequestError(`The parameter ${quote(refused)} is not a field.`, { code: 'unknownParameter' })
     }
-    const barred = filter
-      ? [...byName].filter(([, one]) => !filter.admits(one, this.result.target)).map(([name]) => name)
-      : []
+    const barred = filter?.barredAmong(byName, this.result.target) ?? []
     for (const name of barred) byName.delete(name)
     if (unknown.length + barred.length > 0) this.#conversion.surroundings.onIgnored?.([...unknown, ...barred])
   }
@@ -110,7 +108,7 @@ export class Binding {
     writer.write(holder, path, field.createDefault && isBlank(value) ? field.createDefault() : value)
   }
 
-  #convert({ path, values, notation }: Assignment): unknown {
+  #convert({ path, values, notation, isArray }: Assignment): unknown {
     const conversion = this.#conversion
     const isText = values.length > 1 && notation === 'form' && values.every((value) => typeof value === 'string')
     const whole = values.length === 1 ? values[0] : isText ? values.join(',') : values
@@ -121,17 +119,16 @@ export class Binding {
     }
 
     const item = path.field.item!
-    if (notation !== 'form') this.#writer.checkIndex([], path.at(values.length - 1), path.at(values.length - 1))
-    const failures = this.#failures.length
-    const sent = !item.scalar && isBlank(whole) ? [] : path.field.kind === 'set' ? [...new Set(values)] : values
+    if (isArray) this.#writer.checkIndex([], path.at(values.length - 1), path.at(values.length - 1))
+    const sent = !item.scalar && isBlank(whole) ? [] : values
     const elements = sent.map((element, index) => {
       const value = conversion.convert(path.at(index), element, notation)
-      if (value === undefined && notation !== 'form') this.#failures.push({ path: path.at(index), sent: element })
+      if (value === undefined && isArray) this.#failures.push({ path: path.at(index), sent: element })
       return value !== undefined && item.createDefault && isBlank(value) ? item.createDefault() : value
     })
-    if (!elements.includes(undefined)) return path.field.kind === 'set' ? new Set(elements) : elements
+    if (!elements.includes(undefined)) return path.field.kind === 'set' ? distinct(elements, sent) : elements
     // A form has one control for the whole list, so the error goes there.
-    if (this.#failures.length === failures) this.#failures.push({ path, sent: whole })
+    if (!isArray) this.#failures.push({ path, sent: whole })
     return undefined
   }
 
@@ -148,20 +145,23 @@ export class Binding {
     const processor = this.rules.bindingErrorProcessor
     for (const { path, sent, isMissing } of this.#failures.sort((a, b) => (a.path.name < b.path.name ? -1 : 1))) {
       result.unbound.add(path.name)
-      result.typed.set(path.name, isMissing || path.field.secret ? [''] : [textOf(sent)])
+      const rejectedValue = revealsSecret(path.field, sent) ? undefined : sent
+      result.typed.set(path.name, [textOf(rejectedValue)])
       if (isMissing) {
         if (processor?.processMissingFieldError) processor.processMissingFieldError(path.name, result)
         else result.add({ code: 'required', path, rejectedValue: '', isBuiltIn: true })
       } else if (processor?.processPropertyAccessException) {
         result.keepTyped(path)
-        processor.processPropertyAccessException(
-          { field: path.name, rejectedValue: path.field.secret ? undefined : sent },
-          result,
-        )
+        processor.processPropertyAccessException({ field: path.name, rejectedValue }, result)
       } else {
         const example = this.#conversion.example(isSequence(path.field) ? path.at(0) : path)
-        result.add({ code: 'typeMismatch', path, rejectedValue: sent, isBuiltIn: true, args: example ? [example] : [] })
+        result.add({ code: 'typeMismatch', path, rejectedValue, isBuiltIn: true, args: example ? [example] : [] })
       }
     }
   }
+}
+
+/** A set compares dates and the like by identity, so those that were sent in the same words are taken once. */
+function distinct(elements: readonly unknown[], sent: readonly unknown[]): Set<unknown> {
+  return new Set(new Map(sent.map((words, index) => [words, elements[index]])).values())
 }

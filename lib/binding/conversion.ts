@@ -2,6 +2,7 @@ import { EditorTable } from '../commands/editor-table.js'
 import type { Converter } from '../commands/editor.js'
 import type { FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
+import { missingEditor } from '../commands/plan.js'
 import { isUpload } from '../commands/upload.js'
 import { isBlank } from './assignments.js'
 import { LongNumber, NO_SURROUNDINGS, type Notation, type Surroundings } from './submission.js'
@@ -62,6 +63,7 @@ export class Conversion {
     }
     if (isBlank(text)) return editor?.refusesBlank ? undefined : null
     const plain = field.scalar?.plain
+    if (!editor && field.kind === 'custom') throw missingEditor(field, path.name)
     if (!editor) return this.#read(field, plain, text)
     if (notation === 'form') return this.#read(field, editor, text)
     // What the data views print must bind back. JSON has numbers of its own, so a number in quotes was typed.
@@ -73,10 +75,13 @@ export class Conversion {
   }
 
   #read(field: FieldDefinition, converter: Converter | undefined, text: string): unknown {
-    const value = converter?.read(text, this.surroundings.context)
-    if (value == null || fits(field, value)) return value
+    const { context } = this.surroundings
     // An editor for numbers may be put on a decimal's path.
-    return field.kind === 'decimal' ? field.scalar!.plain!.read(textOf(value), this.surroundings.context) : undefined
+    const isDecimal = field.kind === 'decimal'
+    const value =
+      isDecimal && converter?.readDigits ? converter.readDigits(text, context) : converter?.read(text, context)
+    if (value == null || fits(field, value)) return value
+    return isDecimal ? field.scalar!.plain!.read(textOf(value), context) : undefined
   }
 
   #declaredEditor(field: FieldDefinition): Converter | undefined {

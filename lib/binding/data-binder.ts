@@ -1,6 +1,7 @@
 import type { CommandType } from '../commands/command.js'
 import { overriding, type Editor, type EditorType } from '../commands/editor.js'
 import { checkShadows, planOf } from '../commands/plan.js'
+import { ConfigurationError } from '../errors.js'
 import { checkOptions } from '../text/wording.js'
 import { BindingResult } from './binding-result.js'
 import { Binding, type BindingErrorProcessor } from './binding.js'
@@ -48,6 +49,7 @@ const OPTIONS = [
   'timeZone',
 ]
 const NONE: readonly never[] = Object.freeze([])
+const TRIPPED = /\b(?:undefined|null|not iterable)\b/
 const NOTHING_SENT: Sent = { isForm: true, byName: new Map() }
 
 /** Binds values onto one command. It needs no HTTP; within a request it also has the dispatcher's editors and limits. */
@@ -95,7 +97,8 @@ export class DataBinder<T extends object = object> {
   /** Uses `editor` at a path. One without indexes, such as `lines.shipped`, covers every element. */
   registerCustomEditor<V>(type: EditorType, path: string, editor: Editor<V>): void
   registerCustomEditor(type: EditorType, pathOrEditor: string | Editor<unknown>, editor?: Editor<unknown>): void {
-    if (typeof pathOrEditor === 'string') this.conversion.own.register(type, pathOrEditor, editor!)
+    if (typeof pathOrEditor === 'string')
+      this.conversion.own.register(type, this.result.root.spell(pathOrEditor), editor!)
     else this.conversion.own.register(type, undefined, pathOrEditor)
   }
 
@@ -104,6 +107,9 @@ export class DataBinder<T extends object = object> {
    * converted becomes an error and leaves the old one in place. Constraints are left to `validate`.
    */
   bind(values: object): BindingResult<T> {
+    checkList('allowedFields', this.allowedFields)
+    checkList('disallowedFields', this.disallowedFields)
+    checkList('requiredFields', this.requiredFields)
     if (values instanceof Submission) this.enter(values.surroundings)
     const binding = new Binding(this.result, this, sourcesOf(values))
     this.#sent = binding.sent
@@ -116,12 +122,11 @@ export class DataBinder<T extends object = object> {
     this.validateFields()
     for (const validator of validators) {
       if (!validator.supports(this.target.constructor as CommandType)) continue
-      const wasIncomplete = this.result.fieldErrors.length > 0
       try {
         await validator.validate(this.target, this.result)
       } catch (error) {
         // A rule that trips over a missing field has nothing to add: that field has its error already.
-        if (!(wasIncomplete && error instanceof TypeError && /\b(?:undefined|null)\b/.test(error.message))) throw error
+        if (!(error instanceof TypeError && TRIPPED.test(error.message) && lacksRejectedField(this.result))) throw error
       }
     }
     return this.result
@@ -145,8 +150,19 @@ export class DataBinder<T extends object = object> {
   }
 }
 
+function checkList(name: string, list: unknown): void {
+  if (!Array.isArray(list)) throw new ConfigurationError(`${name} must be an array, such as ['name', 'address.city'].`)
+}
+
+function lacksRejectedField({ rejections, omittedErrors, target }: BindingResult): boolean {
+  return omittedErrors > 0 || rejections.some(({ path }) => path && path.valueIn(target) == null)
+}
+
 function sourcesOf(values: object): readonly Source[] {
   if (values instanceof Submission) return values.sources()
+  if (typeof values !== 'object' || values === null) {
+    throw new TypeError('bind() takes URLSearchParams, a plain object or a request.')
+  }
   if (Symbol.iterator in values && !Array.isArray(values)) return [{ pairs: values as Iterable<[string, string]> }]
   return [{ data: values, notation: 'json' }]
 }

@@ -17,7 +17,7 @@ export class FieldFilter {
   readonly #scope: readonly string[] | undefined
 
   private constructor(root: FieldPath, lists: FieldLists) {
-    const respell = (pattern: string): string => (/^[^*]*\[[^*]*$/.test(pattern) && root.find(pattern)?.name) || pattern
+    const respell = (pattern: string): string => root.spell(pattern)
     this.#allowed = (lists.allowedFields ?? []).map(respell)
     this.#disallowed = (lists.disallowedFields ?? []).map(respell)
     this.#scope = lists.scope
@@ -39,11 +39,28 @@ export class FieldFilter {
     return (this.#allowed.length === 0 || matchesAny(this.#allowed, name)) && !matchesAny(this.#disallowed, name)
   }
 
-  /** Whether an assignment may be made. One that overwrites a whole list or object must not reach what is barred. */
-  admits({ path, action, values, notation }: Assignment, target: object): boolean {
+  /** The names of the assignments that may not be made. A list is not emptied for contents that are all barred. */
+  barredAmong(assignments: ReadonlyMap<string, Assignment>, target: object): string[] {
+    const barred: string[] = []
+    const replacements: Assignment[] = []
+    const admitted: FieldPath[] = []
+    for (const [name, assignment] of assignments) {
+      if (!this.#admits(assignment, target)) barred.push(name)
+      else if (assignment.action === 'replace') replacements.push(assignment)
+      else admitted.push(assignment.path)
+    }
+    if (replacements.length === 0) return barred
+    const filled = new Set(admitted.flatMap((path) => path.steps.map((step) => step.name)))
+    return barred.concat(replacements.map(({ path }) => path.name).filter((name) => !filled.has(name)))
+  }
+
+  /** An assignment that overwrites a whole list or object must not reach what is barred. */
+  #admits({ path, action, values, notation }: Assignment, target: object): boolean {
     if (path.field.scalar) return this.permits(path)
     const present = leavesOf(path, path.valueIn(target))
-    if (action === 'replace') return !this.#forbids(path) && present.every((leaf) => this.permits(leaf))
+    const isEmptying = action === 'create' && path.field.item !== undefined && !this.#allows(path)
+    if (isEmptying && !this.#allowsElements(path)) return false
+    if (action === 'replace' || isEmptying) return !this.#forbids(path) && present.every((leaf) => this.permits(leaf))
     const elements = action === 'set' && isSequence(path.field) ? values.map((_, index) => path.at(index)) : []
     const eachAllowed = notation !== 'form' && elements.length > 0 && elements.every((element) => this.#allows(element))
     if (!this.#allows(path) && !(eachAllowed && present.every((leaf) => this.#allows(leaf)))) return false
@@ -55,6 +72,13 @@ export class FieldFilter {
     return path.parent!.field.kind === 'object' && matchesAny(this.#allowed, path.bare)
   }
 
+  /** Whether the elements of a collection, or one of their fields, are allowed. */
+  #allowsElements(path: FieldPath): boolean {
+    const element = path.at(isSequence(path.field) ? 0 : '*')
+    const names = Object.keys(element.field.command?.().fields ?? {})
+    return this.#allows(element) || names.some((name) => this.#allows(element.at(name)))
+  }
+
   #forbids(path: FieldPath): boolean {
     if (this.#scope && !path.isWithin(this.#scope)) return true
     return path.steps.some(({ name, bare }) => matchesAny(this.#disallowed, name) || matchesAny(this.#disallowed, bare))
@@ -63,8 +87,8 @@ export class FieldFilter {
 
 /** The single values that exist below `path`. */
 function leavesOf(path: FieldPath, value: unknown, seen = new Set<unknown>()): FieldPath[] {
+  if (path.field.scalar) return value != null || path.parent!.field.item ? [path] : []
   if (value == null || seen.has(value)) return []
-  if (path.field.scalar) return [path]
   seen.add(value)
   return path.entriesOf(value).flatMap(([child, entry]) => leavesOf(child, entry, seen))
 }

@@ -10,9 +10,6 @@ export interface Sent {
   readonly byName: ReadonlyMap<string, Assignment>
 }
 
-/** Below this depth a walk watches out for objects that contain themselves. */
-const CYCLE_DEPTH = 6
-
 /** One walk over a command that makes its static type true: each field is present if required, and within its limits. */
 export class FieldValidation {
   #seen: Set<unknown> | undefined
@@ -35,8 +32,9 @@ export class FieldValidation {
   }
 
   #checkObject(path: FieldPath, object: Record<string, unknown>): void {
-    if (path.steps.length > CYCLE_DEPTH) {
-      if ((this.#seen ??= new Set()).has(object)) return
+    if (path.parent) {
+      // The application's own objects may point back at each other.
+      if ((this.#seen ??= new Set([this.result.target])).has(object)) return
       this.#seen.add(object)
     }
     for (const [name] of planOf(path.field.command!()).fields) {
@@ -128,10 +126,11 @@ export class FieldValidation {
   }
 }
 
-function holdsNothing(path: FieldPath, value: unknown): boolean {
+function holdsNothing(path: FieldPath, value: unknown, seen = new Set<unknown>()): boolean {
   if (isBlank(value) || value === false || isDefault(path.field, value)) return true
-  if (path.field.scalar || path.steps.length > 64) return false
-  return path.entriesOf(value).every(([child, entry]) => holdsNothing(child, entry))
+  if (path.field.scalar || seen.has(value)) return false
+  seen.add(value)
+  return path.entriesOf(value).every(([child, entry]) => holdsNothing(child, entry, seen))
 }
 
 function isDefault({ scalar, createDefault }: FieldDefinition, value: unknown): boolean {

@@ -4,9 +4,10 @@ import type { CommandType } from '../commands/command.js'
 import { createAjv } from '../commands/constraints.js'
 import { isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
-import { commandData } from '../commands/plain-data.js'
+import { commandData, put } from '../commands/plain-data.js'
 import { planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
+import { isBlank } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 
 /** Rules beyond the fields' own. It runs even if binding left errors, when a required field may still be missing. */
@@ -19,14 +20,17 @@ export interface Validator<T extends object = object> {
 export type JsonSchema = { readonly [keyword: string]: unknown }
 
 /**
- * A validator for `type` and its subclasses. A function and a Standard Schema (zod, valibot) see the converted
- * command. A JSON Schema sees it as JSON, with dates as ISO 8601 text and without the fields that are blank.
+ * A validator for `type` and its subclasses. A function sees the converted command, and a Standard Schema (zod,
+ * valibot) a copy without the fields that are blank. A JSON Schema sees that copy as JSON, with dates as ISO 8601 text.
  */
 export function validator<T extends object>(
   type: CommandType<T>,
   rules: ((target: T, result: BindingResult<T>) => unknown) | StandardSchemaV1 | JsonSchema,
 ): Validator<T> {
   planOf(type)
+  if (Object(rules) !== rules) {
+    throw new ConfigurationError('validator() needs a function, a JSON Schema or a Standard Schema after the class.')
+  }
   const supports = (other: CommandType): boolean => other === type || other.prototype instanceof type
   if ('~standard' in rules) return { supports, validate: standardRules(rules as StandardSchemaV1) }
   return { supports, validate: typeof rules === 'function' ? (rules as Validator<T>['validate']) : schemaRules(rules) }
@@ -42,7 +46,7 @@ export function checkValidators(owner: string, validators: readonly Validator[])
 
 function standardRules(schema: StandardSchemaV1): Validator['validate'] {
   return async (target, result) => {
-    const { issues = [] } = await schema['~standard'].validate(target)
+    const { issues = [] } = await schema['~standard'].validate(withoutBlanks(result.root, target))
     const report = reporter(result)
     for (const issue of issues) {
       const keys = (issue.path ?? []).map((part) => (typeof part === 'object' ? part.key : part))
@@ -57,7 +61,8 @@ function schemaRules(schema: JsonSchema): Validator['validate'] {
   const validate = compile(schema)
   return (target, result) => {
     const { editors, context } = result.owner.conversion.surroundings
-    if (validate(withoutBlanks(commandData(target, { editors, context, withSecrets: true })))) return
+    const data = commandData(target, { editors, context, withSecrets: true })
+    if (validate(withoutBlanks(result.root, data))) return
     const report = reporter(result)
     for (const { instancePath, keyword, params } of validate.errors as ErrorObject[]) {
       if (keyword === 'if') continue
@@ -73,8 +78,9 @@ function schemaRules(schema: JsonSchema): Validator['validate'] {
 }
 
 function compile(schema: JsonSchema): ReturnType<ReturnType<typeof createAjv>['compile']> {
+  if (schema.$async) throw new ConfigurationError('validator(): a JSON Schema cannot be $async. Use an async function.')
   try {
-    return createAjv({ allErrors: true }).compile(schema)
+    return createAjv({ allErrors: true, multipleOfPrecision: 6 }).compile(schema)
   } catch (cause) {
     throw new ConfigurationError(`validator(): the JSON Schema is not valid: ${(cause as Error).message}`, { cause })
   }
@@ -109,9 +115,18 @@ function quotes(message: string | undefined, value: unknown): boolean {
   return typeof value === 'string' && value !== '' && message?.includes(`"${value}"`) === true
 }
 
-function withoutBlanks(data: unknown): unknown {
-  if (Array.isArray(data)) return data.map(withoutBlanks)
-  if (typeof data !== 'object' || data === null) return data
-  const filled = Object.entries(data).filter(([, value]) => value !== null && value !== '')
-  return Object.fromEntries(filled.map(([key, value]) => [key, withoutBlanks(value)]))
+/** A copy of a command, or of its data, without the fields that are blank: to a schema, as to us, they are missing. */
+function withoutBlanks(path: FieldPath | undefined, value: unknown, copies = new Map<unknown, unknown>()): unknown {
+  if (typeof value !== 'object' || value === null || !path || path.field.scalar) return value
+  const copyAt = (key: string | number, entry: unknown): unknown => withoutBlanks(path.child(key), entry, copies)
+  if (Array.isArray(value)) return value.map((element, index) => copyAt(index, element))
+  if (value instanceof Set) return new Set([...value].map((element, index) => copyAt(index, element)))
+  if (value instanceof Map) return new Map([...value].map(([key, entry]) => [key, copyAt(String(key), entry)]))
+  if (copies.has(value)) return copies.get(value)
+  const copy = Object.create(Object.getPrototypeOf(value)) as Record<string, unknown>
+  copies.set(value, copy)
+  for (const [key, entry] of Object.entries(value)) {
+    if (!isBlank(entry)) put(copy, key, copyAt(key, entry))
+  }
+  return copy
 }

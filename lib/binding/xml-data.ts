@@ -7,7 +7,7 @@ import type { XmlElement } from '../text/xml.js'
  * declared `field` decides; without one, repeated elements become an array.
  */
 export function xmlData(element: XmlElement, field?: FieldDefinition): unknown {
-  if (element.attributes['xsi:nil'] === 'true') return null
+  if (isNil(element)) return null
   if (field && isSequence(field)) return listData([element], field.item!)
   const attributes = Object.entries(element.attributes).filter(([name]) => !/^(?:xmlns$|xmlns:|xsi:|xml:)/.test(name))
   if (element.children.length === 0) {
@@ -35,7 +35,7 @@ export function xmlData(element: XmlElement, field?: FieldDefinition): unknown {
 /** A list is either repeated (`<tags>a</tags><tags>b</tags>`) or wrapped (`<tags><item>a</item></tags>`). */
 function listData(elements: readonly XmlElement[], item: FieldDefinition): unknown {
   const [first] = elements
-  if (elements.length === 1 && first!.attributes['xsi:nil'] === 'true') return null
+  if (elements.length === 1 && isNil(first!)) return null
   const items = elements.length === 1 && isWrapper(first!, item) ? first!.children : elements
   return items.map((element) => xmlData(element, item))
 }
@@ -63,6 +63,12 @@ function groupChildren(element: XmlElement, fields: object | undefined): Map<str
     groups.set(name, group)
   }
   return groups
+}
+
+/** The prefix is `xsi` by custom alone: .NET writes `i:nil`. */
+function isNil({ attributes }: XmlElement): boolean {
+  for (const name in attributes) if (name.endsWith(':nil')) return ['true', '1'].includes(attributes[name]!)
+  return false
 }
 
 function localName(name: string): string {

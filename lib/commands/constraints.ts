@@ -5,7 +5,7 @@ import { printBytes } from '../text/byte-size.js'
 import { parseIsoDate } from '../text/iso-date.js'
 import type { TextContext } from '../text/locale.js'
 import { quote, suggestion } from '../text/wording.js'
-import { compareDecimals, scaleOf } from './decimal.js'
+import { compareDecimals, scaleOf } from '../text/decimal.js'
 import type { Upload } from './upload.js'
 
 /** What a field asks of its value beyond its type, in the form in which forms and schemas need it. */
@@ -34,7 +34,7 @@ export interface Violation {
 export type Check = (value: never, context: TextContext) => Violation | undefined
 
 /** An ajv with the formats of ajv-formats. Types are never coerced: values are converted before they get here. */
-export function createAjv(options: { allErrors?: boolean } = {}): Ajv {
+export function createAjv(options: { allErrors?: boolean; multipleOfPrecision?: number } = {}): Ajv {
   return formats.default(new Ajv({ ...options, ownProperties: true, strictTypes: false, strictTuples: false }))
 }
 
@@ -56,6 +56,8 @@ export function stringCheck(constraints: Constraints): Check | undefined {
   if (format !== undefined && !Object.hasOwn(ajv.formats, format)) {
     throw new ConfigurationError(`${quote(format)} is not a format. ${suggestion(format, Object.keys(ajv.formats))}`)
   }
+  // On its own first, since the brackets that anchor it would make `a)|(b` pass for an expression.
+  if (pattern !== undefined) schemaCheck('string', { pattern })
   const longest = maxLength ?? (format === undefined || BULK_FORMATS.includes(format) ? undefined : LONGEST_FORMATTED)
   const schema = { minLength, maxLength: longest, pattern: pattern && anchored(pattern), format }
   return schemaCheck('string', schema, { ...schema, pattern })

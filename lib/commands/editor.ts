@@ -3,7 +3,7 @@ import { datePattern } from '../text/date-pattern.js'
 import { canonicalLocale, isTimeZone, type TextContext } from '../text/locale.js'
 import { parseLocalizedNumber, printLocalizedNumber } from '../text/localized-number.js'
 import { checkOptions, quote } from '../text/wording.js'
-import { plainDecimal } from './decimal.js'
+import { doubleOf, plainDecimal } from '../text/decimal.js'
 
 /** The locale and time zone of the request that is being bound or printed. */
 export interface EditorContext {
@@ -31,6 +31,8 @@ export interface Converter<T = unknown> {
   /** The value, or `undefined` for text that is not one. */
   read(text: string, context: TextContext): T | null | undefined
   print(value: T, context: TextContext): string
+  /** For an editor of numbers: the same number as a decimal, with the digits that a double would lose. */
+  readDigits?(text: string, context: TextContext): string | undefined
   /** A well-formed text, to show in an error message. */
   example?(context: TextContext): string
   readonly refusesBlank?: boolean
@@ -61,12 +63,15 @@ export function dateEditor(
 export function numberEditor(options: { locale?: string } = {}): BuiltInEditor<number> {
   checkOptions('numberEditor()', options, ['locale'])
   const own = overriding(options)
+  const readDigits = (text: string, context: TextContext): string | undefined =>
+    parseLocalizedNumber(text, own(context).locale)
   return new ConvertingEditor<number>('a number', {
     read(text, context) {
-      const value = Number(parseLocalizedNumber(text, own(context).locale))
+      const value = doubleOf(readDigits(text, context) ?? 'NaN')
       return Number.isFinite(value) ? value : undefined
     },
-    print: (value, context) => printLocalizedNumber(plainDecimal(String(value)) ?? '0', own(context).locale),
+    readDigits,
+    print: (value, context) => printLocalizedNumber(plainDecimal(String(value)) ?? String(value), own(context).locale),
   })
 }
 

@@ -84,6 +84,17 @@ export function isSecret(field: FieldDefinition): boolean {
   return field.item ? isSecret(field.item) : field.secret
 }
 
+/** Whether printing `value`, which stands at a field or was sent for it, could give a secret away. */
+export function revealsSecret(field: FieldDefinition, value: unknown): boolean {
+  if (isSecret(field)) return true
+  if (typeof value !== 'object' || field.scalar) return false
+  const reached = new Set([field])
+  for (const { item, command } of reached) {
+    for (const inner of item ? [item] : Object.values(command?.().fields ?? {})) reached.add(inner)
+  }
+  return [...reached].some(({ secret }) => secret)
+}
+
 /** The names of a field's type in message codes: ours, then those that Java message files use. */
 export function typeNamesOf(field: FieldDefinition): string[] {
   const className = field.kind === 'custom' ? field.scalar?.type?.name : field.command?.().name

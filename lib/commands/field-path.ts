@@ -45,7 +45,7 @@ export class FieldPath {
     if (known) return known
     const fields = this.field.command?.().fields
     const field = fields ? (Object.hasOwn(fields, key) ? fields[key] : undefined) : this.field.item
-    if (!field) return undefined
+    if (!field || (isSequence(this.field) && !isIndex(key))) return undefined
     if (!this.#isKept || this.field.kind === 'map') return new FieldPath(field, this, key)
     // A name from a request may be a substring that keeps the whole body alive; a copy does not.
     const child = new FieldPath(field, this, structuredClone(key))
@@ -89,7 +89,7 @@ export class FieldPath {
     const reached = parts.reduce<{ path: FieldPath; wrong?: string }>(
       (state, { text }) => {
         const key = isSequence(state.path.field) ? Number(text) : text
-        const next = state.wrong === undefined && !Number.isNaN(key) ? state.path.child(key) : undefined
+        const next = state.wrong === undefined ? state.path.child(key) : undefined
         return next ? { path: next } : { path: state.path, wrong: state.wrong ?? text }
       },
       { path: this },
@@ -98,6 +98,26 @@ export class FieldPath {
     const names = Object.keys(owner.field.command?.().fields ?? {}).map((key) => owner.at(key).name)
     const advice = suggestion(dotted(owner.name, reached.wrong ?? name), names.length > 0 ? names : [owner.name])
     throw new TypeError(`${this.field.command!().name} has no field ${quote(name)}. ${advice}`)
+  }
+
+  /**
+   * On a root: a pattern for places, in the spelling of their names, so `lines[*][sku]` gives `lines[*].sku`. It may
+   * hold `*` and leave out indexes. What does not follow the declared fields is given back as it is.
+   */
+  spell(pattern: string): string {
+    const parts = pattern.includes('[') ? splitName(pattern, Infinity) : undefined
+    let field: FieldDefinition | undefined = this.field
+    let name = ''
+    for (const { text, bracket } of parts ?? []) {
+      while (!bracket && field?.item) field = field.item
+      const fields: Readonly<Record<string, FieldDefinition>> | undefined = field?.command?.().fields
+      if (fields) name = dotted(name, text)
+      else if (!field?.item) return pattern
+      else if (!isSequence(field)) name += `[${printKey(text)}]`
+      else if (text !== '') name += `[${text.replace(/^0+(?=\d)/, '')}]`
+      field = fields ? (Object.hasOwn(fields, text) ? fields[text] : undefined) : field!.item
+    }
+    return name || pattern
   }
 
   /** The value at this place in `command`, if everything that leads to it exists. */
@@ -134,6 +154,10 @@ export class FieldPath {
   }
 }
 
+function isIndex(key: string | number): boolean {
+  return typeof key === 'number' && key >= 0 && Math.floor(key) === key
+}
+
 function dotted(parent: string, key: string | number): string {
   return parent === '' ? String(key) : `${parent}.${key}`
 }
@@ -141,5 +165,5 @@ function dotted(parent: string, key: string | number): string {
 /** A key is quoted only where it could not be read back otherwise. */
 function printKey(key: string | number): string | number {
   if (typeof key === 'number' || !/^$|^['"]|]/.test(key)) return key
-  return key.includes("']") ? `"${key}"` : `'${key}'`
+  return `'${key.replaceAll("']", "']]")}'`
 }

@@ -3,7 +3,7 @@ import { bytesIn } from '../text/byte-size.js'
 import { checkOptions, quote } from '../text/wording.js'
 import type { CommandType, Field, ValueOf } from './command.js'
 import * as checks from './constraints.js'
-import { compareDecimals, plainDecimal } from './decimal.js'
+import { compareDecimals, plainDecimal } from '../text/decimal.js'
 import { converterOf, dateEditor, overriding, type Editor } from './editor.js'
 import { FieldDefinition, type DefinedCommand } from './field-definition.js'
 import { isCommandType } from './plan.js'
@@ -86,7 +86,11 @@ export const field = {
       limit === undefined ? undefined : (plainDecimal(String(limit)) ?? refuseLimit('field.decimal()', limit)),
     )
     if (minimum && maximum && compareDecimals(minimum, maximum) > 0) refuseOrder('field.decimal()')
-    const constraints = { minimum, maximum, scale: options.scale }
+    const { scale } = options
+    if (scale !== undefined && !(Number.isInteger(scale) && scale >= 0)) {
+      throw new ConfigurationError(`field.decimal(): scale is a number of digits from 0 up, not ${scale}.`)
+    }
+    const constraints = { minimum, maximum, scale }
     const converter = options.localized ? scalars.localized(scalars.DECIMAL.plain!) : undefined
     const check = checks.decimalCheck(constraints)
     return define({ kind: 'decimal', scalar: scalars.DECIMAL, converter, constraints, check })
@@ -119,6 +123,10 @@ export const field = {
       maxSize: options.maxSize === undefined ? undefined : bytesIn(options.maxSize),
       accept: rules?.map((rule) => rule.trim().toLowerCase()),
     }
+    const unusable = constraints.accept?.find((rule) => !/^\.|^[^/]+\/[^/]+$/.test(rule))
+    if (unusable !== undefined) {
+      throw new ConfigurationError(`field.file(): ${quote(unusable)} in accept is not like image/png, image/* or .png.`)
+    }
     return define({ kind: 'file', scalar: scalars.FILE, constraints, check: checks.fileCheck(constraints) })
   },
 
@@ -130,7 +138,7 @@ export const field = {
 
   /** Another command. One that contains itself is given as `(): CommandType<Tree> => Tree`. */
   object<T extends object>(type: CommandType<T> | (() => CommandType<T>)): Field<T> {
-    if (typeof type !== 'function' || (!isCommandType(type) && /^class\b/.test(String(type)))) {
+    if (typeof type !== 'function' || (!isCommandType(type) && isClass(type))) {
       throw new ConfigurationError(
         'field.object() needs a class that extends Command({ … }). For others use field.of().',
       )
@@ -167,6 +175,11 @@ function collection<T>(kind: 'list' | 'set' | 'map', item: unknown, constraints:
     throw new ConfigurationError(`field.${kind}() needs a field, such as field.string() or field.object(Line).`)
   }
   return define({ kind, item, constraints, check: checks.listCheck(constraints) })
+}
+
+/** Only a class, built-in or not, has a `prototype` that cannot be replaced. */
+function isClass(type: object): boolean {
+  return Object.getOwnPropertyDescriptor(type, 'prototype')?.writable === false
 }
 
 function checkOrder(owner: string, least = -Infinity, most = Infinity): void {

@@ -8,7 +8,7 @@ export interface DataOptions {
   /** Prints the classes that have no editor of their own. */
   readonly editors?: EditorTable
   readonly context?: EditorContext
-  /** For validation, which has to see what is never sent. */
+  /** For validation, which has to see what is never sent: secrets, and the name, type and size of an upload. */
   readonly withSecrets?: boolean
 }
 
@@ -44,7 +44,7 @@ export function commandData(command: object, options: DataOptions = {}, depth = 
   if (depth > DEEPEST) throw new TypeError('The command contains itself, so it cannot be sent as data.')
   const data: Record<string, unknown> = {}
   for (const [name, field] of planOf(type ?? command.constructor).fields) {
-    if ((field.item ?? field).kind === 'file' || (isSecret(field) && !options.withSecrets)) continue
+    if (!options.withSecrets && ((field.item ?? field).kind === 'file' || isSecret(field))) continue
     put(data, name, fieldData(Reflect.get(command, name), field, options, depth + 1))
   }
   return data

@@ -72,12 +72,16 @@ export function checkCommand(type: unknown, editors: EditorTable): void {
   checkShadows(planOf(type).type)
   eachField(type, (field, place) => {
     if (field.command) checkShadows(planOf(field.command()).type)
-    if (field.kind !== 'custom' || field.converter || editors.forType(field)) return
-    const name = field.scalar!.type!.name
-    throw new ConfigurationError(
-      `${place} has no editor. Write field.of(${name}, editor), or give the dispatcher editors: [[${name}, editor]].`,
-    )
+    if (field.kind === 'custom' && !field.converter && !editors.forType(field)) throw missingEditor(field, place)
   })
+}
+
+/** The error for a `field.of` that nothing can read. */
+export function missingEditor(field: FieldDefinition, place: string): ConfigurationError {
+  const name = field.scalar!.type!.name
+  return new ConfigurationError(
+    `${place} has no editor. Write field.of(${name}, editor), or give the dispatcher editors: [[${name}, editor]].`,
+  )
 }
 
 /** A class field is defined after our constructor has run, and would wipe out defaults and given values. */
@@ -146,6 +150,10 @@ function adopt(value: unknown, field: FieldDefinition): unknown {
   const { command, item } = field
   if (typeof value !== 'object' || value === null) return value
   if (command) return isCommand(value) ? value : new (command())(value)
-  if (!item?.command || !Array.isArray(value) || value.every(isCommand)) return value
-  return value.map((element) => adopt(element, item))
+  if (!item || item.scalar || !(value instanceof Map || value instanceof Set || Array.isArray(value))) return value
+  const given: unknown[] = [...value.values()]
+  const adopted = given.map((element) => adopt(element, item))
+  if (adopted.every((element, index) => element === given[index])) return value
+  if (value instanceof Map) return new Map([...value.keys()].map((key, index) => [key, adopted[index]]))
+  return value instanceof Set ? new Set(adopted) : adopted
 }

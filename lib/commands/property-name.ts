@@ -17,10 +17,12 @@ export function splitName(name: string, mostParts: number): NamePart[] | undefin
     }
     if (at > 0 && name[at] === '[') {
       const mark = name[at + 1]
-      const quotedEnd = mark === "'" || mark === '"' ? name.indexOf(`${mark}]`, at + 2) : -1
+      const quotedEnd = mark === "'" || mark === '"' ? closingQuote(name, `${mark}]`, at + 2) : -1
       const end = quotedEnd < 0 ? name.indexOf(']', at) : quotedEnd + 1
       if (end < 0) return undefined
-      parts.push({ text: quotedEnd < 0 ? name.slice(at + 1, end) : name.slice(at + 2, quotedEnd), bracket: true })
+      const text =
+        quotedEnd < 0 ? name.slice(at + 1, end) : name.slice(at + 2, quotedEnd).replaceAll(`${mark}]]`, `${mark}]`)
+      parts.push({ text, bracket: true })
       at = end + 1
     } else {
       if (at > 0 && name[at++] !== '.') return undefined
@@ -31,4 +33,11 @@ export function splitName(name: string, mostParts: number): NamePart[] | undefin
     }
   }
   return parts.length > 0 ? parts : undefined
+}
+
+/** Inside quotes, `']]` stands for `']`, so that every key can be written. */
+function closingQuote(name: string, closing: string, from: number): number {
+  let at = name.indexOf(closing, from)
+  while (at >= 0 && name[at + 2] === ']') at = name.indexOf(closing, at + 3)
+  return at
 }

@@ -1,7 +1,7 @@
 import { parseIsoDate, printIsoDate } from '../text/iso-date.js'
 import { canonicalLocale } from '../text/locale.js'
 import { parseLocalizedNumber, printLocalizedNumber } from '../text/localized-number.js'
-import { MOST_DIGITS, plainDecimal } from './decimal.js'
+import { doubleOf, MOST_DIGITS, plainDecimal } from '../text/decimal.js'
 import type { Converter, EditorType } from './editor.js'
 import { isUpload } from './upload.js'
 
@@ -47,7 +47,7 @@ export const WHOLE_NUMBER: Scalar = {
 /** A finite double. */
 export const REAL_NUMBER: Scalar = {
   type: Number,
-  plain: trimmed((text) => (NUMBER.test(text) ? Number(text) + 0 : undefined)),
+  plain: trimmed((text) => (NUMBER.test(text) ? doubleOf(text) : undefined)),
   fits: Number.isFinite,
 }
 

@@ -35,16 +35,6 @@ export function printLocalizedNumber(decimal: string, locale: string): string {
   return sign === '-' ? symbols.minus + size : size
 }
 
-/** A finite number as a decimal without an exponent: 1e-7 gives `0.0000001`. */
-export function plainDecimal(value: number | bigint): string {
-  const text = String(value)
-  if (!text.includes('e')) return text
-  const [, sign, first, rest = '', power] = /^(-?)(\d)(?:\.(\d+))?e(.+)$/.exec(text)!
-  const exponent = Number(power)
-  if (exponent < 0) return `${sign}0.${'0'.repeat(-exponent - 1)}${first}${rest}`
-  return `${sign}${first}${rest.padEnd(exponent, '0')}`
-}
-
 function readUnsigned(text: string, symbols: NumberSymbols): string | undefined {
   const point = text.indexOf(symbols.decimal)
   if (point < 0) return readWhole(text, symbols)

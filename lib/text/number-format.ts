@@ -2,7 +2,8 @@ import { ConfigurationError } from '../errors.js'
 import { boundedCache } from './bounded-cache.js'
 import { currencyOf } from './currency.js'
 import { withFallback } from './locale.js'
-import { plainDecimal, printLocalizedNumber } from './localized-number.js'
+import { plainDecimal } from './decimal.js'
+import { printLocalizedNumber } from './localized-number.js'
 import { grouped, numberSymbols } from './number-symbols.js'
 import { quote } from './wording.js'
 
@@ -119,7 +120,7 @@ function localSymbol(symbol: string, locale: string): string {
 /** The digits of a finite value without its sign, rounded half to even; the fraction has no trailing zeros. */
 function rounded(value: number | bigint, decimals: number): { whole: string; fraction: string } {
   const size = value < 0 ? -value : value
-  const [whole = '', fraction = ''] = plainDecimal(size).split('.')
+  const [whole = '', fraction = ''] = (plainDecimal(String(size)) ?? String(size)).split('.')
   if (fraction.length <= decimals) return { whole, fraction }
 
   const kept = BigInt(whole + fraction.slice(0, decimals))

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { parseLocalizedNumber, plainDecimal, printLocalizedNumber } from '../../lib/text/localized-number.js'
+import { plainDecimal } from '../../lib/text/decimal.js'
+import { parseLocalizedNumber, printLocalizedNumber } from '../../lib/text/localized-number.js'
 
 const understood = [
   ['en', ' -1,000.250 ', '-1000.250'],
@@ -47,5 +48,9 @@ test('a printed number is grouped and keeps every digit', () => {
 
 test('a number with an exponent must be spelt out before it is printed', () => {
   assert.throws(() => printLocalizedNumber('1e+21', 'en'), { name: 'TypeError', message: /"1e\+21" is not a decimal/ })
-  assert.deepEqual([1.5e21, -1.25e-7, 12n].map(plainDecimal), ['1500000000000000000000', '-0.000000125', '12'])
+  assert.deepEqual([1.5e21, -1.25e-7, 12n].map(String).map(plainDecimal), [
+    '1500000000000000000000',
+    '-0.000000125',
+    '12',
+  ])
 })

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import fc from 'fast-check'
-import { parseLocalizedNumber, plainDecimal, printLocalizedNumber } from '../../lib/text/localized-number.js'
+import { plainDecimal } from '../../lib/text/decimal.js'
+import { parseLocalizedNumber, printLocalizedNumber } from '../../lib/text/localized-number.js'
 import { anyLocale, textOf } from '../support/locales.js'
 import { runs } from '../support/property.js'
 
@@ -32,8 +33,8 @@ test('any text is a canonical decimal or none', () => {
 
 test('a number spelt out is the same number', () => {
   const property = fc.property(fc.double({ noNaN: true, noDefaultInfinity: true }), (value) => {
-    assert.match(plainDecimal(value), /^-?\d+(\.\d+)?$/)
-    return Number(plainDecimal(value)) === value
+    assert.match(plainDecimal(String(value))!, /^-?\d+(\.\d+)?$/)
+    return Number(plainDecimal(String(value))) === value
   })
   fc.assert(property, runs())
 })

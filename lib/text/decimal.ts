@@ -16,6 +16,15 @@ export function plainDecimal(text: string): string | undefined {
   return (sign === '-' && /[1-9]/.test(digits) ? '-' : '') + before + (after && `.${after}`)
 }
 
+/** The double nearest to a numeral. A whole number that would be rounded, as one past 2^53 may be, gives `NaN`. */
+export function doubleOf(numeral: string): number {
+  // Adding 0 turns -0 into 0.
+  const value = Number(numeral) + 0
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || !Number.isFinite(value) || /[.e]/i.test(numeral)) return value
+  const digits = plainDecimal(numeral)
+  return digits === plainDecimal(String(value)) || digits === String(BigInt(value)) ? value : NaN
+}
+
 /** Orders two plain decimals exactly. */
 export function compareDecimals(a: string, b: string): number {
   const [aWhole, aFraction = ''] = a.split('.')
