@@ -10,24 +10,24 @@ export function xmlData(element: XmlElement, field?: FieldDefinition): unknown {
   if (isNil(element)) return null
   if (field && isSequence(field)) return listData([element], field.item!)
   const attributes = Object.entries(element.attributes).filter(([name]) => !/^(?:xmlns$|xmlns:|xsi:|xml:)/.test(name))
-  if (element.children.length === 0) {
-    if (field ? field.scalar || element.text.trim() !== '' : attributes.length === 0) return element.text
-  }
+  if (element.children.length === 0 && (field ? field.scalar : attributes.length === 0)) return element.text
+  // Text has no place in an object or a map, and is passed on to be refused.
+  const hasText = element.text.trim() !== ''
+  if (hasText && field && !field.scalar) return element.text
 
   const data: Record<string, unknown> = {}
   for (const [name, value] of attributes) put(data, localName(name), value)
-  if (!field && element.text.trim() !== '') data['#text'] = element.text
+  if (hasText) data['#text'] = element.text
   const fields = field?.command?.().fields
   for (const [name, elements] of groupChildren(element, fields)) {
     const declared = fields ? (Object.hasOwn(fields, name) ? fields[name] : undefined) : field?.item
-    if (declared && isSequence(declared)) put(data, name, listData(elements, declared.item!))
-    else if (elements.length === 1) put(data, name, xmlData(elements[0]!, declared))
-    else
-      put(
-        data,
-        name,
-        elements.map((repeated) => xmlData(repeated, declared)),
-      )
+    const values =
+      declared && isSequence(declared)
+        ? [listData(elements, declared.item!)]
+        : elements.map((one) => xmlData(one, declared))
+    // An attribute of the same name counts as one more of them.
+    if (Object.hasOwn(data, name)) values.unshift(data[name])
+    put(data, name, values.length === 1 ? values[0] : values)
   }
   return data
 }
@@ -41,7 +41,7 @@ function listData(elements: readonly XmlElement[], item: FieldDefinition): unkno
 }
 
 function isWrapper({ attributes, children, text }: XmlElement, item: FieldDefinition): boolean {
-  if (children.length === 0 && text.trim() !== '') return false
+  if (text.trim() !== '') return false
   const fields = item.command?.().fields
   if (!fields) return true
   const isField = (name: string): boolean => Object.hasOwn(fields, localName(name))

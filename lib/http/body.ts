@@ -80,8 +80,11 @@ export async function readBody(ctx: Context, settings: BodySettings): Promise<Bo
   const bytes = wasRead ? bytesLeftByHost(ctx, limits) : await readBytes(req, limits)
   if (!bytes) return dataLeftByHost(ctx, kind === 'json', limits)
   if (bytes.length === 0) return EMPTY
-  if (kind === 'json') return jsonBody(bytes, reading)
-  return kind === 'xml' ? xmlBody(bytes, reading) : formBody(bytes, reading)
+  if (kind !== 'json' && kind !== 'xml') return formBody(bytes, reading)
+  // Text that the host decoded is UTF-8 by now, whatever it was sent in.
+  const isDecoded =
+    wasRead && bytes !== (ctx.request as { rawBody?: unknown }).rawBody && bytes.length !== ctx.request.length
+  return (kind === 'json' ? jsonBody : xmlBody)(bytes, isDecoded ? { ...reading, declared: 'utf-8' } : reading)
 }
 
 /** Leaves a body that a resolver had to read where the middleware behind us expects it, since the stream is spent. */
@@ -105,7 +108,7 @@ function formBody(bytes: Buffer, reading: FormReading): Body {
   const end = bytes.length - (bytes.at(-1) !== 0x0a ? 0 : bytes.at(-2) === 0x0d ? 2 : 1)
   const text = bytes.toString('latin1', start, end)
   if (text.includes('\0')) throw malformed('The form holds zero bytes, as UTF-16 does. Send it in UTF-8.')
-  const pairs = parseUrlencoded(text, reading)
+  const pairs = parseUrlencoded(text, start === 0 ? reading : { ...reading, declared: 'utf-8' })
   return { source: { pairs }, pairs, values: pairs.length, bytes }
 }
 

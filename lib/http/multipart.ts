@@ -6,7 +6,7 @@ import type { Upload } from '../commands/upload.js'
 import { decode } from '../text/charset.js'
 import { quote } from '../text/wording.js'
 import { essenceOf } from './accept.js'
-import { decoding, knownCharset, malformed } from './body-errors.js'
+import { decoding, knownCharset, malformed, unsupported } from './body-errors.js'
 import { feedBody } from './body-stream.js'
 import { headerParameters } from './header-parameters.js'
 import { limitExceeded, type Limits } from './limits.js'
@@ -17,6 +17,9 @@ import type { FormReading, Pair } from './urlencoded.js'
 interface Part {
   disposition: string
   type: string
+  isFile: boolean
+  /** The `Content-Transfer-Encoding`, which RFC 7578 retired. */
+  transfer: string
   readonly chunks: Buffer[]
   size: number
   path?: string
@@ -37,7 +40,10 @@ export async function readMultipart(
 ): Promise<Pair<string | Upload>[]> {
   if (!boundary || boundary.length > 200) throw malformed('The multipart Content-Type has no valid boundary.')
   const parts = await new PartReader(folder, reading.limits).read(req, boundary)
-  const label = parts.find((part) => !isFile(part) && /\bname="?_charset_"?(?:;|$)/i.test(part.disposition))
+  const label = parts.find(
+    ({ isFile, disposition }) =>
+      !isFile && disposition.includes('_charset_') && headerParameters(disposition).get('name') === '_charset_',
+  )
   const named = label?.size ? Buffer.concat(label.chunks).toString('latin1') : undefined
   const charset = reading.declared ?? (named === undefined ? reading.fallback : knownCharset(named))
   return parts.flatMap((part, index) => pairOf(part, index, charset))
@@ -63,9 +69,7 @@ class PartReader {
     let stopFeeding: (() => void) | undefined
     try {
       await new Promise<void>((resolve, reject) => {
-        splitter.on('error', (cause) =>
-          reject(malformed(`The multipart body ends too early, in part ${this.#parts.length}.`, cause)),
-        )
+        splitter.on('error', (cause) => reject(malformed(unfinished(this.#parts.length, boundary), cause)))
         splitter.on('finish', () => void Promise.all(storing).then(() => resolve(), reject))
         splitter.on('part', (stream) => {
           stream.on('error', () => undefined)
@@ -96,18 +100,20 @@ class PartReader {
 
   async #store(stream: Readable): Promise<void> {
     const { limits } = this
-    const part: Part = { disposition: '', type: '', chunks: [], size: 0 }
+    const part: Part = { disposition: '', type: '', isFile: false, transfer: '', chunks: [], size: 0 }
     this.#parts.push(part)
     stream.on('header', (header: Record<string, string[] | undefined>) => {
       part.disposition = header['content-disposition']?.[0] ?? ''
       part.type = header['content-type']?.[0] ?? ''
+      part.transfer = header['content-transfer-encoding']?.[0]?.trim() ?? ''
+      part.isFile = fileParameter(part) !== undefined
       this.#textBytes += part.disposition.length + part.type.length
     })
     let file: FileHandle | undefined
     try {
       for await (const chunk of stream as AsyncIterable<Buffer>) {
         part.size += chunk.length
-        if (file || isFile(part)) {
+        if (part.isFile) {
           if (part.size > limits.fileSize) throw limitExceeded('A file', 'fileSize', limits)
           this.#fileBytes += chunk.length
           await (file ??= await this.#open(part)).writeFile(chunk)
@@ -119,7 +125,7 @@ class PartReader {
         if (this.#textBytes > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
       }
       // An empty file input has no name and no bytes. An empty file has a name.
-      if (!file && isFile(part) && !/filename=(?:""|$)/i.test(part.disposition)) file = await this.#open(part)
+      if (!file && fileParameter(part)) file = await this.#open(part)
     } finally {
       await file?.close()
     }
@@ -132,8 +138,15 @@ class PartReader {
   }
 }
 
-function isFile({ disposition }: Part): boolean {
-  return /;\s*filename\*?\s*=/i.test(disposition)
+function unfinished(parts: number, boundary: string): string {
+  const place = parts === 0 ? 'before its first part' : `in part ${parts}`
+  return `The multipart body ends ${place}. The boundary ${quote(boundary)} must follow, and lines must end in CRLF.`
+}
+
+/** The name of a part's file as it was written, if the part is one. */
+function fileParameter({ disposition }: Part): string | undefined {
+  const parameters = /filename/i.test(disposition) ? headerParameters(disposition) : undefined
+  return parameters?.get('filename*') ?? parameters?.get('filename')
 }
 
 function pairOf(part: Part, index: number, charset: string): Pair<string | Upload>[] {
@@ -145,7 +158,10 @@ function pairOf(part: Part, index: number, charset: string): Pair<string | Uploa
   if (written === undefined)
     throw malformed(`Part ${index + 1} of the multipart body has no Content-Disposition with a name.`)
   const name = unescapeName(written)
-  if (isFile(part)) {
+  if (!/^(?:|7bit|8bit|binary)$/i.test(part.transfer)) {
+    throw unsupported(`The parameter ${quote(name)} is encoded as ${quote(part.transfer)}. Send its bytes as they are.`)
+  }
+  if (part.isFile) {
     const type = essenceOf(part.type) || 'application/octet-stream'
     return part.path === undefined ? [] : [[name, new UploadedFile(fileName(parameters), type, part.size, part.path)]]
   }
