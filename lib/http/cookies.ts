@@ -58,3 +58,15 @@ export class Cookie {
 export function cookiesSet(ctx: Context): string[] {
   return [ctx.res.getHeader('set-cookie') ?? []].flat().map(String)
 }
+
+/** Koa removes every header when it answers an error. This puts the cookies back as the answer goes out. */
+export function keepCookies(ctx: Context): void {
+  const kept = cookiesSet(ctx)
+  if (kept.length === 0) return
+  const { res } = ctx
+  const writeHead = res.writeHead.bind(res) as (...args: unknown[]) => typeof res
+  res.writeHead = (...args: unknown[]) => {
+    if (!res.hasHeader('set-cookie')) res.setHeader('Set-Cookie', kept)
+    return writeHead(...args)
+  }
+}

@@ -2,6 +2,7 @@ import type { Context } from 'koa'
 import type { DataBinder } from '../binding/data-binder.js'
 import { Submission, type Source, type Surroundings } from '../binding/submission.js'
 import type { Validator } from '../binding/validator.js'
+import type { CommandType } from '../commands/command.js'
 import type { EditorTable } from '../commands/editor-table.js'
 import type { Upload } from '../commands/upload.js'
 import { RequestError } from '../errors.js'
@@ -16,6 +17,7 @@ import { debug } from './debug.js'
 import { HostSession } from './host-session.js'
 import { limitExceeded } from './limits.js'
 import { PairList, type Parameters } from './parameters.js'
+import { originalPath } from './paths.js'
 import type { OwnedSession, Session, SessionAccess, SessionSettings, SessionSurroundings } from './session.js'
 import type { Records } from './store.js'
 import { StoredSessions } from './stored-session.js'
@@ -35,7 +37,7 @@ export interface Site extends BodySettings {
     exchange: Exchange,
     action: string | undefined,
     parameters: UrlParameters,
-    controller: object | undefined,
+    controller: object | string | undefined,
   ): string
 }
 
@@ -50,6 +52,8 @@ export interface Address {
   target?: Target
   queryPairs?: readonly Pair[]
   parameters?: Parameters
+  /** Names that steer a form, such as `_page`, which must not act as markers on a field named `page`. */
+  controls?: readonly string[]
 }
 
 /** What the inner layers may ask of the action that serves a request. */
@@ -57,7 +61,17 @@ export interface Target {
   readonly controller: object
   readonly name: string
   readonly pattern: string
+  /** The controller's first pattern, which tells it from every other, in any process. */
+  readonly home: string
+  /** The view for a bare model. */
+  readonly defaultView: string
   readonly produces: readonly string[] | undefined
+  /** The command that the action declares, and which of its fields a request may and must set. */
+  readonly action: {
+    readonly command?: CommandType
+    readonly allowedFields?: readonly string[]
+    readonly requiredFields?: readonly string[]
+  }
   /** A binder with the controller's editors, to print a command that was not bound. */
   binderFor(command: object, objectName: string): Promise<DataBinder>
   /** Runs `work` and writes its answer to the response, or that of the handler for its error. */
@@ -74,6 +88,10 @@ export class Exchange extends Submission implements ActionRequest {
   content: Body | undefined
   /** The binder of the command that this request bound last. */
   binder: DataBinder | undefined
+  /** The binders that print the bare commands of the model at hand. */
+  printers: Map<object, DataBinder> | undefined
+  /** An error that is on its way out: no handler took it, or none may. */
+  unhandled: Error | undefined
   /** The view's name and the model that were rendered last. */
   shown: { readonly view: string | undefined; readonly model: object } | undefined
   #locale: string | undefined
@@ -104,6 +122,11 @@ export class Exchange extends Submission implements ActionRequest {
 
   get path(): string {
     return this.address.path
+  }
+
+  /** The whole path as the client sent it, whatever has rewritten or forwarded the request since. */
+  get sentPath(): string {
+    return originalPath(this.ctx)
   }
 
   get pathVariables(): Readonly<Record<string, string>> {
@@ -164,7 +187,7 @@ export class Exchange extends Submission implements ActionRequest {
     return !this.content && hasBody(this.ctx)
   }
 
-  url(action?: string, parameters: UrlParameters = NOTHING, controller?: object): string {
+  url(action?: string, parameters: UrlParameters = NOTHING, controller?: object | string): string {
     return this.site.link(this, action, parameters ?? NOTHING, controller)
   }
 
@@ -197,7 +220,8 @@ export class Exchange extends Submission implements ActionRequest {
     const sources: Source[] = this.address.query === '' ? [] : [{ pairs: this.#query() }]
     if (content) sources.push(content.source!)
     if (pathVariables !== NOTHING) sources.push({ pairs: Object.entries(pathVariables), ambient: true })
-    return sources
+    const { controls } = this.address
+    return controls ? sources.map((source) => without(controls, source)) : sources
   }
 
   /** Runs `work` under a lock in the store. A forward may ask again for one that this request holds. */
@@ -216,6 +240,13 @@ export class Exchange extends Submission implements ActionRequest {
     const { charset, limits } = this.site
     return (this.address.queryPairs ??= parseUrlencoded(this.address.query, { fallback: charset, limits }))
   }
+}
+
+function without(names: readonly string[], source: Source): Source {
+  if ('pairs' in source) return { ...source, pairs: [...source.pairs].filter(([name]) => !names.includes(name)) }
+  if (!('data' in source) || typeof source.data !== 'object' || !source.data || Array.isArray(source.data))
+    return source
+  return { ...source, data: Object.fromEntries(Object.entries(source.data).filter(([name]) => !names.includes(name))) }
 }
 
 function isText(pair: Pair<unknown>): pair is Pair {

@@ -22,12 +22,18 @@ export interface Spelling {
 
 const NEEDS_A_LOOK = /[%;\\]|\/[/.]|[^!-~]/
 
+/** The path of the request as it arrived. */
+export function originalPath({ originalUrl }: Context): string {
+  const path = originalUrl.replace(/^https?:\/\/[^/]*/i, '').split(/[?#]/, 1)[0]!
+  return path.startsWith('/') ? path : `/${path}`
+}
+
 /** Finds the mount under `app.use` and koa-mount, whose `mountPath` holds only the innermost prefix. */
 export function mountedPath(ctx: Context, path: string = ctx.path): MountedPath {
   const inner = path.startsWith('/') ? path : `/${path}`
-  const { originalUrl, mountPath } = ctx
+  const { mountPath } = ctx
   if (typeof mountPath !== 'string') return { prefix: '', inner }
-  const original = originalUrl.replace(/^https?:\/\/[^/]*/i, '').split(/[?#]/, 1)[0]!
+  const original = originalPath(ctx)
   if (original.endsWith(inner)) return { prefix: original.slice(0, -inner.length), inner }
   // The mount's own address, or a URL that was rewritten on the way here.
   return { prefix: inner === '/' && original.endsWith(mountPath) ? original : mountPath.replace(/\/$/, ''), inner }
@@ -73,8 +79,18 @@ export function encodeUrl(url: string): string {
   return url.replace(/[^!#-;=?-[\]_a-z~]+|%(?![\da-fA-F]{2})/g, (text) => encodeURIComponent(wellFormed(text)))
 }
 
+/** A decoded path as it stands in a URL, in its one spelling. */
+export function encodePath(path: string): string {
+  return path.replace(/[^\w/.~@:,+=!$*()-]+/g, (text) => encodeComponent(text))
+}
+
+/** One segment of a path, or a name or value in a query. */
+export function encodeComponent(text: string): string {
+  return encodeURIComponent(wellFormed(text)).replaceAll("'", '%27')
+}
+
 /** Text with any lone surrogate replaced, since `encodeURIComponent` throws on one. */
-export function wellFormed(text: string): string {
+function wellFormed(text: string): string {
   return text.replace(/\p{Surrogate}/gu, '\ufffd')
 }
 

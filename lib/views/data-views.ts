@@ -1,0 +1,47 @@
+import { BindingError, resultsIn } from '../binding/binding-result.js'
+import { plainData } from '../commands/plain-data.js'
+import { ConfigurationError } from '../errors.js'
+import type { ActionRequest, ActionResponse } from '../http/action-request.js'
+import { Exchange } from '../http/exchange.js'
+import { checkOptions, quote } from '../text/wording.js'
+import { problemOf, sendProblem, type ProblemFormat } from './problem.js'
+import type { Model, View } from './view.js'
+import { isXmlName, xmlDocument, type XmlNaming } from './xml-text.js'
+
+/** Sends the model as JSON, without secrets and binding results. A model with binding errors becomes a problem. */
+export class JsonView implements View {
+  readonly contentType: string = 'application/json'
+
+  render(model: Model, request: ActionRequest, response: ActionResponse): void {
+    if (!sentErrors(model, response, 'json')) response.body = JSON.stringify(dataOf(model, request) ?? null)
+  }
+}
+
+/** Sends the model as XML, by the rules of `JsonView`. The root element is `response` unless `root` names another. */
+export class XmlView implements View {
+  readonly contentType: string = 'application/xml'
+  readonly #naming: XmlNaming
+
+  constructor(options: { root?: string } = {}) {
+    checkOptions('XmlView', options, ['root'])
+    const { root = 'response' } = options
+    if (!isXmlName(root)) throw new ConfigurationError(`XmlView: ${quote(root)} cannot be the name of an element.`)
+    this.#naming = { root, item: 'item' }
+  }
+
+  render(model: Model, request: ActionRequest, response: ActionResponse): void {
+    if (!sentErrors(model, response, 'xml')) response.body = xmlDocument(dataOf(model, request), this.#naming)
+  }
+}
+
+function dataOf(model: Model, request: ActionRequest): unknown {
+  return plainData(model, request instanceof Exchange ? request.surroundings : {})
+}
+
+function sentErrors(model: Model, response: ActionResponse, format: ProblemFormat): boolean {
+  const failed = resultsIn(model).filter((result) => result.hasErrors)
+  if (failed.length === 0) return false
+  const error = new BindingError(failed[0]!)
+  sendProblem(response, problemOf(error, failed, response.status >= 400 ? response.status : error.status), format)
+  return true
+}

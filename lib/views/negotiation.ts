@@ -1,0 +1,121 @@
+import { ConfigurationError, RequestError } from '../errors.js'
+import { acceptsAnything, essenceOf, preferredType } from '../http/accept.js'
+import type { ActionRequest } from '../http/action-request.js'
+import { Exchange } from '../http/exchange.js'
+import { checkOptions, quote, suggestion } from '../text/wording.js'
+import { JsonView, XmlView } from './data-views.js'
+import { NunjucksViewResolver } from './nunjucks-views.js'
+import type { View, ViewResolver, Views } from './view.js'
+
+/** Options of `ContentNegotiatingViewResolver`. */
+export interface NegotiationOptions {
+  /** Each is asked for the view's name, and what they find is offered first. */
+  views?: Views
+  /** Offered for every name. Default: JSON and XML. */
+  defaultViews?: readonly View[]
+  /** The media types that an extension or the parameter can name. Default: `html`, `json` and `xml`. */
+  mediaTypes?: Readonly<Record<string, string>>
+  /** Default: `true`. */
+  favorPathExtension?: boolean
+  /** Whether a parameter in the query can choose. Default: `false`. */
+  favorParameter?: boolean
+  /** Default: `format`. */
+  parameterName?: string
+  ignoreAcceptHeader?: boolean
+  /** For a request that states no wish. Default: the first that is offered. */
+  defaultContentType?: string | null
+}
+
+const OPTIONS = [
+  'views',
+  'defaultViews',
+  'mediaTypes',
+  'favorPathExtension',
+  'favorParameter',
+  'parameterName',
+  'ignoreAcceptHeader',
+  'defaultContentType',
+]
+const MEDIA_TYPES = { html: 'text/html', json: 'application/json', xml: 'application/xml' }
+
+/** Chooses among views by the path's extension, a parameter, `Accept` and a default, in that order; else 406. */
+export class ContentNegotiatingViewResolver implements ViewResolver {
+  /** @internal */
+  readonly resolvers: readonly ViewResolver[]
+  /** @internal */
+  readonly defaultViews: readonly View[]
+  readonly #mediaTypes: Map<string, string>
+  readonly #options: NegotiationOptions
+
+  constructor(options: NegotiationOptions = {}) {
+    checkOptions('ContentNegotiatingViewResolver', options, OPTIONS)
+    this.resolvers = resolversOf(options.views)
+    this.defaultViews = options.defaultViews ?? [new JsonView(), new XmlView()]
+    if (!this.defaultViews.every((view) => typeof view?.render === 'function' && view.contentType?.includes('/'))) {
+      throw new ConfigurationError('Each of defaultViews needs a contentType, such as "text/csv", and render().')
+    }
+    const mediaTypes = Object.entries(options.mediaTypes ?? MEDIA_TYPES)
+    this.#mediaTypes = new Map(mediaTypes.map(([name, type]) => [name.toLowerCase(), type]))
+    const { defaultContentType } = options
+    this.#options = { ...options, defaultContentType: defaultContentType && this.mediaType(defaultContentType) }
+  }
+
+  async resolve(name: string, request: ActionRequest): Promise<View> {
+    let views: View[] = []
+    for (const resolver of this.resolvers) {
+      const view = await resolver.resolve(name, request)
+      if (view) views.push(view)
+    }
+    views.push(...this.defaultViews)
+    const produces = request instanceof Exchange ? request.address.target?.produces : undefined
+    if (produces) views = produces.flatMap((type) => views.filter((view) => essenceOf(view.contentType) === type))
+    const offers = views.map((view) => view.contentType)
+    return views[this.choose(request, offers, produces)]!
+  }
+
+  /** The index of the offer to serve. A default that an action's `produces` leaves out does not count. @internal */
+  choose(request: ActionRequest, offers: readonly string[], produces?: readonly string[]): number {
+    const { defaultContentType } = this.#options
+    const fallback = defaultContentType && (produces?.includes(defaultContentType) ?? true) ? defaultContentType : '*/*'
+    const wish = this.wishOf(request) ?? fallback
+    const index = wish === '' ? -1 : preferredType(wish, offers)
+    if (index >= 0) return index
+    const message = `This address is not served in a format that was asked for. It has: ${offers.join(', ') || 'none'}.`
+    throw new RequestError(message, { status: 406, code: 'notAcceptable' })
+  }
+
+  /** What a request asks for, written as an `Accept` header; `''` for a format that is not registered. @internal */
+  wishOf({ ctx, path }: ActionRequest): string | undefined {
+    const { favorParameter, parameterName = 'format', ignoreAcceptHeader } = this.#options
+    const format =
+      this.extensionOf(path)?.slice(1) ?? (favorParameter && new URLSearchParams(ctx.querystring).get(parameterName))
+    if (format) return this.#mediaTypes.get(format.toLowerCase()) ?? ''
+    if (ignoreAcceptHeader) return undefined
+    ctx.vary('Accept')
+    const header = ctx.get('Accept')
+    return acceptsAnything(header) ? undefined : header
+  }
+
+  /** The end of a path, such as `.json`, if it names a registered type. @internal */
+  extensionOf(path: string): string | undefined {
+    const dot = this.#options.favorPathExtension === false ? -1 : path.lastIndexOf('.')
+    if (dot <= path.lastIndexOf('/') + 1) return undefined
+    return this.#mediaTypes.has(path.slice(dot + 1).toLowerCase()) ? path.slice(dot) : undefined
+  }
+
+  /** The media type that the application means by `text/csv`, or by a registered name such as `csv`. @internal */
+  mediaType(name: string): string {
+    const type = name.includes('/') ? name : this.#mediaTypes.get(name.toLowerCase())
+    if (type !== undefined) return essenceOf(type)
+    throw new ConfigurationError(`${quote(name)} is not a media type. ${suggestion(name, this.#mediaTypes.keys())}`)
+  }
+}
+
+/** The resolvers that a `views` option stands for. */
+export function resolversOf(views: Views = []): ViewResolver[] {
+  return [views].flat().map((one) => {
+    if (typeof one === 'string') return new NunjucksViewResolver({ root: one })
+    if (typeof one?.resolve === 'function') return one
+    throw new ConfigurationError('The option views is a folder, an object with resolve(), or an array of these.')
+  })
+}

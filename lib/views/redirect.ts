@@ -1,0 +1,65 @@
+import { RequestError } from '../errors.js'
+import type { Exchange } from '../http/exchange.js'
+import { saveFlash } from '../http/flash.js'
+import { encodeUrl, spellingOf } from '../http/paths.js'
+import { checkOptions, quote } from '../text/wording.js'
+
+/** Options of `redirect`. */
+export interface RedirectOptions {
+  /** Values for the next request to that address, as `request.flash` and as `flash` in templates. */
+  flash?: object
+  /** Default: 302 after GET and HEAD, otherwise 303. */
+  status?: number
+  /** Lets the address be on another origin. */
+  external?: boolean
+}
+
+/** What `redirect` gives, for an action to return. */
+export class Redirect {
+  constructor(
+    readonly url: string,
+    readonly options: Readonly<RedirectOptions>,
+  ) {}
+}
+
+/** An answer that sends the client to `url`, as it stands. Another origin is refused unless it is marked `external`. */
+export function redirect(url: string | URL, options: RedirectOptions = {}): Redirect {
+  checkOptions('redirect()', options, ['flash', 'status', 'external'])
+  if (typeof url !== 'string' && !(url instanceof URL)) throw new TypeError('redirect() needs an address.')
+  if (options.status !== undefined && ![300, 301, 302, 303, 307, 308].includes(options.status)) {
+    throw new TypeError(`redirect(): ${options.status} is not the status of a redirect.`)
+  }
+  return new Redirect(String(url), options)
+}
+
+/** Writes a redirect to the response. */
+export async function sendRedirect(exchange: Exchange, { url, options }: Redirect): Promise<void> {
+  const { ctx, method } = exchange
+  const isOwn = staysOn(`${ctx.protocol}://${ctx.host}`, url)
+  if (!isOwn && (!options.external || /^(?:javascript|data|vbscript):/i.test(asBrowsersRead(url)))) {
+    const message = `A redirect to ${quote(url)} would leave this origin, and is not allowed to.`
+    throw new RequestError(message, { code: 'externalRedirect' })
+  }
+  const location = encodeUrl(url) || encodeUrl(exchange.prefix + exchange.path)
+  if (options.flash && isOwn) {
+    const { pathname } = new URL(location, `http://own${exchange.sentPath}`)
+    await saveFlash(exchange.sessionSurroundings, spellingOf(pathname).decoded, options.flash)
+  }
+  ctx.status = options.status ?? (method === 'GET' || method === 'HEAD' ? 302 : 303)
+  ctx.set('Location', location)
+  ctx.type = 'text/plain'
+  ctx.body = ''
+}
+
+/** An address with a scheme is read without a base, since `http:host` is relative only on an http page. */
+function staysOn(origin: string, url: string): boolean {
+  const text = asBrowsersRead(url)
+  if (!/^[a-z][a-z\d+.-]*:/i.test(text)) return !/^[/\\]{2}/.test(text)
+  const isOwn = (address: string): boolean =>
+    URL.canParse(address) && new URL(address).origin === new URL(origin).origin
+  return URL.canParse(origin) && /^https?:\/\//i.test(url) && isOwn(url) && isOwn(encodeUrl(url))
+}
+
+function asBrowsersRead(url: string): string {
+  return url.replace(/^[\0- ]+|[\t\n\r]/g, '')
+}
