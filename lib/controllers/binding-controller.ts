@@ -1,0 +1,172 @@
+import type { BindingResult } from '../binding/binding-result.js'
+import type { BindingErrorProcessor } from '../binding/binding.js'
+import { DataBinder } from '../binding/data-binder.js'
+import type { MessageCodesResolver } from '../binding/message-codes.js'
+import { checkValidators, type Validator } from '../binding/validator.js'
+import type { CommandType, Draft } from '../commands/command.js'
+import { isCommand, planOf } from '../commands/plan.js'
+import { ConfigurationError } from '../errors.js'
+import type { ActionRequest } from '../http/action-request.js'
+import { Exchange } from '../http/exchange.js'
+import {
+  BLUEPRINT,
+  OPTION_NAMES,
+  OPTIONS,
+  type Awaitable,
+  type Blueprint,
+  type ControllerOptions,
+} from './blueprint.js'
+import { Controller, prepareBinder } from './controller.js'
+import { nameOf } from './declarations.js'
+
+/** Options of the controllers that work on one command. */
+export interface CommandControllerOptions<T extends object = object> extends ControllerOptions {
+  /** May be left out if a hook makes the command. */
+  commandClass?: CommandType<T>
+  /** The command's name in the model and in message codes. Default: `command`. */
+  commandName?: string
+  /** Run after the fields' own constraints. Each must support the command. */
+  validators?: readonly Validator<T>[]
+  /** Whether binding is followed by validation. Default: `true`, but for a wizard. */
+  validateOnBinding?: boolean
+  messageCodesResolver?: MessageCodesResolver
+  bindingErrorProcessor?: BindingErrorProcessor
+  /** Each is given every binder, before `initBinder`. */
+  propertyEditorRegistrars?: readonly ((binder: DataBinder) => void)[]
+}
+
+/** The binding hooks that command, form and wizard controllers share. */
+export abstract class BindingController<T extends object> extends Controller {
+  /** @internal */
+  static override readonly [OPTION_NAMES]: readonly string[] = [
+    ...Controller[OPTION_NAMES],
+    'commandClass',
+    'commandName',
+    'validators',
+    'validateOnBinding',
+    'messageCodesResolver',
+    'bindingErrorProcessor',
+    'propertyEditorRegistrars',
+  ]
+  /** @internal */
+  declare readonly [OPTIONS]: CommandControllerOptions<T>
+
+  constructor(options: CommandControllerOptions<T>) {
+    super(options)
+    checkValidators(nameOf(this), options.validators ?? [])
+  }
+
+  override createBinder(request: ActionRequest, command: object): Awaitable<DataBinder> {
+    const {
+      commandName: objectName,
+      messageCodesResolver,
+      bindingErrorProcessor,
+      propertyEditorRegistrars = [],
+    } = this[OPTIONS]
+    const binder = new DataBinder(command, { objectName, messageCodesResolver, bindingErrorProcessor })
+    for (const register of propertyEditorRegistrars) register(binder)
+    return prepareBinder(this, request, binder)
+  }
+
+  /** If `true`, nothing is bound or validated, and none of the hooks below is called. */
+  suppressBinding(_request: ActionRequest): Awaitable<boolean> {
+    return false
+  }
+
+  /** Called after binding and before validation. */
+  onBind(_request: ActionRequest, _command: Draft<T>, _result: BindingResult<T>): Awaitable<void> {}
+
+  /** If `true`, neither the fields' constraints nor the validators are checked. */
+  suppressValidation(_request: ActionRequest, _command: Draft<T>, _result: BindingResult<T>): Awaitable<boolean> {
+    return false
+  }
+
+  /** Called last, whether or not validation ran. A wizard also passes the page. */
+  onBindAndValidate(
+    _request: ActionRequest,
+    _command: Draft<T>,
+    _result: BindingResult<T>,
+    _page?: number,
+  ): Awaitable<void> {}
+
+  /** @internal */
+  override [BLUEPRINT](): Blueprint {
+    const blueprint = super[BLUEPRINT]()
+    const { commandClass } = this[OPTIONS]
+    if (commandClass) checkSupport(this, planOf(commandClass).type as object as CommandType)
+    return { ...blueprint, actions: blueprint.actions.map((action) => ({ ...action, command: commandClass })) }
+  }
+}
+
+/** How one request departs from plain binding. */
+export interface BindingSteps<T extends object> {
+  /** A wizard's page, and the only fields that it may change. */
+  readonly page?: { readonly number: number; readonly fields: readonly string[] }
+  /** In place of `validate`. */
+  readonly validate?: (binder: DataBinder<T>) => Promise<unknown>
+  readonly skipsValidation?: boolean
+}
+
+/** Binds the request onto a command and validates it, with the controller's hooks in between. */
+export async function bindAndValidate<T extends object>(
+  controller: BindingController<T>,
+  request: ActionRequest,
+  command: T,
+  steps: BindingSteps<T> = {},
+): Promise<DataBinder<T>> {
+  const binder = await binderOf(controller, request, command)
+  if (await controller.suppressBinding(request)) return binder
+  binder.scope = steps.page?.fields
+  const result = binder.bind(request)
+  await controller.onBind(request, result.target, result)
+  const validates = controller[OPTIONS].validateOnBinding !== false && !steps.skipsValidation
+  if (validates && !(await controller.suppressValidation(request, result.target, result))) {
+    await (steps.validate?.(binder) ?? validate(controller, request, binder))
+  }
+  await controller.onBindAndValidate(request, result.target, result, steps.page?.number)
+  return binder
+}
+
+/** The controller's binder for its command. */
+export async function binderOf<T extends object>(
+  controller: BindingController<T>,
+  request: ActionRequest,
+  command: T,
+): Promise<DataBinder<T>> {
+  const exchange = Exchange.of(request)
+  const binder = (await controller.createBinder(request, command)) as DataBinder<T>
+  binder.enter(exchange.surroundings)
+  return (exchange.binder = binder)
+}
+
+/** Checks the fields' constraints, then runs the dispatcher's validators and the controller's. */
+export function validate<T extends object>(
+  controller: BindingController<T>,
+  request: ActionRequest,
+  binder: DataBinder<T>,
+): Promise<unknown> {
+  checkSupport(controller, binder.target.constructor as CommandType)
+  return binder.validate([...Exchange.of(request).site.validators, ...(controller[OPTIONS].validators ?? [])])
+}
+
+/** A new instance of `commandClass`, which is what `hook` gives unless it is overridden. */
+export function newCommand<T extends object>(controller: BindingController<T>, hook: string): T {
+  const { commandClass } = controller[OPTIONS]
+  if (commandClass) return new commandClass()
+  throw new ConfigurationError(`${nameOf(controller)} needs the option commandClass, or its own ${hook}().`)
+}
+
+/** What `hook` returned, if that is a command of the controller's class. */
+export function checkedCommand<T extends object>(controller: BindingController<T>, hook: string, command: T): T {
+  const { commandClass } = controller[OPTIONS]
+  if (commandClass ? command instanceof commandClass : isCommand(command)) return command
+  throw new TypeError(
+    `${nameOf(controller)}.${hook} must return ${commandClass ? `an instance of ${commandClass.name}` : 'a command'}.`,
+  )
+}
+
+function checkSupport<T extends object>(controller: BindingController<T>, type: CommandType): void {
+  const index = controller[OPTIONS].validators?.findIndex((validator) => !validator.supports(type)) ?? -1
+  if (index >= 0)
+    throw new ConfigurationError(`${nameOf(controller)}: validators[${index}] does not support ${type.name}.`)
+}

@@ -1,0 +1,68 @@
+import type { Middleware } from 'koa'
+import type { CommandType } from '../commands/command.js'
+import type { ActionRequest } from '../http/action-request.js'
+import type { CacheOptions } from '../http/caching.js'
+import type { Exchange } from '../http/exchange.js'
+import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
+import type { ErrorHandlerTable } from './error-handlers.js'
+
+/** What an action, a hook or a handler may return: a view's name, a `ModelAndView`, a redirect, a model, or nothing. */
+export type ActionResult = string | object | null | undefined | void
+
+/** A value, or a promise of it. Every hook may be async. */
+export type Awaitable<T> = T | Promise<T>
+
+/** The options that every controller has. */
+export interface ControllerOptions extends CacheOptions {
+  /** Koa middleware that runs after the dispatcher's, for each of this controller's actions. */
+  interceptors?: readonly Middleware[]
+  /** `null` allows all. Default: GET, HEAD and POST. */
+  supportedMethods?: readonly string[] | null
+  /** Refuses a request without a session, with `SessionRequiredError`. */
+  requireSession?: boolean
+  /** Runs the requests of one session one at a time, across all servers that share the store. */
+  synchronizeOnSession?: boolean
+}
+
+/** One thing that a controller can be asked to do, ready to be called. */
+export interface Action {
+  readonly name: string
+  /** Its own HTTP methods. Without them the controller's apply. */
+  readonly methods?: readonly string[]
+  readonly view?: string
+  readonly produces?: readonly string[]
+  readonly interceptors?: readonly Middleware[]
+  readonly needsSession?: boolean
+  readonly command?: CommandType
+  readonly allowedFields?: readonly string[]
+  readonly requiredFields?: readonly string[]
+  readonly lastModified?: (request: ActionRequest) => unknown
+  run(exchange: Exchange): unknown
+}
+
+/** All that a dispatcher needs to know of a controller. It is drawn up once, when the controller is mapped. */
+export interface Blueprint {
+  /** The name of its class, or of its delegate's. */
+  readonly name: string
+  readonly options: ControllerOptions
+  /** Of those that share a name and an HTTP method, the last counts. */
+  readonly actions: readonly Action[]
+  /** There is none if the controller has a single action. */
+  readonly resolver?: MethodNameResolver
+  /** An overridden `handleNoSuchAction`. It leaves a request to the next middleware by not answering. */
+  readonly fallback?: Action
+  readonly handlers: ErrorHandlerTable
+  /** The views that its options name. */
+  readonly views: readonly string[]
+}
+
+/* Symbols, so that nothing of ours can clash with a name in the classes that users write. */
+
+/** The key of the method that draws up a controller's `Blueprint`. */
+export const BLUEPRINT: unique symbol = Symbol('blueprint')
+
+/** The key of the list of options that a controller class takes. */
+export const OPTION_NAMES: unique symbol = Symbol('option names')
+
+/** The key of a controller's options. */
+export const OPTIONS: unique symbol = Symbol('options')

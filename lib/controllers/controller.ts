@@ -1,0 +1,84 @@
+import type { Middleware } from 'koa'
+import { DataBinder } from '../binding/data-binder.js'
+import { ConfigurationError } from '../errors.js'
+import type { ActionRequest, ActionResponse } from '../http/action-request.js'
+import { Exchange } from '../http/exchange.js'
+import { checkOptions } from '../text/wording.js'
+import { httpMethods } from './action.js'
+import { BLUEPRINT, OPTION_NAMES, OPTIONS } from './blueprint.js'
+import type { ActionResult, Awaitable, Blueprint, ControllerOptions } from './blueprint.js'
+import { nameOf } from './declarations.js'
+import type { DispatcherOptions } from './dispatcher-options.js'
+import { ErrorHandlerTable } from './error-handlers.js'
+
+/** The layer above puts the making of a dispatcher here, since imports point down. */
+export const standalone: { middleware?: (controller: Controller, options?: DispatcherOptions) => Middleware } = {}
+
+/** A controller with a single action, `handleRequest`. All the others extend it. */
+export class Controller {
+  /** @internal */
+  static readonly [OPTION_NAMES]: readonly string[] = [
+    'interceptors',
+    'supportedMethods',
+    'requireSession',
+    'synchronizeOnSession',
+    'cacheSeconds',
+    'useExpiresHeader',
+    'useCacheControlHeader',
+    'useCacheControlNoStore',
+    'alwaysMustRevalidate',
+  ]
+  /** @internal */
+  readonly [OPTIONS]: ControllerOptions & { commandName?: string }
+
+  constructor(options: ControllerOptions = {}) {
+    checkOptions(nameOf(this), options, new.target[OPTION_NAMES])
+    const { supportedMethods, cacheSeconds = -1 } = options
+    if (!Number.isInteger(cacheSeconds))
+      throw new ConfigurationError(`${nameOf(this)}: cacheSeconds must be a whole number.`)
+    this[OPTIONS] = { ...options, supportedMethods: supportedMethods && httpMethods(nameOf(this), supportedMethods) }
+  }
+
+  /** Answers a request. What it returns is read as an action's result is. */
+  handleRequest(_request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
+    throw new ConfigurationError(`${nameOf(this)} does not define handleRequest(request, response).`)
+  }
+
+  /** Sets up each binder, after the dispatcher's `initBinder`: editors, allowed fields and the like. */
+  initBinder(_request: ActionRequest, _binder: DataBinder): Awaitable<void> {}
+
+  /** Makes the binder that binds or prints a command, and passes it to `initBinder`. */
+  createBinder(request: ActionRequest, command: object): Awaitable<DataBinder> {
+    return prepareBinder(this, request, new DataBinder(command, { objectName: this[OPTIONS].commandName }))
+  }
+
+  /** A dispatcher with this one controller at `/**`. */
+  middleware(options?: DispatcherOptions): Middleware {
+    return standalone.middleware!(this, options)
+  }
+
+  /** @internal */
+  [BLUEPRINT](): Blueprint {
+    const name = nameOf(this)
+    if (this.handleRequest === Controller.prototype.handleRequest) {
+      throw new ConfigurationError(`${name} does not define handleRequest(request, response).`)
+    }
+    const run = (exchange: Exchange): unknown => this.handleRequest(exchange, exchange.ctx.response)
+    const handlers = new ErrorHandlerTable(this)
+    return { name, options: this[OPTIONS], actions: [{ name: 'handleRequest', run }], handlers, views: [] }
+  }
+}
+
+/** Gives a new binder the request's surroundings, then the dispatcher's `initBinder`, then the controller's. */
+export async function prepareBinder(
+  controller: Controller,
+  request: ActionRequest,
+  binder: DataBinder,
+): Promise<DataBinder> {
+  const { site, surroundings } = Exchange.of(request)
+  binder.enter(surroundings)
+  if (site.initBinder) await site.initBinder(request, binder)
+  const pending = controller.initBinder(request, binder)
+  if (pending) await pending
+  return binder
+}

@@ -1,0 +1,106 @@
+import { ConfigurationError } from '../errors.js'
+import { quote, suggestion } from '../text/wording.js'
+
+/** A method as a decorator sees it, in either of TypeScript's modes. */
+export interface MethodDecoratorOf<Arguments extends unknown[], Result> {
+  (method: (...args: Arguments) => Result, context: ClassMethodDecoratorContext): void
+  <Method extends (...args: Arguments) => Result>(
+    prototype: object,
+    key: string,
+    descriptor: TypedPropertyDescriptor<Method>,
+  ): void
+}
+
+/** What was declared for one method. `level` counts down the class chain, from the base. */
+export interface Declaration<T> {
+  readonly key: string
+  readonly value: T
+  readonly level: number
+}
+
+interface Decorated<T> {
+  readonly key: string
+  readonly value: T
+  readonly method?: unknown
+}
+
+/** One kind of declaration on methods, made by a decorator or in a static table. */
+export class Declarations<T> {
+  /** By prototype under `experimentalDecorators`. A standard decorator never meets its class, so there by instance. */
+  readonly #decorated = new WeakMap<object, Decorated<T>[]>()
+
+  constructor(
+    private readonly decoratorName: string,
+    private readonly tableName: string,
+  ) {}
+
+  decorator(
+    value: T,
+  ): (target: object, context: string | symbol | DecoratorContext, descriptor?: PropertyDescriptor) => void {
+    return (target, context, descriptor) => {
+      const key = typeof context === 'object' ? context.name : context
+      const isMethod =
+        typeof context === 'object'
+          ? context.kind === 'method' && !context.static && !context.private
+          : typeof target !== 'function' && typeof descriptor?.value === 'function'
+      if (!isMethod || typeof key !== 'string') {
+        throw new ConfigurationError(
+          `@${this.decoratorName}() belongs on a method that is neither static nor #private, and ${String(key)} is none.`,
+        )
+      }
+      const add = (owner: object): void => {
+        this.#decorated.set(owner, [...(this.#decorated.get(owner) ?? []), { key, value, method: target }])
+      }
+      if (typeof context !== 'object') return add(target)
+      context.addInitializer(function (this: unknown) {
+        add(this as object)
+      })
+    }
+  }
+
+  /** Everything that is declared for `owner`, the base class first. Declaring a method again replaces what it inherits. */
+  of(owner: object): Declaration<T>[] {
+    const chain: object[] = []
+    for (let link: object | null = owner; link && link !== Object.prototype; link = Object.getPrototypeOf(link)) {
+      chain.unshift(link)
+    }
+    const all = chain.flatMap((link, level) => [
+      ...Object.entries(this.#tableOf(link, owner)).map(([key, value]) => ({ key, value, level })),
+      ...(this.#decorated.get(link) ?? []).map(({ key, value, method }) => {
+        return { key, value, level: link === owner ? levelOf(chain, key, method) : level }
+      }),
+    ])
+    const deepest = new Map<string, number>()
+    for (const { key, level } of all) {
+      if (typeof Reflect.get(owner, key) !== 'function') this.#refuseMissing(owner, key, chain)
+      deepest.set(key, Math.max(level, deepest.get(key) ?? 0))
+    }
+    return all.filter(({ key, level }) => deepest.get(key) === level).sort((a, b) => a.level - b.level)
+  }
+
+  /** A class holds its table as a static property, and an object literal as its own. */
+  #tableOf(link: object, owner: object): Record<string, T> {
+    const isLiteral = link === owner && Object.getPrototypeOf(owner) === Object.prototype
+    const holder = isLiteral ? link : Object.hasOwn(link, 'constructor') ? link.constructor : undefined
+    return holder && Object.hasOwn(holder, this.tableName) ? Reflect.get(holder, this.tableName) : {}
+  }
+
+  #refuseMissing(owner: object, key: string, chain: readonly object[]): never {
+    const names = chain.flatMap((link) => Object.getOwnPropertyNames(link)).filter((name) => name !== 'constructor')
+    throw new ConfigurationError(
+      `${nameOf(owner)}.${this.tableName} lists ${quote(key)}, which is not a method. ${suggestion(key, new Set(names))}`,
+    )
+  }
+}
+
+/** The name of an object's class, for messages. */
+export function nameOf(owner: object): string {
+  const name = owner.constructor?.name
+  return name && name !== 'Object' ? name : 'The controller'
+}
+
+/** Another decorator may have replaced the function; the deepest class that has the method then stands in. */
+function levelOf(chain: readonly object[], key: string, method: unknown): number {
+  const level = chain.findIndex((link) => Object.getOwnPropertyDescriptor(link, key)?.value === method)
+  return level >= 0 ? level : chain.findLastIndex((link) => Object.hasOwn(link, key))
+}

@@ -1,0 +1,40 @@
+import type { Middleware } from 'koa'
+import type { DataBinder } from '../binding/data-binder.js'
+import type { Validator } from '../binding/validator.js'
+import type { Editor, EditorType } from '../commands/editor.js'
+import type { ActionRequest } from '../http/action-request.js'
+import type { CrossOriginOptions } from '../http/cross-origin.js'
+import type { LimitOptions } from '../http/limits.js'
+import type { SessionOptions } from '../http/session.js'
+import type { Store } from '../http/store.js'
+import type { MessageSource } from '../messages/message-source.js'
+import type { Views } from '../views/view.js'
+
+/** Options of a `Dispatcher`, and of `controller.middleware()`. */
+export interface DispatcherOptions {
+  /** A folder of `.njk` templates, a `ViewResolver`, or several to ask in order. Without it, models are sent as JSON. */
+  views?: Views
+  /** A base name such as `config/messages`, or a `MessageSource`. */
+  messages?: string | MessageSource
+  /** The locales on offer, the default first. `Accept-Language` chooses. Default: `en` alone. */
+  locales?: readonly string[]
+  /** Koa middleware that runs once the action is known, before anything is bound. */
+  interceptors?: readonly Middleware[]
+  /** Objects with `@handles` methods, asked in order after the controller's own. */
+  advice?: readonly object[]
+  /** Sets up every binder, before the controller's own `initBinder`. */
+  initBinder?: (request: ActionRequest, binder: DataBinder) => unknown
+  /** The editors for the whole application, by type. */
+  editors?: readonly (readonly [type: EditorType, editor: Editor<unknown>])[]
+  /** Run for every command that they support, before the controller's. */
+  validators?: readonly Validator[]
+  /** For sessions, forms and locks. Default: one `MemoryStore` for each Koa application. */
+  store?: Store
+  sessions?: SessionOptions
+  crossOrigin?: CrossOriginOptions
+  limits?: LimitOptions
+  /** For a query or form that declares none. Default: UTF-8. */
+  charset?: string
+  /** Default: UTC. */
+  timeZone?: string
+}

@@ -1,0 +1,60 @@
+import { ConfigurationError } from '../errors.js'
+import type { ActionRequest, ActionResponse } from '../http/action-request.js'
+import type { ActionResult } from './blueprint.js'
+import { Declarations, nameOf, type MethodDecoratorOf } from './declarations.js'
+
+/** `Error`, or a class that extends it. */
+export type ErrorClass<E extends Error = Error> = abstract new (...args: never[]) => E
+
+/** The type of `static errorHandlers`: for each method, the errors that it handles. */
+export type ErrorHandlers = Readonly<Record<string, ErrorClass | readonly ErrorClass[]>>
+
+type Handler = (request: ActionRequest, response: ActionResponse, error: Error) => unknown
+
+const declarations = new Declarations<ErrorHandlers[string]>('handles', 'errorHandlers')
+
+/** Declares a method as the handler for these errors and their subclasses. The one for the nearest class is called. */
+export function handles<const Classes extends readonly [ErrorClass, ...ErrorClass[]]>(
+  ...classes: Classes
+): MethodDecoratorOf<
+  [request: ActionRequest, response: ActionResponse, error: Classes[number] extends ErrorClass<infer E> ? E : never],
+  ActionResult
+> {
+  return declarations.decorator(classes)
+}
+
+/** The error handlers of one controller, delegate or advice. */
+export class ErrorHandlerTable {
+  readonly #byPrototype = new Map<unknown, { key: string; level: number; handler: Handler }>()
+
+  constructor(owner: object) {
+    for (const { key, value, level } of declarations.of(owner)) {
+      const classes = [value].flat()
+      if (classes.length === 0 || !classes.every((type) => type === Error || type?.prototype instanceof Error)) {
+        throw new ConfigurationError(`${nameOf(owner)}.${key} must handle Error, or classes that extend it.`)
+      }
+      const handler: Handler = (...args) => (owner as Record<string, Handler>)[key]!(...args)
+      for (const type of classes) {
+        const rival = this.#byPrototype.get(type.prototype)
+        if (rival?.level === level && rival.key !== key) {
+          throw new ConfigurationError(`${nameOf(owner)}: both ${rival.key} and ${key} handle ${type.name}. Keep one.`)
+        }
+        this.#byPrototype.set(type.prototype, { key, level, handler })
+      }
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.#byPrototype.size === 0
+  }
+
+  /** The handler for the error's own class, or else for its nearest ancestor. */
+  find(error: Error): Handler | undefined {
+    for (let link = Object.getPrototypeOf(error); link; link = Object.getPrototypeOf(link)) {
+      const found = this.#byPrototype.get(link)
+      if (found) return found.handler
+    }
+    // An error from another realm has another Error at its root.
+    return this.#byPrototype.get(Error.prototype)?.handler
+  }
+}
