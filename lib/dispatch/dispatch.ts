@@ -1,0 +1,176 @@
+import { finished } from 'node:stream'
+import type { Context, Next } from 'koa'
+import { NoSuchActionError, RequestError } from '../errors.js'
+import { handOver } from '../http/body.js'
+import { debug } from '../http/debug.js'
+import { Exchange, NOTHING, type Address } from '../http/exchange.js'
+import { takeFlash } from '../http/flash.js'
+import { limitExceeded } from '../http/limits.js'
+import { encodePath, encodeUrl, spellingOf, type MountedPath, type Spelling } from '../http/paths.js'
+import type { PatternMatch } from '../text/pattern-index.js'
+import { quote } from '../text/wording.js'
+import type { Model } from '../views/view.js'
+import { Call, recover, type Journey } from './call.js'
+import { errorOf, fail, report } from './failures.js'
+import type { Mapping } from './mappings.js'
+import { answerNotFound, reasonFor, type Miss } from './not-found.js'
+import { select } from './selection.js'
+import type { DispatcherSite } from './site.js'
+
+type Variables = Readonly<Record<string, string>>
+
+const MOST_FORWARDS = 10
+
+/** One request, top to bottom. `outer` holds the parameters of the host's router. */
+export async function dispatch(
+  site: DispatcherSite,
+  ctx: Context,
+  next: Next,
+  mount: MountedPath,
+  outer: Variables = NOTHING,
+): Promise<void> {
+  const spelling = spellingOf(mount.inner)
+  const address = addressAt(site, spelling.decoded, ctx.querystring, outer)
+  const exchange = new Exchange(ctx, site, mount.prefix, address)
+  const match = site.mappings.find(address.path, address.extension)
+  let miss: Miss | undefined = match ? undefined : NOTHING
+  try {
+    try {
+      if (match && isSpelledRight(exchange, mount, spelling)) miss = await new Leg(site, exchange, outer).serve(match)
+    } finally {
+      if (exchange.sessions) await exchange.sessions.commit()
+    }
+  } catch (thrown) {
+    miss = undefined
+    fail(exchange, site.views, errorOf(thrown))
+  } finally {
+    const uploads = exchange.content?.uploads
+    if (uploads) finished(ctx.res, () => void uploads.remove().catch((error: unknown) => report(ctx, error)))
+  }
+  if (!miss) return
+  debug?.(`${ctx.method} ${reasonFor(address.path, miss)}`)
+  if (exchange.content) await handOver(ctx, exchange.content)
+  await next()
+  answerNotFound(site, exchange, miss)
+}
+
+/** The way to one address: the request's own, or one that it was forwarded to. */
+class Leg implements Journey {
+  constructor(
+    readonly site: DispatcherSite,
+    readonly exchange: Exchange,
+    private readonly outer: Variables,
+    readonly inherited?: Model,
+    private readonly forwards: readonly string[] = [],
+  ) {}
+
+  /** Resolves the action, guards it and calls it. Gives the reason if no action takes the request. */
+  async serve({ value: mapping, variables }: PatternMatch<Mapping>): Promise<Miss | undefined> {
+    const { site, exchange } = this
+    const { ctx, address, method } = exchange
+    const { resolver, name: owner } = mapping.mapped.blueprint
+    let call: Call
+    try {
+      if (variables) address.variables = merged(address.variables, variables)
+      if (resolver && resolver.readsBody !== false && exchange.hasUnreadBody) await exchange.readBody()
+      const pending = resolver?.resolve(exchange)
+      const resolution = pending instanceof Promise ? await pending : pending
+      if (typeof resolution === 'object' && resolution?.variables)
+        address.variables = merged(address.variables, resolution.variables)
+      const { name, action, allow } = select(mapping.mapped, resolution, method)
+      if (allow && method === 'OPTIONS') return answerOptions(ctx, allow)
+      if (allow) throw methodNotAllowed(ctx, allow)
+      if (!action) return { mapping, name }
+      debug?.(`${method} ${quote(address.path)} -> ${owner}.${action.name}`)
+      site.guardOrigin(ctx)
+      call = new Call(this, mapping, action)
+    } catch (thrown) {
+      await this.#recoverOutsideAction(mapping, thrown)
+      return undefined
+    }
+    if (method === 'GET' && !this.inherited && site.sessions.flashCookie.read(ctx)) await receiveFlash(exchange)
+    await call.run()
+    return call.hasDeclined ? { mapping } : undefined
+  }
+
+  /** Serves another address of this dispatcher, with all its interceptors, as part of the same request. */
+  async forward(url: string, model: Model): Promise<void> {
+    const { site, exchange, outer } = this
+    const { address: from, ctx } = exchange
+    const forwards = [...this.forwards, url]
+    if (forwards.length > MOST_FORWARDS)
+      throw new Error(`A forward loop: ${forwards.slice(0, 4).map(quote).join(' to ')} and on.`)
+    const [target = '', ...query] = url.split('#', 1)[0]!.split('?')
+    const folder = target.startsWith('/') ? '' : encodePath(from.path.slice(0, from.path.lastIndexOf('/') + 1))
+    const { decoded, flaw } = spellingOf(folder + encodeUrl(target))
+    if (flaw) throw malformedPath(flaw)
+    const address = addressAt(site, decoded, [encodeUrl(query.join('?')), from.query].filter(Boolean).join('&'), outer)
+    const match = site.mappings.find(address.path, address.extension)
+    const action: unknown = ctx.state['action']
+    exchange.address = address
+    try {
+      if (!match || (await new Leg(site, exchange, outer, model, forwards).serve(match))) throw new NoSuchActionError()
+    } finally {
+      exchange.address = from
+      ctx.state['action'] = action
+    }
+  }
+
+  /** What goes wrong before there is an action is for the advice alone. */
+  #recoverOutsideAction(mapping: Mapping, thrown: unknown): Promise<void> {
+    const { site, exchange, inherited } = this
+    const forward = (url: string, model: Model): Promise<void> => this.forward(url, model)
+    const stage = { exchange, views: site.views, defaultView: mapping.defaultView('error'), inherited, forward }
+    return recover(stage, thrown, site.advice)
+  }
+}
+
+function addressAt({ views }: DispatcherSite, path: string, query: string, variables: Variables): Address {
+  return { path, query, extension: views.negotiator.extensionOf(path), variables }
+}
+
+/** A path has one spelling, so that a guard in front of us sees what we see. Another gets a 308, or a 400. */
+function isSpelledRight(
+  { ctx, site }: Exchange,
+  { prefix, inner, declaredPrefix = prefix }: MountedPath,
+  spelling: Spelling,
+): boolean {
+  const sent = prefix + inner
+  if (sent.length > site.limits.pathLength) throw limitExceeded('The path', 'pathLength', site.limits)
+  const { clean, flaw } = prefix === '' ? spelling : spellingOf(declaredPrefix + inner)
+  if (flaw) throw malformedPath(flaw)
+  if (clean === sent) return true
+  ctx.status = 308
+  ctx.set('Location', clean + encodeUrl(ctx.search))
+  return false
+}
+
+function malformedPath(flaw: string): RequestError {
+  return new RequestError(`The path has ${flaw}.`, { code: 'malformedPath' })
+}
+
+function answerOptions(ctx: Context, allow: readonly string[]): undefined {
+  ctx.set('Allow', [...allow, 'OPTIONS'].join(', '))
+  ctx.status = 204
+}
+
+function methodNotAllowed(ctx: Context, allow: readonly string[]): RequestError {
+  ctx.set('Allow', allow.join(', '))
+  return new RequestError(`This address takes ${allow.join(', ')}, and not ${ctx.method}.`, {
+    status: 405,
+    code: 'methodNotAllowed',
+  })
+}
+
+/** A page is worth more than its message, so a failing store costs only that. */
+async function receiveFlash(exchange: Exchange): Promise<void> {
+  try {
+    exchange.flash = (await takeFlash(exchange.sessionSurroundings, spellingOf(exchange.sentPath).decoded)) ?? NOTHING
+  } catch (error) {
+    report(exchange.ctx, error)
+  }
+}
+
+function merged(earlier: Variables, later: Variables): Variables {
+  return earlier === NOTHING ? later : { ...earlier, ...later }
+}

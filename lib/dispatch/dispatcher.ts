@@ -1,0 +1,38 @@
+import Router from '@koa/router'
+import type { Context, Middleware } from 'koa'
+import { standalone, type Controller } from '../controllers/controller.js'
+import type { DispatcherOptions } from '../controllers/dispatcher-options.js'
+import { mountedPath, REST, routedPath } from '../http/paths.js'
+import { dispatch } from './dispatch.js'
+import { DispatcherSite } from './site.js'
+
+/** Sends each request to the controller whose pattern fits it best, and leaves the rest to the next middleware. */
+export class Dispatcher {
+  /** @internal */
+  readonly site: DispatcherSite
+
+  constructor(options: DispatcherOptions = {}) {
+    this.site = new DispatcherSite(options)
+  }
+
+  /** Maps Ant patterns, relative to the mount, to a controller. A mistake in its declarations throws here. */
+  map(patterns: string | readonly string[], controller: Controller): this {
+    this.site.mappings.add([patterns].flat(), controller)
+    return this
+  }
+
+  /** For `app.use()` and koa-mount. */
+  middleware(): Middleware {
+    return (ctx, next) => dispatch(this.site, ctx, next, mountedPath(ctx))
+  }
+
+  /** For nesting in a @koa/router: `host.use('/t/:tenant', dispatcher.router().routes())`. */
+  router(): Router {
+    return new Router().all(`{/*${REST}}`, (ctx, next) => {
+      const { [REST]: _, ...outer } = ctx.params
+      return dispatch(this.site, ctx as Context, next, routedPath(ctx as Context), outer)
+    })
+  }
+}
+
+standalone.middleware = (controller, options) => new Dispatcher(options).map('/**', controller).middleware()

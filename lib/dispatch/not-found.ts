@@ -1,0 +1,54 @@
+import { NoSuchActionError } from '../errors.js'
+import type { Exchange } from '../http/exchange.js'
+import { isAnswered } from '../http/response.js'
+import type { Route } from '../resolvers/method-name-resolver.js'
+import { nearMisses, quote, suggestion } from '../text/wording.js'
+import { problemOf } from '../views/problem.js'
+import { answerProblem } from './failures.js'
+import type { Mapping } from './mappings.js'
+import type { DispatcherSite } from './site.js'
+
+/** Why no action took a request: no pattern matched, or the resolver named nothing that is declared. */
+export interface Miss {
+  readonly mapping?: Mapping
+  readonly name?: string
+}
+
+/** Answers a request that nothing behind the dispatcher took either. Only outside production does the page say why. */
+export function answerNotFound(site: DispatcherSite, exchange: Exchange, miss: Miss): void {
+  const { ctx, path, prefix } = exchange
+  if (isAnswered(ctx) || ctx.status !== 404) return
+  if (ctx.app.env === 'production' || path.length > site.limits.pathLength) {
+    if (miss.mapping) answerProblem(exchange, site.views, problemOf(new NoSuchActionError()))
+    return
+  }
+  const near = nearAddresses(site, path, miss).map((address) => prefix + address)
+  answerProblem(exchange, site.views, { ...problemOf(new NoSuchActionError(reasonFor(path, miss))), nearMisses: near })
+}
+
+/** Says why a path reaches no action. */
+export function reasonFor(path: string, { mapping, name }: Miss): string {
+  if (!mapping) return `No pattern of the dispatcher matches ${quote(path)}.`
+  const { blueprint, endpoints } = mapping.mapped
+  const start = `${quote(path)} matches ${mapping.pattern} of ${blueprint.name}, but its resolver names`
+  if (!name) return `${start} no action for it.`
+  return `${start} ${quote(name)}, which is not one of its actions. ${suggestion(name, endpoints.keys())}`
+}
+
+/** The addresses that are a slip away from `path`, or else those of the controller that it reached. */
+export function nearAddresses({ mappings }: DispatcherSite, path: string, { mapping }: Miss): string[] {
+  const routes = [...mappings.controllers.values()].flatMap((mapped) => mapped.routes ?? [])
+  const patterns = new Set(routes.map(({ pattern }) => pattern))
+  patterns.delete(path)
+  const near = nearMisses(path, patterns)
+  const chosen =
+    near.length > 0
+      ? near.flatMap((pattern) => routes.filter((route) => route.pattern === pattern))
+      : mapping?.mapped.routes
+  return [...new Set(chosen?.map(addressOf))].slice(0, 10)
+}
+
+/** A route as a person would write it. */
+export function addressOf({ pattern, query }: Route): string {
+  return query ? `${pattern}?${query[0]}${query[1] && `=${query[1]}`}` : pattern
+}

@@ -1,0 +1,78 @@
+import { resultsIn } from '../binding/binding-result.js'
+import type { Exchange } from '../http/exchange.js'
+import { hasStatus, isAnswered, markAsData } from '../http/response.js'
+import { boundedCache } from '../text/bounded-cache.js'
+import { JsonView, XmlView } from '../views/data-views.js'
+import { ModelAndView, modelOf } from '../views/model-and-view.js'
+import { redirect, Redirect, sendRedirect } from '../views/redirect.js'
+import type { SiteViews } from '../views/site-views.js'
+import { bareCommandsIn, prepareForms } from '../views/template-helpers.js'
+import type { Model, View } from '../views/view.js'
+
+/** What rendering needs of the action whose result it is. */
+export interface Stage {
+  readonly exchange: Exchange
+  readonly views: SiteViews
+  readonly defaultView: string
+  /** The model of the action that forwarded to this one. */
+  readonly inherited?: Model
+  forward(url: string, model: Model): Promise<void>
+}
+
+const headers = boundedCache(100, (type) => {
+  const isText = /^text\/|[/+](?:json|xml)$/.test(type) && !type.includes('charset')
+  return { contentType: isText ? `${type}; charset=utf-8` : type, isPage: /^text\/html|^application\/xhtml/.test(type) }
+})
+
+/** Turns what an action or a handler returned into the response. */
+export function render(stage: Stage, result: unknown): Promise<void> | undefined {
+  const { exchange } = stage
+  if (result == null) {
+    if (!isAnswered(exchange.ctx)) exchange.ctx.status = 204
+    return undefined
+  }
+  if (typeof result === 'string') return show(stage, result, {})
+  if (result instanceof ModelAndView) return show(stage, result.view, result.model, result.status)
+  if (result instanceof Redirect) return sendRedirect(exchange, result)
+  if (typeof result === 'object') return show(stage, stage.defaultView, modelOf(result))
+  throw new TypeError(
+    `An action returned a ${typeof result}. Return a model, a view's name, a ModelAndView, a redirect or nothing.`,
+  )
+}
+
+async function show(stage: Stage, wanted: string | View, own: Model, status?: number): Promise<void> {
+  const { exchange, inherited } = stage
+  const { ctx } = exchange
+  const name = typeof wanted === 'string' ? wanted : undefined
+  if (name?.startsWith('redirect:')) return sendRedirect(exchange, redirectNamed(name, own, exchange, status))
+  const model = inherited && !Array.isArray(own) ? { ...inherited, ...own } : own
+  if (status !== undefined) ctx.status = status
+  if (name?.startsWith('forward:')) return stage.forward(name.slice('forward:'.length), model)
+
+  const found = name === undefined ? (wanted as View) : stage.views.viewFor(name, exchange)
+  const view = found instanceof Promise ? await found : found
+  const { contentType, isPage } = headers(view.contentType)
+  exchange.shown = { view: name, model }
+  if (!hasStatus(ctx)) ctx.status = resultsIn(model).some((result) => result.hasErrors) ? 422 : 200
+  ctx.res.setHeader('Content-Type', contentType)
+  if (!isPage) markAsData(ctx, exchange.path, contentType)
+  const commands = view instanceof JsonView || view instanceof XmlView ? undefined : bareCommandsIn(model)
+  if (commands?.length) await prepareForms(model, commands, exchange)
+  const pending = view.render(model, exchange, ctx.response)
+  if (pending) await pending
+}
+
+/** As in Spring, `redirect:/path` is relative to the mount, and the simple values of its model join the query. */
+function redirectNamed(name: string, model: Model, { prefix }: Exchange, status: number | undefined): Redirect {
+  const [address = '', ...fragment] = name.slice('redirect:'.length).split('#')
+  const query = new URLSearchParams()
+  for (const [key, value] of Object.entries(model)) {
+    for (const one of [value].flat())
+      if (['string', 'number', 'boolean', 'bigint'].includes(typeof one)) query.append(key, String(one))
+  }
+  const url =
+    (/^\/(?![/\\])/.test(address) ? prefix : '') +
+    address +
+    (query.size === 0 ? '' : `${address.includes('?') ? '&' : '?'}${query.toString()}`)
+  return redirect([url, ...fragment].join('#'), { status })
+}
