@@ -1,0 +1,90 @@
+import {
+  Command,
+  field,
+  redirect,
+  WizardFormController,
+  type ActionRequest,
+  type ActionResponse,
+  type BindingResult,
+  type Draft,
+  type Model,
+  type Redirect,
+} from 'koa-multiaction'
+import { Line, PRODUCTS, tally } from './catalogue.js'
+import type { OrderBook } from './order-book.js'
+import { OrderListController } from './order-list-controller.js'
+import { PhoneNumber } from './phone-number.js'
+
+class Address extends Command({
+  street: field.string({ maxLength: 80, trim: true }),
+  city: field.string({ maxLength: 80, trim: true }),
+  zip: field.string({ pattern: '\\d{5}', trim: true }),
+}) {}
+
+class Checkout extends Command({
+  line: field.object(Line),
+  customer: field.string({ maxLength: 80, trim: true }),
+  phone: field.of(PhoneNumber).optional(),
+  delivery: field.enum(['ship', 'collect']).default('ship'),
+  address: field.object(Address).optional(),
+  terms: field.boolean(),
+}) {}
+
+const [ADDRESS, REVIEW] = [2, 3]
+
+/** One command over four pages. Each page binds and validates only its own fields; finishing validates them all. */
+export class CheckoutController extends WizardFormController<Checkout> {
+  constructor(private readonly orders: OrderBook) {
+    super({
+      commandClass: Checkout,
+      commandName: 'checkout',
+      pages: [
+        { view: 'orders/checkout/basket', fields: ['line'] },
+        { view: 'orders/checkout/customer', fields: ['customer', 'phone', 'delivery'] },
+        { view: 'orders/checkout/address', fields: ['address'] },
+        { view: 'orders/checkout/review', fields: ['terms'] },
+      ],
+      cancelView: 'redirect:/orders',
+    })
+  }
+
+  override referenceData(): Model {
+    return { products: PRODUCTS }
+  }
+
+  override validatePage(
+    { delivery, address, terms }: Draft<Checkout>,
+    result: BindingResult<Checkout>,
+    page: number,
+  ): void {
+    if (page === ADDRESS && delivery === 'ship' && !address) result.rejectValue('address.street', 'required')
+    if (page === REVIEW && !terms) result.rejectValue('terms', 'notAccepted')
+  }
+
+  /** Whoever collects the order skips the address, going forward and going back. */
+  override async getTargetPage(
+    request: ActionRequest,
+    checkout: Draft<Checkout>,
+    result: BindingResult<Checkout>,
+    page: number,
+  ): Promise<number> {
+    const target = await super.getTargetPage(request, checkout, result, page)
+    if (target !== ADDRESS || checkout.delivery === 'ship') return target
+    return page < ADDRESS ? ADDRESS + 1 : ADDRESS - 1
+  }
+
+  /** An address that was begun and then not needed must not stand in the way of finishing. */
+  override postProcessPage(_request: ActionRequest, checkout: Draft<Checkout>): void {
+    if (checkout.delivery === 'collect') checkout.address = null
+  }
+
+  override async processFinish(
+    request: ActionRequest,
+    _response: ActionResponse,
+    checkout: Checkout,
+  ): Promise<Redirect> {
+    const number = await this.orders.place({ customer: checkout.customer, ...tally([checkout.line]), form: checkout })
+    const list = request.url(undefined, {}, OrderListController)
+    return redirect(list, { flash: { notice: `Order ${number} was placed.` } })
+  }
+}

@@ -1,0 +1,33 @@
+import {
+  Command,
+  field,
+  TwoPhaseFormController,
+  type ActionRequest,
+  type ActionResponse,
+  type DataBinder,
+} from 'koa-multiaction'
+import type { OrderBook } from './order-book.js'
+
+class GiftCard extends Command({
+  customer: field.string({ maxLength: 80, trim: true }),
+  recipient: field.string({ format: 'email', maxLength: 254, trim: true }),
+  amount: field.decimal({ scale: 2, minimum: 5, maximum: 500 }),
+  greeting: field.string({ maxLength: 200 }).optional(),
+  orderNumber: field.integer().optional(),
+}) {}
+
+/** The action phase runs once and redirects. The render phase, a receipt or the form with its errors, can be reloaded. */
+export class GiftCardController extends TwoPhaseFormController<GiftCard> {
+  constructor(private readonly orders: OrderBook) {
+    super({ commandClass: GiftCard, commandName: 'card', formView: 'orders/gift-card', successView: 'orders/receipt' })
+  }
+
+  override initBinder(_request: ActionRequest, binder: DataBinder): void {
+    binder.disallowedFields = ['orderNumber'] // Ours to set, for the receipt.
+  }
+
+  override async onSubmitAction(_request: ActionRequest, _response: ActionResponse, card: GiftCard): Promise<void> {
+    const cents = Math.round(Number(card.amount) * 100)
+    card.orderNumber = await this.orders.place({ customer: card.customer, items: 'Gift card', cents, form: card })
+  }
+}
