@@ -15,6 +15,12 @@ export interface Message {
 /** Messages by code, for each locale; `''` is the bundle that all fall back to. */
 export type Bundles = Map<string, Map<string, Message>>
 
+/** The base file and the languages that windows-1252 can write. Reading another's file as that would garble it. */
+const WESTERN = [
+  '',
+  ...'af br ca da de en es et eu fi fil fo fr ga gl id is it lb ms nb nl nn no pt sq sv sw'.split(' '),
+]
+
 /** Reads `messages.properties`, `messages_de.properties`, `messages_de_CH.xml` and so on. */
 export function readBundles(base: string): Bundles {
   const folder = dirname(base)
@@ -26,7 +32,8 @@ export function readBundles(base: string): Bundles {
     if (!suffix || locale === undefined) continue
     const source = join(folder, file)
     const bundle = bundles.get(locale) ?? new Map<string, Message>()
-    for (const { key, value, line } of readProperties(readFileSync(source), { source })) {
+    const encoding = file.endsWith('.xml') || WESTERN.includes(locale.split('-')[0]!) ? undefined : 'utf-8'
+    for (const { key, value, line } of readProperties(readFileSync(source), { source, encoding })) {
       bundle.set(key, { code: key, text: value, place: `${source}:${line}` })
     }
     bundles.set(locale, bundle)

@@ -40,7 +40,7 @@ function isNotUtf8(line: string): boolean {
   return !isUtf8(Buffer.from(line, 'latin1'))
 }
 
-const REMEDY = 'Save the file as UTF-8, or name its charset with the "encoding" option.'
+const REMEDY = 'Save the file as UTF-8 or, if it holds mappings, name its charset with the "encoding" option.'
 
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/
 

@@ -49,6 +49,16 @@ describe('message files', () => {
       assert.equal(fromFiles(t, { 'messages.properties': content }).message('a'), 'Grüße')
   })
 
+  it('are refused, not garbled, in the legacy charset of another language', (t) => {
+    for (const [name, bytes] of [
+      ['messages_zh.properties', '\xd6\xd0'],
+      ['messages_pl.properties', 'b\xb3\xb1d'],
+    ]) {
+      const files = { [name!]: Buffer.from(`a=1\nb=${bytes}`, 'latin1') }
+      assert.throws(() => fromFiles(t, files), /properties:2: .* Save the file as UTF-8/)
+    }
+  })
+
   it('must exist', (t) => {
     assert.throws(() => fromFiles(t, {}), { name: 'ConfigurationError', message: /There is no .*messages\.properties/ })
     assert.throws(() => new MessageSource({}), /either a basename or bundles/)
