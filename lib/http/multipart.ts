@@ -80,10 +80,12 @@ class PartReader {
         })
         stopFeeding = feedBody(req, limits, {
           write: (chunk, resume) => {
+            // With a byte-order mark before it, the first part would be skipped as a preamble.
+            const start = this.#allBytes === 0 && chunk.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0
             this.#allBytes += chunk.length
             if (this.#allBytes - this.#fileBytes > limits.bodySize + IN_FLIGHT)
               throw limitExceeded('The body', 'bodySize', limits)
-            splitter.write(chunk, () => setImmediate(resume))
+            splitter.write(chunk.subarray(start), () => setImmediate(resume))
             return false
           },
           end: () => splitter.end(),
@@ -156,7 +158,9 @@ function pairOf(part: Part, index: number, charset: string): Pair<string | Uploa
   const parameters = headerParameters(header)
   const written = parameters.get('name')
   if (written === undefined)
-    throw malformed(`Part ${index + 1} of the multipart body has no Content-Disposition with a name.`)
+    throw malformed(
+      `Part ${index + 1} of the multipart body has no Content-Disposition with a name on a line of its own.`,
+    )
   const name = unescapeName(written)
   if (!/^(?:|7bit|8bit|binary)$/i.test(part.transfer)) {
     throw unsupported(`The parameter ${quote(name)} is encoded as ${quote(part.transfer)}. Send its bytes as they are.`)
