@@ -1,0 +1,169 @@
+import assert from 'node:assert/strict'
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { after, before, describe, test } from 'node:test'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { promisify } from 'node:util'
+import { Client } from '../support/http.js'
+import { codeBlocks } from '../support/markdown.js'
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url))
+const SOURCES = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  '.npmrc',
+  '.gitignore',
+  'README.md',
+  'LICENSE',
+  'lib',
+  'config',
+  'docs',
+  'samples',
+]
+const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const example = (language: string) =>
+  codeBlocks(join(ROOT, 'README.md')).find((block) => block.language === language)!.code
+
+// npm would otherwise take the project's own settings from the script that runs these specs.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(?:config_local_prefix|package_|lifecycle_)|^NODE_TEST/.test(name),
+  ),
+)
+
+async function run(cwd: string, command: string, ...args: string[]) {
+  try {
+    return (await promisify(execFile)(command, args, { cwd, env })).stdout
+  } catch (error) {
+    throw new Error(`${(error as Error).message}\n${(error as { stdout: string }).stdout}`, { cause: error })
+  }
+}
+
+const tool = (name: string) => join(ROOT, 'node_modules/.bin', name)
+
+async function assertServesContacts(cwd: string, file: string) {
+  const preload = new URL('../support/any-port.js', import.meta.url).href
+  const server = spawn(process.execPath, ['--import', preload, file], {
+    cwd,
+    env: { ...env, KEEP_LISTENING: '1' },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  })
+  try {
+    const [printed] = await Promise.race([once(server.stdout, 'data'), once(server, 'exit')])
+    assert.match(String(printed), /^http:/)
+    const client = new Client(String(printed).trim())
+    const saved = await client.post('/contacts/save', { form: 'name=Ada&born=10-12-1815' })
+    assert.deepEqual([saved.status, saved.headers.location], [303, '/contacts/list'])
+    const refused = await client.post('/contacts/save', { json: { name: 'Ada', born: 'soon' } })
+    assert.deepEqual([refused.status, refused.json.errors[0].field], [422, 'born'])
+    assert.deepEqual((await client.get('/contacts/list')).json, {
+      contacts: [{ name: 'Ada', born: '1815-12-10T00:00:00.000Z' }],
+    })
+  } finally {
+    server.kill()
+  }
+}
+
+describe('the package, outside its checkout', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'package-'))
+  const clone = join(folder, 'clone')
+  let packed: { filename: string; files: { path: string }[] }
+
+  before(async () => {
+    for (const name of SOURCES) cpSync(join(ROOT, name), join(clone, name), { recursive: true })
+    await run(clone, 'git', 'init', '--quiet')
+    await run(clone, 'git', 'add', '.')
+    await run(
+      clone,
+      'git',
+      '-c',
+      'user.name=spec',
+      '-c',
+      'user.email=spec@example.com',
+      '-c',
+      'commit.gpgsign=false',
+      'commit',
+      '--quiet',
+      '--message=All',
+    )
+    symlinkSync(join(ROOT, 'node_modules'), join(clone, 'node_modules'), 'junction')
+    const output = await run(clone, 'npm', 'pack', '--json', '--foreground-scripts=false')
+    packed = JSON.parse(output.slice(output.search(/^\[/m)))[0]
+  })
+  after(() => rmSync(folder, { recursive: true, force: true }))
+
+  test('holds the built code, the licence and the README alone', () => {
+    const others = packed.files.map(({ path }) => path).filter((path) => !/^dist\/.*\.(?:c?js|d\.c?ts)$/.test(path))
+    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json'])
+  })
+
+  test('passes publint and attw', async () => {
+    assert.match(await run(clone, tool('publint'), 'run', packed.filename, '--strict'), /All good/)
+    assert.match(await run(clone, tool('attw'), packed.filename), /No problems found/)
+  })
+
+  const origins = {
+    'npm pack': () => join(clone, packed.filename),
+    'a git URL': () => `git+${pathToFileURL(clone).href}`,
+  }
+  for (const [origin, locate] of Object.entries(origins)) {
+    describe(`installed from ${origin}`, () => {
+      const app = join(folder, origin.replaceAll(' ', '-'))
+
+      before(async () => {
+        mkdirSync(app)
+        writeFileSync(join(app, 'package.json'), JSON.stringify({ private: true, type: 'module' }))
+        const peers = ['koa', '@types/koa'].map((name) => `${name}@${devDependencies[name]}`)
+        await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', locate(), ...peers)
+      })
+
+      const modes = {
+        'standard decorators': ['app.ts', {}],
+        experimentalDecorators: ['app.ts', { experimentalDecorators: true }],
+        'a CommonJS project': ['app.cts', {}],
+      } as const
+      for (const [mode, [file, options]] of Object.entries(modes)) {
+        test(`runs the README's example from TypeScript, with ${mode}`, async () => {
+          writeFileSync(join(app, file), `${example('ts')}import 'koa-multiaction/testing'\n`)
+          // Every declaration file is checked too, so a type that needs another install would show.
+          const compilerOptions = {
+            target: 'es2023',
+            module: 'nodenext',
+            strict: true,
+            skipLibCheck: false,
+            outDir: 'out',
+            ...options,
+          }
+          writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }))
+          await run(app, tool('tsc'))
+          await assertServesContacts(app, `out/${file.replace(/ts$/, 'js')}`)
+        })
+      }
+
+      test("runs the README's example from plain JavaScript", async () => {
+        writeFileSync(join(app, 'plain.js'), example('js'))
+        await assertServesContacts(app, 'plain.js')
+      })
+
+      test("runs the README's example through require", async () => {
+        writeFileSync(
+          join(app, 'required.cjs'),
+          example('js').replace(/^import (.*) from (.*)$/gm, 'const $1 = require($2)'),
+        )
+        await assertServesContacts(app, 'required.cjs')
+      })
+
+      test('has its command', async () => {
+        writeFileSync(join(app, 'routes.js'), example('js').replace(/^new Koa.*$/m, 'export default dispatcher'))
+        assert.match(
+          await run(app, join(app, 'node_modules/.bin/koa-multiaction'), 'routes', 'routes.js'),
+          /\/contacts\/save/,
+        )
+      })
+    })
+  }
+})
