@@ -9,10 +9,9 @@ async function connectStore(): Promise<Store> {
   if (!REDIS_URL) return new MemoryStore()
   const { createClient } = await import('redis')
   const client = createClient({ url: REDIS_URL })
-  const store = new RedisStore(client)
   client.once('error', (error: Error) => console.error(`Redis is not reachable; trying again. ${error.message}`))
-  await client.connect()
-  return store
+  client.connect().catch(console.error) // Not awaited: pages that need no session are served without Redis.
+  return new RedisStore(client)
 }
 
 const data = openData(DATA_DIR)

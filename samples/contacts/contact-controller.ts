@@ -48,15 +48,9 @@ export class ContactController extends MultiActionController {
   }
 
   @action({ methods: ['POST', 'PUT'], command: ContactForm })
-  async save(
-    request: ActionRequest,
-    _response: ActionResponse,
-    { photo, removePhoto, ...values }: ContactForm,
-  ): Promise<Redirect> {
-    const id = await this.contacts.save(
-      new Contact(values),
-      photo ? await readPhoto(photo) : removePhoto ? null : undefined,
-    )
+  async save(request: ActionRequest, _response: ActionResponse, form: ContactForm): Promise<Redirect> {
+    const { photo, removePhoto, ...values } = form
+    const id = await this.contacts.save(new Contact(values), { photo: photo && (await readPhoto(photo)), removePhoto })
     return redirect(request.url('show', { id }), { flash: { notice: `${values.name} was saved.` } })
   }
 

@@ -52,8 +52,11 @@ export class ContactStore {
     return this.#database.transaction((sql) => sql.get('SELECT * FROM photos WHERE id = ?', id) as Photo | null)
   }
 
-  /** Adds a contact that has no id, else replaces it. A `photo` of `null` removes the old one. Gives the id. */
-  save(contact: Contact, photo?: Photo | null): Promise<number> {
+  /** Adds a contact that has no id, else replaces it. The old photo stays unless it is replaced or removed. Gives the id. */
+  save(
+    contact: Contact,
+    { photo, removePhoto }: { photo?: Photo | null; removePhoto?: boolean } = {},
+  ): Promise<number> {
     const values = [JSON.stringify(contact), fold(`${contact.name} ${contact.email ?? ''}`)]
     return this.#database.transaction((sql) => {
       const row =
@@ -61,7 +64,7 @@ export class ContactStore {
           ? sql.get('INSERT INTO contacts (json, search) VALUES (?, ?) RETURNING id', values)
           : sql.get('UPDATE contacts SET json = ?, search = ? WHERE id = ? RETURNING id', [...values, contact.id])
       const id = Number(found(row).id)
-      if (photo !== undefined) sql.run('DELETE FROM photos WHERE id = ?', id)
+      if (photo || removePhoto) sql.run('DELETE FROM photos WHERE id = ?', id)
       if (photo) sql.run('INSERT INTO photos VALUES (?, ?, ?)', [id, photo.type, photo.bytes])
       return id
     })

@@ -1,7 +1,5 @@
 import { Command, field } from 'koa-multiaction'
 
-const GROUPS = ['friends', 'family', 'work'] as const
-
 export class Address extends Command({
   street: field.string({ maxLength: 80, trim: true }).optional(),
   city: field.string({ maxLength: 80, trim: true }),
@@ -13,7 +11,7 @@ export class Contact extends Command({
   email: field.string({ format: 'email', maxLength: 254, trim: true }).optional(),
   born: field.date({ pattern: 'd-MM-yyyy' }).optional(),
   address: field.object(Address).optional(),
-  groups: field.list(field.enum(GROUPS), { maxItems: GROUPS.length }).default([]),
+  groups: field.set(field.enum(['friends', 'family', 'work'])).default(new Set()),
   favourite: field.boolean().default(false),
   notes: field.string({ maxLength: 2000 }).optional(),
 }) {}

@@ -22,7 +22,7 @@ class Address extends Command({
 }) {}
 
 class Checkout extends Command({
-  line: field.object(Line),
+  line: field.object(Line).default(() => new Line()),
   customer: field.string({ maxLength: 80, trim: true }),
   phone: field.of(PhoneNumber).optional(),
   delivery: field.enum(['ship', 'collect']).default('ship'),
@@ -57,7 +57,9 @@ export class CheckoutController extends WizardFormController<Checkout> {
     result: BindingResult<Checkout>,
     page: number,
   ): void {
-    if (page === ADDRESS && delivery === 'ship' && !address) result.rejectValue('address.street', 'required')
+    if (page === ADDRESS && delivery === 'ship' && !address) {
+      for (const name of Object.keys(Address.fields)) result.rejectValue(`address.${name}`, 'required')
+    }
     if (page === REVIEW && !terms) result.rejectValue('terms', 'notAccepted')
   }
 

@@ -1,10 +1,14 @@
 import {
   Command,
   field,
+  handles,
+  redirect,
+  SessionRequiredError,
   TwoPhaseFormController,
   type ActionRequest,
   type ActionResponse,
   type DataBinder,
+  type Redirect,
 } from 'koa-multiaction'
 import type { OrderBook } from './order-book.js'
 
@@ -29,5 +33,11 @@ export class GiftCardController extends TwoPhaseFormController<GiftCard> {
   override async onSubmitAction(_request: ActionRequest, _response: ActionResponse, card: GiftCard): Promise<void> {
     const cents = Math.round(Number(card.amount) * 100)
     card.orderNumber = await this.orders.place({ customer: card.customer, items: 'Gift card', cents, form: card })
+  }
+
+  /** A receipt is kept in the session that bought the card, and ends with it. */
+  @handles(SessionRequiredError)
+  expired(request: ActionRequest): Redirect {
+    return redirect(request.url(), { flash: { notice: 'That page has expired. Here is a new form.' } })
   }
 }

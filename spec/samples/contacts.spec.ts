@@ -126,6 +126,18 @@ test('text is stored whole, also past a NUL', async () => {
   assert.equal((await client.get('/contacts.json?q=%00after')).json.total, 1)
 })
 
+test('a date at the edge of the calendar is refused or read back, and never spoils the list', async () => {
+  const dates = ['0000-01-01', '0001-01-01T00:00+14:00', '9999-12-31T23:59-12:00', '+275760-09-13', '-000001-01-01']
+  for (const born of [...dates, '1-01-0001', '1-01-99999', '10-10-1582', 8.64e15]) {
+    const { status, headers } = await client.post('/contacts', { json: { name: 'Edge', born } })
+    if (status === 422) continue
+    for (const path of [headers.location!, `${headers.location}/edit`, '/contacts/list?q=edge']) {
+      assert.equal((await client.get(path, HTML)).status, 200, `${born} at ${path}`)
+    }
+  }
+  assert.ok((await client.get('/contacts.json?q=edge')).json.total > 0)
+})
+
 test('search ignores case and accents, takes % literally, and pages keep it', async () => {
   for (let count = 10; count < 22; count++) await add({ name: `Émile & ${count}` })
   const names = async (query: string) =>

@@ -10,7 +10,7 @@ const ACCOUNT = '/login.do?command=account'
 test('the default method shows the form, which names the demo account', async () => {
   const { status, text } = await samples.visitor().get('/login.do', HTML)
   assert.equal(status, 200)
-  assert.match(text, /user name demo, password open-sesame/)
+  assert.match(text, /<code>demo<.*<code>open-sesame</)
 })
 
 test('bad input shows the form again, with the name and without the password', async () => {

@@ -129,6 +129,9 @@ describe('the gift card', () => {
     await tab.reload()
     assert.equal(tab.text, receipt)
     assert.deepEqual(await placedBy('Giver'), [{ items: 'Gift card', cents: 1999 }])
-    assert.doesNotMatch((await samples.visitor().get(tab.path)).text, /friend@example/)
+
+    const stranger = await open(tab.path)
+    assert.match(stranger.text, /That page has expired/)
+    assert.doesNotMatch(stranger.text, /friend@example/)
   })
 })
