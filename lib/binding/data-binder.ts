@@ -125,8 +125,9 @@ export class DataBinder<T extends object = object> {
       try {
         await validator.validate(this.target, this.result)
       } catch (error) {
-        // A rule that trips over a missing field has nothing to add: that field has its error already.
-        if (!(error instanceof TypeError && TRIPPED.test(error.message) && lacksRejectedField(this.result))) throw error
+        // A rule that trips over a missing field has nothing to add: that field has its error, or is on a later page.
+        const isIncomplete = this.scope !== undefined || lacksRejectedField(this.result)
+        if (!(error instanceof TypeError && TRIPPED.test(error.message) && isIncomplete)) throw error
       }
     }
     return this.result

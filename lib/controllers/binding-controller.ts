@@ -18,6 +18,7 @@ import {
 } from './blueprint.js'
 import { Controller, prepareBinder } from './controller.js'
 import { nameOf } from './declarations.js'
+import { KeptForm } from './kept-form.js'
 
 /** Options of the controllers that work on one command. */
 export interface CommandControllerOptions<T extends object = object> extends ControllerOptions {
@@ -100,8 +101,10 @@ export abstract class BindingController<T extends object> extends Controller {
 
 /** How one request departs from plain binding. */
 export interface BindingSteps<T extends object> {
-  /** A wizard's page, and the only fields that it may change. */
-  readonly page?: { readonly number: number; readonly fields: readonly string[] }
+  /** A wizard's page, for `onBindAndValidate`. */
+  readonly page?: number
+  /** In place of `binder.bind(request)`. */
+  readonly bind?: (binder: DataBinder<T>) => void
   /** In place of `validate`. */
   readonly validate?: (binder: DataBinder<T>) => Promise<unknown>
   readonly skipsValidation?: boolean
@@ -115,15 +118,16 @@ export async function bindAndValidate<T extends object>(
   steps: BindingSteps<T> = {},
 ): Promise<DataBinder<T>> {
   const binder = await binderOf(controller, request, command)
+  const { result } = binder
   if (await controller.suppressBinding(request)) return binder
-  binder.scope = steps.page?.fields
-  const result = binder.bind(request)
+  if (steps.bind) steps.bind(binder)
+  else binder.bind(request)
   await controller.onBind(request, result.target, result)
   const validates = controller[OPTIONS].validateOnBinding !== false && !steps.skipsValidation
   if (validates && !(await controller.suppressValidation(request, result.target, result))) {
     await (steps.validate?.(binder) ?? validate(controller, request, binder))
   }
-  await controller.onBindAndValidate(request, result.target, result, steps.page?.number)
+  await controller.onBindAndValidate(request, result.target, result, steps.page)
   return binder
 }
 
@@ -136,6 +140,8 @@ export async function binderOf<T extends object>(
   const exchange = Exchange.of(request)
   const binder = (await controller.createBinder(request, command)) as DataBinder<T>
   binder.enter(exchange.surroundings)
+  // An error handler may show this result in a view of its own, which must still name the form.
+  binder.result.state = KeptForm.at(exchange)?.hiddenFields
   return (exchange.binder = binder)
 }
 

@@ -25,6 +25,7 @@ export abstract class CommandController<T extends object = object> extends Bindi
     return newCommand(this, 'getCommand')
   }
 
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const command = checkedCommand(this, 'getCommand', await this.getCommand(request))
     const { result } = await bindAndValidate(this, request, command)

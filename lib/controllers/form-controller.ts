@@ -3,6 +3,7 @@ import type { Draft } from '../commands/command.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
+import { isOfUnknownClass } from '../http/stored-value.js'
 import { ModelAndView, modelOf } from '../views/model-and-view.js'
 import { binderOf, BindingController, checkedCommand, newCommand } from './binding-controller.js'
 import type { CommandControllerOptions } from './binding-controller.js'
@@ -18,7 +19,7 @@ export interface FormControllerOptions<T extends object = object> extends Comman
   sessionForm?: boolean
 }
 
-/** The hooks that simple, wizard and two-phase forms share. */
+/** The hooks that simple, wizard and two-phase forms share. An async one is declared twice, so that yours need not be. */
 export abstract class FormController<T extends object> extends BindingController<T> {
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
@@ -54,11 +55,6 @@ export abstract class FormController<T extends object> extends BindingController
   /** Called under `bindOnNewForm`, after binding. */
   onBindOnNewForm(_request: ActionRequest, _command: Draft<T>, _result: BindingResult<T>): Awaitable<void> {}
 
-  /** Given the stored command at a submit; may bring it up to date. */
-  currentFormObject(_request: ActionRequest, command: T): Awaitable<T> {
-    return command
-  }
-
   /** More for the form's model, such as the choices of a select. A wizard also passes the page. */
   referenceData(
     _request: ActionRequest,
@@ -68,7 +64,9 @@ export abstract class FormController<T extends object> extends BindingController
   ): Awaitable<object | null | undefined | void> {}
 
   /** Shows a new form, as for a request that is no submit. */
+  showNewForm(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   async showNewForm(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
+    KeptForm.leave(Exchange.of(request))
     const binder = await binderOf(this, request, await backingObject(this, request))
     const { result } = binder
     if (this[OPTIONS].bindOnNewForm) {
@@ -91,6 +89,7 @@ export interface Showing {
   readonly view: string | undefined
   readonly isKept: boolean
   readonly page?: number
+  readonly status?: number
   readonly controlModel?: object
 }
 
@@ -102,13 +101,15 @@ export async function backingObject<T extends object>(
   return checkedCommand(controller, 'formBackingObject', await controller.formBackingObject(request))
 }
 
-/** What `currentFormObject` makes of a stored command, checked. */
-export async function currentObject<T extends object>(
+/** A copy of the command that a form holds, if it holds one that the controller can use. */
+export async function storedCommand<T extends object>(
   controller: FormController<T>,
   request: ActionRequest,
-  stored: T,
-): Promise<T> {
-  return checkedCommand(controller, 'currentFormObject', await controller.currentFormObject(request, stored))
+  form: KeptForm,
+): Promise<T | undefined> {
+  // Another process made this command. A class that only the hook names is not known here until it has run.
+  if (isOfUnknownClass(form.contents.command)) await controller.formBackingObject(request)
+  return form.restore(form.contents.command, controller[OPTIONS].commandClass)
 }
 
 /** A form's view and model: the command and its errors, the form's id, the reference data, then the control model. */
@@ -116,11 +117,13 @@ export async function formPage<T extends object>(
   controller: FormController<T>,
   request: ActionRequest,
   result: BindingResult<T>,
-  { view, isKept, page, controlModel }: Showing,
+  { view, isKept, page, status, controlModel }: Showing,
 ): Promise<ModelAndView> {
   const exchange = Exchange.of(request)
-  const form = isKept ? KeptForm.of(exchange) : undefined
-  if (form) result.state = { _form: form.id, ...(page !== undefined && { _page: String(page) }) }
+  let form = isKept ? KeptForm.of(exchange) : undefined
+  // Shown without an error after its submit, a form has succeeded. Its id is spent, or a reload would submit it again.
+  if (form?.ending === 'done' && !result.hasErrors) form = form.successor()
+  result.state = form?.hiddenFields
   const referenceData = await controller.referenceData(request, result.target, result, page)
   await form?.show(result.target as object)
   const model = {
@@ -129,7 +132,7 @@ export async function formPage<T extends object>(
     ...modelOf(referenceData ?? {}),
     ...modelOf(controlModel ?? {}),
   }
-  return new ModelAndView(view ?? exchange.address.target!.defaultView, model)
+  return new ModelAndView(view ?? exchange.address.target!.defaultView, model, { status })
 }
 
 /** `successView`, with the command and its errors. */

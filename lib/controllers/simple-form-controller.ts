@@ -5,11 +5,12 @@ import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
 import { isPressed } from '../http/parameters.js'
 import { isAnswered } from '../http/response.js'
-import { bindAndValidate } from './binding-controller.js'
+import { bindAndValidate, checkedCommand } from './binding-controller.js'
 import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Awaitable, type Blueprint } from './blueprint.js'
 import { nameOf } from './declarations.js'
-import { addRefusal, backingObject, currentObject, FormController, formPage, successPage } from './form-controller.js'
+import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
+import { KeptForm } from './kept-form.js'
 import { controlsOf, submitOnce } from './submit-once.js'
 
 /** Options of `SimpleFormController`. */
@@ -38,12 +39,14 @@ export class SimpleFormController<T extends object = object> extends FormControl
   declare readonly [OPTIONS]: SimpleFormControllerOptions<T>
 
   constructor(options: SimpleFormControllerOptions<T> = {}) {
-    super(options)
+    // Under `no-store` a browser cannot go back to a kept form: it would ask for a new one, or to post again.
+    super({ ...options, useCacheControlNoStore: options.useCacheControlNoStore ?? !options.sessionForm })
   }
 
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const exchange = Exchange.of(request)
-    const { sessionForm, commandClass, cancelParamKey = '_cancel' } = this[OPTIONS]
+    const { sessionForm, cancelParamKey = '_cancel' } = this[OPTIONS]
     exchange.address.controls = [...(sessionForm ? ['_form'] : []), ...(canCancel(this) ? [cancelParamKey] : [])]
     if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
 
@@ -53,36 +56,46 @@ export class SimpleFormController<T extends object = object> extends FormControl
       return this.processFormSubmission(request, response, result.target, result)
     }
     if (!sessionForm) return submit(await backingObject(this, request))
-    return submitOnce(exchange, {
-      accept: (form) => {
-        const stored = form.restore(form.contents.command, commandClass)
-        // Nothing needs the command once the form has ended, and it may hold a secret.
-        form.contents = {}
-        return stored && (async () => submit(await currentObject(this, request, stored)))
-      },
+    return submitOnce(this, exchange, {
+      submit: async (stored) =>
+        submit(checkedCommand(this, 'currentFormObject', await this.currentFormObject(request, stored))),
       refuse: () => this.handleInvalidSubmit(request, response),
     })
   }
 
+  /** Given the stored command at the submit of a `sessionForm`; may bring it up to date. */
+  currentFormObject(_request: ActionRequest, command: T): Awaitable<T> {
+    return command
+  }
+
   /** Decides what follows binding: cancel, the form again, a form change, or the submit. */
+  processFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
   async processFormSubmission(
     request: ActionRequest,
     response: ActionResponse,
     command: Draft<T>,
     result: BindingResult<T>,
   ): Promise<ActionResult> {
-    if (await this.isCancelRequest(request)) return this.onCancel(request, response, command)
+    const form = KeptForm.at(Exchange.of(request))
+    if (await this.isCancelRequest(request)) {
+      if (form) form.ending = 'cancelled'
+      return this.onCancel(request, response, command)
+    }
     if (result.hasErrors) return this.showForm(request, response, result)
     if (await this.isFormChangeRequest(request, command)) {
       await this.onFormChange(request, response, command, result)
       return this.showForm(request, response, result)
     }
+    if (form) form.ending = 'done'
     const answer = await this.onSubmit(request, response, result.valid(), result)
     const { successView } = this[OPTIONS]
-    return (
-      answer ??
-      (successView === undefined || isAnswered(request.ctx) ? undefined : successPage(this, successView, result))
-    )
+    if (answer != null || successView === undefined || isAnswered(request.ctx)) return answer
+    return successPage(this, successView, result)
   }
 
   showForm(
@@ -124,14 +137,19 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   /** Default: `doSubmitAction`, then `successView`. To bring the form back, add an error and return `showForm`. */
   onSubmit(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: T,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+  async onSubmit(
     _request: ActionRequest,
     _response: ActionResponse,
     command: T,
     result: BindingResult<T>,
-  ): Awaitable<ActionResult> {
-    return Promise.resolve(this.doSubmitAction(command)).then(() =>
-      successPage(this, this[OPTIONS].successView, result),
-    )
+  ): Promise<ActionResult> {
+    await this.doSubmitAction(command)
+    return successPage(this, this[OPTIONS].successView, result)
   }
 
   /** The work of a submit that needs only the command. */

@@ -8,7 +8,7 @@ import { isAnswered } from '../http/response.js'
 import { redirect, type Redirect } from '../views/redirect.js'
 import { bindAndValidate, binderOf } from './binding-controller.js'
 import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Awaitable, type Blueprint } from './blueprint.js'
-import { addRefusal, backingObject, currentObject, FormController, formPage, successPage } from './form-controller.js'
+import { addRefusal, backingObject, FormController, formPage, storedCommand, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
 import { KeptForm } from './kept-form.js'
 import { restoreErrors, storedErrors } from './stored-errors.js'
@@ -43,25 +43,27 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     super(options)
   }
 
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const exchange = Exchange.of(request)
     const { method, parameters } = request
-    const { sessionForm, commandClass } = this[OPTIONS]
+    const { sessionForm, renderParameters } = this[OPTIONS]
     exchange.address.controls = ['_form']
     if (method === 'GET' || method === 'HEAD') {
       if (parameters.get('form-submit') !== 'true') return this.showNewForm(request, response)
       if (parameters.get('invalid-submit') === 'true') return this.renderInvalidSubmit(request, response)
       return renderPhase(this, exchange)
     }
-    if (!(await this.isFormSubmission(request))) return toRenderPhase(exchange, {}, this[OPTIONS].renderParameters)
-    return submitOnce(exchange, {
-      accept: (form) => {
-        const stored = form.restore(form.contents.command, commandClass)
-        const command = (): Promise<T> =>
-          sessionForm ? currentObject(this, request, stored!) : backingObject(this, request)
-        return stored && (async () => actionPhase(this, exchange, form, await command()))
+    if (!(await this.isFormSubmission(request))) return toRenderPhase(exchange, {}, renderParameters)
+    return submitOnce(this, exchange, {
+      submit: async (stored, form) =>
+        actionPhase(this, exchange, form, sessionForm ? stored : await backingObject(this, request)),
+      refuse: async () => {
+        const answer = await this.handleInvalidSubmit(request, response)
+        if (answer != null || isAnswered(request.ctx)) return answer
+        const marks = { 'form-submit': 'true', 'invalid-submit': 'true', _form: KeptForm.of(exchange).id }
+        return toRenderPhase(exchange, marks, renderParameters)
       },
-      refuse: () => this.handleInvalidSubmit(request, response),
     })
   }
 
@@ -79,7 +81,7 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     return true
   }
 
-  /** Whether the request only changes the form. It is asked in both phases: list its parameter in `renderParameters`. */
+  /** Whether the request only changes the form. It is bound, but not validated. */
   isFormChangeRequest(_request: ActionRequest, _command: Draft<T>): Awaitable<boolean> {
     return false
   }
@@ -103,12 +105,13 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
 
   /** Runs once. Default: `doSubmitAction`. An error that it adds to `result` brings the form back. */
   onSubmitAction(
-    _request: ActionRequest,
-    _response: ActionResponse,
+    request: ActionRequest,
+    response: ActionResponse,
     command: T,
-    _result: BindingResult<T>,
-  ): Awaitable<ActionResult> {
-    return Promise.resolve(this.doSubmitAction(command)).then(() => undefined)
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+  async onSubmitAction(_request: ActionRequest, _response: ActionResponse, command: T): Promise<ActionResult> {
+    await this.doSubmitAction(command)
   }
 
   /** The work of a submit that needs only the command. What it changes on the command is kept for the render phase. */
@@ -126,7 +129,7 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     return successPage(this, this[OPTIONS].successView, result)
   }
 
-  /** The action phase of a form that has expired or ended. Default: on to a new form, as typed, with a message. */
+  /** The action phase of a form that has expired or ended. Default: keeps a new form, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
     return keepAsTyped(this, Exchange.of(request))
   }
@@ -153,13 +156,16 @@ async function actionPhase<T extends object>(
   const { renderParameters, redirectAction } = controller[OPTIONS]
   const { result } = await bindAndValidate(controller, request, command)
   const isChange = !result.hasErrors && (await controller.isFormChangeRequest(request, result.target))
-  const isSubmit = !result.hasErrors && !isChange
+  let answer: ActionResult = undefined
   if (isChange) await controller.onFormChange(request, response, result.target, result)
-  const answer = isSubmit ? await controller.onSubmitAction(request, response, result.valid(), result) : undefined
+  else if (!result.hasErrors) {
+    form.ending = 'done'
+    answer = await controller.onSubmitAction(request, response, result.valid(), result)
+  }
 
   form.contents.errors = storedErrors(result)
   if (isChange || result.hasErrors) await form.show(command)
-  else form.hold(command)
+  else form.remains = { command: form.stored(command) }
   if (answer != null || isAnswered(request.ctx)) return answer
   if (redirectAction && !form.isShown) return toRenderPhase(request, {})
   return toRenderPhase(request, { 'form-submit': 'true', _form: form.id }, form.isShown ? renderParameters : [])
@@ -171,30 +177,23 @@ async function renderPhase<T extends object>(
 ): Promise<ActionResult> {
   const { response } = request.ctx
   const form = await KeptForm.named(request, request.parameters.get('_form'))
-  const record = await form?.read(await form.key())
-  const command = record?.contents.errors && form!.restore(record.contents.command, controller[OPTIONS].commandClass)
-  if (!record || !command) throw new SessionRequiredError('This form has expired, or belongs to another session.')
+  const record = await form?.read()
+  const command = form && record && (await storedCommand(controller, request, form))
+  if (!command) throw new SessionRequiredError('This form has expired, or belongs to another session.')
   const { result } = await binderOf(controller, request, command)
-  restoreErrors(result, record.contents.errors!)
-  // The address decides nothing: a form that was not submitted has no receipt, whatever parameters are left off.
-  if (record.state !== 'done' || (await controller.isFormChangeRequest(request, result.target))) {
-    return controller.showForm(request, response, result)
-  }
+  restoreErrors(result, record.contents.errors ?? [])
+  // The address decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
+  if (record.state !== 'done') return controller.showForm(request, response, result)
   return controller.onSubmitRender(request, response, command, result)
 }
 
-async function keepAsTyped<T extends object>(
-  controller: TwoPhaseFormController<T>,
-  request: Exchange,
-): Promise<Redirect> {
+async function keepAsTyped<T extends object>(controller: TwoPhaseFormController<T>, request: Exchange): Promise<void> {
   const command = await backingObject(controller, request)
   const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
   addRefusal(request, result)
   const form = KeptForm.of(request)
   form.contents.errors = storedErrors(result)
   await form.show(command)
-  const marks = { 'form-submit': 'true', 'invalid-submit': 'true', _form: form.id }
-  return toRenderPhase(request, marks, controller[OPTIONS].renderParameters)
 }
 
 function toRenderPhase(request: Exchange, marks: Record<string, string>, passed: readonly string[] = []): Redirect {

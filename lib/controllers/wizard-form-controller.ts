@@ -5,9 +5,10 @@ import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
 import { checkOptions } from '../text/wording.js'
 import { checkFields } from './action.js'
+import { checkedCommand } from './binding-controller.js'
 import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Awaitable, type Blueprint } from './blueprint.js'
 import { nameOf } from './declarations.js'
-import { currentObject, FormController, type FormControllerOptions } from './form-controller.js'
+import { FormController, type FormControllerOptions } from './form-controller.js'
 import { KeptForm } from './kept-form.js'
 import { controlsOf, submitOnce } from './submit-once.js'
 import { targetPage, type WizardPage } from './wizard-pages.js'
@@ -44,7 +45,9 @@ export abstract class WizardFormController<T extends object = object> extends Fo
   declare readonly [OPTIONS]: WizardFormControllerOptions<T>
 
   constructor(options: WizardFormControllerOptions<T>) {
-    super({ ...options, validateOnBinding: options?.validateOnBinding ?? false })
+    // Under `no-store` a browser cannot go back to an earlier page.
+    const { validateOnBinding = false, useCacheControlNoStore = false } = options ?? {}
+    super({ ...options, validateOnBinding, useCacheControlNoStore })
   }
 
   /** Runs once, when every page and the whole command are valid. To go back, add an error and return `showPage`. */
@@ -55,20 +58,24 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     result: BindingResult<T>,
   ): Awaitable<ActionResult>
 
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const exchange = Exchange.of(request)
-    exchange.address.controls = ['_form', '_page', '_finish', '_cancel']
+    const targets = this[OPTIONS].pages.map((_, page) => `_target${page}`)
+    exchange.address.controls = ['_form', '_page', '_finish', '_cancel', ...targets]
     if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
-    return submitOnce(exchange, {
-      accept: (form) => {
-        const stored = form.restore(form.contents.command, this[OPTIONS].commandClass)
-        return (
-          stored &&
-          (async () => new WizardStep(this, exchange, form).submit(await currentObject(this, request, stored)))
-        )
+    return submitOnce(this, exchange, {
+      submit: async (stored) => {
+        const command = checkedCommand(this, 'currentFormObject', await this.currentFormObject(request, stored))
+        return stepOf(this, request).submit(command)
       },
       refuse: () => this.handleInvalidSubmit(request, response),
     })
+  }
+
+  /** Given the stored command whenever a page is posted; may bring it up to date. */
+  currentFormObject(_request: ActionRequest, command: T): Awaitable<T> {
+    return command
   }
 
   /** Shows the first page with an error, else the page that was posted, else `getInitialPage`. */
@@ -104,11 +111,11 @@ export abstract class WizardFormController<T extends object = object> extends Fo
   /** The page to go to. Default: the one that a `_target` button names, else the current one. */
   getTargetPage(
     request: ActionRequest,
-    _command: Draft<T>,
+    command: Draft<T>,
     _result: BindingResult<T>,
     currentPage: number,
   ): Awaitable<number> {
-    return targetPage(controlsOf(Exchange.of(request)), this[OPTIONS].pages.length) ?? currentPage
+    return targetPage(controlsOf(Exchange.of(request)), command as T, this[OPTIONS].pages.length) ?? currentPage
   }
 
   /** A page's rules beyond its fields' constraints. At the finish it is called for every page. */

@@ -1,4 +1,3 @@
-import type { FieldPath } from '../commands/field-path.js'
 import { planOf } from '../commands/plan.js'
 import { RequestError } from '../errors.js'
 import type { Parameters } from '../http/parameters.js'
@@ -18,33 +17,11 @@ export function pageNumber(text: string, parameter: string, count: number): numb
   throw new RequestError(message, { code: 'invalidParameter' })
 }
 
-/** The page in the name of the first button such as `_target2` or `_target2.x`. */
-export function targetPage(controls: Parameters, count: number): number | undefined {
-  const name = [...controls.keys()].find((one) => one.startsWith('_target'))
+/** The page in the name of the first button such as `_target2` or `_target2.x`. The marker of a field `targets` is none. */
+export function targetPage(controls: Parameters, command: object, count: number): number | undefined {
+  const { root } = planOf(command.constructor)
+  const isButton = (name: string): boolean =>
+    /^_target\d+$/.test(name) || (name.startsWith('_target') && !root.find(name.slice(1)))
+  const name = [...controls.keys()].find(isButton)
   return name === undefined ? undefined : pageNumber(name.slice('_target'.length).replace(/\.[xy]$/, ''), name, count)
-}
-
-/**
- * Takes back a page's earlier answers, so that posting it again replaces them: a row that was removed is gone. Files
- * stay, since a browser never sends one again.
- */
-export function resetFields(command: object, initial: object | undefined, fields: readonly string[]): void {
-  resetBelow(planOf(command.constructor).root, command, initial, fields)
-}
-
-function resetBelow(path: FieldPath, value: unknown, initial: unknown, fields: readonly string[]): void {
-  const type = path.field.command?.()
-  const first = type && (initial ?? new type())
-  const firsts = new Map(path.entriesOf(first ?? initial).map(([child, entry]) => [child.key, entry]))
-  for (const [child, entry] of path.entriesOf(value)) {
-    if ((child.field.item ?? child.field).kind === 'file') continue
-    if (type && child.isWithin(fields) && !holdsFile(child, entry))
-      Reflect.set(value as object, child.key, firsts.get(child.key))
-    else resetBelow(child, entry, firsts.get(child.key), fields)
-  }
-}
-
-function holdsFile(path: FieldPath, value: unknown): boolean {
-  if (path.field.kind === 'file') return value != null
-  return path.entriesOf(value).some(([child, entry]) => holdsFile(child, entry))
 }

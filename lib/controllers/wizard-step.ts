@@ -1,23 +1,23 @@
 import type { BindingResult } from '../binding/binding-result.js'
 import type { DataBinder } from '../binding/data-binder.js'
 import type { Draft } from '../commands/command.js'
-import type { FieldPath } from '../commands/field-path.js'
 import type { Exchange } from '../http/exchange.js'
 import { isPressed } from '../http/parameters.js'
-import { toStored } from '../http/stored-value.js'
-import { ModelAndView } from '../views/model-and-view.js'
+import { modelOf, type ModelAndView } from '../views/model-and-view.js'
 import { bindAndValidate, validate } from './binding-controller.js'
 import { OPTIONS, type ActionResult } from './blueprint.js'
 import { nameOf } from './declarations.js'
 import { addRefusal, backingObject, formPage } from './form-controller.js'
 import type { KeptForm } from './kept-form.js'
-import { restoreErrors, storedErrors, type StoredError } from './stored-errors.js'
 import { controlsOf } from './submit-once.js'
+import { WizardAnswers } from './wizard-answers.js'
 import type { WizardFormController } from './wizard-form-controller.js'
-import { pageNumber, resetFields, targetPage } from './wizard-pages.js'
+import { pageNumber, targetPage } from './wizard-pages.js'
 
 /** What one request does to a wizard. */
 export class WizardStep<T extends object> {
+  #keepHooksWork: (() => void) | undefined
+
   constructor(
     private readonly wizard: WizardFormController<T>,
     private readonly request: Exchange,
@@ -26,121 +26,117 @@ export class WizardStep<T extends object> {
 
   /** A page was posted: bind it, then cancel, finish or move. */
   async submit(command: T): Promise<ActionResult> {
-    const { wizard, request } = this
+    const { wizard, request, form } = this
     const { allowDirtyBack = true, allowDirtyForward = false } = wizard[OPTIONS]
-    const controls = controlsOf(request)
-    const isCancel = isPressed(controls, '_cancel')
-    const { binder, page } = await this.#bindPage(command, isCancel)
+    const draft = command as Draft<T>
+    const page = await this.#postedPage(draft, await this.#pageCount(draft))
+    const binder = await this.#bindPage(command, page, { skipsValidation: this.#isPressed('_cancel') })
     const { result } = binder
-    const draft = result.target
 
-    if (isCancel) return wizard.processCancel(request, request.ctx.response, draft, result)
-    if (isPressed(controls, '_finish')) return this.#finish(binder, page)
+    if (this.#isPressed('_cancel')) {
+      form.ending = 'cancelled'
+      return wizard.processCancel(request, request.ctx.response, draft, result)
+    }
+    if (this.#isPressed('_finish')) {
+      const faulty = result.hasErrors ? page : await this.#validateAllPages(binder, page)
+      if (faulty !== undefined) return wizard.showPage(request, result, faulty)
+      form.ending = 'done'
+      form.remains = this.#answers(command).remains()
+      return wizard.processFinish(request, request.ctx.response, result.valid(), result)
+    }
+
     if (!(await wizard.suppressValidation(request, draft, result))) await this.#validatePage(binder, page, false)
     await wizard.postProcessPage(request, draft, result, page)
-
-    const count = await wizard.getPageCount(request, draft)
-    const target = await wizard.getTargetPage(request, draft, result, page)
-    if (target >= count) targetPage(controls, count)
-    const mayLeave = !result.hasErrors || (target < page && allowDirtyBack) || (target > page && allowDirtyForward)
-    return wizard.showPage(request, result, mayLeave ? target : page)
+    this.#keepHooksWork?.()
+    const target = await this.#targetPage(result, page)
+    const mayLeave = !result.hasErrors || (target < page ? allowDirtyBack : allowDirtyForward)
+    if (target === page || !mayLeave) return wizard.showPage(request, result, page)
+    result.isOnPage = (path) => path.isWithin(this.#fieldsOf(target))
+    return wizard.showPage(request, result, target)
   }
 
   /** A page of a wizard that has expired or ended was posted. What the old one still held goes into the new. */
   async showAsTyped(): Promise<ActionResult> {
     const { wizard, request, form } = this
-    form.contents = { ...form.replaces?.contents }
-    const stored = form.restore(form.contents.command, wizard[OPTIONS].commandClass)
-    const command = stored ?? (await backingObject(wizard, request))
-    if (!stored) form.contents = { initial: toStored(command, request.site.editors) }
-    const { binder, page } = await this.#bindPage(command, true)
-    const { result } = binder
-    if (isPressed(controlsOf(request), '_cancel'))
-      return wizard.processCancel(request, request.ctx.response, result.target, result)
+    const { commandClass, pages } = wizard[OPTIONS]
+    const fresh = await backingObject(wizard, request)
+    form.contents = { initial: form.stored(fresh), ...form.replaces?.contents }
+    const command = form.restore(form.contents.command, commandClass) ?? fresh
+    const page = await this.#postedPage(command as Draft<T>, pages.length)
+    const { result } = await this.#bindPage(command, page, { skipsValidation: true })
+    if (this.#isPressed('_cancel')) return wizard.processCancel(request, request.ctx.response, result.target, result)
     addRefusal(request, result)
-    return wizard.showPage(request, result, page)
+    // The answers that led to this page may be gone, and the page with them.
+    const exists = page < (await this.#pageCount(result.target))
+    return wizard.showPage(request, result, exists ? page : await wizard.getInitialPage(request, result.target))
   }
 
-  /** Shows a page, with any text that was rejected there before. Errors on other pages do not make it a 422. */
+  /** Shows a page, with any text that was rejected there before. */
   async show(result: BindingResult<T>, wanted: number | undefined, controlModel?: object): Promise<ModelAndView> {
     const { wizard, request, form } = this
     const { pageAttribute } = wizard[OPTIONS]
-    const command = result.target
-    const count = await wizard.getPageCount(request, command)
-    const page =
-      wanted ??
-      this.#firstPageWithError(result, count) ??
-      form.contents.page ??
-      (await wizard.getInitialPage(request, command))
-    if (!Number.isInteger(page) || page < 0 || page >= count)
-      throw new RangeError(`${nameOf(wizard)} has no page ${page}.`)
-
-    const posted = form.contents.page
-    const hasMoved = posted !== undefined && posted !== page && this.#firstPageWithError(result, count) === posted
-    this.#recallRejectedText(result, page)
-    if (hasMoved) result.isOnPage = (path) => !this.#isOn(posted, path) || this.#isOn(page, path)
-    form.contents.initial ??= toStored(command, request.site.editors)
+    const draft = result.target
+    const count = await this.#pageCount(draft)
+    const page = wanted ?? this.#firstPageWithError(result, count) ?? (await this.#currentPage(draft))
+    if (!Number.isInteger(page) || page < 0 || page >= count) {
+      throw new RangeError(`${nameOf(wizard)} has no page ${page}. Its pages are numbered 0 to ${count - 1}.`)
+    }
+    this.#answers(draft as T).recallRejectedText(result, this.#fieldsOf(page))
+    form.contents.initial ??= form.stored(draft as T)
     form.contents.page = page
-    const view = await wizard.getViewName(request, command, page)
-    const own = { ...(pageAttribute !== undefined && { [pageAttribute]: page }), ...controlModel }
-    const { model } = await formPage(wizard, request, result, { view, isKept: true, page, controlModel: own })
-    return new ModelAndView(view, model, hasMoved ? { status: 200 } : {})
+    return formPage(wizard, request, result, {
+      view: await wizard.getViewName(request, draft, page),
+      isKept: true,
+      page,
+      // A move has succeeded, whatever errors it left behind.
+      status: result.isOnPage && 200,
+      controlModel: { ...(pageAttribute !== undefined && { [pageAttribute]: page }), ...modelOf(controlModel ?? {}) },
+    })
   }
 
-  async #bindPage(command: T, skipsValidation: boolean): Promise<{ binder: DataBinder<T>; page: number }> {
+  async #bindPage(command: T, page: number, { skipsValidation }: { skipsValidation: boolean }): Promise<DataBinder<T>> {
     const { wizard, request, form } = this
-    const draft = command as Draft<T>
-    const sent = controlsOf(request).get('_page')
-    const count = form.replaces ? wizard[OPTIONS].pages.length : await wizard.getPageCount(request, draft)
-    const page =
-      sent === null
-        ? (form.contents.page ?? (await wizard.getInitialPage(request, draft)))
-        : pageNumber(sent, '_page', count)
+    const answers = this.#answers(command)
     const fields = this.#fieldsOf(page)
-    resetFields(command, form.restore(form.contents.initial, wizard[OPTIONS].commandClass), fields)
-    const binder = await bindAndValidate(wizard, request, command, {
-      page: { number: page, fields },
+    form.contents.page = page
+    return bindAndValidate(wizard, request, command, {
+      page,
       skipsValidation,
+      bind: (binder) => {
+        answers.takeBack(fields)
+        binder.scope = fields
+        answers.keepRejectedText(binder.bind(request), fields)
+        this.#keepHooksWork = answers.watchHooks(fields)
+      },
       // The validators see a command whose later pages are empty, so only what they find on this one counts.
-      validate: async (own) => {
-        const earlier = new Set(own.result.rejections.map(({ code, path }) => path ?? code))
-        await validate(wizard, request, own)
-        own.result.retain(
-          ({ code, path }) => earlier.has(path ?? code) || (path !== undefined && this.#isOn(page, path)),
-        )
+      validate: async (binder) => {
+        const earlier = new Set(binder.result.rejections)
+        await validate(wizard, request, binder)
+        binder.result.retain((error) => earlier.has(error) || error.path?.isWithin(fields) === true)
       },
     })
-    const elsewhere = (form.contents.errors ?? []).filter((error) => !this.#isStoredOn(page, error, binder.result))
-    form.contents.errors = [...elsewhere, ...storedErrors(binder.result).filter(({ isUnbound }) => isUnbound)]
-    form.contents.page = page
-    return { binder, page }
   }
 
-  async #finish(binder: DataBinder<T>, current: number): Promise<ActionResult> {
-    const { wizard, request, form } = this
+  /** Validates each page in turn, then the command as a whole. Gives the page to show if there is an error. */
+  async #validateAllPages(binder: DataBinder<T>, posted: number): Promise<number | undefined> {
+    const { wizard, request } = this
     const { result } = binder
-    if (result.hasErrors) return wizard.showPage(request, result, current)
-    if (!(await wizard.suppressValidation(request, result.target, result))) {
-      // Only this request knows which of this page's blanks stand for "nothing", so those are settled first.
-      binder.validateFields()
-      result.retain(() => false)
-      const count = await wizard.getPageCount(request, result.target)
-      for (let page = 0; page < count; page++) {
-        this.#recallRejectedText(result, page)
-        await this.#validatePage(binder, page, true)
-        if (result.hasErrors) return wizard.showPage(request, result, (form.contents.page = page))
-      }
-      binder.scope = undefined
-      await validate(wizard, request, binder)
-      if (result.hasErrors)
-        return wizard.showPage(
-          request,
-          result,
-          (form.contents.page = this.#firstPageWithError(result, count) ?? current),
-        )
+    if (await wizard.suppressValidation(request, result.target, result)) return undefined
+    // Only this request knows which of the posted blanks stand for "nothing". That is settled now, in case an earlier
+    // page stops us; the errors are found again in their turn.
+    binder.scope = this.#fieldsOf(posted)
+    binder.validateFields()
+    result.retain(() => false)
+
+    const count = await this.#pageCount(result.target)
+    for (let page = 0; page < count; page++) {
+      this.#answers(binder.target).recallRejectedText(result, this.#fieldsOf(page))
+      await this.#validatePage(binder, page, true)
+      if (result.hasErrors) return page
     }
-    form.hold(binder.target)
-    return wizard.processFinish(request, request.ctx.response, result.valid(), result)
+    binder.scope = undefined
+    await validate(wizard, request, binder)
+    return result.hasErrors ? (this.#firstPageWithError(result, count) ?? posted) : undefined
   }
 
   async #validatePage(binder: DataBinder<T>, page: number, isFinish: boolean): Promise<void> {
@@ -149,28 +145,44 @@ export class WizardStep<T extends object> {
     await this.wizard.validatePage(binder.result.target, binder.result, page, isFinish)
   }
 
-  #recallRejectedText(result: BindingResult<T>, page: number): void {
-    const kept = this.form.contents.errors ?? []
-    restoreErrors(
-      result,
-      kept.filter((error) => this.#isStoredOn(page, error, result) && !result.unbound.has(error.field!)),
-    )
+  async #postedPage(draft: Draft<T>, count: number): Promise<number> {
+    const sent = controlsOf(this.request).get('_page')
+    return sent === null ? this.#currentPage(draft) : pageNumber(sent, '_page', count)
   }
 
-  #firstPageWithError(result: BindingResult<T>, count: number): number | undefined {
+  async #currentPage(draft: Draft<T>): Promise<number> {
+    return this.form.contents.page ?? this.wizard.getInitialPage(this.request, draft)
+  }
+
+  async #targetPage(result: BindingResult<T>, page: number): Promise<number> {
+    const target = await this.wizard.getTargetPage(this.request, result.target, result, page)
+    const count = await this.#pageCount(result.target)
+    // Throws a 400 if it is the client who asks for a page that these answers do not have.
+    if (target >= count) targetPage(controlsOf(this.request), result.target as T, count)
+    return target
+  }
+
+  async #pageCount(draft: Draft<T>): Promise<number> {
+    const { wizard } = this
+    const count = await wizard.getPageCount(this.request, draft)
+    const most = wizard[OPTIONS].pages.length
+    if (count >= 1 && count <= most) return count
+    throw new RangeError(`${nameOf(wizard)}.getPageCount gave ${count}, and must give 1 to ${most}. List every page.`)
+  }
+
+  #firstPageWithError({ rejections }: BindingResult<T>, count: number): number | undefined {
     for (let page = 0; page < count; page++) {
-      if (result.rejections.some(({ path }) => path && this.#isOn(page, path))) return page
+      if (rejections.some(({ path }) => path?.isWithin(this.#fieldsOf(page)))) return page
     }
     return undefined
   }
 
-  #isStoredOn(page: number, { field }: StoredError, result: BindingResult<T>): boolean {
-    const path = field === undefined ? undefined : result.root.find(field)
-    return path !== undefined && this.#isOn(page, path)
+  #isPressed(button: string): boolean {
+    return isPressed(controlsOf(this.request), button)
   }
 
-  #isOn(page: number, path: FieldPath): boolean {
-    return path.isWithin(this.#fieldsOf(page))
+  #answers(command: T): WizardAnswers {
+    return new WizardAnswers(this.request, this.form, command)
   }
 
   #fieldsOf(page: number): readonly string[] {

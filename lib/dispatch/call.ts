@@ -127,6 +127,10 @@ export class Call implements Target, Stage {
     if (!session) return this.respond(() => action.run(exchange))
     await exchange.lock(`turn:${session.owner}`, async () => {
       await exchange.sessions!.refresh()
+      // The request before this one may have ended the session.
+      if (options.requireSession && !(await exchange.session({ create: false }))) {
+        return recover(this, new SessionRequiredError(), this.journey.site.advice)
+      }
       try {
         await this.respond(() => action.run(exchange))
       } finally {
@@ -163,6 +167,9 @@ export async function recover(stage: Stage, thrown: unknown, tables: readonly Er
   if (!handler) throw (exchange.unhandled = error)
   try {
     discardAnswer(ctx, statusOf(error))
+    // As Koa does for `ctx.throw(401, { headers })`.
+    const { expose, headers } = error as { expose?: boolean; headers?: Record<string, string> }
+    if (expose === true && headers) ctx.set(headers)
     await render(stage, await handler(exchange, ctx.response, error))
   } catch (failure) {
     exchange.unhandled = errorOf(failure)

@@ -1,9 +1,10 @@
 import type { Context } from 'koa'
 import { ConfigurationError } from '../errors.js'
+import { quote } from '../text/wording.js'
 import type { OwnedSession, SessionAccess } from './session.js'
 import { isId, newId } from './store.js'
 
-type HostValues = Record<string, unknown> & { toJSON?(): object; regenerate?(): unknown }
+type HostValues = Record<string, unknown> & { toJSON?(): object; regenerate?(): unknown; manuallyCommit?(): unknown }
 
 /** The key in the host's session under which our ids are kept. koa-session would drop one that starts with `_`. */
 const IDS = 'multiaction'
@@ -40,9 +41,13 @@ export class HostSession implements SessionAccess, OwnedSession {
   }
 
   set(key: string, value: unknown): void {
-    if (key === '__proto__') throw new TypeError('A session key cannot be named __proto__.')
     if (!this.#values()) this.#ctx.session = {}
-    this.#values()![key] = value
+    const values = this.#values()!
+    const isReserved = key in values && !Object.hasOwn(values, key)
+    if (isReserved || (values.manuallyCommit && /^_|^isNew$/.test(key))) {
+      throw new TypeError(`The host's session cannot keep a value named ${quote(key)}. Choose another key.`)
+    }
+    values[key] = value
   }
 
   delete(key: string): void {
@@ -59,6 +64,7 @@ export class HostSession implements SessionAccess, OwnedSession {
     this.#needsNewId = true
   }
 
+  /** koa-session has no way to read its session again. */
   async refresh(): Promise<void> {}
 
   async commit(): Promise<void> {
@@ -66,6 +72,11 @@ export class HostSession implements SessionAccess, OwnedSession {
     if (!this.#needsNewId || !values) return
     this.#needsNewId = false
     await values.regenerate?.()
+  }
+
+  async publish(): Promise<void> {
+    await this.commit()
+    await this.#values()?.manuallyCommit?.()
   }
 
   #values(): HostValues | null {

@@ -1,4 +1,4 @@
-import { ConfigurationError } from '../errors.js'
+import { ConfigurationError, StoreError } from '../errors.js'
 import { bytesIn } from '../text/byte-size.js'
 import { checkOptions } from '../text/wording.js'
 import { LockQueue } from './lock-queue.js'
@@ -30,6 +30,7 @@ export class MemoryStore implements Store {
   }
 
   async set(key: string, text: string, ttlSeconds: number): Promise<void> {
+    if (text.length > this.#maxSize) throw new StoreError("A value is larger than the whole MemoryStore's maxSize.")
     this.#remove(key)
     const now = Date.now()
     for (const [oldest, { expires }] of this.#entries) {

@@ -30,8 +30,9 @@ export class RedisStore implements Store {
   readonly #timeout: number
   /** Only the first in line for a lock asks Redis for it. */
   readonly #queue = new LockQueue()
-  #wasReady = false
-  #overdue = 0
+  /** The commands that have timed out and are still unanswered. No more are sent behind them. */
+  readonly #overdue = new Set<unknown>()
+  #wasReady: boolean
 
   constructor(client: RedisClient, options: RedisStoreOptions = {}) {
     checkOptions('RedisStore', options, ['prefix', 'leaseSeconds', 'timeoutSeconds'])
@@ -43,8 +44,15 @@ export class RedisStore implements Store {
     this.#lease = Math.ceil((options.leaseSeconds ?? 10) * 1000)
     this.#timeout = (options.timeoutSeconds ?? 2) * 1000
     if (!(this.#lease > 0 && this.#timeout > 0)) throw new ConfigurationError('RedisStore: seconds must be above 0.')
+    this.#wasReady = this.#isReady
+    const events = client as Partial<NodeJS.EventEmitter>
     // Without a listener, a lost connection would end the process. Requests report it as a StoreError.
-    ;(client as Partial<NodeJS.EventEmitter>).on?.('error', () => undefined)
+    events.on?.('error', () => undefined)
+    events.on?.('ready', () => {
+      this.#wasReady = true
+      // A client may drop what it sent on the old connection, and never settle it.
+      this.#overdue.clear()
+    })
   }
 
   async get(key: string): Promise<string | undefined> {
@@ -79,29 +87,37 @@ export class RedisStore implements Store {
     })
   }
 
+  get #isReady(): boolean {
+    const { isReady, status = 'ready' } = this.#client
+    return isReady ?? status === 'ready'
+  }
+
   async #send(command: string, ...args: string[]): Promise<unknown> {
     const client = this.#client
-    const isReady = client.isReady ?? (client.status === undefined || client.status === 'ready')
-    this.#wasReady ||= isReady
     // A client that is still making its first connection may queue the command.
-    if (this.#overdue > 0 || (!isReady && (this.#wasReady || client.status === 'reconnecting'))) {
-      throw new StoreError('Redis is not reachable.')
-    }
-    let timer: NodeJS.Timeout | undefined
+    const isAway = !this.#isReady && (this.#wasReady || client.status === 'reconnecting')
+    if (isAway || this.#overdue.size > 0) throw new StoreError('Redis is not reachable.')
     try {
-      const reply = 'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args])
-      const timeout = new Promise((_, reject) => {
-        timer = setTimeout(() => {
-          this.#overdue++
-          void Promise.allSettled([reply]).then(() => this.#overdue--)
-          reject(new Error(`no answer within ${this.#timeout} ms`))
-        }, this.#timeout)
-      })
-      return await Promise.race([reply, timeout])
+      return await this.#inTime(
+        'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args]),
+      )
     } catch (cause) {
       throw new StoreError(`Redis failed on ${command}.`, { cause })
-    } finally {
-      clearTimeout(timer)
     }
+  }
+
+  #inTime(reply: Promise<unknown>): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => {
+        this.#overdue.add(reply)
+        reject(new Error(`no answer within ${this.#timeout} ms`))
+      }
+      // In two halves: if this process was too busy to send or to read, it gets the time to do so before we blame Redis.
+      let timer = setTimeout(() => (timer = setTimeout(giveUp, this.#timeout / 2)), this.#timeout / 2)
+      void reply.then(resolve, reject).finally(() => {
+        clearTimeout(timer)
+        this.#overdue.delete(reply)
+      })
+    })
   }
 }

@@ -60,6 +60,8 @@ export interface SessionAccess {
   refresh(): Promise<void>
   /** Stores the changes so far. */
   commit(): Promise<void>
+  /** `commit`, and has a host store its session now too, so that the response holds every cookie. */
+  publish(): Promise<void>
 }
 
 /** Checks the `sessions` option and fills in its defaults. */

@@ -7,7 +7,7 @@ export interface Store {
   get(key: string): Promise<string | undefined | null>
   set(key: string, text: string, ttlSeconds: number): Promise<void>
   delete(key: string): Promise<void>
-  /** Runs `work` while no one else, in any process, runs under the same key. Locks and values share no names. */
+  /** Runs `work` while no one else, in any process, runs under the same key. The key's value is left alone. */
   lock<T>(key: string, work: () => Promise<T>): Promise<T>
 }
 

@@ -43,6 +43,10 @@ export class StoredSessions implements SessionAccess {
     for (const session of this.#sessions) await session.commit()
   }
 
+  publish(): Promise<void> {
+    return this.commit()
+  }
+
   /** An id that the store does not know is never adopted, so a client cannot choose its own. */
   async #load(): Promise<void> {
     const id = this.around.settings.cookie.read(this.around.ctx)

@@ -27,10 +27,13 @@ export function toStored(value: unknown, editors: EditorTable, field?: FieldDefi
   const inner = (part: unknown, declared = field?.item): unknown => toStored(part, editors, declared, depth + 1)
   const editor = editorOf(field, editors)
   if (editor) return ['text', editor.print(value, DEFAULT_CONTEXT)]
-  if (Array.isArray(value)) return ['list', ...Array.from(value, (item) => inner(item))]
-  if (value instanceof Set) return ['set', ...[...value].map((item) => inner(item))]
+  if (Array.isArray(value)) return ['list', ...[...value].filter(outlivesRequest).map((item) => inner(item))]
+  if (value instanceof Set) return ['set', ...[...value].filter(outlivesRequest).map((item) => inner(item))]
   if (value instanceof Map)
-    return ['map', ...[...value].flatMap(([key, entry]) => [toStored(key, editors), inner(entry)])]
+    return [
+      'map',
+      ...[...value].flatMap(([key, entry]) => [toStored(key, editors, undefined, depth + 1), inner(entry)]),
+    ]
   if (value instanceof Date) return ['date', toStored(value.getTime(), editors)]
   if (value instanceof URL) return ['url', value.href]
   if (value instanceof Intl.Locale) return ['locale', value.toString()]
@@ -40,6 +43,9 @@ export function toStored(value: unknown, editors: EditorTable, field?: FieldDefi
   }
   const type = isCommand(value) ? (value.constructor as DefinedCommand) : field?.command?.()
   if (!type && 'toJSON' in value && typeof value.toJSON === 'function') return inner(value.toJSON())
+  if (!type && isOpaque(value)) {
+    throw new TypeError(`A ${value.constructor.name} cannot be stored: it has no data of its own, and no toJSON().`)
+  }
   const properties: Record<string, unknown> = {}
   for (const [name, part] of Object.entries(value)) {
     if (typeof part !== 'function' || !type) put(properties, name, inner(part, declaredIn(type, name)))
@@ -86,6 +92,21 @@ export function fromStored(stored: unknown, editors: EditorTable, field?: FieldD
     default:
       return undefined
   }
+}
+
+/** Whether this is a stored command of a class that the process has yet to use. */
+export function isOfUnknownClass(stored: unknown): boolean {
+  return Array.isArray(stored) && stored[0] === 'command' && commandTypesNamed(stored[1] as string).length === 0
+}
+
+function outlivesRequest(value: unknown): boolean {
+  return !(value instanceof UploadedFile) || value.keptAt !== undefined
+}
+
+/** A promise, a regular expression or an object of private fields would come back as `{}`. */
+function isOpaque(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value)
+  return prototype !== null && Object.getPrototypeOf(prototype) !== null && Object.keys(value).length === 0
 }
 
 function fill(
