@@ -6,8 +6,7 @@ import { planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import type { Session } from '../http/session.js'
-import { checkOptions, quote, suggestion } from '../text/wording.js'
-import type { ActionResult } from './blueprint.js'
+import { checkLists, checkOptions, quote, suggestion } from '../text/wording.js'
 import { Declarations, nameOf, type Declaration, type MethodDecoratorOf } from './declarations.js'
 
 /** Options of `@action`, and of an entry in `static actions`. */
@@ -70,7 +69,7 @@ const declarations = new Declarations<ActionOptions>('action', 'actions')
 /** Declares a method as an action. No request can reach a method that is not declared. */
 export function action<const Options extends ActionOptions = {}>(
   options?: Options & Record<Exclude<keyof Options, keyof ActionOptions>, never>,
-): MethodDecoratorOf<ActionArguments<Options>, ActionResult> {
+): MethodDecoratorOf<ActionArguments<Options>> {
   if (arguments.length > 1) throw new ConfigurationError('Write @action() with its parentheses.')
   return declarations.decorator(options ?? {})
 }
@@ -85,8 +84,8 @@ export function declaredActions(owner: object, hooks: readonly string[]): Declar
     const hook = [key, name].find((one) => hooks.includes(one))
     if (hook) throw new ConfigurationError(`${place}: ${quote(hook)} is the name of a hook. Give the action another.`)
     const methods = options.methods && httpMethods(place, options.methods)
-    for (const method of options.methods ?? ['the same methods']) {
-      const slot = `${level} ${method.toUpperCase()} ${name}`
+    for (const method of methods ?? ['the same methods']) {
+      const slot = `${level} ${method} ${name}`
       const rival = taken.get(slot)
       if (rival)
         throw new ConfigurationError(
@@ -103,20 +102,25 @@ export function httpMethods(place: string, methods: readonly string[]): string[]
   if (!Array.isArray(methods) || methods.length === 0) {
     throw new ConfigurationError(`${place}: list the HTTP methods in an array, such as ['POST'].`)
   }
-  return methods.map((given) => {
-    const method = String(given).toUpperCase()
+  return [...new Set(methods.map((given) => String(given).toUpperCase()))].map((method) => {
     if (METHODS.includes(method)) return method
     throw new ConfigurationError(`${place}: ${quote(method)} is not an HTTP method. ${suggestion(method, METHODS)}`)
   })
 }
 
 function checked(place: string, options: ActionOptions, owner: object): ActionOptions {
-  if (typeof options !== 'object' || options === null)
+  if (typeof options !== 'object' || options === null || Array.isArray(options))
     throw new ConfigurationError(`${place}: an action's options are an object, such as {}.`)
   checkOptions(place, options, OPTIONS)
+  checkLists(place, options, ['allowedFields', 'requiredFields'])
+  for (const option of ['name', 'view', 'lastModified'] as const) {
+    const text = options[option]
+    if (text === undefined || (typeof text === 'string' && text !== '')) continue
+    throw new ConfigurationError(`${place}: ${option} is a name. Write a string that is not empty.`)
+  }
   const { command, lastModified, allowedFields = [], requiredFields = [] } = options
   if (lastModified !== undefined && typeof Reflect.get(owner, lastModified) !== 'function') {
-    throw new ConfigurationError(`${place}: lastModified names ${quote(String(lastModified))}, which is not a method.`)
+    throw new ConfigurationError(`${place}: lastModified names ${quote(lastModified)}, which is not a method.`)
   }
   if (!('command' in options)) {
     const needless = (['errors', 'allowedFields', 'requiredFields'] as const).find((option) => options[option])

@@ -1,15 +1,28 @@
 import { ConfigurationError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
+import type { ActionResult } from './blueprint.js'
 
 /** A method as a decorator sees it, in either of TypeScript's modes. */
-export interface MethodDecoratorOf<Arguments extends unknown[], Result> {
-  (method: (...args: Arguments) => Result, context: ClassMethodDecoratorContext): void
-  <Method extends (...args: Arguments) => Result>(
+export interface MethodDecoratorOf<Arguments extends unknown[]> {
+  <Method extends (...args: Arguments) => ActionResult>(
+    method: Method & Answering<Method>,
+    context: ClassMethodDecoratorContext,
+  ): void
+  <Method extends (...args: Arguments) => ActionResult>(
     prototype: object,
     key: string,
-    descriptor: TypedPropertyDescriptor<Method>,
+    descriptor: TypedPropertyDescriptor<Method> & Answering<Method>,
   ): void
 }
+
+/** A promise is an object, so `ActionResult` alone would let an async method return a number. */
+type Answering<Method extends (...args: never) => unknown> = [
+  Extract<Awaited<ReturnType<Method>>, number | boolean | bigint>,
+] extends [never]
+  ? unknown
+  : unknown extends Awaited<ReturnType<Method>>
+    ? unknown
+    : 'must return a model, a view name, a ModelAndView, a redirect or nothing'
 
 /** What was declared for one method. `level` counts down the class chain, from the base. */
 export interface Declaration<T> {
@@ -66,8 +79,8 @@ export class Declarations<T> {
     }
     const all = chain.flatMap((link, level) => [
       ...Object.entries(this.#tableOf(link, owner)).map(([key, value]) => ({ key, value, level })),
-      ...(this.#decorated.get(link) ?? []).map(({ key, value, method }) => {
-        return { key, value, level: link === owner ? levelOf(chain, key, method) : level }
+      ...(this.#decorated.get(link) ?? []).map((one, _, decorated) => {
+        return { key: one.key, value: one.value, level: link === owner ? levelOf(chain, one, decorated) : level }
       }),
     ])
     const deepest = new Map<string, number>()
@@ -78,9 +91,9 @@ export class Declarations<T> {
     return all.filter(({ key, level }) => deepest.get(key) === level).sort((a, b) => a.level - b.level)
   }
 
-  /** A class holds its table as a static property, and an object literal as its own. */
+  /** A class holds its table as a static property, and an object literal or a module as its own. */
   #tableOf(link: object, owner: object): Record<string, T> {
-    const isLiteral = link === owner && Object.getPrototypeOf(owner) === Object.prototype
+    const isLiteral = link === owner && [Object.prototype, null].includes(Object.getPrototypeOf(owner))
     const holder = isLiteral ? link : Object.hasOwn(link, 'constructor') ? link.constructor : undefined
     return holder && Object.hasOwn(holder, this.tableName) ? Reflect.get(holder, this.tableName) : {}
   }
@@ -99,8 +112,14 @@ export function nameOf(owner: object): string {
   return name && name !== 'Object' ? name : 'The controller'
 }
 
-/** Another decorator may have replaced the function; the deepest class that has the method then stands in. */
-function levelOf(chain: readonly object[], key: string, method: unknown): number {
+/**
+ * The class on which a standard decorator stood. Another decorator may have replaced the function; the order then
+ * tells, since the base class's decorators report first.
+ */
+function levelOf<T>(chain: readonly object[], { key, method }: Decorated<T>, all: readonly Decorated<T>[]): number {
   const level = chain.findIndex((link) => Object.getOwnPropertyDescriptor(link, key)?.value === method)
-  return level >= 0 ? level : chain.findLastIndex((link) => Object.hasOwn(link, key))
+  if (level >= 0) return level
+  const methods = [...new Set(all.filter((one) => one.key === key).map((one) => one.method))]
+  const levels = chain.flatMap((link, index) => (Object.hasOwn(link, key) ? index : []))
+  return levels.at(methods.indexOf(method) - methods.length) ?? levels[0]!
 }

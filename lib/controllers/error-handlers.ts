@@ -1,6 +1,5 @@
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
-import type { ActionResult } from './blueprint.js'
 import { Declarations, nameOf, type MethodDecoratorOf } from './declarations.js'
 
 /** `Error`, or a class that extends it. */
@@ -17,9 +16,12 @@ const declarations = new Declarations<ErrorHandlers[string]>('handles', 'errorHa
 export function handles<const Classes extends readonly [ErrorClass, ...ErrorClass[]]>(
   ...classes: Classes
 ): MethodDecoratorOf<
-  [request: ActionRequest, response: ActionResponse, error: Classes[number] extends ErrorClass<infer E> ? E : never],
-  ActionResult
+  [request: ActionRequest, response: ActionResponse, error: Classes[number] extends ErrorClass<infer E> ? E : never]
 > {
+  // Written without parentheses it is called as the decorator, and what it returns would replace the method.
+  if (classes.length > 1 && ['string', 'object'].includes(typeof classes[1])) {
+    throw new ConfigurationError('Write @handles() with the classes of the errors, as in @handles(BindingError).')
+  }
   return declarations.decorator(classes)
 }
 

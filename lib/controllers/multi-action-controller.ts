@@ -54,6 +54,10 @@ export class MultiActionController extends Controller {
   constructor(options: MultiActionControllerOptions = {}) {
     super(options)
     checkValidators(nameOf(this), options.validators ?? [])
+    const { delegate } = options
+    if (delegate !== undefined && (typeof delegate !== 'object' || delegate === null)) {
+      throw new ConfigurationError(`${nameOf(this)}: delegate is an object. For a class, pass an instance of it.`)
+    }
   }
 
   /** Makes the command to bind onto. Return a stored one to edit it. */
@@ -101,6 +105,9 @@ export class MultiActionController extends Controller {
     }
     if (typeof resolver !== 'function' && typeof resolver?.resolve !== 'function') {
       throw new ConfigurationError(`${name}: methodNameResolver is a function, or an object with resolve(request).`)
+    }
+    if (typeof resolver === 'function' && typeof resolver.prototype?.resolve === 'function') {
+      throw new ConfigurationError(`${name}: methodNameResolver is a class. Write new ${resolver.name}(…).`)
     }
     const run = (request: Exchange): unknown =>
       this.handleNoSuchAction(request, request.ctx.response, new NoSuchActionError())

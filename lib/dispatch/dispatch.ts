@@ -7,6 +7,7 @@ import { Exchange, NOTHING, type Address } from '../http/exchange.js'
 import { takeFlash } from '../http/flash.js'
 import { limitExceeded } from '../http/limits.js'
 import { encodePath, encodeUrl, spellingOf, type MountedPath, type Spelling } from '../http/paths.js'
+import { WatchedExchange } from '../http/watched-exchange.js'
 import type { PatternMatch } from '../text/pattern-index.js'
 import { quote } from '../text/wording.js'
 import type { Model } from '../views/view.js'
@@ -14,7 +15,7 @@ import { Call, recover, type Journey } from './call.js'
 import { errorOf, fail, report } from './failures.js'
 import type { Mapping } from './mappings.js'
 import { answerNotFound, reasonFor, type Miss } from './not-found.js'
-import { select } from './selection.js'
+import { allowedAt, select } from './selection.js'
 import type { DispatcherSite } from './site.js'
 
 type Variables = Readonly<Record<string, string>>
@@ -31,7 +32,7 @@ export async function dispatch(
 ): Promise<void> {
   const spelling = spellingOf(mount.inner)
   const address = addressAt(site, spelling.decoded, ctx.querystring, outer)
-  const exchange = new Exchange(ctx, site, mount.prefix, address)
+  const exchange = new (debug ? WatchedExchange : Exchange)(ctx, site, mount.prefix, address)
   const match = site.mappings.find(address.path, address.extension)
   let miss: Miss | undefined = match ? undefined : NOTHING
   try {
@@ -44,11 +45,13 @@ export async function dispatch(
     miss = undefined
     fail(exchange, site.views, errorOf(thrown))
   } finally {
+    if (debug && !miss) (exchange as WatchedExchange).report()
     const uploads = exchange.content?.uploads
     if (uploads) finished(ctx.res, () => void uploads.remove().catch((error: unknown) => report(ctx, error)))
   }
   if (!miss) return
-  debug?.(`${ctx.method} ${reasonFor(address.path, miss)}`)
+  // The name that the resolver gave may be the value of a parameter.
+  debug?.(`${ctx.method} ${reasonFor(address.path, { mapping: miss.mapping })}`)
   if (exchange.content) await handOver(ctx, exchange.content)
   await next()
   answerNotFound(site, exchange, miss)
@@ -74,15 +77,16 @@ class Leg implements Journey {
       if (variables) address.variables = merged(address.variables, variables)
       if (resolver && resolver.readsBody !== false && exchange.hasUnreadBody) await exchange.readBody()
       const pending = resolver?.resolve(exchange)
-      const resolution = pending instanceof Promise ? await pending : pending
+      const resolution = typeof pending === 'object' && pending && 'then' in pending ? await pending : pending
       if (typeof resolution === 'object' && resolution?.variables)
         address.variables = merged(address.variables, resolution.variables)
       const { name, action, allow } = select(mapping.mapped, resolution, method)
-      if (allow && method === 'OPTIONS') return answerOptions(ctx, allow)
-      if (allow) throw methodNotAllowed(ctx, allow)
+      site.rehearse?.(exchange, { name, action })
+      if (allow) return answerOtherMethod(ctx, allowedAt(mapping.mapped, exchange, allow))
       if (!action) return { mapping, name }
       debug?.(`${method} ${quote(address.path)} -> ${owner}.${action.name}`)
       site.guardOrigin(ctx)
+      if (site.rehearse) return undefined
       call = new Call(this, mapping, action)
     } catch (thrown) {
       await this.#recoverOutsideAction(mapping, thrown)
@@ -107,9 +111,12 @@ class Leg implements Journey {
     const address = addressAt(site, decoded, [encodeUrl(query.join('?')), from.query].filter(Boolean).join('&'), outer)
     const match = site.mappings.find(address.path, address.extension)
     const action: unknown = ctx.state['action']
+    address.from = from
     exchange.address = address
     try {
-      if (!match || (await new Leg(site, exchange, outer, model, forwards).serve(match))) throw new NoSuchActionError()
+      const miss = match ? await new Leg(site, exchange, outer, model, forwards).serve(match) : NOTHING
+      const explains = ctx.app.env !== 'production'
+      if (miss) throw new NoSuchActionError(explains ? `A forward failed. ${reasonFor(decoded, miss)}` : undefined)
     } finally {
       exchange.address = from
       ctx.state['action'] = action
@@ -149,17 +156,15 @@ function malformedPath(flaw: string): RequestError {
   return new RequestError(`The path has ${flaw}.`, { code: 'malformedPath' })
 }
 
-function answerOptions(ctx: Context, allow: readonly string[]): undefined {
-  ctx.set('Allow', [...allow, 'OPTIONS'].join(', '))
+/** OPTIONS is told what the address takes. Any other method that it does not take is a 405. */
+function answerOtherMethod(ctx: Context, allow: readonly string[]): undefined {
+  const isOptions = ctx.method === 'OPTIONS'
+  ctx.set('Allow', (isOptions ? [...allow, 'OPTIONS'] : allow).join(', '))
+  if (!isOptions) {
+    const message = `This address takes ${allow.join(', ')}, and not ${ctx.method}.`
+    throw new RequestError(message, { status: 405, code: 'methodNotAllowed' })
+  }
   ctx.status = 204
-}
-
-function methodNotAllowed(ctx: Context, allow: readonly string[]): RequestError {
-  ctx.set('Allow', allow.join(', '))
-  return new RequestError(`This address takes ${allow.join(', ')}, and not ${ctx.method}.`, {
-    status: 405,
-    code: 'methodNotAllowed',
-  })
 }
 
 /** A page is worth more than its message, so a failing store costs only that. */

@@ -3,7 +3,10 @@ import type { Context, Middleware } from 'koa'
 import { standalone, type Controller } from '../controllers/controller.js'
 import type { DispatcherOptions } from '../controllers/dispatcher-options.js'
 import { mountedPath, REST, routedPath } from '../http/paths.js'
+import { callerOf } from './caller.js'
 import { dispatch } from './dispatch.js'
+import { openApiOf, type OpenApiDocument, type OpenApiOptions } from './openapi/document.js'
+import { checkReach } from './reach.js'
 import { DispatcherSite } from './site.js'
 
 /** Sends each request to the controller whose pattern fits it best, and leaves the rest to the next middleware. */
@@ -17,21 +20,30 @@ export class Dispatcher {
 
   /** Maps Ant patterns, relative to the mount, to a controller. A mistake in its declarations throws here. */
   map(patterns: string | readonly string[], controller: Controller): this {
-    this.site.mappings.add([patterns].flat(), controller)
+    this.site.mappings.add([patterns].flat(), controller, callerOf(this.map))
     return this
   }
 
   /** For `app.use()` and koa-mount. */
   middleware(): Middleware {
+    checkReach(this.site.mappings)
     return (ctx, next) => dispatch(this.site, ctx, next, mountedPath(ctx))
   }
 
   /** For nesting in a @koa/router: `host.use('/t/:tenant', dispatcher.router().routes())`. */
   router(): Router {
+    checkReach(this.site.mappings)
     return new Router().all(`{/*${REST}}`, (ctx, next) => {
+      const mount = routedPath(ctx as Context)
       const { [REST]: _, ...outer } = ctx.params
-      return dispatch(this.site, ctx as Context, next, routedPath(ctx as Context), outer)
+      ctx.params = outer
+      return dispatch(this.site, ctx as Context, next, mount, outer)
     })
+  }
+
+  /** An OpenAPI 3.1 document of the declared actions and commands. `x-omissions` lists what it cannot express. */
+  openapi(options: OpenApiOptions = {}): OpenApiDocument {
+    return openApiOf(this.site, options)
   }
 }
 

@@ -1,3 +1,4 @@
+import { METHODS } from 'node:http'
 import type { Middleware } from 'koa'
 import type { EditorTable } from '../commands/editor-table.js'
 import { checkCommand } from '../commands/plan.js'
@@ -60,6 +61,9 @@ export class Endpoint {
 
 const DEFAULT_METHODS = ['GET', 'HEAD', 'POST']
 const COMMON_METHODS = [...DEFAULT_METHODS, 'PUT', 'PATCH', 'DELETE']
+
+/** Every HTTP method, in the order of an `Allow` header. */
+export const ALL_METHODS: readonly string[] = [...new Set([...COMMON_METHODS, ...METHODS])]
 
 /** A controller within one dispatcher: checked, and with its table of actions. */
 export class MappedController {

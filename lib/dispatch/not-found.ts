@@ -14,16 +14,23 @@ export interface Miss {
   readonly name?: string
 }
 
+/** The 404 of a dispatcher that had no pattern for the request. One in front of it may know more. */
+const vaguePages = new WeakMap<object, unknown>()
+
 /** Answers a request that nothing behind the dispatcher took either. Only outside production does the page say why. */
 export function answerNotFound(site: DispatcherSite, exchange: Exchange, miss: Miss): void {
   const { ctx, path, prefix } = exchange
-  if (isAnswered(ctx) || ctx.status !== 404) return
+  const isVague = vaguePages.has(ctx) && vaguePages.get(ctx) === ctx.body
+  if ((isAnswered(ctx) && !isVague) || ctx.status !== 404) return
   if (ctx.app.env === 'production' || path.length > site.limits.pathLength) {
     if (miss.mapping) answerProblem(exchange, site.views, problemOf(new NoSuchActionError()))
     return
   }
   const near = nearAddresses(site, path, miss).map((address) => prefix + address)
+  if (isVague && !miss.mapping && near.length === 0) return
   answerProblem(exchange, site.views, { ...problemOf(new NoSuchActionError(reasonFor(path, miss))), nearMisses: near })
+  if (miss.mapping) vaguePages.delete(ctx)
+  else vaguePages.set(ctx, ctx.body)
 }
 
 /** Says why a path reaches no action. */

@@ -1,5 +1,7 @@
+import type { ActionRequest } from '../http/action-request.js'
 import type { Resolution } from '../resolvers/method-name-resolver.js'
-import type { MappedAction, MappedController } from './mapped-controller.js'
+import { PropertiesMethodNameResolver } from '../resolvers/properties.js'
+import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
 
 /** What a resolver's answer comes to for one HTTP method. With neither `action` nor `allow`, no action takes the request. */
 export interface Selection {
@@ -15,10 +17,21 @@ export function select(mapped: MappedController, resolution: Resolution, method:
   const name = typeof resolution === 'object' ? resolution?.name : resolution
   const named = typeof resolution === 'object' ? resolution?.allow : undefined
   const isNamed = named !== undefined && (named.includes(method) || (method === 'HEAD' && named.includes('GET')))
-  const allowed = named?.includes('GET') && !isNamed ? [...new Set([...named, 'HEAD'])] : named
-  if (named && !isNamed) return { name, allow: allowed }
+  if (named && !isNamed) return { name, allow: named.includes('GET') ? [...new Set([...named, 'HEAD'])] : named }
   const endpoint = mapped.blueprint.resolver ? mapped.endpoints.get(name ?? '') : mapped.endpoints.get('handleRequest')
   if (!endpoint) return { name, action: mapped.fallback?.actionFor(method) }
   const action = endpoint.actionFor(method, isNamed)
   return action ? { name, action } : { name, allow: named?.filter((one) => one !== method) ?? endpoint.methods() }
+}
+
+/** A mapping may share its methods out among actions that have limits of their own, so each method is tried. */
+export function allowedAt(
+  mapped: MappedController,
+  request: ActionRequest,
+  allow: readonly string[],
+): readonly string[] {
+  const { resolver } = mapped.blueprint
+  if (resolver?.resolve !== PropertiesMethodNameResolver.prototype.resolve) return allow
+  const byPath = resolver as PropertiesMethodNameResolver
+  return ALL_METHODS.filter((method) => select(mapped, byPath.resolveAs(method, request), method).action)
 }

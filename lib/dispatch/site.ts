@@ -15,11 +15,12 @@ import { sessionSettings, type SessionSettings } from '../http/session.js'
 import { Records, type Store } from '../http/store.js'
 import { BUILT_IN_MESSAGES, MessageSource } from '../messages/message-source.js'
 import { charsetOf } from '../text/charset.js'
-import { checkOptions, quote } from '../text/wording.js'
+import { checkLists, checkOptions, quote } from '../text/wording.js'
 import { SiteViews } from '../views/site-views.js'
 import { checkInterceptors } from './interceptors.js'
 import { linkTo } from './links.js'
 import { Mappings } from './mappings.js'
+import type { Selection } from './selection.js'
 
 const OPTIONS: readonly (keyof DispatcherOptions)[] = [
   'views',
@@ -57,10 +58,13 @@ export class DispatcherSite implements Site {
   readonly guardOrigin: (ctx: Context) => void
   readonly views: SiteViews
   readonly mappings: Mappings
+  /** For `explain`: is told what each request comes to, and then no action is called. */
+  readonly rehearse?: (exchange: Exchange, selection: Selection) => void
   readonly #records: Records | undefined
 
   constructor(options: DispatcherOptions) {
     checkOptions('Dispatcher', options, OPTIONS)
+    checkLists('Dispatcher', options, ['advice', 'editors', 'validators'])
     const { messages = BUILT_IN_MESSAGES, locales = ['en'], timeZone = 'UTC', charset = 'utf-8', store } = options
     for (const [type, editor] of options.editors ?? []) this.editors.register(type, undefined, editor)
     this.messages = messages instanceof MessageSource ? messages : new MessageSource({ basename: messages })
@@ -72,6 +76,8 @@ export class DispatcherSite implements Site {
     this.limits = limitsFrom(options.limits)
     this.sessions = sessionSettings(options.sessions)
     checkValidators('Dispatcher', (this.validators = options.validators ?? []))
+    if (options.initBinder !== undefined && typeof options.initBinder !== 'function')
+      throw new ConfigurationError('Dispatcher: initBinder is a function, (request, binder) => { … }.')
     this.initBinder = options.initBinder
     this.advice = (options.advice ?? []).map(adviceTable)
     this.interceptors = checkInterceptors('Dispatcher', options.interceptors)

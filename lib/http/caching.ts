@@ -29,7 +29,9 @@ export function setCacheHeaders({ res }: Context, options: CacheOptions): void {
 /** Answers a GET with 304 if the client's copy is as new as `modified`, and otherwise sets `Last-Modified`. */
 export function answersNotModified(ctx: Context, modified: Date): boolean {
   const { method, headers } = ctx.req
-  const since = headers['if-none-match'] === undefined ? Date.parse(headers['if-modified-since'] ?? '') : NaN
+  const { 'if-modified-since': date = '', 'if-none-match': tags } = headers
+  // Date.parse reads almost anything, and in the server's own time zone.
+  const since = tags === undefined && date.endsWith(' GMT') ? Date.parse(date) : NaN
   const isFresh = method === 'GET' && since >= Math.floor(modified.getTime() / 1000) * 1000
   if (isFresh) ctx.status = 304
   else ctx.res.setHeader('Last-Modified', modified.toUTCString())

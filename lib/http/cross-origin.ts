@@ -1,6 +1,6 @@
 import type { Context } from 'koa'
 import { ConfigurationError, RequestError } from '../errors.js'
-import { checkOptions, quote } from '../text/wording.js'
+import { checkLists, checkOptions, quote } from '../text/wording.js'
 
 /** Origins such as `https://shop.example.com` whose pages may post here, or `false` to let every site post. */
 export type CrossOriginOptions = false | { trustedOrigins?: readonly string[] }
@@ -9,6 +9,7 @@ export type CrossOriginOptions = false | { trustedOrigins?: readonly string[] }
 export function crossOriginGuard(options: CrossOriginOptions = {}): (ctx: Context) => void {
   if (options === false) return () => undefined
   checkOptions('crossOrigin', options, ['trustedOrigins'])
+  checkLists('crossOrigin', options, ['trustedOrigins'])
   const trusted = new Set(options.trustedOrigins?.map(checkOrigin))
   return (ctx) => {
     const { method, headers } = ctx.req

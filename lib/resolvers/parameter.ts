@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest } from '../http/action-request.js'
 import { isPressed } from '../http/parameters.js'
-import { checkOptions, quote, suggestion } from '../text/wording.js'
+import { checkLists, checkOptions, quote, suggestion } from '../text/wording.js'
 import { ListedResolver, type ResolverOwner, type Route } from './method-name-resolver.js'
 
 /** Options of `ParameterMethodNameResolver`. */
@@ -32,6 +32,7 @@ export class ParameterMethodNameResolver extends ListedResolver {
       'methodParamNames',
       'logicalMappings',
     ])
+    checkLists('ParameterMethodNameResolver', options, ['methodParamNames'])
     const { paramName = 'action', defaultMethodName, methodParamNames, logicalMappings } = options
     this.#parameter = paramName
     this.#default = defaultMethodName || undefined

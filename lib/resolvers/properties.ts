@@ -39,11 +39,16 @@ export class PropertiesMethodNameResolver extends ListedResolver {
     options: { watch?: boolean; encoding?: string } = {},
   ): PropertiesMethodNameResolver {
     checkOptions('fromFile()', options, ['watch', 'encoding'])
+    if (typeof path !== 'string' && !(path instanceof URL)) throw new ConfigurationError('fromFile() needs a path.')
     const source = path instanceof URL ? fileURLToPath(path) : path
     const file = resolve(source)
+    let last: { bytes: Buffer; map: UrlMap } | undefined
     const read = (): UrlMap => {
-      const entries = readProperties(bytesOf(file, source), { source, encoding: options.encoding })
-      return new UrlMap(entries.map((entry) => ({ ...entry, place: `${source}:${entry.line}` })))
+      const bytes = bytesOf(file, source)
+      if (last?.bytes.equals(bytes)) return last.map
+      const entries = readProperties(bytes, { source, encoding: options.encoding })
+      last = { bytes, map: new UrlMap(entries.map((entry) => ({ ...entry, place: `${source}:${entry.line}` }))) }
+      return last.map
     }
     const resolver = new PropertiesMethodNameResolver({ mappings: {} })
     resolver.#map = read()
@@ -52,8 +57,13 @@ export class PropertiesMethodNameResolver extends ListedResolver {
   }
 
   resolve(request: ActionRequest): Resolution {
+    return this.resolveAs(request.method, request)
+  }
+
+  /** What the request's address gives for another HTTP method. @internal */
+  resolveAs(method: string, request: ActionRequest): Resolution {
     const extension = request instanceof Exchange ? request.address.extension : undefined
-    return this.#map.resolve(request.method, request.path, extension)
+    return this.#map.resolve(method, request.path, extension)
   }
 
   /** Stops watching the file. */
@@ -81,10 +91,12 @@ export class PropertiesMethodNameResolver extends ListedResolver {
     const reload = (): void => {
       try {
         const map = read()
-        if (map.routes.length === 0) throw new ConfigurationError(`${source} has no mappings.`)
-        for (const owner of this.#owners) map.check(owner)
-        this.#map = map
-        this.revision++
+        if (map !== this.#map) {
+          if (map.routes.length === 0) throw new ConfigurationError(`${source} has no mappings.`)
+          for (const owner of this.#owners) map.check(owner)
+          this.#map = map
+          this.revision++
+        }
         reported = undefined
       } catch (error) {
         report(error as Error)

@@ -85,16 +85,25 @@ function destinationOf(routes: readonly Route[]): Destination {
   return { byMethod, allow: [...byMethod.keys()].sort(), otherwise: routes.find(({ methods }) => !methods)?.action }
 }
 
-function keyFault({ key, raw }: UrlEntry): string | undefined {
+function keyFault({ key, value, raw }: UrlEntry): string | undefined {
   const written = raw?.startsWith('<') ? undefined : raw?.trimStart()
-  const whole = written && /^(\S*\{[^\s{}]*:\S*\}[^\s=]*)\s*=/.exec(written)?.[1]
+  const whole = written && /^(\S*\{[^\s{}]*:\S*\}[^\s=:]*)[\s=:]/.exec(written)?.[1]
   if (whole && (/(?<!\\):/.test(whole) || /(?<!\\)(?:\\\\)*\\[^\\:=u #!]/.test(whole))) {
     const escaped = whole.replace(/\\?:|\\\\?/g, (part) => (part.endsWith(':') ? '\\:' : '\\\\'))
     const cause = /(?<!\\):/.test(whole) ? 'ends a key at the first colon' : 'drops a single backslash'
     return `the properties format ${cause}, so this key reads as ${quote(key)}. Write it as ${escaped}`
   }
-  const flaw = patternFlaw(key)
-  return flaw && `the pattern ${quote(key)} can never match: ${flaw}`
+  const [, method, path] = /^([A-Z]+)\s+(\/[^\s=]*)/.exec(`${key} ${value}`) ?? []
+  if (METHODS.includes(method!)) return `an HTTP method belongs in the value. Write it like ${path}=${method} show`
+  // The format ends a key at a colon or a space, and the rest of the line is then the value.
+  const meant = written && value.includes('=') ? /^\/[^=]*(?==)/.exec(written)?.[0].trimEnd() : undefined
+  if (meant && !meant.includes('/:') && /(?<!\\)[: ]/.test(meant)) {
+    const escaped = meant.replace(/(?<!\\)[: ]/g, '\\$&')
+    return `the properties format ends a key at a colon or a space, so this key reads as ${quote(key)}. Write it as ${escaped}`
+  }
+  const pattern = meant?.includes('/:') ? meant : key
+  const flaw = patternFlaw(pattern)
+  return flaw && `the pattern ${quote(pattern)} can never match: ${flaw}`
 }
 
 function repeatFault(entry: UrlEntry, first: UrlEntry): string | undefined {

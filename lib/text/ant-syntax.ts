@@ -116,6 +116,8 @@ function textFlaw(tokens: AntToken[]): string | undefined {
   const text = tokens.map((token) => (token.kind === 'text' ? token.text : token.kind === '?' ? '?' : '*')).join('')
   if (text === '.' || text === '..')
     return `a path with the segment ${quote(text)} is refused. Write the path it leads to.`
+  const routerName = /^:([a-z_]\w*)/i.exec(text)?.[1]
+  if (routerName) return `":${routerName}" is a router's way to write a variable. Write {${routerName}}.`
   if (text.includes('{}')) return UNNAMED
   if (text.includes('{')) return 'a "{" is never closed. Write a variable as {name} or {name:regex}.'
   if (text.includes('}')) return 'a "}" closes nothing. Write a variable as {name} or {name:regex}.'

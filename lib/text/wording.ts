@@ -36,6 +36,12 @@ export function checkOptions(owner: string, options: object, known: readonly str
   }
 }
 
+/** Refuses anything but an array for these options, since a lone string or object is an easy slip. */
+export function checkLists<T extends object>(owner: string, options: T, names: readonly (keyof T & string)[]): void {
+  const name = names.find((one) => options[one] !== undefined && !Array.isArray(options[one]))
+  if (name) throw new ConfigurationError(`${owner}: ${name} is a list. Write it in square brackets.`)
+}
+
 /** Counts insertions, deletions, replacements and swaps of neighbours. */
 function slipsBetween(a: string, b: string): number {
   let older: number[] = []
