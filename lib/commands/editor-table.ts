@@ -19,6 +19,11 @@ export class EditorTable {
     this.#hasIndexedPaths ||= path?.includes('[') ?? false
   }
 
+  /** Every editor in the table. */
+  get converters(): Converter[] {
+    return [...this.#byType.values(), ...[...(this.#byPath?.values() ?? [])].map(({ converter }) => converter)]
+  }
+
   /** The editor for the exact path, else for the path without some or all of its indexes, else for the type. */
   find(path: FieldPath): Converter | undefined {
     if (!this.#byPath) return this.forType(path.field)

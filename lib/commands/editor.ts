@@ -36,6 +36,8 @@ export interface Converter<T = unknown> {
   /** A well-formed text, to show in an error message. */
   example?(context: TextContext): string
   readonly refusesBlank?: boolean
+  /** The pattern of a `dateEditor`. */
+  readonly datePattern?: string
 }
 
 /** What applies where there is no request and no option. */
@@ -52,6 +54,7 @@ export function dateEditor(
   const compiled = datePattern(pattern)
   const own = overriding(options)
   return new ConvertingEditor<Date>(`a date in the pattern ${pattern}`, {
+    datePattern: pattern,
     refusesBlank: options.allowEmpty === false,
     read: (text, context) => compiled.parse(text.trim(), own(context)),
     print: (date, context) => compiled.print(date, own(context)),

@@ -51,6 +51,8 @@ export class FieldDefinition {
   readonly isOptional: boolean = false
   /** Makes a new copy of the default. */
   readonly createDefault?: () => unknown
+  /** Whether the default is a value, and not a function that may give another each time. */
+  readonly hasFixedDefault: boolean = false
 
   constructor(parts: Partial<FieldDefinition>) {
     Object.assign(this, parts)
@@ -61,7 +63,8 @@ export class FieldDefinition {
   }
 
   default(value: unknown): FieldDefinition {
-    return this.#with({ createDefault: () => copyOf(typeof value === 'function' ? value() : value, this) })
+    const createDefault = (): unknown => copyOf(typeof value === 'function' ? value() : value, this)
+    return this.#with({ createDefault, hasFixedDefault: typeof value !== 'function' })
   }
 
   #with(change: Partial<FieldDefinition>): FieldDefinition {

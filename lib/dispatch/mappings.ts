@@ -3,10 +3,13 @@ import { ConfigurationError } from '../errors.js'
 import { patternFlaw, segmentsOf, type AntToken } from '../text/ant-syntax.js'
 import { PatternIndex, type PatternMatch } from '../text/pattern-index.js'
 import { quote } from '../text/wording.js'
+import type { Caller } from './caller.js'
 import { MappedController, type Setting } from './mapped-controller.js'
 
 /** One pattern, and the controller behind it. */
 export class Mapping {
+  /** The call to `map` that made it. */
+  caller: Caller | undefined
   #prefix: string | undefined
   readonly #views = new Map<string, string>()
 
@@ -50,7 +53,7 @@ export class Mappings {
   constructor(private readonly setting: Setting) {}
 
   /** Checks everything first, so that a refusal leaves the dispatcher as it was. */
-  add(patterns: readonly string[], controller: Controller): void {
+  add(patterns: readonly string[], controller: Controller, caller: Caller): void {
     if (!(controller instanceof Controller)) {
       const remedy =
         typeof controller === 'function'
@@ -77,6 +80,7 @@ export class Mappings {
     for (const pattern of patterns) {
       if (this.byPattern.has(pattern)) continue
       const mapping = new Mapping(pattern, mapped)
+      mapping.caller = caller
       mapped.patterns.push(pattern)
       this.byPattern.set(pattern, mapping)
       this.#index.add(pattern, mapping)

@@ -1,0 +1,102 @@
+import { METHODS } from 'node:http'
+import { parseArgs } from 'node:util'
+import { quote, suggestion } from '../text/wording.js'
+import { UsageError } from './outcome.js'
+
+/** A command line that makes sense. */
+export interface Invocation {
+  readonly command: keyof typeof COMMANDS
+  readonly module: string
+  /** Those after the module. */
+  readonly operands: readonly string[]
+  readonly flags: { json?: boolean; strict?: boolean; title?: string; 'api-version'?: string; server?: string[] }
+}
+
+/** What `--help` prints. */
+export const HELP = `Usage: koa-multiaction <command> <module> [options]
+
+<module> is a file whose default export is a Dispatcher: JavaScript, or TypeScript where tsx is installed.
+It is imported, but no port is opened and no action is called.
+
+Commands:
+  routes  <module>                 Every URL, with its methods, controller, action, command, view and place
+  explain <module> <METHOD> <url>  Which mapping, resolver and action a request reaches, or why none does
+  check   <module>                 Errors and warnings about templates, views, mappings and messages
+  openapi <module>                 An OpenAPI 3.1 document; what it cannot express goes to standard error
+
+Options:
+  --json                Print JSON
+  --strict              check: fail on warnings too
+  --title <text>        openapi: the title of the API
+  --api-version <text>  openapi: its version
+  --server <url>        openapi: where the dispatcher is mounted; may be repeated
+  -h, --help            Print this
+  -v, --version         Print the version
+
+Exit codes:
+  0  Done
+  1  check found an error, or the request of explain reaches no action
+  2  The command line is wrong, or the module cannot be loaded`
+
+const COMMANDS = {
+  routes: { operands: ['<module>'], flags: [] },
+  explain: { operands: ['<module>', '<METHOD>', '<url>'], flags: [] },
+  check: { operands: ['<module>'], flags: ['strict'] },
+  openapi: { operands: ['<module>'], flags: ['title', 'api-version', 'server'] },
+}
+
+const FLAGS = {
+  json: { type: 'boolean' },
+  strict: { type: 'boolean' },
+  title: { type: 'string' },
+  'api-version': { type: 'string' },
+  server: { type: 'string', multiple: true },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+} as const
+
+/** Reads a command line, or throws a `UsageError`. */
+export function invocationOf(args: readonly string[]): Invocation | 'help' | 'version' {
+  const { values: flags, positionals } = parse([...args])
+  const [name, ...operands] = positionals
+  if (flags.help || name === 'help') return 'help'
+  if (flags.version) return 'version'
+  if (name === undefined) throw new UsageError(`A command is needed.\n\n${HELP}`)
+  if (!Object.hasOwn(COMMANDS, name)) {
+    throw new UsageError(`There is no command ${quote(name)}. ${suggestion(name, Object.keys(COMMANDS))}`)
+  }
+  const command = name as Invocation['command']
+  const expected: { operands: string[]; flags: string[] } = COMMANDS[command]
+  if (operands.length !== expected.operands.length) {
+    throw new UsageError(`Write it as: koa-multiaction ${command} ${expected.operands.join(' ')}`)
+  }
+  const stray = Object.keys(flags).find((flag) => flag !== 'json' && !expected.flags.includes(flag))
+  if (stray) throw new UsageError(`${command} has no option --${stray}.`)
+  const [module, ...rest] = operands as [string, ...string[]]
+  return { command, module, operands: command === 'explain' ? requestOf(rest) : rest, flags }
+}
+
+function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof FLAGS; allowPositionals: true }>> {
+  const { tokens } = parseArgs({ args, options: FLAGS, strict: false, tokens: true })
+  for (const token of tokens) {
+    if (token.kind !== 'option' || Object.hasOwn(FLAGS, token.name)) continue
+    const known = Object.keys(FLAGS).map((flag) => `--${flag}`)
+    throw new UsageError(`There is no option ${quote(token.rawName)}. ${suggestion(token.rawName, known)}`)
+  }
+  try {
+    return parseArgs({ args, options: FLAGS, allowPositionals: true })
+  } catch (cause) {
+    throw new UsageError((cause as Error).message, { cause })
+  }
+}
+
+function requestOf([given = '', url = '']: readonly string[]): string[] {
+  const method = given.toUpperCase()
+  if (!METHODS.includes(method) || method === 'CONNECT') {
+    throw new UsageError(`${quote(given)} is not an HTTP method that reaches Koa. Write it like: GET /contacts/7`)
+  }
+  if (!/^(?:\/|https?:\/\/[^/?#])/i.test(url)) {
+    throw new UsageError(`${quote(url)} must start with a slash, or be a whole URL.`)
+  }
+  return [method, url]
+}

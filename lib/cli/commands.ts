@@ -1,0 +1,46 @@
+import { Dispatcher } from '../dispatch/dispatcher.js'
+import type { Invocation } from './arguments.js'
+import { checkDates } from './check-dates.js'
+import { checkMappings } from './check-mappings.js'
+import { checkMessages } from './check-messages.js'
+import { checkTemplates } from './check-templates.js'
+import { checkViews } from './check-views.js'
+import { explain } from './explain.js'
+import { verdictOn } from './findings.js'
+import type { Outcome } from './outcome.js'
+import { routes } from './routes.js'
+
+/** Whether a value is a dispatcher of this copy of the library. */
+export function isDispatcher(value: unknown): boolean {
+  return value instanceof Dispatcher
+}
+
+/** Runs a command on a value that `isDispatcher` has passed. */
+export async function perform(
+  value: unknown,
+  { command, operands, flags }: Omit<Invocation, 'module'>,
+): Promise<Outcome> {
+  const dispatcher = value as Dispatcher
+  const { site } = dispatcher
+  switch (command) {
+    case 'routes':
+      return routes(site)
+    case 'explain':
+      return explain(site, operands[0]!, operands[1]!)
+    case 'check': {
+      const findings = [
+        checkTemplates(site),
+        await checkViews(site),
+        checkMappings(site),
+        checkMessages(site),
+        await checkDates(site),
+      ]
+      return verdictOn(findings.flat(), flags.strict ?? false)
+    }
+    case 'openapi': {
+      const data = dispatcher.openapi({ title: flags.title, version: flags['api-version'], servers: flags.server })
+      const notes = data['x-omissions'].map(({ subject, reason }) => `not expressed: ${subject}: ${reason}`).join('\n')
+      return { isGood: true, data, text: JSON.stringify(data, null, 2), notes }
+    }
+  }
+}

@@ -1,0 +1,112 @@
+import { STATUS_CODES } from 'node:http'
+import Koa from 'koa'
+import { placeOf } from '../dispatch/caller.js'
+import { dispatch } from '../dispatch/dispatch.js'
+import type { Mapping } from '../dispatch/mappings.js'
+import { nearAddresses, reasonFor } from '../dispatch/not-found.js'
+import { linesOf, placeOfRoute } from '../dispatch/route-table.js'
+import type { Selection } from '../dispatch/selection.js'
+import type { DispatcherSite } from '../dispatch/site.js'
+import type { Address, Exchange } from '../http/exchange.js'
+import { mountedPath, spellingOf } from '../http/paths.js'
+import { roundTrip, targetOf, type RoundTrip } from '../testing/round-trip.js'
+import { table, type Outcome } from './outcome.js'
+import { viewOf } from './routes.js'
+
+/** The command `explain`. The dispatcher itself serves the request, up to the point where an interceptor would run. */
+export async function explain(site: DispatcherSite, method: string, url: string): Promise<Outcome> {
+  const { trip, selection, address, isPassedOn } = await rehearse(site, method, url)
+  const path = spellingOf(targetOf(url).path.split('?', 1)[0]!).decoded
+  const extension = site.views.negotiator.extensionOf(path)
+  const mapping = site.mappings.find(path, extension)?.value
+  const { name, action } = selection ?? {}
+  const miss = { mapping, name }
+  const isMiss = isPassedOn || action?.name === 'handleNoSuchAction'
+  const data = {
+    method,
+    url,
+    mapping: mapping ? { pattern: mapping.pattern, place: placeOf(mapping.caller) ?? null } : null,
+    controller: mapping?.mapped.blueprint.name ?? null,
+    resolver: mapping && address ? resolverOf(mapping, address) : null,
+    variables: address?.variables ?? {},
+    action: action?.name ?? null,
+    command: action?.command?.name ?? null,
+    view: action ? viewOf(mapping!, action) : null,
+    interceptors: action?.interceptors.map((one) => one.name || '(anonymous)') ?? [],
+    status: action ? null : trip.status,
+    reason: isMiss ? reasonFor(path, miss) : action ? null : refusalIn(trip),
+    allow: trip.headers.allow?.split(', ') ?? null,
+    location: trip.headers.location ?? null,
+    nearMisses: isMiss ? nearAddresses(site, path, miss) : [],
+  }
+  const at = (place: string | null): string => (place ? `  (${place})` : '')
+  const { resolver, status } = data
+  const rows: [string, string | null | undefined][] = [
+    ['Request', `${method} ${url}`],
+    ['Mapping', data.mapping && data.mapping.pattern + at(data.mapping.place)],
+    ['Controller', data.controller],
+    ['Resolver', resolver && resolver.name + (resolver.pattern ? `, by ${resolver.pattern}` : '') + at(resolver.place)],
+    [
+      'Variables',
+      Object.entries(data.variables)
+        .map(([key, value]) => `${key}=${value}`)
+        .join(', '),
+    ],
+    ['Interceptors', data.interceptors.join(', ')],
+    ['Action', data.action ?? 'none'],
+    ['Command', data.command],
+    ['View', data.view],
+    [
+      'Answer',
+      status === null
+        ? null
+        : `${status} ${STATUS_CODES[status]}${isPassedOn ? ', unless later middleware answers' : ''}`,
+    ],
+    ['Reason', data.reason],
+    ['Near misses', data.nearMisses.join(', ')],
+  ]
+  const text = table(rows.flatMap(([label, value]) => (value ? [[label, value]] : [])))
+  return { isGood: data.reason === null, data, text }
+}
+
+async function rehearse(
+  site: DispatcherSite,
+  method: string,
+  url: string,
+): Promise<{ trip: RoundTrip; selection?: Selection; address?: Address; isPassedOn: boolean }> {
+  const seen: { selection?: Selection; address?: Address; isPassedOn: boolean } = { isPassedOn: false }
+  // The same site, without the advice, whose handlers are the application's code too.
+  const stage: DispatcherSite = Object.assign(Object.create(site) as DispatcherSite, {
+    advice: [],
+    recordsFor: site.recordsFor.bind(site),
+    rehearse: ({ address }: Exchange, selection: Selection) => void Object.assign(seen, { address, selection }),
+  })
+  const passOn = async (): Promise<void> => void (seen.isPassedOn = true)
+  const app = new Koa().use((ctx) => dispatch(stage, ctx, passOn, mountedPath(ctx)))
+  app.silent = true
+  const trip = await roundTrip(app, { method, url })
+  return { trip, ...seen }
+}
+
+function resolverOf(
+  { mapped }: Mapping,
+  { path, extension }: Address,
+): { name: string; pattern: string | null; place: string | null } | null {
+  const { blueprint, routes = [] } = mapped
+  const { resolver } = blueprint
+  if (!resolver) return null
+  const name = resolver.constructor === Object ? "the application's own" : resolver.constructor.name
+  const pattern = linesOf(routes).find(path, extension)?.pattern
+  const route = routes.find((one) => one.pattern === pattern)
+  return { name, pattern: pattern ?? null, place: placeOfRoute(route) ?? null }
+}
+
+/** Why the dispatcher answered by itself. The body is taken from the context, since HEAD is sent none. */
+function refusalIn({ status, headers, ctx, thrown }: RoundTrip): string {
+  if (thrown !== undefined) return `The resolver threw ${String(thrown as Error)}`
+  if (status === 308) return `A path has one spelling, so this one is redirected to ${headers.location}`
+  if (status === 204) return `The dispatcher answers OPTIONS itself. This address takes ${headers.allow}.`
+  const body = typeof ctx?.body === 'string' ? ctx.body : ''
+  if (body.startsWith('{')) return (JSON.parse(body) as { detail: string }).detail
+  return ctx ? 'The dispatcher refuses the request.' : 'Node refuses the request before Koa sees it.'
+}

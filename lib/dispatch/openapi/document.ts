@@ -1,0 +1,189 @@
+import { encodePath } from '../../http/paths.js'
+import { segmentsOf } from '../../text/ant-syntax.js'
+import { checkLists, checkOptions } from '../../text/wording.js'
+import { addressOf } from '../not-found.js'
+import { leadsTo, routeTable, type Entry } from '../route-table.js'
+import type { DispatcherSite } from '../site.js'
+import { inputOf } from './input.js'
+import { parametersOf, requestBodyOf, type PathVariable } from './operation.js'
+import { needsSession, PROBLEM_SCHEMA, problemResponses, problemsOf, responsesOf } from './responses.js'
+import { CommandSchemas, unusedName } from './schemas.js'
+import { reportUndeclared, type Report } from './undeclared.js'
+
+/** Options of `dispatcher.openapi()`. */
+export interface OpenApiOptions {
+  /** Default: `API`. */
+  title?: string
+  /** The version of the API. Default: `1.0.0`. */
+  version?: string
+  /** The addresses at which the dispatcher is mounted, such as `https://example.com/api`. */
+  servers?: readonly string[]
+}
+
+/** An OpenAPI 3.1 document, as plain data of the caller's own. */
+export interface OpenApiDocument {
+  openapi: '3.1.0'
+  info: { title: string; version: string }
+  servers?: { url: string }[]
+  /** By path, then by HTTP method in lower case. */
+  paths: Record<string, Record<string, Record<string, unknown>>>
+  components: Record<string, Record<string, object>>
+  /** What the document leaves out or simplifies, since OpenAPI cannot express it. */
+  'x-omissions': { subject: string; reason: string }[]
+}
+
+/** The actions on one path and method. There are several only if a parameter chooses among them. */
+interface Slot {
+  readonly path: string
+  readonly method: string
+  readonly variables: readonly PathVariable[]
+  readonly entries: Entry[]
+}
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE']
+
+/** Describes the declared actions and commands. It calls no action, hook or resolver of the application's. */
+export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenApiDocument {
+  checkOptions('openapi()', options, ['title', 'version', 'servers'])
+  checkLists('openapi()', options, ['servers'])
+  const omissions = new Map<string, { subject: string; reason: string }>()
+  const report: Report = (subject, reason) => void omissions.set(`${subject} ${reason}`, { subject, reason })
+  const context = { locale: site.locales[0]!, timeZone: site.timeZone }
+  const schemas = new CommandSchemas({ editors: site.editors, context }, report)
+  const paths: OpenApiDocument['paths'] = {}
+  const statuses = new Set<number>()
+  const ids = new Set<string>()
+  let hasSessions = false
+
+  for (const { path, method, variables, entries } of slotsOf(site, report)) {
+    const { name: owner } = entries[0]!.mapping.mapped.blueprint
+    const names = [...new Set(entries.map(({ action }) => action.name))]
+    if (names.length > 1) {
+      const reason = `A parameter chooses among ${names.join(', ')} of ${owner}. They are described as one operation, which does not say whose each field is.`
+      report(`${method} ${path}`, reason)
+    }
+    for (const entry of entries) reportUndeclared(site, entry, report)
+    const inputs = entries.map((entry) =>
+      inputOf(
+        entry,
+        method,
+        variables.map(({ name }) => name),
+        schemas,
+      ),
+    )
+    const problems = [...new Set(entries.flatMap((entry, index) => problemsOf(site, entry, method, inputs[index]!)))]
+    for (const status of problems) statuses.add(status)
+    const stem =
+      names.length > 1 || names[0] === 'handleRequest' ? `${owner}.${method.toLowerCase()}` : `${owner}.${names[0]}`
+    const operationId = unusedName(stem, (id) => ids.has(id))
+    ids.add(operationId)
+    const parameters = parametersOf(entries, inputs, variables, schemas)
+    const isGuarded = entries.some(needsSession) && !site.sessions.isHosted
+    if (site.sessions.isHosted && entries.some(needsSession)) {
+      report(`${method} ${path}`, "It needs the host application's session, whose cookie is not known here.")
+    }
+    hasSessions ||= isGuarded
+    ;(paths[path] ??= {})[method.toLowerCase()] = {
+      operationId,
+      tags: [owner],
+      summary: names[0] === 'handleRequest' ? owner : names.join(', '),
+      parameters: parameters.length > 0 ? parameters : undefined,
+      requestBody: requestBodyOf(inputs),
+      responses: responsesOf(site, entries, method, problems),
+      security: isGuarded ? [{ session: [] }, ...(entries.every(needsSession) ? [] : [{}])] : undefined,
+    }
+  }
+
+  const { title = 'API', version = '1.0.0', servers } = options
+  const document = {
+    openapi: '3.1.0',
+    info: { title, version },
+    servers: servers?.map((url) => ({ url })),
+    paths,
+    components: {
+      schemas: { ...Object.fromEntries(schemas.components), Problem: PROBLEM_SCHEMA },
+      responses: problemResponses(statuses),
+      ...(hasSessions && {
+        securitySchemes: { session: { type: 'apiKey', in: 'cookie', name: site.sessions.cookie.name } },
+      }),
+    },
+    'x-omissions': [...omissions.values()],
+  }
+  // Leaves out what is undefined, and shares nothing between the parts, so that each can be edited alone.
+  return JSON.parse(JSON.stringify(document)) as OpenApiDocument
+}
+
+function slotsOf(site: DispatcherSite, report: Report): Slot[] {
+  const slots = new Map<string, Slot>()
+  // To OpenAPI, paths that differ only in the names of their variables are the same. The first one's names count.
+  const namesByShape = new Map<string, string[]>()
+  for (const entry of reachedEntries(site, report)) {
+    const { route, action, mapping } = entry
+    const subject = `${addressOf(route)} (${mapping.mapped.blueprint.name}.${action.name})`
+    const pattern = withoutWildcards(site, entry)
+    if (pattern !== route.pattern) {
+      const outcome = pattern === undefined ? 'it is left out' : `only ${pattern} is described`
+      report(subject, `OpenAPI has no wildcards, so ${outcome}. A variable such as {name} can be described.`)
+    }
+    if (pattern === undefined) continue
+    const own = segmentsOf(pattern).flatMap((tokens) => tokens.filter((token) => token.kind === 'variable'))
+    const shape = templateOf(pattern, [])
+    if (!namesByShape.has(shape))
+      namesByShape.set(
+        shape,
+        own.map(({ name }) => name),
+      )
+    const aliases = namesByShape.get(shape)!
+    const path = templateOf(pattern, aliases)
+    const variables = own.map(({ name, regex }, index) => ({ alias: aliases[index]!, name, regex }))
+    // GET stands for its HEAD.
+    for (const method of entry.methods.filter((one) => one !== 'HEAD' || !entry.methods.includes('GET'))) {
+      const key = `${method} ${path}`
+      const slot = slots.get(key) ?? { path, method, variables, entries: [] }
+      const [first] = slot.entries
+      if (!METHODS.includes(method)) report(subject, `OpenAPI has no method ${method}, so that is left out.`)
+      else if (first && (first.mapping !== mapping || first.route.pattern !== route.pattern)) {
+        report(subject, `To OpenAPI its ${method} is the same as that of ${first.route.pattern}, so it is left out.`)
+      } else slots.set(key, { ...slot, entries: [...slot.entries, entry] })
+    }
+  }
+  return [...slots.values()]
+}
+
+function reachedEntries(site: DispatcherSite, report: Report): Entry[] {
+  const reached = routeTable(site).filter(({ loss, isOpaque }) => !loss && !isOpaque)
+  for (const { blueprint, routes, endpoints, fallback, patterns } of site.mappings.controllers.values()) {
+    const { name } = blueprint
+    const known = new Set(
+      reached.flatMap(({ mapping, action }) => (mapping.mapped.blueprint === blueprint ? action.name : [])),
+    )
+    const lost = [...endpoints.keys()].filter((action) => !known.has(action))
+    if (fallback)
+      report(name, `handleNoSuchAction may answer any other path in ${patterns.join(', ')}. That is left out.`)
+    if (routes) for (const action of lost) report(`${name}.${action}`, 'No URL reaches it, so it is left out.')
+    else
+      report(
+        name,
+        `Its resolver is the application's own, so the addresses of ${lost.join(', ')} are not known and are left out.`,
+      )
+  }
+  return reached
+}
+
+/** `**` may stand for nothing, if that path leads to the same place. No other wildcard has a value to describe. */
+function withoutWildcards(site: DispatcherSite, entry: Entry): string | undefined {
+  const { pattern } = entry.route
+  const kinds = new Set(segmentsOf(pattern).flatMap((tokens) => tokens.map(({ kind }) => kind)))
+  if (kinds.has('*') || kinds.has('?')) return undefined
+  if (!kinds.has('**')) return pattern
+  const short = pattern.replace(/\/\*\*(?=\/|$)/g, '') || '/'
+  return leadsTo(site, short, entry) ? short : undefined
+}
+
+function templateOf(pattern: string, names: readonly string[]): string {
+  let index = 0
+  const segments = segmentsOf(pattern).map((tokens) =>
+    tokens.map((token) => (token.kind === 'text' ? encodePath(token.text) : `{${names[index++] ?? ''}}`)).join(''),
+  )
+  return `/${segments.join('/')}${segments.length > 0 && pattern.endsWith('/') ? '/' : ''}`
+}

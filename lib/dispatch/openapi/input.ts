@@ -1,0 +1,83 @@
+import type { JsonSchema } from '../../commands/json-schema.js'
+import { OPTIONS } from '../../controllers/blueprint.js'
+import { FormController } from '../../controllers/form-controller.js'
+import { TwoPhaseFormController } from '../../controllers/two-phase-form-controller.js'
+import { WizardFormController } from '../../controllers/wizard-form-controller.js'
+import type { Controller } from '../../controllers/controller.js'
+import type { Entry } from '../route-table.js'
+import { objectSchema, type CommandSchemas, type Parameter } from './schemas.js'
+
+/** What one action takes with one HTTP method, beside its path. */
+export interface Input {
+  readonly query: readonly Parameter[]
+  /** By media type. */
+  readonly content: Readonly<Record<string, { schema: JsonSchema; encoding?: object }>>
+  readonly needsBody: boolean
+  readonly isBound: boolean
+}
+
+const WITH_BODY = ['POST', 'PUT', 'PATCH']
+const NO_INPUT: Input = { query: [], content: {}, needsBody: false, isBound: false }
+
+/** Whether the controller keeps its forms on the server, so that a submit has to name one. */
+export function keepsForms(controller: Controller): boolean {
+  if (controller instanceof WizardFormController || controller instanceof TwoPhaseFormController) return true
+  return controller instanceof FormController && controller[OPTIONS].sessionForm === true
+}
+
+/** A command as a query, or for the methods that have a body, in every notation that can hold it. */
+export function inputOf(
+  { action, mapping }: Entry,
+  method: string,
+  variables: readonly string[],
+  schemas: CommandSchemas,
+): Input {
+  const { controller } = mapping.mapped
+  const hasBody = WITH_BODY.includes(method)
+  const isNewForm = controller instanceof FormController && !hasBody
+  if (!action.command || (isNewForm && !controller[OPTIONS].bindOnNewForm)) return NO_INPUT
+  const { command, allowedFields, requiredFields } = action
+  const isPartial = isNewForm || controller instanceof WizardFormController
+  const usage = { command, allowedFields, requiredFields, variables, isPartial }
+  const fields = schemas.parameters(usage)
+  const texts = fields.filter(({ isFile }) => !isFile)
+  if (!hasBody) return { ...NO_INPUT, query: texts, isBound: true }
+
+  const controls = controlsOf(controller)
+  const content: Record<string, Input['content'][string]> = {}
+  if (!fields.some(({ isFile, required }) => isFile && required)) {
+    const data = schemas.data(usage)
+    content['application/json'] = { schema: controls.length > 0 ? { allOf: [data, objectSchema(controls)] } : data }
+    // XML may have any root element, and a form's id is not looked for in it.
+    if (controls.length === 0) content['application/xml'] = { schema: data }
+    content['application/x-www-form-urlencoded'] = formOf([...texts, ...controls])
+  }
+  if (texts.length < fields.length) content['multipart/form-data'] = formOf([...fields, ...controls])
+  return { query: [], content, needsBody: [...fields, ...controls].some(({ required }) => required), isBound: true }
+}
+
+function formOf(fields: readonly Parameter[]): Input['content'][string] {
+  const maps = fields.flatMap(({ name, isMap }) =>
+    isMap ? [[name, { style: 'deepObject', explode: true }] as const] : [],
+  )
+  return { schema: objectSchema(fields), ...(maps.length > 0 && { encoding: Object.fromEntries(maps) }) }
+}
+
+function controlsOf(controller: Controller): Parameter[] {
+  if (!keepsForms(controller)) return []
+  const text = (name: string, description: string, required = false): Parameter => ({
+    name,
+    schema: { type: 'string', description },
+    required,
+  })
+  const form = text('_form', 'The formId in the model of the page that showed this form, in the same session.', true)
+  if (!(controller instanceof WizardFormController)) return [form]
+  const { pages } = controller[OPTIONS]
+  return [
+    form,
+    { name: '_page', schema: { type: 'integer', minimum: 0, maximum: pages.length - 1 }, required: true },
+    ...pages.map((_, page) => text(`_target${page}`, `If sent, goes on to page ${page}.`)),
+    text('_finish', 'If sent, finishes the wizard.'),
+    text('_cancel', 'If sent, cancels the wizard.'),
+  ]
+}

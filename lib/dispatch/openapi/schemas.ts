@@ -1,0 +1,187 @@
+import { FieldFilter } from '../../binding/field-filter.js'
+import type { EditorTable } from '../../commands/editor-table.js'
+import type { EditorContext } from '../../commands/editor.js'
+import { isRequired, type DefinedCommand, type FieldDefinition } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { fieldSchema, type JsonSchema } from '../../commands/json-schema.js'
+import { planOf } from '../../commands/plan.js'
+
+/** A command, and what one operation lets a client set of it. */
+export interface Usage {
+  readonly command: unknown
+  readonly allowedFields?: readonly string[]
+  readonly requiredFields?: readonly string[]
+  /** The fields that come from the path. */
+  readonly variables: readonly string[]
+  /** Whether any field may be left out, as on one page of a wizard. */
+  readonly isPartial: boolean
+}
+
+/** A name in a query or a form. */
+export interface Parameter {
+  readonly name: string
+  readonly schema: JsonSchema
+  readonly required: boolean
+  readonly isFile?: boolean
+  /** Whether it is written as `name[key]`. */
+  readonly isMap?: boolean
+}
+
+/** Turns commands into schemas, and collects those that are shared. */
+export class CommandSchemas {
+  /** By name. `Problem` is taken. */
+  readonly components: Map<string, JsonSchema> = new Map()
+  readonly #names = new Map<DefinedCommand, string>()
+
+  constructor(
+    private readonly setting: { readonly editors: EditorTable; readonly context: EditorContext },
+    private readonly report: (subject: string, reason: string) => void,
+  ) {}
+
+  /** The schema of a JSON or XML body. It has no uploads. */
+  data(usage: Usage): JsonSchema {
+    const { root, type } = planOf(usage.command)
+    const filter = FieldFilter.of(root, usage)
+    const demanded = demandedOf(root, usage)
+    const isWhole =
+      !filter && demanded.size === 0 && !usage.isPartial && !usage.variables.some((name) => root.child(name))
+    if (isWhole) return this.#reference(type)
+    const schemaAt = (path: FieldPath): JsonSchema => {
+      const inner = (field: FieldDefinition): JsonSchema => {
+        if (field !== path.field) return schemaAt(firstOf(path))
+        const isNarrowed = filter || usage.isPartial || demanded.has(path.name)
+        return isNarrowed && !isRecurring(path) ? objectAt(path) : this.#reference(field.command!())
+      }
+      return fieldSchema(path.field, { ...this.setting, notation: 'json', inner })
+    }
+    const objectAt = (path: FieldPath): JsonSchema =>
+      objectSchema(
+        childrenOf(path)
+          .filter((child) => !isFile(child.field) && !usage.variables.includes(child.name) && isOpen(child, filter))
+          .map((child) => ({
+            name: String(child.key),
+            schema: schemaAt(child),
+            required: !usage.isPartial && (isRequired(child.field) || demanded.has(child.name)),
+          })),
+      )
+    return objectAt(root)
+  }
+
+  /** The names of a query or a form, such as `address.city`. */
+  parameters(usage: Usage): Parameter[] {
+    const { root, type } = planOf(usage.command)
+    const filter = FieldFilter.of(root, usage)
+    const demanded = demandedOf(root, usage)
+    const below = (path: FieldPath, isNeeded: boolean): Parameter[] => {
+      const { field, name } = path
+      if (usage.variables.includes(name) || !isOpen(path, filter)) return []
+      const required = !usage.isPartial && ((isNeeded && isRequired(field)) || demanded.has(name))
+      if ((field.item ?? field).scalar) {
+        // A form that leaves out a box has unticked it.
+        const isBox = field.kind === 'boolean' && !demanded.has(name)
+        return [
+          {
+            name,
+            schema: this.text(field),
+            required: required && !isBox,
+            isFile: isFile(field),
+            isMap: field.kind === 'map',
+          },
+        ]
+      }
+      if (field.command && !isRecurring(path)) return childrenOf(path).flatMap((child) => below(child, required))
+      const subject = `${type.name}.${name}`
+      if (field.command || field.kind === 'map') {
+        this.report(
+          subject,
+          'Its names in a form or a query cannot be listed, so it is described only for JSON and XML.',
+        )
+        return []
+      }
+      this.report(subject, `Of a form or a query only ${name}[0] is described. Further elements count up from there.`)
+      return below(path.at(0), required)
+    }
+    return childrenOf(root).flatMap((path) => below(path, true))
+  }
+
+  /** The schema of single values that are sent as text. */
+  text(field: FieldDefinition): JsonSchema {
+    return fieldSchema(field, { ...this.setting, notation: 'form', inner: (item) => this.text(item) })
+  }
+
+  #reference(type: DefinedCommand): JsonSchema {
+    let name = this.#names.get(type)
+    if (name === undefined) {
+      const stem = type.name.replace(/[^\w.-]/g, '_') || 'Command'
+      name = unusedName(stem, (one) => one === 'Problem' || this.components.has(one))
+      this.#names.set(type, name)
+      this.components.set(name, {})
+      const fields = planOf(type).fields.filter(([, field]) => !isFile(field))
+      const properties = fields.map(([key, field]) => ({
+        name: key,
+        schema: this.#json(field),
+        required: isRequired(field),
+      }))
+      this.components.set(name, objectSchema(properties))
+    }
+    return { $ref: `#/components/schemas/${name}` }
+  }
+
+  #json(field: FieldDefinition): JsonSchema {
+    const inner = (one: FieldDefinition): JsonSchema =>
+      one === field ? this.#reference(one.command!()) : this.#json(one)
+    return fieldSchema(field, { ...this.setting, notation: 'json', inner })
+  }
+}
+
+/** An object with these properties. */
+export function objectSchema(properties: readonly Parameter[]): JsonSchema {
+  const required = properties.flatMap(({ name, required }) => (required ? name : []))
+  return {
+    type: 'object',
+    properties: Object.fromEntries(properties.map(({ name, schema }) => [name, schema])),
+    ...(required.length > 0 && { required }),
+  }
+}
+
+/** `stem`, or with the lowest number after it that makes it unique. */
+export function unusedName(stem: string, isTaken: (name: string) => boolean): string {
+  let name = stem
+  for (let number = 2; isTaken(name); number++) name = `${stem}${number}`
+  return name
+}
+
+/** `requiredFields`, and the places on the way to them. */
+function demandedOf(root: FieldPath, { requiredFields = [] }: Usage): Set<string> {
+  return new Set(requiredFields.flatMap((name) => root.require(name).steps.map((step) => step.name)))
+}
+
+function childrenOf(path: FieldPath): FieldPath[] {
+  return Object.keys(path.field.command!().fields).map((name) => path.at(name))
+}
+
+function firstOf(collection: FieldPath): FieldPath {
+  return collection.at(collection.field.kind === 'map' ? '*' : 0)
+}
+
+/** Whether the filter lets anything be stored at or below a place. */
+function isOpen(path: FieldPath, filter: FieldFilter | undefined): boolean {
+  const { item, command } = path.field
+  if (!filter) return true
+  if (!command)
+    return (
+      ((item ?? path.field).scalar && filter.permits(path)) || (item !== undefined && isOpen(firstOf(path), filter))
+    )
+  return isRecurring(path)
+    ? childrenOf(path).some((child) => filter.permits(child))
+    : childrenOf(path).some((child) => isOpen(child, filter))
+}
+
+function isRecurring({ field, parent }: FieldPath): boolean {
+  for (let outer = parent; outer; outer = outer.parent) if (outer.field.command?.() === field.command!()) return true
+  return false
+}
+
+function isFile(field: FieldDefinition): boolean {
+  return field.item ? isFile(field.item) : field.kind === 'file'
+}

@@ -1,0 +1,59 @@
+import type { Validator } from '../../binding/validator.js'
+import { eachField } from '../../commands/plan.js'
+import { BindingController } from '../../controllers/binding-controller.js'
+import { OPTIONS } from '../../controllers/blueprint.js'
+import { Controller } from '../../controllers/controller.js'
+import { WizardFormController } from '../../controllers/wizard-form-controller.js'
+import type { Entry } from '../route-table.js'
+import type { DispatcherSite } from '../site.js'
+import { keepsForms } from './input.js'
+
+/** Takes note of something that the document leaves out or simplifies. */
+export type Report = (subject: string, reason: string) => void
+
+const BINDERS =
+  'initBinder may change which fields are bound and how a form writes them. The declared fields are described.'
+const GUARDS = 'What its interceptors ask of a request, such as credentials, is not described.'
+
+/** Reports what bears on an action's requests but is written as code, which a document cannot hold. */
+export function reportUndeclared(site: DispatcherSite, { action, mapping, methods }: Entry, report: Report): void {
+  const { controller, blueprint } = mapping.mapped
+  const { name, options } = blueprint
+  const shared = site.interceptors.length + (options.interceptors?.length ?? 0)
+  if (site.interceptors.length > 0) report('Dispatcher', GUARDS)
+  if (options.interceptors?.length) report(name, GUARDS)
+  if (action.interceptors.length > shared) report(`${name}.${action.name}`, GUARDS)
+  if (controller instanceof WizardFormController) {
+    report(name, 'Each page of the wizard takes only its own fields, in turn. All are described as optional.')
+  }
+  if (keepsForms(controller)) {
+    report(name, 'A submit needs the session cookie and the formId that a GET of the same address gave, and runs once.')
+  }
+  const { command } = action
+  if (!command) {
+    if (controller instanceof BindingController) report(name, 'It has no commandClass, so its fields are not known.')
+    return
+  }
+
+  const own = controller[OPTIONS] as {
+    validators?: readonly Validator[]
+    propertyEditorRegistrars?: readonly unknown[]
+  }
+  if (site.initBinder) report('Dispatcher', BINDERS)
+  if (controller.initBinder !== Controller.prototype.initBinder || own.propertyEditorRegistrars?.length)
+    report(name, BINDERS)
+  if ([...site.validators, ...(own.validators ?? [])].some((validator) => validator.supports(command))) {
+    report(command.name, "The rules of its validators are not described, only the fields' own constraints.")
+  }
+  const takesQuery = methods.some((method) => !['POST', 'PUT', 'PATCH'].includes(method))
+  eachField(command, ({ kind, constraints, isOptional }, place) => {
+    const { minimum, maximum, maxSize, accept } = constraints
+    if (kind === 'custom') report(place, 'Only its editor knows its notation, so it is described as a string.')
+    if ((kind === 'date' && (minimum ?? maximum)) || maxSize !== undefined || accept) {
+      report(place, 'JSON Schema has no keyword for its limits, so they are in its description.')
+    }
+    if (kind === 'file' && !isOptional && takesQuery && !(controller instanceof BindingController)) {
+      report(`${name}.${action.name}`, `A query cannot hold the upload ${place}, so only a body can have it.`)
+    }
+  })
+}

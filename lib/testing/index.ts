@@ -1,0 +1,3 @@
+export { testClient, type TestClient } from './test-client.js'
+export type { TestRequest } from './test-request.js'
+export type { TestResponse } from './test-response.js'

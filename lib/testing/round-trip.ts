@@ -1,0 +1,83 @@
+import { createServer, request, type IncomingHttpHeaders, type IncomingMessage } from 'node:http'
+import type { Socket } from 'node:net'
+import { duplexPair } from 'node:stream'
+import { buffer } from 'node:stream/consumers'
+import type Koa from 'koa'
+
+/** A request, ready to be written. */
+export interface Outgoing {
+  readonly method: string
+  /** A path, or a whole URL, which sets the host and the scheme and is never connected to. */
+  readonly url: string
+  /** Their names are in lower case. */
+  readonly headers?: Readonly<Record<string, string>>
+  readonly body?: Uint8Array
+}
+
+/** Both ends of one request. */
+export interface RoundTrip {
+  readonly status: number
+  readonly headers: IncomingHttpHeaders
+  readonly bytes: Buffer
+  /** There is none if Node refused the request before Koa saw it. */
+  readonly ctx: Koa.Context | undefined
+  /** What was thrown on to Koa. */
+  readonly thrown: unknown
+}
+
+/** The parts of a URL. Only what cannot stand in a request line is encoded, so that other spellings can be tried. */
+export function targetOf(url: string): { isSecure: boolean; host: string; path: string } {
+  const [, scheme = 'http', host = 'localhost', rest = ''] = /^(?:(https?):\/\/([^/?#]+))?([^#]*)/i.exec(url)!
+  if (rest === url.split('#', 1)[0] && !rest.startsWith('/')) {
+    throw new TypeError(`The address ${JSON.stringify(url)} must start with a slash, or be a whole URL.`)
+  }
+  const path = rest.replace(/[^!-~]+/g, (text) => encodeURIComponent(Buffer.from(text).toString()))
+  return { isSecure: scheme.toLowerCase() === 'https', host, path: path.startsWith('/') ? path : `/${path}` }
+}
+
+/** Sends a request through Node's own HTTP client and server, joined by streams in memory in place of a socket. */
+export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoing): Promise<RoundTrip> {
+  const { isSecure, host, path } = targetOf(url)
+  let ctx: Koa.Context | undefined
+  let thrown: unknown
+  let handling: Promise<void> | undefined
+
+  // An heir of the application sees the context being made, and leaves the application itself as it is.
+  const watched = Object.create(app) as Koa
+  watched.createContext = (req, res) => {
+    const made = (ctx = app.createContext(req, res)) as Koa.Context
+    const onerror = made.onerror.bind(made)
+    made.onerror = (error) => {
+      thrown ??= error ?? undefined
+      onerror(error)
+    }
+    return made as never
+  }
+  const handle = watched.callback()
+
+  const [near, far] = duplexPair()
+  far.on('close', () => near.push(null))
+  // No timeout can run out in memory, but code that sets one must find the methods.
+  for (const end of [near, far])
+    Object.assign(end, { setTimeout: () => end, setNoDelay: () => end, setKeepAlive: () => end })
+  Object.assign(far, { remoteAddress: '127.0.0.1', encrypted: isSecure })
+  createServer((req, res) => void (handling = handle(req, res))).emit('connection', far)
+
+  try {
+    const incoming = await new Promise<IncomingMessage>((resolve, reject) => {
+      const length = body && !headers?.['transfer-encoding'] && { 'content-length': String(body.length) }
+      const options = { method, path, headers: { host, ...length, ...headers }, createConnection: () => near as Socket }
+      request(options, resolve).on('error', reject).end(body)
+    })
+    const bytes = await buffer(incoming)
+    await handling
+    return { status: incoming.statusCode!, headers: incoming.headers, bytes, ctx, thrown }
+  } catch (error) {
+    // An answer that was cut short says nothing of why. What the application threw does.
+    await handling
+    throw thrown ?? error
+  } finally {
+    near.destroy()
+    far.destroy()
+  }
+}
