@@ -68,7 +68,7 @@ const declarations = new Declarations<ActionOptions>('action', 'actions')
 
 /** Declares a method as an action. No request can reach a method that is not declared. */
 export function action<const Options extends ActionOptions = {}>(
-  options?: Options & Record<Exclude<keyof Options, keyof ActionOptions>, never>,
+  options?: Options & Pick<ActionOptions, 'interceptors'> & Record<Exclude<keyof Options, keyof ActionOptions>, never>,
 ): MethodDecoratorOf<ActionArguments<Options>> {
   if (arguments.length > 1) throw new ConfigurationError('Write @action() with its parentheses.')
   return declarations.decorator(options ?? {})

@@ -15,7 +15,7 @@ import { Call, recover, type Journey } from './call.js'
 import { errorOf, fail, report } from './failures.js'
 import type { Mapping } from './mappings.js'
 import { answerNotFound, reasonFor, type Miss } from './not-found.js'
-import { allowedAt, select } from './selection.js'
+import { allowedAt, needsBody, select } from './selection.js'
 import type { DispatcherSite } from './site.js'
 
 type Variables = Readonly<Record<string, string>>
@@ -75,7 +75,8 @@ class Leg implements Journey {
     let call: Call
     try {
       if (variables) address.variables = merged(address.variables, variables)
-      if (resolver && resolver.readsBody !== false && exchange.hasUnreadBody) await exchange.readBody()
+      const readsBody = resolver && resolver.readsBody !== false && exchange.hasUnreadBody
+      if (readsBody && needsBody(resolver, ctx)) await exchange.readBody()
       const pending = resolver?.resolve(exchange)
       const resolution = typeof pending === 'object' && pending && 'then' in pending ? await pending : pending
       if (typeof resolution === 'object' && resolution?.variables)
@@ -87,6 +88,7 @@ class Leg implements Journey {
       debug?.(`${method} ${quote(address.path)} -> ${owner}.${action.name}`)
       site.guardOrigin(ctx)
       if (site.rehearse) return undefined
+      if (readsBody && exchange.hasUnreadBody) await exchange.readBody()
       call = new Call(this, mapping, action)
     } catch (thrown) {
       await this.#recoverOutsideAction(mapping, thrown)

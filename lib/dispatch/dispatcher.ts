@@ -20,6 +20,7 @@ export class Dispatcher {
 
   /** Maps Ant patterns, relative to the mount, to a controller. A mistake in its declarations throws here. */
   map(patterns: string | readonly string[], controller: Controller): this {
+    // oxlint-disable-next-line typescript/unbound-method -- it only marks a place on the stack
     this.site.mappings.add([patterns].flat(), controller, callerOf(this.map))
     return this
   }

@@ -1,5 +1,8 @@
+import type { Context } from 'koa'
+import { essenceOf } from '../http/accept.js'
 import type { ActionRequest } from '../http/action-request.js'
-import type { Resolution } from '../resolvers/method-name-resolver.js'
+import type { MethodNameResolver, Resolution } from '../resolvers/method-name-resolver.js'
+import { ParameterMethodNameResolver } from '../resolvers/parameter.js'
 import { PropertiesMethodNameResolver } from '../resolvers/properties.js'
 import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
 
@@ -22,6 +25,12 @@ export function select(mapped: MappedController, resolution: Resolution, method:
   if (!endpoint) return { name, action: mapped.fallback?.actionFor(method) }
   const action = endpoint.actionFor(method, isNamed)
   return action ? { name, action } : { name, allow: named?.filter((one) => one !== method) ?? endpoint.methods() }
+}
+
+/** Only a form holds parameters, so any other body can stay whole for the next middleware until an action takes it. */
+export function needsBody(resolver: MethodNameResolver, ctx: Context): boolean {
+  if (resolver.resolve !== ParameterMethodNameResolver.prototype.resolve) return true
+  return ['application/x-www-form-urlencoded', 'multipart/form-data'].includes(essenceOf(ctx.get('Content-Type')))
 }
 
 /** A mapping may share its methods out among actions that have limits of their own, so each method is tried. */

@@ -15,6 +15,8 @@ export class PropertiesMethodNameResolver extends ListedResolver {
   readonly readsBody: boolean = false
   readonly #owners = new Set<ResolverOwner>()
   #map: UrlMap
+  /** The file, if it is not watched and has no mappings, so that it can only be a mistake. */
+  #emptyFile: string | undefined
   #stopWatching: (() => void) | undefined
 
   constructor(options: { mappings: Readonly<Record<string, string>> | ReadonlyMap<string, string> }) {
@@ -53,6 +55,7 @@ export class PropertiesMethodNameResolver extends ListedResolver {
     const resolver = new PropertiesMethodNameResolver({ mappings: {} })
     resolver.#map = read()
     if (options.watch) resolver.#watch(file, source, read)
+    else if (resolver.#map.routes.length === 0) resolver.#emptyFile = source
     return resolver
   }
 
@@ -74,6 +77,7 @@ export class PropertiesMethodNameResolver extends ListedResolver {
   /** @internal */
   check(owner: ResolverOwner): void {
     this.#map.check(owner)
+    if (this.#emptyFile) throw noMappings(this.#emptyFile)
     this.#owners.add(owner)
   }
 
@@ -92,7 +96,7 @@ export class PropertiesMethodNameResolver extends ListedResolver {
       try {
         const map = read()
         if (map !== this.#map) {
-          if (map.routes.length === 0) throw new ConfigurationError(`${source} has no mappings.`)
+          if (map.routes.length === 0) throw noMappings(source)
           for (const owner of this.#owners) map.check(owner)
           this.#map = map
           this.revision++
@@ -104,6 +108,10 @@ export class PropertiesMethodNameResolver extends ListedResolver {
     }
     this.#stopWatching = watchFile(file, reload, report)
   }
+}
+
+function noMappings(source: string): ConfigurationError {
+  return new ConfigurationError(`${source} has no mappings. Write one on each line, such as /contacts/list=list`)
 }
 
 function bytesOf(file: string, source: string): Buffer {

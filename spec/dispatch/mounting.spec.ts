@@ -90,7 +90,7 @@ for (const [name, prefix, mounted, variables] of WAYS) {
         const raw = await serve(t, ...front, mounted(new Notes()), echoBody)
         assert.deepEqual((await raw.post(path, { form: 'a=1' })).json, { path, body: front[0] ? { a: '1' } : 'a=1' })
 
-        const reading = new Notes({ methodNameResolver: new ParameterMethodNameResolver() })
+        const reading = new Notes({ methodNameResolver: ({ parameters }) => parameters.get('action') ?? undefined })
         const parsed = await serve(t, ...front, mounted(reading), bodyParser(), echoBody)
         for (const sending of [{ form: 'a[b]=1' }, { json: { a: { b: '1' } } }]) {
           assert.deepEqual((await parsed.post(path, sending)).json, { path, body: { a: { b: '1' } } })

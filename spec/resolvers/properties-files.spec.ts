@@ -123,6 +123,11 @@ describe('the start stops, with file, line and remedy, at', () => {
     }
   })
 
+  it('a file without mappings', (t) => {
+    const file = fileWith(t, '# To do\n')
+    refuses(() => controllerOf(PropertiesMethodNameResolver.fromFile(file)).middleware(), `${file} has no mappings`)
+  })
+
   it('a file that cannot be read', (t) => {
     refuses(
       () => PropertiesMethodNameResolver.fromFile('config/none.properties'),

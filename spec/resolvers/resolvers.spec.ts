@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { text } from 'node:stream/consumers'
 import { describe, it, type TestContext } from 'node:test'
 import {
   Dispatcher,
@@ -40,6 +41,20 @@ describe('ParameterMethodNameResolver', () => {
     ] as const) {
       assert.equal((await client.post(path, sending)).json.action, action, path)
     }
+  })
+
+  it('leaves any other body unread until an action takes the request', async (t) => {
+    const methodNameResolver = new ParameterMethodNameResolver()
+    const controller = echoController(
+      { save: { interceptors: [(ctx) => (ctx.body = ctx.state['action'].request.body)] } },
+      { methodNameResolver },
+    )
+    const client = await serve(t, controller.middleware(), async (ctx) => (ctx.body = await text(ctx.req)))
+    assert.equal(
+      (await client.post('/hook', { body: '{ a', headers: { 'content-type': 'application/json' } })).text,
+      '{ a',
+    )
+    assert.deepEqual((await client.post('/?action=save', { json: { a: 1 } })).json, { a: 1 })
   })
 
   it('stops the start if an option names an unknown action', () => {

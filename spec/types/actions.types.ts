@@ -21,6 +21,8 @@ export class Fitting extends MultiActionController {
   @action({ session: false, command: Contact, errors: false }) off(_q: Request, _s: Response, _contact: Contact) {}
   @action({ session: true, command: Contact, errors: true })
   all(_q: Request, _s: Response, _session: Session, _draft: Draft<Contact>, _result: BindingResult<Contact>) {}
+  @action({ command: Contact, interceptors: [(ctx, next) => (ctx.path === '/' ? next() : undefined)] })
+  guarded(_q: Request, _s: Response, _contact: Contact) {}
 
   @action() name() {
     return 'contacts/list'
@@ -63,6 +65,8 @@ export class Unfitting extends MultiActionController {
   @action({ session: true, command: Contact }) skipped(_q: Request, _s: Response, _contact: Contact) {}
   // @ts-expect-error: another command
   @action({ command: Contact }) other(_q: Request, _s: Response, _order: Order) {}
+  // @ts-expect-error: another command, beside an interceptor whose parameters are inferred
+  @action({ command: Contact, interceptors: [(_ctx, next) => next()] }) guarded(_q: Request, _s: Response, _o: Order) {}
   // @ts-expect-error: bad input gives only a draft
   @action({ command: Contact, errors: true }) whole(_q: Request, _s: Response, _contact: Contact) {}
   // @ts-expect-error: the result needs `errors`
