@@ -9,7 +9,9 @@ const CONNECTIONS = 16
 /** The compiler goes by calls, not by time. Long requests warm up sooner, and stop at the CPU limit. */
 const WARM_UP = { requests: 12_000, cpuSeconds: 2.5 }
 const WINDOWS = 3
-const WINDOW_SECONDS = 0.3
+/** Of both servers together. */
+const WINDOW_CPU_SECONDS = 0.3
+const SLICE_SECONDS = 0.1
 const PROFILE_SECONDS = 5
 
 /** A side's server, whose answer has been checked. */
@@ -32,14 +34,14 @@ class Server {
   async warmUp() {
     this.connections = await Promise.all(times(CONNECTIONS, () => Connection.open(this.port)))
     for (let requests = 0, spent = 0; requests < WARM_UP.requests && spent < WARM_UP.cpuSeconds * 1e6;) {
-      const { cpu, latencies } = await this.window(performance.now() + 100)
+      const { cpu, latencies } = await this.loadUntil(performance.now() + SLICE_SECONDS * 1000)
       requests += latencies.length
       spent += cpu
     }
   }
 
   /** Loads it until the given time. `cpu` is in microseconds, of all its threads and the kernel's work for them. */
-  async window(end) {
+  async loadUntil(end) {
     const before = await this.child.ask('usage')
     const latencies = await load(this.connections, this.bytes, this.first, () => performance.now() >= end)
     const { cpu, rss } = await this.child.ask('usage')
@@ -64,7 +66,20 @@ async function withServers(sides, work) {
 
 function loadAll(servers, seconds) {
   const end = performance.now() + seconds * 1000
-  return Promise.all(servers.map((server) => server.window(end)))
+  return Promise.all(servers.map((server) => server.loadUntil(end)))
+}
+
+/** Goes by CPU time, so that on a busy machine it takes longer, and does not come down to a handful of requests. */
+async function measureWindow(servers) {
+  let sums = servers.map(() => ({ cpu: 0, latencies: [] }))
+  while (sums.reduce((total, { cpu }) => total + cpu, 0) < WINDOW_CPU_SECONDS * 1e6) {
+    sums = (await loadAll(servers, SLICE_SECONDS)).map(({ cpu, latencies, rss }, index) => ({
+      cpu: sums[index].cpu + cpu,
+      latencies: sums[index].latencies.concat(latencies),
+      rss,
+    }))
+  }
+  return sums
 }
 
 async function warmUp(servers) {
@@ -84,7 +99,7 @@ export async function compare(side, reference, rounds) {
     const inOrder = (pair) => (round % 2 === 0 ? pair : pair.toReversed())
     await withServers(inOrder([side, reference]), async (servers) => {
       await warmUp(servers)
-      for (let index = 0; index < WINDOWS; index++) pairs.push(inOrder(await loadAll(servers, WINDOW_SECONDS)))
+      for (let index = 0; index < WINDOWS; index++) pairs.push(inOrder(await measureWindow(servers)))
     })
   }
   return {
