@@ -10,6 +10,8 @@ export interface DataOptions {
   readonly context?: EditorContext
   /** For validation, which has to see what is never sent: secrets, and the name, type and size of an upload. */
   readonly withSecrets?: boolean
+  /** Stands in for `commandData`. */
+  readonly printCommand?: (command: object) => unknown
 }
 
 const DEEPEST = 500
@@ -29,7 +31,9 @@ export function plainData(value: unknown, options: DataOptions = {}, depth = 0):
   if (value instanceof Map) return mapData(value, (entry) => plainData(entry, options, depth + 1))
   if (value instanceof Intl.Locale) return value.toString()
   if ('toJSON' in value && typeof value.toJSON === 'function') {
-    if (isCommand(value) && !overridesToJson(value)) return commandData(value, options, depth)
+    if (isCommand(value) && !overridesToJson(value)) {
+      return options.printCommand?.(value) ?? commandData(value, options, depth)
+    }
     return plainData(value.toJSON(), options, depth + 1)
   }
   const data: Record<string, unknown> = {}

@@ -1,28 +1,16 @@
 import type { UrlParameters } from '../http/action-request.js'
 import type { Exchange } from '../http/exchange.js'
 import { encodeComponent, encodePath } from '../http/paths.js'
-import type { Route } from '../resolvers/method-name-resolver.js'
-import { segmentsOf, type AntToken } from '../text/ant-syntax.js'
-import { printIsoDate } from '../text/iso-date.js'
 import { quote, suggestion } from '../text/wording.js'
+import { urlTexts, urlValues } from '../views/url-values.js'
+import { linksTo, type Link, type Variable } from './link-table.js'
 import type { MappedController } from './mapped-controller.js'
 import type { Mappings } from './mappings.js'
 
-type Variable = Extract<AntToken, { kind: 'variable' }>
+/** The parameters of a link, as text. A name that was given as `null` has no texts. */
+type Texts = ReadonlyMap<string, readonly string[]>
 
-/** A route, ready to be filled in. Its texts are percent-encoded. */
-interface Link {
-  readonly route: Route
-  readonly parts: readonly (string | Variable)[]
-  readonly variables: readonly Variable[]
-}
-
-const linksByRoutes = new WeakMap<readonly Route[], Map<string, Link[]>>()
-
-/**
- * The address of an action. Of its routes, the one that takes most of `parameters` into its path wins. Only if none
- * can be filled in from them alone do the variables of the request's own path help out.
- */
+/** The address of an action; without one, of the action at hand, or of a controller that has only one. */
 export function linkTo(
   mappings: Mappings,
   exchange: Exchange,
@@ -30,126 +18,110 @@ export function linkTo(
   parameters: UrlParameters,
   controller: object | string | undefined,
 ): string {
-  const { target, extension } = exchange.address
+  const { target } = exchange.address
   const mapped = controllerFor(mappings, controller ?? target?.controller)
-  const { name: owner, resolver } = mapped.blueprint
   const isOwn = mapped.controller === target?.controller
-  const name = action ?? (isOwn ? target.name : resolver ? undefined : 'handleRequest')
-  const links = linksOf(mapped)?.get(name ?? '') ?? []
-  const textOf = (value: unknown): string =>
-    value instanceof Date ? printIsoDate(value, exchange.timeZone) : String(value)
+  const name = action ?? (isOwn ? target.name : mapped.blueprint.resolver ? '' : 'handleRequest')
+  const links = linksTo(mapped, name)
+  const texts = textsOf(urlValues(parameters, exchange), exchange)
 
-  // Where the path does not choose the action, the path at hand is the one to keep.
-  const here = isOwn ? links.find(({ route }) => route.pattern === target.pattern && !route.place) : undefined
+  // Where the path does not choose the action, or its addresses are not known, the path at hand is the one to keep.
+  const here = isOwn ? links.find(({ route }) => !route.place && route.pattern === target.pattern) : undefined
   const keepsPath = here
-    ? here.variables.every((one) => parameters[one.name] == null)
+    ? here.variables.every((variable) => !texts.get(variable.name)?.length)
     : isOwn && action === undefined && links.length === 0
-  if (keepsPath) {
-    const path =
-      extension && !target!.pattern.endsWith(extension) ? exchange.path.slice(0, -extension.length) : exchange.path
-    return exchange.prefix + encodePath(path) + queryOf(exchange, here, parameters, textOf)
-  }
-  if (name === undefined || !mapped.endpoints.has(name)) {
-    throw new TypeError(
-      `url(): ${quote(name ?? '')} is not an action of ${owner}. ${suggestion(name ?? '', mapped.endpoints.keys())}`,
-    )
-  }
+  if (keepsPath) return exchange.prefix + pathAtHand(exchange) + queryOf(here, texts, exchange)
 
-  const pick = (values: UrlParameters): string | undefined => {
-    const fits = ({ name: key, regex }: Variable): boolean =>
-      Object.hasOwn(values, key) && values[key] != null && (regex?.test(textOf(values[key])) ?? true)
-    const link = links.find(({ variables }) => variables.every(fits))
-    if (!link) return undefined
-    let path = ''
-    for (const part of link.parts)
-      path += typeof part === 'string' ? part : segmentOf(part.name, textOf(values[part.name]))
-    return exchange.prefix + path + queryOf(exchange, link, parameters, textOf)
+  // The variables of the request's own path help out only if no link can do without them.
+  let values = texts
+  let link = bestFit(links, values, exchange)
+  if (!link) {
+    values = new Map([...textsOf(exchange.pathVariables, exchange), ...texts])
+    link = bestFit(links, values, exchange)
   }
-  const url = pick(parameters) ?? pick({ ...exchange.pathVariables, ...parameters })
-  if (url !== undefined) return url
-  const reason = !mapped.routes
-    ? 'its resolver is not a built-in one, so its addresses are not known'
-    : links.length === 0
-      ? 'no mapping leads to it'
-      : `the parameters do not fill in ${links.map(({ route }) => route.pattern).join(' or ')}`
-  throw new TypeError(`url(): there is no address for ${quote(name)} of ${owner}: ${reason}.`)
+  if (!link) throw noAddress(mapped, name, links)
+  return exchange.prefix + pathOf(link, values) + queryOf(link, texts, exchange)
 }
 
-/** A route within its controller's mapping: a leading wildcard takes the mapping's fixed folders. */
-export function narrowed(pattern: string, mapping: string): string {
-  const own = pattern.split('/')
-  const outer = mapping.split('/')
-  for (let index = 1; index < outer.length - 1 && outer[index] !== '**'; index++) {
-    if (own[index] === '**') own.splice(index, 0, outer[index]!)
-    else if (own[index] === '*') own[index] = outer[index]!
-  }
-  return own.join('/')
+function textsOf(parameters: UrlParameters, { timeZone }: Exchange): Texts {
+  return new Map(Object.keys(parameters).map((name) => [name, urlTexts(name, parameters[name], timeZone)]))
 }
 
+/** The link that takes most values into its path. Of several such, a controller with two mappings stays in this one. */
+function bestFit(links: readonly Link[], values: Texts, { address }: Exchange): Link | undefined {
+  const isFilled = ({ name, regex }: Variable): boolean => {
+    const texts = values.get(name) ?? []
+    return texts.length > 0 && (regex?.test(texts.join(',')) ?? true)
+  }
+  const fitting = links.filter(({ variables }) => variables.every(isFilled))
+  const [first] = fitting
+  if (fitting.length < 2 || first!.route.place) return first
+  const folder = address.target && folderOf(address.target.pattern)
+  const isNear = ({ route, variables }: Link): boolean =>
+    variables.length === first!.variables.length && folderOf(route.pattern) === folder
+  return fitting.find(isNear) ?? first
+}
+
+function folderOf(pattern: string): string {
+  return pattern.slice(0, pattern.lastIndexOf('/'))
+}
+
+/** The request's path, without an extension that only chose the format. */
+function pathAtHand({ address: { path, extension, target } }: Exchange): string {
+  return encodePath(extension && !target!.pattern.endsWith(extension) ? path.slice(0, -extension.length) : path)
+}
+
+function pathOf({ parts }: Link, values: Texts): string {
+  const filled = parts.map((part) => {
+    if (typeof part === 'string') return part
+    const text = values.get(part.name)!.join(',')
+    if (text !== '' && text !== '.' && text !== '..') return encodeComponent(text)
+    throw new TypeError(`url(): ${quote(text)} cannot stand in a path, as the value of ${quote(part.name)}.`)
+  })
+  return filled.join('')
+}
+
+/** The parameter that names the action, then all that the path did not take. */
+function queryOf(link: Link | undefined, texts: Texts, { site }: Exchange): string {
+  const [steering, word] = link?.route.query ?? []
+  const pairs = steering === undefined ? [] : [`${encodeComponent(steering)}=${encodeComponent(word!)}`]
+  for (const [name, values] of texts) {
+    if (name === steering || link?.variables.some((variable) => variable.name === name)) continue
+    for (const value of values) pairs.push(`${encodeComponent(name)}=${encodeComponent(value)}`)
+  }
+  // A link is in UTF-8, whatever the dispatcher expects of forms.
+  if (site.charset !== 'utf-8' && pairs.some((pair) => /%[89A-F]/.test(pair))) pairs.push('_charset_=utf-8')
+  return pairs.length === 0 ? '' : `?${pairs.join('&')}`
+}
+
+function noAddress({ blueprint, endpoints, routes }: MappedController, action: string, links: readonly Link[]): Error {
+  if (!endpoints.has(action)) {
+    const advice = suggestion(action, endpoints.keys())
+    return new TypeError(`url(): ${quote(action)} is not an action of ${blueprint.name}. ${advice}`)
+  }
+  let reason = `the parameters do not fill in ${links.map(({ route }) => route.pattern).join(' or ')}`
+  if (!routes) reason = 'its resolver is not a built-in one, so its addresses are not known'
+  else if (links.length === 0) reason = 'no mapping leads to it'
+  return new TypeError(`url(): there is no address for ${quote(action)} of ${blueprint.name}: ${reason}.`)
+}
+
+/** `wanted` is a mapped controller, its class, a class that it extends, or the name of its class. */
 function controllerFor({ controllers }: Mappings, wanted: object | string | undefined): MappedController {
-  const known = typeof wanted === 'object' ? controllers.get(wanted) : undefined
+  const known = typeof wanted === 'object' && controllers.get(wanted)
   if (known) return known
   const all = [...controllers.values()]
-  const exact = all.filter(
-    ({ controller, blueprint }) => controller.constructor === wanted || blueprint.name === wanted,
-  )
-  const found =
-    exact.length > 0 || typeof wanted !== 'function'
-      ? exact
-      : all.filter(({ controller }) => controller instanceof wanted)
+  let found = all.filter(({ controller, blueprint }) => controller.constructor === wanted || blueprint.name === wanted)
+  if (found.length === 0 && typeof wanted === 'function') {
+    found = all.filter(({ controller }) => controller instanceof wanted)
+  }
   if (found.length === 1) return found[0]!
-  const name =
-    typeof wanted === 'string' ? wanted : typeof wanted === 'function' ? wanted.name : (wanted?.constructor.name ?? '')
+  const name = nameOf(wanted ?? '')
   if (found.length > 1) throw new TypeError(`url(): several controllers are a ${name}. Pass the instance.`)
   const names = all.map(({ blueprint }) => blueprint.name)
   throw new TypeError(`url(): ${quote(name)} is not a controller of this dispatcher. ${suggestion(name, names)}`)
 }
 
-function linksOf({ routes, patterns }: MappedController): Map<string, Link[]> | undefined {
-  if (!routes) return undefined
-  let byAction = linksByRoutes.get(routes)
-  if (byAction) return byAction
-  linksByRoutes.set(routes, (byAction = new Map<string, Link[]>()))
-  for (const route of routes) {
-    const links = byAction.get(route.action) ?? []
-    links.push(linkOf(route, route.place ? narrowed(route.pattern, patterns[0]!) : route.pattern))
-    byAction.set(route.action, links)
-  }
-  for (const links of byAction.values()) links.sort((a, b) => b.variables.length - a.variables.length)
-  return byAction
-}
-
-/** A wildcard can be anything: `**` becomes nothing, and `*` the action's name. */
-function linkOf(route: Route, pattern: string): Link {
-  const filler = route.action === 'handleRequest' ? 'index' : route.action
-  const partOf = (token: AntToken): string | Variable =>
-    token.kind === 'variable'
-      ? token
-      : encodePath(token.kind === 'text' ? token.text : token.kind === '*' ? filler : '_')
-  const parts = segmentsOf(pattern).flatMap((tokens) => (tokens[0]!.kind === '**' ? [] : ['/', ...tokens.map(partOf)]))
-  if (parts.length === 0 || pattern.endsWith('/')) parts.push('/')
-  return { route, parts, variables: parts.filter((part) => typeof part !== 'string') }
-}
-
-function segmentOf(name: string, text: string): string {
-  if (text !== '' && text !== '.' && text !== '..') return encodeComponent(text)
-  throw new TypeError(`url(): ${quote(text)} cannot stand in a path, as the value of ${quote(name)}.`)
-}
-
-function queryOf(
-  { site }: Exchange,
-  link: Link | undefined,
-  parameters: UrlParameters,
-  textOf: (value: unknown) => string,
-): string {
-  const pairs = link?.route.query ? [link.route.query.map(encodeComponent).join('=')] : []
-  for (const name of Object.keys(parameters)) {
-    if (link?.variables.some((variable) => variable.name === name)) continue
-    const value = parameters[name]
-    for (const one of Array.isArray(value) || value instanceof Set ? value : [value]) {
-      if (one != null) pairs.push(`${encodeComponent(name)}=${encodeComponent(textOf(one))}`)
-    }
-  }
-  if (site.charset !== 'utf-8' && pairs.some((pair) => /%[89A-F]/.test(pair))) pairs.push('_charset_=utf-8')
-  return pairs.length === 0 ? '' : `?${pairs.join('&')}`
+function nameOf(controller: object | string): string {
+  if (typeof controller === 'string') return controller
+  return (typeof controller === 'function' ? controller : controller.constructor).name
 }

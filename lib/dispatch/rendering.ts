@@ -1,9 +1,10 @@
+import { Stream } from 'node:stream'
 import { resultsIn } from '../binding/binding-result.js'
 import type { Exchange } from '../http/exchange.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
 import { JsonView, XmlView } from '../views/data-views.js'
-import { ModelAndView, modelOf } from '../views/model-and-view.js'
+import { ModelAndView, modelOf, valuesOf } from '../views/model-and-view.js'
 import { redirect, Redirect, sendRedirect } from '../views/redirect.js'
 import type { SiteViews } from '../views/site-views.js'
 import { bareCommandsIn, prepareForms } from '../views/template-helpers.js'
@@ -34,6 +35,9 @@ export function render(stage: Stage, result: unknown): Promise<void> | undefined
   if (typeof result === 'string') return show(stage, result, {})
   if (result instanceof ModelAndView) return show(stage, result.view, result.model, result.status)
   if (result instanceof Redirect) return sendRedirect(exchange, result)
+  if (result instanceof Uint8Array || result instanceof Stream) {
+    throw new TypeError('An action returned a buffer or a stream. Set it as response.body, and return nothing.')
+  }
   if (typeof result === 'object') return show(stage, stage.defaultView, modelOf(result))
   throw new TypeError(
     `An action returned a ${typeof result}. Return a model, a view's name, a ModelAndView, a redirect or nothing.`,
@@ -45,21 +49,28 @@ async function show(stage: Stage, wanted: string | View, own: Model, status?: nu
   const { ctx } = exchange
   const name = typeof wanted === 'string' ? wanted : undefined
   if (name?.startsWith('redirect:')) return sendRedirect(exchange, redirectNamed(name, own, exchange, status))
-  const model = inherited && !Array.isArray(own) ? { ...inherited, ...own } : own
+  const model = inherited ? merged(inherited, own) : own
   if (status !== undefined) ctx.status = status
   if (name?.startsWith('forward:')) return stage.forward(name.slice('forward:'.length), model)
 
-  const found = name === undefined ? (wanted as View) : stage.views.viewFor(name, exchange)
+  const isInvalid = resultsIn(model).some((result) => result.hasErrors)
+  const found = name === undefined ? (wanted as View) : stage.views.viewFor(name, exchange, isInvalid)
   const view = found instanceof Promise ? await found : found
   const { contentType, isPage } = headers(view.contentType)
   exchange.shown = { view: name, model }
-  if (!hasStatus(ctx)) ctx.status = resultsIn(model).some((result) => result.hasErrors) ? 422 : 200
+  if (!hasStatus(ctx)) ctx.status = isInvalid ? 422 : 200
   ctx.res.setHeader('Content-Type', contentType)
-  if (!isPage) markAsData(ctx, exchange.path, contentType)
+  if (!isPage) markAsData(ctx, exchange.address.from ? exchange.sentPath : exchange.path, contentType)
   const commands = view instanceof JsonView || view instanceof XmlView ? undefined : bareCommandsIn(model)
-  if (commands?.length) await prepareForms(model, commands, exchange)
+  if (commands?.length) await prepareForms(commands, exchange)
   const pending = view.render(model, exchange, ctx.response)
   if (pending) await pending
+}
+
+/** A forward's model lies under the action's own. An instance of a class stays one, unless there is something to add. */
+function merged(inherited: Model, own: Model): Model {
+  const earlier = valuesOf(inherited)
+  return Array.isArray(own) || Object.keys(earlier).length === 0 ? own : { ...earlier, ...valuesOf(own) }
 }
 
 /** As in Spring, `redirect:/path` is relative to the mount, and the simple values of its model join the query. */

@@ -47,20 +47,23 @@ export function preferredType(header: string, offers: readonly string[]): number
 /** The offered locale that `Accept-Language` prefers: the same, a more general one, or one of the same language. */
 export function preferredLocale(header: string, offers: readonly string[]): string | undefined {
   const ranges = languageRanges(header)
-  const refused = ranges.filter(({ quality }) => quality === 0).map(({ name }) => name)
-  const tags = offers.map((offer) => offer.toLowerCase()).map((tag) => (refused.includes(tag) ? '' : tag))
+  const qualityOf = (tag: string): number | undefined => closestTo(tag, ranges, ({ name }) => name)?.quality
+  const open = offers.filter((offer) => qualityOf(offer.toLowerCase()) !== 0)
   for (const { name, quality } of ranges) {
     if (quality === 0) break
     const [language] = name.split('-')
-    const tests = [
-      (tag: string) => tag === name,
-      (tag: string) => name.startsWith(`${tag}-`),
-      (tag: string) => tag !== '' && (name === '*' || tag.split('-')[0] === language),
-    ]
-    const index = tests.map((test) => tags.findIndex(test)).find((found) => found >= 0)
-    if (index !== undefined) return offers[index]
+    const found =
+      closestTo(name, open, (offer) => offer.toLowerCase()) ??
+      open.find((offer) => name === '*' || offer.toLowerCase().split('-')[0] === language)
+    if (found !== undefined) return found
   }
   return undefined
+}
+
+/** The candidate that is `tag` itself, or else the longest that is a more general form of it. */
+function closestTo<T>(tag: string, candidates: readonly T[], tagOf: (candidate: T) => string): T | undefined {
+  const general = candidates.filter((candidate) => `${tag}-`.startsWith(`${tagOf(candidate)}-`))
+  return general.sort((a, b) => tagOf(b).length - tagOf(a).length)[0]
 }
 
 function governingRange(ranges: readonly Range[], type: string): number {
@@ -81,7 +84,7 @@ function specificity({ name }: Range): number {
 function rangesIn(header: string, syntax: RegExp): Range[] {
   return header
     .toLowerCase()
-    .replace(/"[^"]*"/g, '""')
+    .replace(/="(?:\\.|[^"\\])*"/g, '=""')
     .split(',')
     .flatMap((part) => {
       const [written = '', ...parameters] = part.split(';').map((piece) => piece.trim())

@@ -1,9 +1,8 @@
 import { BindingError, resultsIn } from '../binding/binding-result.js'
-import { plainData } from '../commands/plain-data.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
-import { Exchange } from '../http/exchange.js'
 import { checkOptions, quote } from '../text/wording.js'
+import { withData } from './model-data.js'
 import { problemOf, sendProblem, type ProblemFormat } from './problem.js'
 import type { Model, View } from './view.js'
 import { isXmlName, xmlDocument, type XmlNaming } from './xml-text.js'
@@ -12,8 +11,11 @@ import { isXmlName, xmlDocument, type XmlNaming } from './xml-text.js'
 export class JsonView implements View {
   readonly contentType: string = 'application/json'
 
-  render(model: Model, request: ActionRequest, response: ActionResponse): void {
-    if (!sentErrors(model, response, 'json')) response.body = JSON.stringify(dataOf(model, request) ?? null)
+  render(model: Model, request: ActionRequest, response: ActionResponse): void | Promise<void> {
+    if (sentErrors(model, response, 'json')) return undefined
+    return withData(model, request, (data) => {
+      response.body = JSON.stringify(data ?? null)
+    })
   }
 }
 
@@ -29,13 +31,12 @@ export class XmlView implements View {
     this.#naming = { root, item: 'item' }
   }
 
-  render(model: Model, request: ActionRequest, response: ActionResponse): void {
-    if (!sentErrors(model, response, 'xml')) response.body = xmlDocument(dataOf(model, request), this.#naming)
+  render(model: Model, request: ActionRequest, response: ActionResponse): void | Promise<void> {
+    if (sentErrors(model, response, 'xml')) return undefined
+    return withData(model, request, (data) => {
+      response.body = xmlDocument(data, this.#naming)
+    })
   }
-}
-
-function dataOf(model: Model, request: ActionRequest): unknown {
-  return plainData(model, request instanceof Exchange ? request.surroundings : {})
 }
 
 function sentErrors(model: Model, response: ActionResponse, format: ProblemFormat): boolean {

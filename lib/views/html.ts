@@ -6,7 +6,7 @@ export interface Html {
   toString(): string
 }
 
-/** The attributes of an element. `true` writes the bare name; `false`, `null` and `undefined` leave it out. */
+/** The attributes of an element. `true` writes the bare name; `false` and `null` leave it out. */
 export type Attributes = Readonly<Record<string, unknown>>
 
 const SPECIAL = /[&<>"'\r\0]/g
@@ -19,15 +19,18 @@ const ENTITIES: Record<string, string> = {
   '\r': '&#13;',
   '\0': '\ufffd',
 }
+const ATTRIBUTE_NAME = /^[^\s"'<>/=\p{Cc}]+$/u
+/** The attributes whose values are the words "true" and "false". */
+const TAKES_WORDS = /^(?:aria-|data-|hx-|(?:value|spellcheck|draggable|contenteditable)$)/
 
 /** Text that stays text, in an element or a quoted attribute. */
 export function escapeHtml(text: string): string {
   return text.replace(SPECIAL, (character) => ENTITIES[character]!)
 }
 
-/** Marks markup as safe to print. */
+/** Marks markup as safe to print. Nothing stays `''`, so that a template can test for it. */
 export function html(markup: string): Html {
-  return new nunjucks.runtime.SafeString(markup)
+  return markup && new nunjucks.runtime.SafeString(markup)
 }
 
 /** A label or other content from a template: escaped, unless the template marked it safe. */
@@ -38,11 +41,14 @@ export function contentOf(content: unknown): string {
 /** An element around `markup`, which is not escaped. Without it, the element is a void one such as `<input>`. */
 export function element(name: string, attributes: Attributes, markup?: string): string {
   let tag = `<${name}`
-  for (const [key, value] of Object.entries(attributes)) {
-    // nunjucks marks keyword arguments with a key of its own.
-    if (value === false || value == null || key === '__keywords') continue
-    if (!/^[^\s"'<>/=\p{Cc}]+$/u.test(key)) throw new TypeError(`${quote(key)} is not the name of an attribute.`)
-    tag += value === true ? ` ${key}` : ` ${key}="${escapeHtml((value as Html).toString())}"`
-  }
+  for (const [key, value] of Object.entries(attributes)) tag += attribute(key, value)
   return markup === undefined ? `${tag}>` : `${tag}>${markup}</${name}>`
+}
+
+function attribute(name: string, value: unknown): string {
+  if (value == null) return ''
+  if (!ATTRIBUTE_NAME.test(name)) throw new TypeError(`${quote(name)} is not the name of an attribute.`)
+  if (typeof value === 'boolean' && !TAKES_WORDS.test(name)) return value ? ` ${name}` : ''
+  // What a macro gave is escaped already, but may hold quotes of its own.
+  return ` ${name}="${contentOf(value).replaceAll('"', '&quot;')}"`
 }

@@ -1,11 +1,11 @@
 import { ConfigurationError, RequestError } from '../errors.js'
 import { acceptsAnything, essenceOf, preferredType } from '../http/accept.js'
 import type { ActionRequest } from '../http/action-request.js'
-import { Exchange } from '../http/exchange.js'
+import { Exchange, type Address } from '../http/exchange.js'
 import { checkOptions, quote, suggestion } from '../text/wording.js'
 import { JsonView, XmlView } from './data-views.js'
 import { NunjucksViewResolver } from './nunjucks-views.js'
-import type { View, ViewResolver, Views } from './view.js'
+import { isView, type View, type ViewResolver, type Views } from './view.js'
 
 /** Options of `ContentNegotiatingViewResolver`. */
 export interface NegotiationOptions {
@@ -44,6 +44,8 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
   readonly resolvers: readonly ViewResolver[]
   /** @internal */
   readonly defaultViews: readonly View[]
+  /** @internal */
+  readonly defaultContentType: string | undefined
   readonly #mediaTypes: Map<string, string>
   readonly #options: NegotiationOptions
 
@@ -51,13 +53,14 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     checkOptions('ContentNegotiatingViewResolver', options, OPTIONS)
     this.resolvers = resolversOf(options.views)
     this.defaultViews = options.defaultViews ?? [new JsonView(), new XmlView()]
-    if (!this.defaultViews.every((view) => typeof view?.render === 'function' && view.contentType?.includes('/'))) {
+    if (!this.defaultViews.every(isView)) {
       throw new ConfigurationError('Each of defaultViews needs a contentType, such as "text/csv", and render().')
     }
     const mediaTypes = Object.entries(options.mediaTypes ?? MEDIA_TYPES)
     this.#mediaTypes = new Map(mediaTypes.map(([name, type]) => [name.toLowerCase(), type]))
     const { defaultContentType } = options
-    this.#options = { ...options, defaultContentType: defaultContentType && this.mediaType(defaultContentType) }
+    this.defaultContentType = defaultContentType ? this.mediaType(defaultContentType) : undefined
+    this.#options = { ...options }
   }
 
   async resolve(name: string, request: ActionRequest): Promise<View> {
@@ -75,7 +78,7 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
 
   /** The index of the offer to serve. A default that an action's `produces` leaves out does not count. @internal */
   choose(request: ActionRequest, offers: readonly string[], produces?: readonly string[]): number {
-    const { defaultContentType } = this.#options
+    const { defaultContentType } = this
     const fallback = defaultContentType && (produces?.includes(defaultContentType) ?? true) ? defaultContentType : '*/*'
     const wish = this.wishOf(request) ?? fallback
     const index = wish === '' ? -1 : preferredType(wish, offers)
@@ -85,12 +88,11 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
   }
 
   /** What a request asks for, written as an `Accept` header; `''` for a format that is not registered. @internal */
-  wishOf({ ctx, path }: ActionRequest): string | undefined {
-    const { favorParameter, parameterName = 'format', ignoreAcceptHeader } = this.#options
-    const format =
-      this.extensionOf(path)?.slice(1) ?? (favorParameter && new URLSearchParams(ctx.querystring).get(parameterName))
+  wishOf(request: ActionRequest): string | undefined {
+    const { ctx, path } = request
+    const format = this.#formatAt(request instanceof Exchange ? request.address : { path, query: ctx.querystring })
     if (format) return this.#mediaTypes.get(format.toLowerCase()) ?? ''
-    if (ignoreAcceptHeader) return undefined
+    if (this.#options.ignoreAcceptHeader) return undefined
     ctx.vary('Accept')
     const header = ctx.get('Accept')
     return acceptsAnything(header) ? undefined : header
@@ -108,6 +110,16 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     const type = name.includes('/') ? name : this.#mediaTypes.get(name.toLowerCase())
     if (type !== undefined) return essenceOf(type)
     throw new ConfigurationError(`${quote(name)} is not a media type. ${suggestion(name, this.#mediaTypes.keys())}`)
+  }
+
+  /** The format that an address names. A forward that names none keeps that of the address before it. */
+  #formatAt(address: Pick<Address, 'path' | 'query' | 'from'>): string | null {
+    for (let at: typeof address | undefined = address; at; at = at.from) {
+      const extension = this.extensionOf(at.path)
+      if (extension) return extension.slice(1)
+    }
+    const { favorParameter, parameterName = 'format' } = this.#options
+    return favorParameter ? new URLSearchParams(address.query).get(parameterName) : null
   }
 }
 

@@ -19,7 +19,8 @@ export interface NunjucksOptions {
   configure?: (environment: Environment) => void
 }
 
-const RECHECK_MILLISECONDS = 200
+/** Looking at the files costs as much as a small page, so under load it is done for only some requests. */
+const LOOKS = { most: 25, milliseconds: 250 }
 
 /** HTML from nunjucks templates, escaped by default. Unless `NODE_ENV` is `production`, an edit shows at once. */
 export class NunjucksViewResolver implements ViewResolver {
@@ -31,7 +32,8 @@ export class NunjucksViewResolver implements ViewResolver {
   readonly suffix: string
   readonly #prefix: string
   #views = this.#newViews()
-  #recheckAt = process.env.NODE_ENV === 'production' ? Infinity : 0
+  readonly #reloads = process.env.NODE_ENV !== 'production'
+  #looks = { left: 0, until: 0 }
 
   constructor(options: NunjucksOptions) {
     checkOptions('NunjucksViewResolver', options, ['root', 'prefix', 'suffix', 'configure'])
@@ -44,8 +46,7 @@ export class NunjucksViewResolver implements ViewResolver {
   }
 
   resolve(name: string): View | undefined {
-    if (this.#recheckAt !== Infinity && performance.now() >= this.#recheckAt) {
-      this.#recheckAt = performance.now() + RECHECK_MILLISECONDS
+    if (this.#reloads && this.#mayLook()) {
       this.#views = this.#newViews()
       if (this.folder.isStale()) this.folder.clear()
     }
@@ -55,6 +56,12 @@ export class NunjucksViewResolver implements ViewResolver {
   /** The name of a view's template, within the root. @internal */
   templateOf(name: string): string {
     return this.#prefix + name + this.suffix
+  }
+
+  #mayLook(): boolean {
+    const now = performance.now()
+    if (now >= this.#looks.until) this.#looks = { left: LOOKS.most, until: now + LOOKS.milliseconds }
+    return this.#looks.left-- > 0
   }
 
   #newViews(): (name: string) => View | undefined {

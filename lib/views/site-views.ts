@@ -1,13 +1,14 @@
 import type { Exchange } from '../http/exchange.js'
 import { preferredType } from '../http/accept.js'
 import { quote } from '../text/wording.js'
-import { JsonView } from './data-views.js'
+import { JsonView, XmlView } from './data-views.js'
 import { ContentNegotiatingViewResolver, resolversOf } from './negotiation.js'
 import { NunjucksViewResolver } from './nunjucks-views.js'
 import type { ProblemFormat } from './problem.js'
 import type { View, ViewResolver, Views } from './view.js'
 
 const JSON_VIEW = new JsonView()
+const XML_VIEW = new XmlView()
 const PROBLEM_FORMATS: Record<string, ProblemFormat> = {
   'application/json': 'json',
   'application/problem+json': 'json',
@@ -37,18 +38,32 @@ export class SiteViews {
     return [...all].filter((resolver) => resolver instanceof NunjucksViewResolver)
   }
 
-  /** The view for a name. Without any resolver, every name is JSON. */
-  viewFor(name: string, exchange: Exchange): View | Promise<View> {
-    if (exchange.address.target?.produces) return this.negotiator.resolve(name, exchange)
+  /** The view for a name. Without any resolver, every name is JSON. `isInvalid` says that the model has errors. */
+  viewFor(name: string, exchange: Exchange, isInvalid = false): View | Promise<View> {
+    const produces = exchange.address.target?.produces
+    const negotiates = produces !== undefined || this.resolvers.includes(this.negotiator)
+    const problem = isInvalid && negotiates ? this.#problemView(exchange) : undefined
+    if (problem) return problem
+    if (produces) return this.negotiator.resolve(name, exchange)
     return this.resolvers.length === 0 ? JSON_VIEW : this.#resolve(name, exchange)
   }
 
   /** A page for a browser, XML for a client that asks for it, and JSON for all others. */
   problemFormat(exchange: Exchange): ProblemFormat {
+    const { ctx } = exchange
+    const named = problemTypeFor(this.negotiator.wishOf(exchange) ?? this.negotiator.defaultContentType)
+    if (named) return PROBLEM_FORMATS[named]!
+    // The address may name a format, such as CSV, in which no problem can be written.
+    ctx.vary('Accept')
+    return PROBLEM_FORMATS[problemTypeFor(ctx.get('Accept')) ?? ''] ?? 'json'
+  }
+
+  /** For the programs that negotiation would miss: one that asks only for a problem, or sends data and states no wish. */
+  #problemView(exchange: Exchange): View | undefined {
     const wish = this.negotiator.wishOf(exchange)
-    const type =
-      wish === undefined ? undefined : PROBLEM_TYPES[preferredType(wish || exchange.ctx.get('Accept'), PROBLEM_TYPES)]
-    return type === undefined ? 'json' : PROBLEM_FORMATS[type]!
+    const type = problemTypeFor(wish ?? this.negotiator.defaultContentType ?? exchange.ctx.get('Content-Type'))
+    if (!type || (wish !== undefined && !type.includes('problem'))) return undefined
+    return { json: JSON_VIEW, xml: XML_VIEW, html: undefined }[PROBLEM_FORMATS[type]!]
   }
 
   async #resolve(name: string, exchange: Exchange): Promise<View> {
@@ -59,4 +74,8 @@ export class SiteViews {
     const places = this.templates.map((one) => ` There is no ${one.templateOf(name)} in ${one.folder.root}.`)
     throw new Error(`No resolver has the view ${quote(name)}.${places.join('')}`)
   }
+}
+
+function problemTypeFor(wish: string | undefined): string | undefined {
+  return wish && PROBLEM_TYPES[preferredType(wish, PROBLEM_TYPES)]
 }

@@ -1,41 +1,64 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import nunjucks from 'nunjucks'
 import { plainData } from '../commands/plain-data.js'
+import { quote } from '../text/wording.js'
+import { valuesOf } from './model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
 import { HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
 import type { Model } from './view.js'
 
+type AnyFunction = (this: unknown, ...args: unknown[]) => unknown
+
 /** The parts of nunjucks that its types leave out. */
-interface Internals {
-  globals: Record<string, unknown>
-  asyncFilters: readonly string[]
-  extensionsList: readonly unknown[]
-}
 type Render = (context: Model, frame: unknown, done: (error: Error | null, text?: string) => void) => void
 const { Frame } = nunjucks.runtime as unknown as { Frame: new () => unknown }
 
+/** A page that is being rendered. */
+interface Page {
+  helpers(): TemplateHelpers
+  fail(error: unknown): void
+  /** The names of the async filters that have yet to call back. */
+  readonly awaited: string[]
+}
+
 /**
  * nunjucks, with autoescaping and our helpers. A macro sees no context, so the helpers are globals that look up the
- * render under way: in a variable while rendering is synchronous, else in async storage, which slows a whole process.
+ * page under way. Rendering pauses only in async filters and extensions, whose callbacks take their page up again.
  */
 export class TemplateEngine extends nunjucks.Environment {
-  #current: (() => TemplateHelpers) | undefined
-  #storage: AsyncLocalStorage<() => TemplateHelpers> | undefined
+  #page: Page | undefined
 
   constructor(folder: TemplateFolder) {
-    super(folder, { autoescape: true })
+    // `dev` keeps the cause and the stack of an error, for the log.
+    super(folder, { autoescape: true, dev: true })
     folder.clear()
     this.addFilter('dump', dump)
-    const { globals } = this as unknown as Internals
+    const { globals } = this as unknown as { globals: object }
     for (const name of HELPER_NAMES) {
       Object.defineProperty(globals, name, {
         configurable: true,
-        get: () => (this.#current ?? this.#storage?.getStore())?.()[name],
+        get: () => this.#page?.helpers()[name],
         set(value: unknown) {
           Object.defineProperty(globals, name, { value, writable: true })
         },
       })
     }
+  }
+
+  /** Renders a template. The helpers are made only if it uses one. */
+  page(name: string, model: Model, makeHelpers: () => TemplateHelpers): Promise<string> {
+    return new Promise((resolve, reject) => {
+      let helpers: TemplateHelpers | undefined
+      const page: Page = { helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
+      const template = this.getTemplate(name) as unknown as { render: Render }
+      // Given a frame, nunjucks calls back as soon as it is done.
+      this.#within(page, () =>
+        template.render(valuesOf(model), new Frame(), (error, text) => {
+          if (error) reject(error)
+          else if (page.awaited.length > 0) reject(notAwaited(name, page.awaited[0]!))
+          else resolve(text!)
+        }),
+      )
+    })
   }
 
   /** Compiles at once. nunjucks would report a syntax error in an include only after the page had been sent. */
@@ -44,43 +67,65 @@ export class TemplateEngine extends nunjucks.Environment {
     return super.getTemplate(name, true, ...(following as []))
   }
 
-  /** Renders a template. The helpers are made only if it uses one. */
-  page(name: string, model: Model, makeHelpers: () => TemplateHelpers): Promise<string> {
-    let made: TemplateHelpers | undefined
-    const helpers = (): TemplateHelpers => (made ??= makeHelpers())
-    const { asyncFilters, extensionsList } = this as unknown as Internals
-    return new Promise((resolve, reject) => {
-      const template = this.getTemplate(name) as unknown as { render: Render }
-      // Given a frame, nunjucks calls back as soon as it is done.
-      const render = (): void =>
-        template.render(contextOf(model), new Frame(), (error, text) => (error ? reject(error) : resolve(text!)))
-      if (asyncFilters.length + extensionsList.length > 0) {
-        return (this.#storage ??= new AsyncLocalStorage()).run(helpers, render)
+  /** An async filter calls back, as nunjucks has it, or is an async function. */
+  override getFilter(name: string): AnyFunction {
+    const filter = super.getFilter(name) as AnyFunction
+    const page = this.#page
+    if (!page || !(this as unknown as { asyncFilters: string[] }).asyncFilters.includes(name)) return filter
+    const resuming = this.#resuming.bind(this, page)
+    return function (...args) {
+      const resume = resuming(args.pop() as AnyFunction)
+      const done: AnyFunction = (...outcome) => {
+        page.awaited.splice(page.awaited.indexOf(name), 1)
+        resume(...outcome)
       }
-      const outer = this.#current
-      this.#current = helpers
+      page.awaited.push(name)
+      const promised = filter.call(this, ...args, done)
+      if (promised instanceof Promise) promised.then((value) => value === undefined || done(null, value), done)
+    }
+  }
+
+  /** The functions that an extension is given, its bodies and its callback, belong to the page at hand. */
+  override getExtension(name: string): nunjucks.Extension {
+    const extension = super.getExtension(name)
+    const page = this.#page
+    if (!page) return extension
+    const own = (arg: unknown): unknown => (typeof arg === 'function' ? this.#resuming(page, arg as AnyFunction) : arg)
+    const get = (_: object, key: string | symbol): unknown => {
+      const member: unknown = Reflect.get(extension, key)
+      return typeof member === 'function' ? (...args: unknown[]) => member.apply(extension, args.map(own)) : member
+    }
+    return new Proxy<nunjucks.Extension>(extension, { get })
+  }
+
+  /** After a pause nunjucks catches nothing, so an error in the rest of the template would end the process. */
+  #resuming(page: Page, callback: AnyFunction): AnyFunction {
+    return (...args) => {
+      if (this.#page === page) return callback(...args)
       try {
-        render()
-      } finally {
-        this.#current = outer
+        return this.#within(page, () => callback(...args))
+      } catch (error) {
+        return page.fail(error)
       }
-    })
+    }
+  }
+
+  #within(page: Page, work: () => unknown): unknown {
+    const outer = this.#page
+    this.#page = page
+    try {
+      return work()
+    } finally {
+      this.#page = outer
+    }
   }
 }
 
-/** nunjucks copies a model's own properties, and would miss the getters and methods of its class. */
-function contextOf(model: Model): Model {
-  let owner: object | null = Object.getPrototypeOf(model)
-  if (owner === Object.prototype || Array.isArray(model)) return model
-  const context = { ...model }
-  for (; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
-    for (const name of Object.getOwnPropertyNames(owner)) {
-      if (name in context) continue
-      const value = model[name]
-      context[name] = typeof value === 'function' ? value.bind(model) : value
-    }
-  }
-  return context
+function notAwaited(template: string, filter: string): Error {
+  return new Error(
+    `${template}: nunjucks did not wait for the async filter ${quote(filter)}, so a part of the page is missing. ` +
+      'Keep it out of macros, and use asyncEach and ifAsync around an include that has it.',
+  )
 }
 
 /** JSON that cannot end a `<script>` or an attribute in single quotes, and that holds no secrets. */

@@ -10,7 +10,7 @@ export class TemplateFolder implements nunjucks.ILoader {
   readonly root: string
   /** Where nunjucks keeps the compiled templates. */
   cache: object = Object.create(null)
-  readonly #modified = new Map<string, number | undefined>()
+  readonly #versions = new Map<string, string | undefined>()
 
   constructor(root: string) {
     if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
@@ -36,7 +36,7 @@ export class TemplateFolder implements nunjucks.ILoader {
     const path = this.locate(name)
     // nunjucks takes null for "not here", though its types do not say so.
     if (path === undefined) return null as never
-    this.#modified.set(path, modifiedAt(path))
+    this.#versions.set(path, versionOf(path))
     return { src: textOf(readFileSync(path)), path, noCache: false }
   }
 
@@ -51,17 +51,19 @@ export class TemplateFolder implements nunjucks.ILoader {
   /** Forgets the compiled templates. The cache has no prototype, so that `constructor` is a name like any other. */
   clear(): void {
     this.cache = Object.create(null)
-    this.#modified.clear()
+    this.#versions.clear()
   }
 
   /** Whether a file that was read has changed since. */
   isStale(): boolean {
-    return [...this.#modified].some(([path, modified]) => modifiedAt(path) !== modified)
+    return [...this.#versions].some(([path, version]) => versionOf(path) !== version)
   }
 }
 
-function modifiedAt(path: string): number | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.mtimeMs
+/** The clock of a file system is coarse, so the size counts too. */
+function versionOf(path: string): string | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false })
+  return stats && `${stats.mtimeMs} ${stats.size}`
 }
 
 function textOf(bytes: Buffer): string {

@@ -1,11 +1,14 @@
-import { BindingResult } from '../binding/binding-result.js'
+import { BindingResult, resultsIn } from '../binding/binding-result.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { isCommand } from '../commands/plan.js'
 import type { ActionRequest, UrlParameters } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
 import { quote, suggestion } from '../text/wording.js'
-import { FieldIds } from './field-ids.js'
+import { FieldIds, type Claims } from './field-ids.js'
 import { Form } from './form.js'
+import { valuesOf } from './model-and-view.js'
+import { splitArguments, unboxed } from './template-arguments.js'
+import { urlValues } from './url-values.js'
 import type { Model } from './view.js'
 
 /** What every template has beside its model. */
@@ -26,16 +29,22 @@ export const HELPER_NAMES: readonly (keyof TemplateHelpers)[] = ['form', 'messag
 /** The helpers of the nunjucks templates, for a `View` that renders with another engine. Call it once for each page. */
 export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers {
   const exchange = Exchange.of(request)
-  const claims = new Set<string>()
+  const claims: Claims = new Map()
   return {
-    form(objectName = 'command') {
-      const name = String(objectName)
+    form(...args) {
+      const [[first], { objectName = first }] = splitArguments(args)
+      const name = nameIn(model, unboxed(objectName) ?? 'command')
       return new Form(resultNamed(name, model, exchange), new FieldIds(name, claims), exchange)
     },
-    message: (code, ...args) => exchange.site.messages.resolve(plain(code), args.map(plain), exchange),
-    url(action, parameters, controller) {
-      const { __keywords, ...values } = parameters ?? {}
-      return exchange.url(plain(action) ?? undefined, values, controller)
+    message: (code, ...args) => exchange.site.messages.resolve(unboxed(code) as string, args.map(unboxed), exchange),
+    url(...args) {
+      const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
+      const values = { ...urlValues(parameters ?? {}, exchange), ...keywords }
+      return exchange.url(
+        (unboxed(action) ?? undefined) as string,
+        values,
+        (unboxed(controller) ?? undefined) as string,
+      )
     },
     flash: exchange.flash,
     get locale() {
@@ -44,28 +53,42 @@ export function templateHelpers(model: Model, request: ActionRequest): TemplateH
   }
 }
 
-/** Makes a binder for each bare command in a model before a view renders, since `initBinder` may be async. */
-export async function prepareForms(model: Model, names: readonly string[], exchange: Exchange): Promise<void> {
+/** The commands in a model that have no binding result beside them, by name. */
+export function bareCommandsIn(model: Model): [name: string, command: object][] {
+  if (Array.isArray(model)) return []
+  const values = valuesOf(model)
+  return Object.keys(values)
+    .filter((name) => isCommand(values[name]) && !boundResult(name, values))
+    .map((name) => [name, values[name] as object])
+}
+
+/** Makes a binder for each bare command before a view renders, since `initBinder` may be async. */
+export async function prepareForms(commands: readonly [string, object][], exchange: Exchange): Promise<void> {
   const { binder, address } = exchange
-  for (const name of names) {
-    const command = model[name] as object
-    const isBound = binder !== undefined && binder.target === command && binder.objectName === name
-    const printer = isBound && !binder.result.hasErrors ? binder : await address.target?.binderFor(command, name)
-    if (printer) (exchange.printers ??= new Map()).set(command, printer)
+  const printers = (exchange.printers = new Map<string, DataBinder>())
+  for (const [name, command] of commands) {
+    const isBound = binder?.target === command && binder.objectName === name && !binder.result.hasErrors
+    const printer = isBound ? binder : await address.target?.binderFor(command, name)
+    if (printer) printers.set(name, printer)
   }
 }
 
-/** The names of the commands in a model that have no binding result beside them. */
-export function bareCommandsIn(model: Model): string[] {
-  if (Array.isArray(model)) return []
-  return Object.keys(model).filter((name) => isCommand(model[name]) && !(`BindingResult.${name}` in model))
+/** `form(contact)` is taken for `form('contact')`. */
+function nameIn(model: Model, wanted: unknown): string {
+  const name = typeof wanted === 'string' ? wanted : Object.keys(model).find((key) => model[key] === wanted)
+  if (name !== undefined) return name
+  throw new TypeError("form() takes a name in the model, as in form('order'). Reach a row by its path: lines[0].sku.")
 }
 
 function resultNamed(name: string, model: Model, exchange: Exchange): BindingResult {
-  const value = model[`BindingResult.${name}`] ?? model[name]
-  if (value instanceof BindingResult) return value
-  if (isCommand(value)) {
-    const binder = exchange.printers?.get(value) ?? new DataBinder(value, { objectName: name })
+  const bound = boundResult(name, model)
+  if (bound) return bound
+  const command = model[name]
+  if (isCommand(command)) {
+    const printer = exchange.printers?.get(name)
+    // A view may render a model of its own making; a getter may give a new command each time.
+    const isOwn = printer && (printer.target === command || !Object.hasOwn(model, name))
+    const binder = isOwn ? printer : new DataBinder(command, { objectName: name })
     binder.enter(exchange.surroundings)
     return binder.result
   }
@@ -73,7 +96,9 @@ function resultNamed(name: string, model: Model, exchange: Exchange): BindingRes
   throw new TypeError(`form(): the model has no command named ${quote(name)}. ${suggestion(name, names)}`)
 }
 
-/** A template's `{% set %}` blocks and macros give string objects. */
-function plain<T>(value: T): T {
-  return value instanceof String ? (value.toString() as T) : value
+/** The result for a name: the one that `result.model` put there, or any other that the model holds for that command. */
+function boundResult(name: string, model: Model): BindingResult | undefined {
+  const value = model[`BindingResult.${name}`] ?? model[name]
+  if (value instanceof BindingResult) return value
+  return resultsIn(model).find((result) => (value === undefined ? result.objectName === name : result.target === value))
 }

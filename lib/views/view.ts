@@ -16,3 +16,8 @@ export interface ViewResolver {
 
 /** A folder of nunjucks templates, a resolver, or several that are asked in order. */
 export type Views = string | ViewResolver | readonly (string | ViewResolver)[]
+
+/** Whether a value from the application can serve as a view. */
+export function isView(view: Partial<View> | null | undefined): view is View {
+  return typeof view?.render === 'function' && typeof view.contentType === 'string' && view.contentType.includes('/')
+}
