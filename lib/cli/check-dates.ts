@@ -3,7 +3,6 @@ import { eachField } from '../commands/plan.js'
 import { placeOf } from '../dispatch/caller.js'
 import type { DispatcherSite } from '../dispatch/site.js'
 import { usesWeekYear } from '../text/date-pattern.js'
-import { hasLetter } from '../text/date-tokens.js'
 import { quote } from '../text/wording.js'
 import { warning, type Finding } from './findings.js'
 import { homesOf, withStandIn } from './stand-in.js'
@@ -29,9 +28,9 @@ export async function checkDates(site: DispatcherSite): Promise<Finding[]> {
   return findings
 }
 
-/** With a week, as in `YYYY-'W'ww`, the year of the week is what is meant. */
+/** Warns of a `Y` in a date pattern. */
 export function checkYear(pattern: string | undefined, owner: string, place: string | undefined): Finding[] {
-  if (pattern === undefined || !usesWeekYear(pattern) || hasLetter(pattern, 'w')) return []
+  if (pattern === undefined || !usesWeekYear(pattern)) return []
   const message = `${owner} has the date pattern ${quote(pattern)}. In Java, Y is the year of the week; here it is read as y. Write y.`
   return [warning('weekYear', place, message)]
 }
