@@ -1,4 +1,4 @@
-import { RequestError } from '../errors.js'
+import { RequestError, StoreError } from '../errors.js'
 import type { Exchange } from '../http/exchange.js'
 import { saveFlash } from '../http/flash.js'
 import { encodeUrl, spellingOf } from '../http/paths.js'
@@ -43,7 +43,13 @@ export async function sendRedirect(exchange: Exchange, { url, options }: Redirec
   const location = encodeUrl(url) || encodeUrl(exchange.prefix + exchange.path)
   if (options.flash && isOwn) {
     const { pathname } = new URL(location, `http://own${exchange.sentPath}`)
-    await saveFlash(exchange.sessionSurroundings, spellingOf(pathname).decoded, options.flash)
+    await saveFlash(exchange.sessionSurroundings, spellingOf(pathname).decoded, options.flash).catch(
+      (error: unknown) => {
+        // The action's work is done, and a 503 would have the client do it again.
+        if (!(error instanceof StoreError)) throw error
+        ctx.app.emit('error', error, ctx)
+      },
+    )
   }
   ctx.status = options.status ?? (method === 'GET' || method === 'HEAD' ? 302 : 303)
   ctx.set('Location', location)

@@ -12,7 +12,7 @@ import {
   MultiActionController,
   redirect,
 } from 'koa-multiaction'
-import type { ActionRequest, ActionResponse } from 'koa-multiaction'
+import { MemoryStore, type ActionRequest, type ActionResponse } from 'koa-multiaction'
 import { echoController, echoViews } from '../support/dispatch.js'
 import { serve } from '../support/http.js'
 
@@ -121,6 +121,20 @@ describe('a redirect', () => {
     assert.deepEqual((await client.get('/books/run')).json.model, { saved: 'Emma' })
     assert.deepEqual((await client.get('/books/run')).json.model, {})
   })
+})
+
+it('a failing store costs a redirect and its page only the flash attributes', async (t) => {
+  const store = new MemoryStore()
+  const run: Run = (request) => (request.method === 'POST' ? redirect('/run', { flash: { a: 1 } }) : request.flash)
+  const controller = new MultiActionController({ delegate: { actions: { run: {} }, run } })
+  const client = await serve(t, controller.middleware({ store }))
+  await client.post('/run')
+  for (const name of ['get', 'set'] as const) t.mock.method(store, name, () => Promise.reject(new Error('Down.')))
+  assert.deepEqual([(await client.post('/run')).status, (await client.get('/run')).json], [303, {}])
+  assert.deepEqual(
+    client.errors.map(({ name }) => name),
+    ['StoreError', 'StoreError'],
+  )
 })
 
 describe('a forward', () => {
