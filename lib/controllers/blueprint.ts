@@ -37,6 +37,8 @@ export interface Action {
   readonly allowedFields?: readonly string[]
   readonly requiredFields?: readonly string[]
   readonly lastModified?: (request: ActionRequest) => unknown
+  /** Called before the request waits for its turn under `synchronizeOnSession`. */
+  readonly beforeWaiting?: (exchange: Exchange) => Promise<void>
   run(exchange: Exchange): unknown
 }
 

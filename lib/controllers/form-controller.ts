@@ -3,13 +3,13 @@ import type { Draft } from '../commands/command.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
-import { isOfUnknownClass } from '../http/stored-value.js'
 import { ModelAndView, modelOf } from '../views/model-and-view.js'
 import { binderOf, BindingController, checkedCommand, newCommand } from './binding-controller.js'
 import type { CommandControllerOptions } from './binding-controller.js'
 import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Awaitable, type Blueprint } from './blueprint.js'
 import { nameOf } from './declarations.js'
 import { KeptForm } from './kept-form.js'
+import { noteArrival } from './submit-once.js'
 
 /** The options that all form controllers have. Their `cacheSeconds` is 0 by default. */
 export interface FormControllerOptions<T extends object = object> extends CommandControllerOptions<T> {
@@ -79,7 +79,8 @@ export abstract class FormController<T extends object> extends BindingController
   /** @internal */
   override [BLUEPRINT](): Blueprint {
     if (this.formBackingObject === FormController.prototype.formBackingObject) newCommand(this, 'formBackingObject')
-    return super[BLUEPRINT]()
+    const blueprint = super[BLUEPRINT]()
+    return { ...blueprint, actions: blueprint.actions.map((action) => ({ ...action, beforeWaiting: noteArrival })) }
   }
 }
 
@@ -99,17 +100,6 @@ export async function backingObject<T extends object>(
   request: ActionRequest,
 ): Promise<T> {
   return checkedCommand(controller, 'formBackingObject', await controller.formBackingObject(request))
-}
-
-/** A copy of the command that a form holds, if it holds one that the controller can use. */
-export async function storedCommand<T extends object>(
-  controller: FormController<T>,
-  request: ActionRequest,
-  form: KeptForm,
-): Promise<T | undefined> {
-  // Another process made this command. A class that only the hook names is not known here until it has run.
-  if (isOfUnknownClass(form.contents.command)) await controller.formBackingObject(request)
-  return form.restore(form.contents.command, controller[OPTIONS].commandClass)
 }
 
 /** A form's view and model: the command and its errors, the form's id, the reference data, then the control model. */

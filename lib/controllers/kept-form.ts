@@ -14,6 +14,8 @@ export interface FormContents {
   page?: number
   /** A wizard's command without anyone's answers. */
   initial?: unknown
+  /** The lists of `initial` that were posted to their last row, with their lengths. */
+  rows?: Record<string, number>
 }
 
 /** Format 1 of `form:<owner>:<id>`. `forms:<owner>` lists a session's ids, as `{ ids }`, the latest last. */

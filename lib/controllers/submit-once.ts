@@ -1,10 +1,21 @@
 import { createHash } from 'node:crypto'
-import type { Exchange } from '../http/exchange.js'
+import type { Address, Exchange } from '../http/exchange.js'
 import { PairList, type Parameters } from '../http/parameters.js'
-import type { ActionResult, Awaitable } from './blueprint.js'
-import { storedCommand, type FormController } from './form-controller.js'
+import { isOfUnknownClass } from '../http/stored-value.js'
+import { OPTIONS, type ActionResult, type Awaitable } from './blueprint.js'
+import type { FormController } from './form-controller.js'
 import { KeptForm, type FormContents, type FormRecord, type Refusal } from './kept-form.js'
 import { recordAnswer, replay, storedFailure, type StoredAnswer } from './stored-answer.js'
+
+/** For a request that has to wait before it reaches `submitOnce`: how many submits its form had had when it arrived. */
+const arrivals = new WeakMap<Address, number>()
+
+/** Under `synchronizeOnSession`, copies of a submit wait for their session's turn. This is called before they do. */
+export async function noteArrival(exchange: Exchange): Promise<void> {
+  const record = await (await KeptForm.named(exchange, controlsOf(exchange).get('_form')))?.read()
+  KeptForm.leave(exchange)
+  if (record) arrivals.set(exchange.address, serialOf(record))
+}
 
 /**
  * Runs `submit` under its form's lock, and stores the answer before the lock is freed. The form ends unless `submit`
@@ -30,13 +41,24 @@ export async function submitOnce<T extends object>(
     const record = await form.read()
     if (!record) return refuse('formExpired')
     const { state, last, contents } = record
-    const hasWaited = last?.serial !== onArrival.last?.serial
+    const hasWaited = serialOf(record) !== (arrivals.get(exchange.address) ?? serialOf(onArrival))
     if (state === 'running') return refuse('formInterrupted', contents)
     if (last?.answer && last.digest === digest && (state !== 'open' || hasWaited)) return repeat(exchange, last.answer)
     if (state === 'done') return refuse('formSubmitted', contents)
     const stored = state === 'open' && (await storedCommand(controller, exchange, form))
     return stored ? run(exchange, form, record, digest, () => steps.submit(stored, form)) : refuse('formExpired')
   })
+}
+
+/** A copy of the command that a form holds, if it holds one that the controller can use. */
+export async function storedCommand<T extends object>(
+  controller: FormController<T>,
+  request: Exchange,
+  form: KeptForm,
+): Promise<T | undefined> {
+  // Another process made this command. A class that only the hook names is not known here until it has run.
+  if (isOfUnknownClass(form.contents.command)) await controller.formBackingObject(request)
+  return form.restore(form.contents.command, controller[OPTIONS].commandClass)
 }
 
 /** The parameters that steer a form, such as `_form` and `_page`. A JSON body may hold them too; `false` is no press. */
@@ -72,12 +94,16 @@ async function run(
     answer = storedFailure(error)
     throw error
   } finally {
-    const last = { serial: (record.last?.serial ?? 0) + 1, digest, answer }
+    const last = { serial: serialOf(record) + 1, digest, answer }
     if (form.isShown) await form.write({ state: 'open', contents: form.contents, last })
     // Once the submit has returned it is not to run again, even if its view then fails.
     else if (hasReturned) await form.write({ state: form.ending ?? 'done', contents: form.remains, last })
     else await form.write({ state: 'open', contents: record.contents, last })
   }
+}
+
+function serialOf({ last }: FormRecord): number {
+  return last?.serial ?? 0
 }
 
 /** The first request has been through the error handlers already, so a repeated failure goes past them. */

@@ -8,11 +8,11 @@ import { isAnswered } from '../http/response.js'
 import { redirect, type Redirect } from '../views/redirect.js'
 import { bindAndValidate, binderOf } from './binding-controller.js'
 import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Awaitable, type Blueprint } from './blueprint.js'
-import { addRefusal, backingObject, FormController, formPage, storedCommand, successPage } from './form-controller.js'
+import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
 import { KeptForm } from './kept-form.js'
 import { restoreErrors, storedErrors } from './stored-errors.js'
-import { submitOnce } from './submit-once.js'
+import { storedCommand, submitOnce } from './submit-once.js'
 
 /** Options of `TwoPhaseFormController`. */
 export interface TwoPhaseFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {

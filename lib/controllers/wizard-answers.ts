@@ -29,7 +29,7 @@ export class WizardAnswers {
     reset(this.#root, this.command, this.#copy(this.form.contents.initial), fields)
     const sent = new Assignments(this.#root, this.exchange.site.limits.depth, this.exchange.sources())
     const names = new Set([...sent.byName.values()].flatMap(({ path }) => path.steps.map(({ name }) => name)))
-    dropUnsentRows(this.#root, this.command, fields, names)
+    this.#dropRemovedRows(this.#root, this.command, fields, names)
   }
 
   /**
@@ -37,7 +37,7 @@ export class WizardAnswers {
    * page's fields, and rows that they added to this page or removed from it.
    */
   watchHooks(fields: Fields): () => void {
-    const before = this.#copy(this.form.stored(this.command))
+    const before = this.#snapshot()
     const storedAt = (path: FieldPath, value: unknown): unknown =>
       toStored(value, this.exchange.site.editors, path.field)
     const carry = (parent: FieldPath, was: object, now: object, initial: object): void => {
@@ -51,7 +51,7 @@ export class WizardAnswers {
     }
     return () => {
       const initial = this.#copy(this.form.contents.initial)
-      carry(this.#root, before, this.command, initial)
+      carry(this.#root, before, this.#snapshot(), initial)
       this.form.contents.initial = this.form.stored(initial)
     }
   }
@@ -70,9 +70,27 @@ export class WizardAnswers {
 
   /** What a finished wizard keeps, for someone who goes back and changes a page: the answers, but for secrets. */
   remains(): FormContents {
-    const copy = this.#copy(this.form.stored(this.command))
+    const copy = this.#snapshot()
     dropSecrets(this.#root, copy)
     return { command: this.form.stored(copy) }
+  }
+
+  /**
+   * The last rows of a list were removed if they were posted before and now are not. One that was never posted stays,
+   * since a row of unticked boxes sends nothing.
+   */
+  #dropRemovedRows(path: FieldPath, value: unknown, fields: Fields, sent: ReadonlySet<string>): void {
+    const { contents } = this.form
+    const entries = path.entriesOf(value)
+    for (const [child, entry] of entries) this.#dropRemovedRows(child, entry, fields, sent)
+    if (!Array.isArray(value) || value.length === 0 || !path.isWithin(fields)) return
+    const length = 1 + entries.findLastIndex(([row, entry]) => sent.has(row.name) || holdsFile(row, entry))
+    if (length === entries.length) contents.rows = { ...contents.rows, [path.name]: length }
+    else if (length > 0 && contents.rows?.[path.name] === entries.length) value.length = length
+  }
+
+  #snapshot(): object {
+    return this.#copy(this.form.stored(this.command))
   }
 
   #copy(stored: unknown): object {
@@ -89,8 +107,8 @@ function reset(parent: FieldPath, value: unknown, initial: unknown, fields: Fiel
   const type = parent.field.command?.()
   const firsts = new Map(parent.entriesOf(initial ?? (type && new type())).map(([{ key }, entry]) => [key, entry]))
   for (const [path, entry] of parent.entriesOf(value)) {
-    if ((path.field.item ?? path.field).kind === 'file') continue
     const first = firsts.get(path.key)
+    if (entry === first || (path.field.item ?? path.field).kind === 'file') continue
     if (type && path.isWithin(fields) && !holdsFile(path, entry)) Reflect.set(value as object, path.key, first)
     else reset(path, entry, first, fields)
   }
@@ -99,14 +117,6 @@ function reset(parent: FieldPath, value: unknown, initial: unknown, fields: Fiel
 function holdsFile(path: FieldPath, value: unknown): boolean {
   if (path.field.kind === 'file') return value != null
   return path.entriesOf(value).some(([child, entry]) => holdsFile(child, entry))
-}
-
-/** A list of the page, of which some rows were sent, ends with the last of them. */
-function dropUnsentRows(path: FieldPath, value: unknown, fields: Fields, sent: ReadonlySet<string>): void {
-  const entries = path.entriesOf(value)
-  const last = entries.findLastIndex(([{ name }]) => sent.has(name))
-  if (Array.isArray(value) && last >= 0 && path.isWithin(fields)) value.length = last + 1
-  for (const [child, entry] of entries) dropUnsentRows(child, entry, fields, sent)
 }
 
 function dropSecrets(parent: FieldPath, value: unknown): void {

@@ -125,6 +125,7 @@ export class Call implements Target, Stage {
     }
     const session = options.synchronizeOnSession && (await exchange.session({ create: false }))
     if (!session) return this.respond(() => action.run(exchange))
+    await action.beforeWaiting?.(exchange)
     await exchange.lock(`turn:${session.owner}`, async () => {
       await exchange.sessions!.refresh()
       // The request before this one may have ended the session.
