@@ -51,7 +51,8 @@ export function inputConstraints(
 }
 
 /** A browser must not insist on a field inside an optional object, since all of that may be left blank. */
-export function mustBeFilled({ owner, target }: BindingResult, path: FieldPath): boolean {
+export function mustBeFilled(result: BindingResult, path: FieldPath): boolean {
+  const { owner, target } = result
   const { field } = path
   // A file from this request is gone by the next, but one that the command had before stays.
   const keepsFile = isFile(field) && path.valueIn(target) != null && !owner.sentAt(path)
