@@ -50,7 +50,16 @@ export class Cookie {
     const age =
       value === '' ? '; Max-Age=0; Expires=Thu, 01 Jan 1970 00:00:00 GMT' : seconds ? `; Max-Age=${seconds}` : ''
     const own = `${this.name}=${value}${this.#attributes}${(this.#secure ?? ctx.secure) ? '; Secure' : ''}${age}`
-    ctx.set('Set-Cookie', [...cookiesSet(ctx).filter((other) => !other.startsWith(`${this.name}=`)), own])
+    ctx.set('Set-Cookie', [...this.#others(ctx), own])
+  }
+
+  /** Takes back `write`, so that the client keeps what it has. */
+  withdraw(ctx: Context): void {
+    ctx.set('Set-Cookie', this.#others(ctx))
+  }
+
+  #others(ctx: Context): string[] {
+    return cookiesSet(ctx).filter((line) => !line.startsWith(`${this.name}=`))
   }
 }
 

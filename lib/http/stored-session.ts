@@ -163,6 +163,8 @@ class StoredSession implements OwnedSession {
   #adopt(record: SessionRecord | undefined): void {
     if (record) [this.#record, this.#stored] = [record, new Map(record.values)]
     else this.#isEnded = true
+    // A new id that will never be stored must not take the place of one that the other request has given out.
+    if (!record && this.#id !== this.#storedId) this.#around.settings.cookie.withdraw(this.#around.ctx)
   }
 
   #collectChanges(): void {

@@ -150,6 +150,14 @@ describe('finishing a wizard', () => {
     assert.equal(outline(await post('_page=2&card=1&_finish=')), '200 done')
   })
 
+  it('can go on to a new wizard, which has nothing of the old', async (t) => {
+    const { post, wizard, id } = await start(t)
+    wizard.processFinish = (request, response) => wizard.showNewForm(request, response)
+    await post('name=Ada&_target2=')
+    const { view, formId, command } = (await post('card=1&_finish=')).json
+    assert.deepEqual([view, formId === id, command.name], ['who', false, undefined])
+  })
+
   it('keeps every page if processFinish throws', async (t) => {
     const { post, wizard } = await start(t)
     await post('name=Ada&_target2=')

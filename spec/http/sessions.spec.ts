@@ -76,11 +76,18 @@ describeOnEveryStore('a session', (newStore) => {
       await run(client, logIn)
       const old = twin()
       const hold = gate()
-      const slow = send(old, (session) => hold.pass().then(() => session.set('user', 'eve')))
-      await hold.reached
+      let loaded = 0
+      const late = (work: (session: Session) => void) =>
+        send(old, async (session) => {
+          loaded++
+          await hold.pass()
+          work(session)
+        })
+      const slow = [late((session) => session.set('user', 'eve')), late((session) => session.regenerate())]
+      await until(() => loaded === 2)
       await run(client, (session) => session[end]())
       hold.open()
-      assert.equal((await slow).headers['set-cookie'], undefined)
+      for (const answer of slow) assert.equal((await answer).headers['set-cookie'], undefined)
       assert.deepEqual([await exists(old), client.cookies.has(COOKIE)], [false, left !== undefined])
       assert.equal(await run(client, user), left)
     })

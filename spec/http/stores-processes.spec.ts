@@ -63,7 +63,12 @@ describeWithRedis('two server processes on one Redis', (server) => {
   it('run a fifty-fold submit once', async () => {
     const both = visitor()
     const { post } = await openTab(both[0])
-    const answers = await Promise.all(Array.from({ length: 50 }, (_, index) => post('name=fifty', both[index % 2])))
+    const copies = Promise.all(Array.from({ length: 50 }, (_, index) => post('name=fifty&hold=', both[index % 2])))
+    await until(() => runsOf('fifty'))
+    // The action is held until both processes have got to requests that were sent after the copies.
+    for (const client of both) await client.get('/count')
+    await redis.set('go:fifty', 'yes')
+    const answers = await copies
     assert.equal(new Set(answers.map(({ status, text }) => status + text)).size, 1)
     assert.deepEqual([answers[0]!.json.run, await runsOf('fifty')], [1, 1])
   })

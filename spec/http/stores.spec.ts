@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { once } from 'node:events'
+import { EventEmitter } from 'node:events'
 import { describe, it } from 'node:test'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Redis } from 'ioredis'
@@ -67,6 +67,16 @@ it('stops the start for a RedisStore without a client, or with a bad option', ()
   assert.throws(() => new RedisStore({ call: async () => 0 }, { leaseSeconds: 0 }), /above 0/)
 })
 
+it('lets a RedisStore recover with a client that never settles the commands of a lost connection', async () => {
+  const client = Object.assign(new EventEmitter(), { call: () => new Promise<unknown>(() => {}) })
+  const store = new RedisStore(client, { timeoutSeconds: 0.01 })
+  await assert.rejects(store.get('a'), StoreError)
+  client.call = async () => 'back'
+  await assert.rejects(store.get('a'), /not reachable/)
+  client.emit('ready')
+  assert.equal(await store.get('a'), 'back')
+})
+
 describeWithRedis('RedisStore', (redis) => {
   it("puts every key under its prefix and the client's, and lets each expire", async (t) => {
     const client = new Redis(redis.url, { keyPrefix: 'app:' })
@@ -84,23 +94,6 @@ describeWithRedis('RedisStore', (redis) => {
     const client = (await redis.connect(t, 'ioredis')) as Redis
     await new RedisStore(client).lock('taken', () => client.set('multiaction:lock:taken', 'another'))
     assert.equal(await client.get('multiaction:lock:taken'), 'another')
-  })
-
-  it('recovers with a client that drops the commands of a lost connection', async (t) => {
-    const client = new Redis(redis.url, { autoResendUnfulfilledCommands: false })
-    t.after(() => client.disconnect())
-    const store = new RedisStore(client, { timeoutSeconds: 0.5 })
-    await once(client, 'ready')
-    redis.signal('SIGSTOP')
-    await assert.rejects(store.get('a'), StoreError)
-    await redis.stop()
-    await redis.start()
-    await until(() =>
-      store.get('a').then(
-        () => true,
-        () => false,
-      ),
-    )
   })
 
   for (const library of CLIENTS) {
