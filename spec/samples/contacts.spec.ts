@@ -96,6 +96,15 @@ test('an extension, a parameter or Accept chooses the format', async () => {
   assert.equal((await client.get(address, { accept: 'image/png' })).status, 406)
 })
 
+test('a program that sends Accept and follows the redirect of a save gets the contact in that format', async () => {
+  for (const accept of ['application/json', 'application/xml']) {
+    const saved = await client.post('/contacts', { json: { name: 'Nemo' }, headers: { accept } })
+    const answer = await client.get(saved.headers.location!, { accept })
+    assert.deepEqual([answer.status, answer.type], [200, accept])
+    assert.match(answer.text, /Nemo/)
+  }
+})
+
 test('what JSON and XML send can be saved again unchanged', async () => {
   const address = await add({
     name: MARKUP,
