@@ -18,19 +18,22 @@ export async function load(path: string): Promise<{ dispatcher: unknown; command
   // CommonJS that was compiled from a module has its default export one level down.
   const outer = exports.default as { __esModule?: boolean; default?: unknown } | undefined
   const dispatcher: unknown = await (outer?.__esModule ? outer.default : outer)
+  if (typeof dispatcher !== 'object' || dispatcher === null || !('site' in dispatcher && 'middleware' in dispatcher)) {
+    const message = `The default export of ${path} must be a Dispatcher, and is ${kindOf(dispatcher)}.`
+    throw new UsageError(`${message} Write: export default dispatcher`)
+  }
+  const failures: string[] = []
   for (const copy of copiesFor(file)) {
-    const commands = await copy().catch(() => undefined)
+    const commands = await copy().catch((error: unknown) => void failures.push(String(error)))
     if (commands?.isDispatcher(dispatcher)) return { dispatcher, commands }
   }
-  const kind =
-    dispatcher == null
-      ? 'missing'
-      : typeof dispatcher === 'object'
-        ? `of the class ${dispatcher.constructor?.name}`
-        : `a ${typeof dispatcher}`
-  throw new UsageError(
-    `The default export of ${path} must be a Dispatcher, and is ${kind}. Write: export default dispatcher`,
-  )
+  const message = `${path} has its own copy of koa-multiaction, as a bundle does. Name a module that imports it.`
+  throw new UsageError([message, ...new Set(failures)].join('\n'))
+}
+
+function kindOf(value: unknown): string {
+  if (value == null) return 'missing'
+  return typeof value === 'object' ? `of the class ${value.constructor?.name}` : `a ${typeof value}`
 }
 
 async function importFile(file: string, path: string): Promise<{ default?: unknown }> {

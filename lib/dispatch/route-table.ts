@@ -28,6 +28,8 @@ export interface Entry {
 /** `shadowed`: another pattern takes all its paths. `outside`: none of them is sent to its controller. */
 export type Loss = { readonly kind: 'shadowed'; readonly by: string } | { readonly kind: 'outside' }
 
+const linesByRoutes = new WeakMap<readonly Route[], PatternIndex<string>>()
+
 /** Every address of a dispatcher, in the order of declaration. Whether one is reached is found by trying examples. */
 export function routeTable(site: DispatcherSite): Entry[] {
   return [...site.mappings.controllers.values()].flatMap((mapped) => {
@@ -79,7 +81,9 @@ export function leadsTo(site: DispatcherSite, pattern: string, { mapping, route,
 
 /** The lines of a URL map, ranked as its resolver ranks them. */
 export function linesOf(routes: readonly Route[]): PatternIndex<string> {
-  return indexOf(routes.flatMap(({ pattern, place }) => (place ? pattern : [])))
+  if (!linesByRoutes.has(routes))
+    linesByRoutes.set(routes, indexOf(routes.flatMap(({ pattern, place }) => (place ? pattern : []))))
+  return linesByRoutes.get(routes)!
 }
 
 /** Where a route was written. Mappings that are given in code have no line of their own. */

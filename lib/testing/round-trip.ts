@@ -1,6 +1,6 @@
 import { createServer, request, type IncomingHttpHeaders, type IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
-import { duplexPair } from 'node:stream'
+import { Duplex } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import type Koa from 'koa'
 
@@ -55,11 +55,8 @@ export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoi
   }
   const handle = watched.callback()
 
-  const [near, far] = duplexPair()
-  far.on('close', () => near.push(null))
-  // No timeout can run out in memory, but code that sets one must find the methods.
-  for (const end of [near, far])
-    Object.assign(end, { setTimeout: () => end, setNoDelay: () => end, setKeepAlive: () => end })
+  const near: Duplex = endOfWire(() => far)
+  const far: Duplex = endOfWire(() => near)
   Object.assign(far, { remoteAddress: '127.0.0.1', encrypted: isSecure })
   createServer((req, res) => void (handling = handle(req, res))).emit('connection', far)
 
@@ -80,4 +77,24 @@ export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoi
     near.destroy()
     far.destroy()
   }
+}
+
+/**
+ * Stands in for a socket. Node's `duplexPair` stalls on a streamed answer in Node 24, and before that does not tell one
+ * end that the other has closed. A promise defers each write, since a test may have faked the timers.
+ */
+function endOfWire(other: () => Duplex): Duplex {
+  const send = (chunk: Buffer | null, done: () => void): void =>
+    void Promise.resolve().then(() => {
+      other().push(chunk)
+      done()
+    })
+  const end = new Duplex({
+    read() {},
+    write: (chunk: Buffer, _encoding, done) => send(chunk, done),
+    final: (done) => send(null, done),
+    destroy: (error, done) => send(null, () => done(error)),
+  })
+  // No timeout can run out in memory, but code that sets one must find the methods.
+  return Object.assign(end, { setTimeout: () => end, setNoDelay: () => end, setKeepAlive: () => end })
 }
