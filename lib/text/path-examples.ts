@@ -2,7 +2,10 @@ import { segmentsOf, type AntToken } from './ant-syntax.js'
 
 /** Values that no one would map by name, so that an example stands for all the paths of its pattern. */
 const FILLERS = ['q7z', '70707', 'Q', 'é-_~', '7', 'zq.zq', 'qzqzqzqzqzqzqzqz', '']
-const CHARACTERS = [...'qz7Q09afAF-_é~.'.split(''), ...Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index))]
+const CHARACTERS = [
+  ...'qz7Q09afAF-_é~.'.split(''),
+  ...Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index)),
+]
 const PIECE = /\[(?:\\.|[^\\\]])*\]|\\p\{\w+\}|\\.|\((?:\?:|\?<\w+>)?|(?:[*+?]|\{\d+,?\d*\})\??|./gisu
 
 /**
