@@ -3,7 +3,7 @@ import type { FieldPath } from '../commands/field-path.js'
 import { isCommand } from '../commands/plan.js'
 import { RequestError } from '../errors.js'
 import { quote } from '../text/wording.js'
-import type { Notation, Source } from './submission.js'
+import type { BindingLimits, Notation, Source } from './submission.js'
 import { xmlData } from './xml-data.js'
 
 /** One thing that a request asks for. Every kind of body becomes these, so that one set of rules holds for all. */
@@ -37,7 +37,7 @@ export class Assignments {
 
   constructor(
     private readonly root: FieldPath,
-    private readonly depth: number,
+    private readonly limits: BindingLimits,
     sources: readonly Source[],
   ) {
     for (const source of sources) {
@@ -54,7 +54,7 @@ export class Assignments {
   #read(source: Source): void {
     if ('pairs' in source) {
       const known = this.unknown.length
-      for (const [name, value] of source.pairs) this.#readNamed(name, value, 'form', true)
+      for (const pair of source.pairs) this.#readNamed(pair[0], pair[1], 'form', true)
       if (source.ambient) this.unknown.length = known
       return
     }
@@ -68,15 +68,15 @@ export class Assignments {
   }
 
   #readNamed(name: string, value: unknown, notation: Notation, isPair: boolean): void {
-    let path = this.root.find(name, this.depth)
+    let path = this.#find(name)
     let into = this.byName
     if (!path && name[0] === '_') {
-      path = this.root.find(name.slice(1), this.depth)
+      path = this.#find(name.slice(1))
       if (path) (this.#markers ??= new Map()).set(path.name, { path, action: 'reset', values: [], notation })
       return
     }
     if (!path && name[0] === '!') {
-      path = this.root.find(name.slice(1), this.depth)
+      path = this.#find(name.slice(1))
       if (!path) return
       into = this.#defaults ??= new Map()
     }
@@ -91,28 +91,54 @@ export class Assignments {
 
   #readData(path: FieldPath, value: unknown, notation: Notation, into: ByName): void {
     if (value === undefined) return
-    if (path.steps.length > this.depth) {
-      const message = `${quote(path.name)} is nested deeper than the limit depth (${this.depth}).`
+    this.#checkLength(path)
+    if (path.steps.length > this.limits.depth) {
+      const message = `${quote(path.name)} is nested deeper than the limit depth (${this.limits.depth}).`
       throw new RequestError(message, { code: 'limitExceeded' })
     }
     const { field } = path
-    const children = field.scalar ? undefined : childrenOf(path, value)
-    if (!children || (isSequence(field) && field.item!.scalar && children.length > 0)) {
-      const values = children ? children.map(([, element]) => element) : [value]
-      const isArray = children !== undefined && notation !== 'form'
-      into.set(path.name, { path, action: value === null ? 'clear' : 'set', values, notation, isArray })
-      return
-    }
-    const action = children.length === 0 ? 'create' : field.item ? 'replace' : undefined
     const before = into.size
-    for (const [key, entry] of children) {
-      const child = path.child(key)
-      if (child) this.#readData(child, entry, notation, into)
-      else this.unknown.push(`${path.name}.${key}`)
+    let parts: number
+    if (isSequence(field) && (Array.isArray(value) || value instanceof Set)) {
+      const values = [...(value as Iterable<unknown>)].map((element) => element ?? null)
+      parts = values.length
+      if (parts > 0 && field.item!.scalar) {
+        return void into.set(path.name, { path, action: 'set', values, notation, isArray: notation !== 'form' })
+      }
+      for (let index = 0; index < parts; index++) this.#readData(path.at(index), values[index], notation, into)
+    } else if (!field.scalar && !isSequence(field) && isRecord(value)) {
+      const keys = Object.keys(value)
+      parts = keys.length
+      for (const key of keys) this.#readEntry(path, key, value[key], notation, into)
+    } else if (!field.scalar && !isSequence(field) && value instanceof Map) {
+      parts = value.size
+      for (const [key, entry] of value) this.#readEntry(path, String(key), entry, notation, into)
+    } else {
+      return void into.set(path.name, { path, action: value === null ? 'clear' : 'set', values: [value], notation })
     }
+    const action = parts === 0 ? 'create' : field.item ? 'replace' : undefined
     // An element whose keys are all unknown still takes its place in the list.
     const isBareElement = into.size === before && path.parent!.field.item !== undefined
     if (action || isBareElement) into.set(path.name, { path, action: action ?? 'create', values: [], notation })
+  }
+
+  #readEntry(parent: FieldPath, key: string, value: unknown, notation: Notation, into: ByName): void {
+    const path = parent.child(key)
+    if (path) this.#readData(path, value, notation, into)
+    else this.unknown.push(`${parent.name}.${key}`)
+  }
+
+  #find(name: string): FieldPath | undefined {
+    const path = this.root.find(name, this.limits.depth)
+    if (path) this.#checkLength(path)
+    return path
+  }
+
+  /** Every place below a map's key has that key in its name, so a long one would be copied thousands of times. */
+  #checkLength({ name }: FieldPath): void {
+    if (name.length <= this.limits.nameLength) return
+    const message = `The name ${quote(name)} is past the limit nameLength (${this.limits.nameLength}).`
+    throw new RequestError(message, { code: 'limitExceeded' })
   }
 
   /** A later source replaces a name, and all that lies below it. */
@@ -131,16 +157,9 @@ export class Assignments {
 
 /** Whether a value that was sent says nothing. */
 export function isBlank(value: unknown): boolean {
-  return value == null || (typeof value === 'string' && value.trim() === '')
-}
-
-/** The parts of `value`, if it has the shape that the field at `path` declares. */
-function childrenOf({ field }: FieldPath, value: unknown): [string | number, unknown][] | undefined {
-  if (isSequence(field)) {
-    return Array.isArray(value) || value instanceof Set ? Array.from(value, (item, i) => [i, item ?? null]) : undefined
-  }
-  if (value instanceof Map) return [...value].map(([key, entry]) => [String(key), entry])
-  return isRecord(value) ? Object.entries(value) : undefined
+  if (typeof value !== 'string') return value == null
+  // Most texts start with a visible ASCII character, which spares the trimming.
+  return value === '' || (!(value.charCodeAt(0) > 0x20 && value.charCodeAt(0) < 0x7f) && value.trim() === '')
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

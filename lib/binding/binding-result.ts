@@ -1,11 +1,11 @@
 import type { Draft } from '../commands/command.js'
-import { isSecret, isSequence, revealsSecret, typeNamesOf } from '../commands/field-definition.js'
+import { isSecret, isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { planOf } from '../commands/plan.js'
 import { StatusError } from '../errors.js'
-import { WORDING, type Wording } from '../messages/message-source.js'
 import { textOf, type Conversion } from './conversion.js'
-import { labelOf, messageCodes, type MessageCodesResolver } from './message-codes.js'
+import { errorFor } from './error-wording.js'
+import type { MessageCodesResolver } from './message-codes.js'
 
 /** An error on the command as a whole. */
 export interface ObjectError {
@@ -59,10 +59,6 @@ export class BindingResult<T extends object = object> {
   readonly owner: ResultOwner
   /** The errors in the order in which they were found. @internal */
   readonly rejections: Rejection[] = []
-  /** The texts that were sent for the places that have an error. @internal */
-  readonly typed = new Map<string, readonly string[]>()
-  /** The places whose text could not be bound. @internal */
-  readonly unbound = new Set<string>()
   /** The hidden fields that a form kept on the server needs. @internal */
   state: Record<string, string> | undefined
   /** Whether a summary on the page at hand should list an error at this place. @internal */
@@ -70,6 +66,8 @@ export class BindingResult<T extends object = object> {
   #fieldErrors: FieldError[] = []
   #globalErrors: ObjectError[] = []
   #omitted = 0
+  #typed: Map<string, readonly string[]> | undefined
+  #unbound: Set<string> | undefined
 
   /** @internal */
   constructor(target: T, owner: ResultOwner) {
@@ -102,6 +100,16 @@ export class BindingResult<T extends object = object> {
   /** The model for showing the form again: the command under its name, and this result. */
   get model(): Record<string, unknown> {
     return { [this.objectName]: this.target, [`BindingResult.${this.objectName}`]: this }
+  }
+
+  /** The texts that were sent for the places that have an error. @internal */
+  get typed(): Map<string, readonly string[]> {
+    return (this.#typed ??= new Map())
+  }
+
+  /** The places whose text could not be bound. @internal */
+  get unbound(): Set<string> {
+    return (this.#unbound ??= new Set())
   }
 
   /** @internal */
@@ -156,6 +164,15 @@ export class BindingResult<T extends object = object> {
       .flatMap(([element, item]) => this.typed.get(element.name) ?? conversion.print(element, item))
   }
 
+  /** The places that have an error by now or could not be bound, if there are any. @internal */
+  rejectedPlaces(): ReadonlySet<string> | undefined {
+    if (!this.hasErrors && !this.#unbound?.size) return undefined
+    const places = new Set<string>()
+    for (const name of this.unbound) places.add(name)
+    for (const { field } of this.#fieldErrors) places.add(field)
+    return places
+  }
+
   /** Keeps what was sent for a place, so that a form can show it again. @internal */
   keepTyped(path: FieldPath): void {
     const sent = this.owner.sentAt(path)
@@ -165,30 +182,17 @@ export class BindingResult<T extends object = object> {
 
   /** @internal */
   add(rejection: Rejection): void {
-    const { path, code } = rejection
+    const { path } = rejection
     if (path) this.keepTyped(path)
     const { surroundings } = this.owner.conversion
     if (this.rejections.length >= surroundings.limits.errors) {
       this.#omitted++
       return
     }
-    const rejectedValue =
-      path && revealsSecret(path.field, rejection.rejectedValue) ? undefined : rejection.rejectedValue
-    this.rejections.push({ ...rejection, rejectedValue })
-
-    const { objectName, messageCodesResolver } = this.owner
-    const label = path && labelOf(path, objectName)
-    const codes = messageCodes(messageCodesResolver, code, objectName, path, path && typeNamesOf(path.field))
-    const args = rejection.isBuiltIn ? [label, ...(rejection.args ?? [])] : (rejection.args ?? [])
-    const isBound =
-      rejection.isBuiltIn && path && path.field.kind !== 'date' && (code === 'minimum' || code === 'maximum')
-    const limit = isBound ? this.owner.conversion.print(path, args[1]) : undefined
-    const wording: Wording = { given: rejection.message, label, limit, sentences: sentencesFor(code, path) }
-    const error = path
-      ? { field: path.name, code, codes, rejectedValue, args, message: '' }
-      : { code, codes, args, message: '' }
-    Object.defineProperty(error, WORDING, { value: wording })
-    error.message = surroundings.messages.resolve(error, undefined, surroundings.context)
+    const isHidden = path && revealsSecret(path.field, rejection.rejectedValue)
+    const kept = isHidden ? { ...rejection, rejectedValue: undefined } : rejection
+    this.rejections.push(kept)
+    const error = errorFor(kept, this.owner)
     if (path) this.#fieldErrors.push(error as FieldError)
     else this.#globalErrors.push(error)
   }
@@ -210,14 +214,13 @@ export class BindingResult<T extends object = object> {
 /** A request whose values are not valid. Unless a handler takes it, the answer lists the errors, with status 422. */
 export class BindingError extends StatusError {
   override name = 'BindingError'
-  readonly result: BindingResult
+  declare readonly result: BindingResult
 
   constructor(result: BindingResult) {
     const count = result.rejections.length + result.omittedErrors
     super(422, 'invalidInput', `The request has ${count === 1 ? 'an invalid value' : `${count} invalid values`}.`)
     // Not enumerable: a logger that prints the error must not print the command, which may hold a secret.
-    this.result = result
-    Object.defineProperty(this, 'result', { enumerable: false })
+    Object.defineProperty(this, 'result', { value: result, writable: true, configurable: true })
   }
 }
 
@@ -230,11 +233,4 @@ export function resultsIn(model: object): BindingResult[] {
     if (value instanceof BindingResult) results.push(value)
   }
   return results
-}
-
-function sentencesFor(code: string, path: FieldPath | undefined): string[] {
-  if (!path) return [code]
-  const { field } = path
-  const kind = code === 'format' ? field.constraints.format : (isSequence(field) ? field.item! : field).kind
-  return [`${code}.${kind}`, code]
 }

@@ -41,7 +41,7 @@ export class Binding {
   ) {
     this.#conversion = result.owner.conversion
     const { limits } = this.#conversion.surroundings
-    this.sent = new Assignments(result.root, limits.depth, sources)
+    this.sent = new Assignments(result.root, limits, sources)
     this.#writer = new CommandWriter(result.target, {
       nestedPaths: rules.autoGrowNestedPaths,
       collectionSize: rules.autoGrowCollectionLimit ?? limits.collectionSize,
@@ -51,14 +51,17 @@ export class Binding {
 
   run(): void {
     const filter = FieldFilter.of(this.result.root, this.rules)
-    this.#dropIgnored(filter)
+    if (filter || this.sent.unknown.length > 0) this.#dropIgnored(filter)
     if (this.rules.requiredFields.length > 0) this.#dropMissing()
 
     // A whole list or object comes before its parts, wherever they stood in the request.
     const wholes: Assignment[] = []
-    for (const assignment of this.sent.byName.values()) if (!assignment.path.field.scalar) wholes.push(assignment)
-    for (const whole of wholes.sort((a, b) => a.path.steps.length - b.path.steps.length)) this.#apply(whole)
-    for (const assignment of this.sent.byName.values()) if (assignment.path.field.scalar) this.#apply(assignment)
+    const singles: Assignment[] = []
+    for (const assignment of this.sent.byName.values())
+      (assignment.path.field.scalar ? singles : wholes).push(assignment)
+    if (wholes.length > 1) wholes.sort((a, b) => a.path.steps.length - b.path.steps.length)
+    for (const whole of wholes) this.#apply(whole)
+    for (const single of singles) this.#apply(single)
     this.#writer.finish()
 
     if (this.sent.isForm) this.#untickAbsentBoxes(filter)
@@ -108,7 +111,8 @@ export class Binding {
     writer.write(holder, path, field.createDefault && isBlank(value) ? field.createDefault() : value)
   }
 
-  #convert({ path, values, notation, isArray }: Assignment): unknown {
+  #convert(assignment: Assignment): unknown {
+    const { path, values, notation } = assignment
     const conversion = this.#conversion
     const isText = values.length > 1 && notation === 'form' && values.every((value) => typeof value === 'string')
     const whole = values.length === 1 ? values[0] : isText ? values.join(',') : values
@@ -117,7 +121,11 @@ export class Binding {
       if (value === undefined) this.#failures.push({ path, sent: whole })
       return value
     }
+    return this.#convertElements(assignment, whole)
+  }
 
+  #convertElements({ path, values, notation, isArray }: Assignment, whole: unknown): unknown {
+    const conversion = this.#conversion
     const item = path.field.item!
     if (isArray) this.#writer.checkIndex([], path.at(values.length - 1), path.at(values.length - 1))
     const sent = !item.scalar && isBlank(whole) ? [] : values
@@ -143,7 +151,8 @@ export class Binding {
   #report(): void {
     const { result } = this
     const processor = this.rules.bindingErrorProcessor
-    for (const { path, sent, isMissing } of this.#failures.sort((a, b) => (a.path.name < b.path.name ? -1 : 1))) {
+    if (this.#failures.length > 1) this.#failures.sort((a, b) => (a.path.name < b.path.name ? -1 : 1))
+    for (const { path, sent, isMissing } of this.#failures) {
       result.unbound.add(path.name)
       const rejectedValue = revealsSecret(path.field, sent) ? undefined : sent
       result.typed.set(path.name, [textOf(rejectedValue)])

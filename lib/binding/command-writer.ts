@@ -30,7 +30,7 @@ export class CommandWriter {
     const { steps } = path
     for (let depth = 0; depth < steps.length - 1; depth++) {
       const step = steps[depth]!
-      let value = read(holder, step.key)
+      let value = read(holder, step)
       if (value == null) {
         if (!this.growth.nestedPaths) {
           const message = `The parameter ${quote(path.name)} lies in ${quote(step.name)}, which does not exist.`
@@ -40,7 +40,7 @@ export class CommandWriter {
         value = this.create(step.field, path)
         this.write(holder, step, value)
       }
-      holder = value instanceof Set ? this.#open(value) : (value as Holder)
+      holder = step.field.item && value instanceof Set ? this.#open(value) : (value as Holder)
     }
     this.checkIndex(holder, path, path)
     return holder
@@ -49,8 +49,8 @@ export class CommandWriter {
   /** Stores a value in the holder that `holderOf` gave. */
   write(holder: Holder, path: FieldPath, value: unknown): void {
     const { key, field } = path
-    if (holder instanceof Map) return void holder.set(key as string, value)
-    if (!Array.isArray(holder)) return void (holder[key] = value)
+    if (path.parent!.field.item && holder instanceof Map) return void holder.set(key as string, value)
+    if (!Array.isArray(holder)) return void ((holder as Record<string, unknown>)[key] = value)
     while (holder.length < (key as number)) {
       if (field.scalar) this.#spend(path)
       holder.push(field.scalar ? (field.createDefault?.() ?? null) : this.create(field, path))
@@ -79,7 +79,8 @@ export class CommandWriter {
   }
 
   finish(): void {
-    for (const [set, elements] of this.#openSets ?? []) {
+    if (!this.#openSets) return
+    for (const [set, elements] of this.#openSets) {
       set.clear()
       for (const element of elements) if (element !== null) set.add(element)
     }
@@ -98,6 +99,7 @@ export class CommandWriter {
   }
 }
 
-function read(holder: Holder, key: string | number): unknown {
-  return holder instanceof Map ? holder.get(key as string) : (holder as Record<string, unknown>)[key]
+function read(holder: Holder, { parent, key }: FieldPath): unknown {
+  if (parent!.field.item && holder instanceof Map) return holder.get(key as string)
+  return (holder as Record<string, unknown>)[key]
 }

@@ -1,6 +1,5 @@
 import type { FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
-import { planOf } from '../commands/plan.js'
 import { isBlank, type Assignment } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 
@@ -14,7 +13,7 @@ export interface Sent {
 export class FieldValidation {
   #seen: Set<unknown> | undefined
   #filled: Map<string, boolean> | undefined
-  #rejected: Set<string> | undefined
+  readonly #rejected: ReadonlySet<string> | undefined
 
   constructor(
     private readonly result: BindingResult,
@@ -22,9 +21,7 @@ export class FieldValidation {
     /** A wizard page's fields; nothing outside them is checked or changed. */
     private readonly scope: readonly string[] | undefined,
   ) {
-    if (result.hasErrors || result.unbound.size > 0) {
-      this.#rejected = new Set([...result.unbound, ...result.fieldErrors.map((error) => error.field)])
-    }
+    this.#rejected = result.rejectedPlaces()
   }
 
   run(): void {
@@ -34,13 +31,13 @@ export class FieldValidation {
   #checkObject(path: FieldPath, object: Record<string, unknown>): void {
     if (path.parent) {
       // The application's own objects may point back at each other.
-      if ((this.#seen ??= new Set([this.result.target])).has(object)) return
+      if (object === this.result.target || (this.#seen ??= new Set()).has(object)) return
       this.#seen.add(object)
     }
-    for (const [name] of planOf(path.field.command!()).fields) {
-      const value = object[name]
-      const settled = this.#check(path.at(name), value)
-      if (settled !== value) object[name] = settled
+    for (const property of path.properties) {
+      const value = object[property.key]
+      const settled = this.#check(property, value)
+      if (settled !== value) object[property.key] = settled
     }
   }
 
@@ -75,6 +72,14 @@ export class FieldValidation {
   }
 
   #checkElements(path: FieldPath, collection: unknown): void {
+    if (!Array.isArray(collection)) return this.#checkEntries(path, collection)
+    for (let index = 0; index < collection.length; index++) {
+      const settled = this.#check(path.at(index), collection[index])
+      if (settled !== collection[index]) collection[index] = settled
+    }
+  }
+
+  #checkEntries(path: FieldPath, collection: unknown): void {
     const entries = path.entriesOf(collection)
     let hasChanged = false
     for (const entry of entries) {
@@ -87,7 +92,6 @@ export class FieldValidation {
     for (const [{ key }, value] of entries) {
       if (collection instanceof Set) collection.add(value)
       else if (collection instanceof Map) collection.set(key, value)
-      else (collection as unknown[])[key as number] = value
     }
   }
 

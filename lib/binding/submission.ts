@@ -16,6 +16,7 @@ export type Source =
 
 /** The limits that binding itself enforces. */
 export interface BindingLimits {
+  readonly nameLength: number
   readonly depth: number
   readonly collectionSize: number
   readonly objects: number
@@ -36,7 +37,7 @@ export interface Surroundings {
 export const NO_SURROUNDINGS: Surroundings = {
   editors: new EditorTable(),
   messages: BUILT_IN_MESSAGES,
-  limits: { depth: 32, collectionSize: 256, objects: 10_000, errors: 100 },
+  limits: { nameLength: 1024, depth: 32, collectionSize: 256, objects: 10_000, errors: 100 },
   context: DEFAULT_CONTEXT,
 }
 

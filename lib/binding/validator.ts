@@ -94,7 +94,7 @@ function reporter(
   code: string,
   details: { isBuiltIn?: boolean; args?: unknown[]; message?: string },
 ) => void {
-  const rejected = new Set([...result.unbound, ...result.fieldErrors.map((error) => error.field)])
+  const rejected = result.rejectedPlaces()
   return (keys, code, details) => {
     let path: FieldPath = result.root
     for (const key of keys) {
@@ -102,7 +102,7 @@ function reporter(
       if (!child) break
       path = child
     }
-    if (path.steps.some(({ name }) => rejected.has(name))) return
+    if (path.steps.some(({ name }) => rejected?.has(name))) return
     // A schema library may quote the value in its message.
     const message =
       path.field.secret && quotes(details.message, path.valueIn(result.target)) ? undefined : details.message

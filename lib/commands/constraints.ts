@@ -71,7 +71,10 @@ export function numberCheck({ minimum, maximum }: Constraints): Check | undefine
 /** Checks `minItems` and `maxItems`, of a list or a set. */
 export function listCheck({ minItems, maxItems }: Constraints): Check | undefined {
   const check = schemaCheck('array', { minItems, maxItems })
-  return check && ((items: Iterable<unknown>, context) => check([...items] as never, context))
+  return (
+    check &&
+    ((items: Iterable<unknown>, context) => check((Array.isArray(items) ? items : [...items]) as never, context))
+  )
 }
 
 /** Checks on the digits, since ajv compares doubles and finds that 19.99 is no multiple of 0.01. */

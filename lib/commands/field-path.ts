@@ -20,6 +20,7 @@ export class FieldPath {
   readonly #tree: { readonly byName: Map<string, FieldPath>; room: number }
   #isKept: boolean
   #children: Map<string | number, FieldPath> | undefined
+  #properties: readonly FieldPath[] | undefined
 
   private constructor(
     readonly field: FieldDefinition,
@@ -47,14 +48,22 @@ export class FieldPath {
     const field = fields ? (Object.hasOwn(fields, key) ? fields[key] : undefined) : this.field.item
     if (!field || (isSequence(this.field) && !isIndex(key))) return undefined
     if (!this.#isKept || this.field.kind === 'map') return new FieldPath(field, this, key)
-    // A name from a request may be a substring that keeps the whole body alive; a copy does not.
-    const child = new FieldPath(field, this, structuredClone(key))
+    // A name from a request may be a substring that keeps the whole body alive, and is slower as a property's key.
+    const child = new FieldPath(field, this, fields ? Object.keys(fields).find((name) => name === String(key))! : key)
     if ((child.name === child.bare && child.steps.length <= 3) || this.#tree.room-- > 0) {
       child.#isKept = true
       this.#tree.byName.set(child.name, child)
       ;(this.#children ??= new Map()).set(child.key, child)
     }
     return child
+  }
+
+  /** The places of an object's fields, in the order of their declaration. */
+  get properties(): readonly FieldPath[] {
+    if (this.#properties) return this.#properties
+    const properties = Object.keys(this.field.command!().fields).map((name) => this.at(name))
+    if (properties.every((path) => path.#isKept)) this.#properties = properties
+    return properties
   }
 
   /** `child`, for a key that is known to be declared. */
@@ -68,7 +77,10 @@ export class FieldPath {
    */
   find(name: string, mostSteps = Infinity): FieldPath | undefined {
     const known = this.#tree.byName.get(name)
-    if (known && known.steps.length <= mostSteps) return known
+    return known && known.steps.length <= mostSteps ? known : this.#parse(name, mostSteps)
+  }
+
+  #parse(name: string, mostSteps: number): FieldPath | undefined {
     const parts = splitName(name, mostSteps)
     return parts?.reduce<FieldPath | undefined>((path, { text, bracket }, index) => {
       if (!path || path.field.command) return path?.child(text)
@@ -123,10 +135,10 @@ export class FieldPath {
   /** The value at this place in `command`, if everything that leads to it exists. */
   valueIn(command: unknown): unknown {
     let value = command
-    for (const { key } of this.steps) {
+    for (const { key, parent } of this.steps) {
       if (value == null) return undefined
-      value =
-        value instanceof Map ? value.get(key) : Reflect.get(value instanceof Set ? [...value] : Object(value), key)
+      if (parent!.field.item && value instanceof Set) value = [...value]
+      value = value instanceof Map ? value.get(key) : (value as Record<string, unknown>)[key]
     }
     return value
   }
@@ -134,8 +146,7 @@ export class FieldPath {
   /** The places directly below this one that exist in `value`, with their values. */
   entriesOf(value: unknown): [FieldPath, unknown][] {
     if (typeof value !== 'object' || value === null || this.field.scalar) return []
-    const fields = this.field.command?.().fields
-    if (fields) return Object.keys(fields).map((name) => [this.at(name), Reflect.get(value, name)])
+    if (this.field.command) return this.properties.map((path) => [path, Reflect.get(value, path.key)])
     if (value instanceof Map) return [...value].map(([key, entry]) => [this.at(String(key)), entry])
     return [...(value as Iterable<unknown>)].map((element, index) => [this.at(index), element])
   }

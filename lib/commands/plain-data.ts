@@ -43,6 +43,21 @@ export function plainData(value: unknown, options: DataOptions = {}, depth = 0):
   return data
 }
 
+/** Whether `JSON.stringify` writes a value as it would its `plainData`, so that the copy can be spared. */
+export function isPlainJson(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object') return typeof value !== 'bigint' && typeof value !== 'function'
+  if (value === null) return true
+  const { constructor, toJSON } = value as { constructor: unknown; toJSON?: unknown }
+  if (toJSON !== undefined || depth > DEEPEST) return toJSON === Date.prototype.toJSON
+  if (Array.isArray(value)) {
+    for (const element of value) if (!isPlainJson(element, depth + 1)) return false
+    return true
+  }
+  if (constructor !== Object) return false
+  for (const key in value) if (!isPlainJson((value as Record<string, unknown>)[key], depth + 1)) return false
+  return true
+}
+
 /** The declared fields of a command, as `plainData` gives them. */
 export function commandData(command: object, options: DataOptions = {}, depth = 0, type?: unknown): unknown {
   if (depth > DEEPEST) throw new TypeError('The command contains itself, so it cannot be sent as data.')

@@ -1,5 +1,6 @@
 import type { Middleware } from 'koa'
 import type { CommandType } from '../commands/command.js'
+import type { StatusError } from '../errors.js'
 import type { ActionRequest } from '../http/action-request.js'
 import type { CacheOptions } from '../http/caching.js'
 import type { Exchange } from '../http/exchange.js'
@@ -9,8 +10,7 @@ import type { ErrorHandlerTable } from './error-handlers.js'
 /** What an action, a hook or a handler may return: a view's name, a `ModelAndView`, a redirect, a model, or nothing. */
 export type ActionResult = string | object | null | undefined | void
 
-/** A value, or a promise of it. Every hook may be async. */
-export type Awaitable<T> = T | Promise<T>
+export type { Awaitable } from '../awaitable.js'
 
 /** The options that every controller has. */
 export interface ControllerOptions extends CacheOptions {
@@ -40,6 +40,11 @@ export interface Action {
   /** Called before the request waits for its turn under `synchronizeOnSession`. */
   readonly beforeWaiting?: (exchange: Exchange) => Promise<void>
   run(exchange: Exchange): unknown
+}
+
+/** What `run` gives in place of throwing, for bad input. That is common, and a throw costs as much as the binding. */
+export class Refusal {
+  constructor(readonly error: StatusError) {}
 }
 
 /** All that a dispatcher needs to know of a controller. It is drawn up once, when the controller is mapped. */

@@ -1,4 +1,5 @@
 import type { Middleware } from 'koa'
+import { after } from '../awaitable.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
@@ -70,15 +71,14 @@ export class Controller {
 }
 
 /** Gives a new binder the request's surroundings, then the dispatcher's `initBinder`, then the controller's. */
-export async function prepareBinder(
+export function prepareBinder(
   controller: Controller,
   request: ActionRequest,
   binder: DataBinder,
-): Promise<DataBinder> {
+): Awaitable<DataBinder> {
   const { site, surroundings } = Exchange.of(request)
   binder.enter(surroundings)
-  if (site.initBinder) await site.initBinder(request, binder)
-  const pending = controller.initBinder(request, binder)
-  if (pending) await pending
-  return binder
+  const shared = site.initBinder?.(request, binder)
+  const own = after(shared, () => controller.initBinder(request, binder))
+  return after(own, () => binder)
 }

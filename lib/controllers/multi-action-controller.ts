@@ -1,4 +1,6 @@
-import type { BindingResult } from '../binding/binding-result.js'
+import { after } from '../awaitable.js'
+import { BindingError, type BindingResult } from '../binding/binding-result.js'
+import { DataBinder } from '../binding/data-binder.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType } from '../commands/command.js'
 import { ConfigurationError, NoSuchActionError, SessionRequiredError } from '../errors.js'
@@ -7,7 +9,7 @@ import { Exchange } from '../http/exchange.js'
 import { InternalPathMethodNameResolver } from '../resolvers/internal-path.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
 import { declaredActions, type ActionOptions } from './action.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS } from './blueprint.js'
+import { BLUEPRINT, OPTION_NAMES, OPTIONS, Refusal } from './blueprint.js'
 import type { Action, ActionResult, Awaitable, Blueprint, ControllerOptions } from './blueprint.js'
 import { Controller } from './controller.js'
 import { nameOf } from './declarations.js'
@@ -67,18 +69,7 @@ export class MultiActionController extends Controller {
 
   /** Binds the request onto a command and validates it. */
   async bind(request: ActionRequest, command: object): Promise<BindingResult> {
-    const exchange = Exchange.of(request)
-    const binder = await this.createBinder(request, command)
-    const lists = exchange.address.target?.action
-    if (lists?.command && command instanceof lists.command) {
-      if (lists.allowedFields) binder.allowedFields = lists.allowedFields
-      if (lists.requiredFields)
-        binder.requiredFields = [...new Set([...binder.requiredFields, ...lists.requiredFields])]
-    }
-    exchange.binder = binder
-    binder.bind(request)
-    const own = this[OPTIONS].validators
-    return binder.validate(own ? [...exchange.site.validators, ...own] : exchange.site.validators)
+    return bindCommand(this, Exchange.of(request), command)
   }
 
   /** Called when the resolver names no declared action. If it does not answer, the next middleware may. */
@@ -123,25 +114,55 @@ export class MultiActionController extends Controller {
   }
 }
 
+// oxlint-disable-next-line typescript/unbound-method -- it is only compared
+const OWN_BIND = MultiActionController.prototype.bind
+
+/** What `bind` does, without a promise unless a hook or a validator gives one. */
+function bindCommand(controller: MultiActionController, exchange: Exchange, command: object): Awaitable<BindingResult> {
+  return after(controller.createBinder(exchange, command), (binder) => {
+    const lists = exchange.address.target?.action
+    if (lists?.command && command instanceof lists.command) {
+      if (lists.allowedFields) binder.allowedFields = lists.allowedFields
+      if (lists.requiredFields)
+        binder.requiredFields = [...new Set([...binder.requiredFields, ...lists.requiredFields])]
+    }
+    exchange.binder = binder
+    binder.bind(exchange)
+    const own = controller[OPTIONS].validators
+    const validators = own ? [...exchange.site.validators, ...own] : exchange.site.validators
+    if (validators.length > 0 || binder.constructor !== DataBinder) return binder.validate(validators)
+    binder.validateFields()
+    return binder.result
+  })
+}
+
 function actionOf(controller: MultiActionController, owner: Methods, key: string, options: ActionOptions): Action {
   const { name = key, session: needsSession, command: type, errors: takesErrors, lastModified, produces } = options
 
-  async function callWithArguments(request: Exchange): Promise<unknown> {
-    const args: unknown[] = []
-    if (needsSession) {
-      const session = await request.session({ create: false })
-      if (!session) throw new SessionRequiredError()
-      args.push(session)
-    }
-    if (type) {
-      const command = await controller.newCommandObject(request, type)
+  function bind(request: Exchange, type: CommandType): Awaitable<BindingResult> {
+    return after(controller.newCommandObject(request, type), (command) => {
       if (!(command instanceof type))
         throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
-      const result = await controller.bind(request, command)
-      if (takesErrors) args.push(result.target, result)
-      else args.push(result.valid())
-    }
-    return owner[key]!(request, request.ctx.response, ...args)
+      return controller.bind === OWN_BIND
+        ? bindCommand(controller, request, command)
+        : controller.bind(request, command)
+    })
+  }
+
+  function call(request: Exchange, ...session: unknown[]): unknown {
+    const { response } = request.ctx
+    if (!type) return owner[key]!(request, response, ...session)
+    return after(bind(request, type), (result) => {
+      if (takesErrors) return owner[key]!(request, response, ...session, result.target, result)
+      if (result.hasErrors) return new Refusal(new BindingError(result))
+      return owner[key]!(request, response, ...session, result.target)
+    })
+  }
+
+  async function callWithSession(request: Exchange): Promise<unknown> {
+    const session = await request.session({ create: false })
+    if (!session) throw new SessionRequiredError()
+    return call(request, session)
   }
 
   return {
@@ -150,6 +171,6 @@ function actionOf(controller: MultiActionController, owner: Methods, key: string
     needsSession,
     produces: produces === undefined ? undefined : [produces].flat(),
     lastModified: lastModified === undefined ? undefined : (request) => owner[lastModified]!(request),
-    run: needsSession || type ? callWithArguments : (request) => owner[key]!(request, request.ctx.response),
+    run: needsSession ? callWithSession : call,
   }
 }

@@ -1,13 +1,15 @@
+import { attempt, type Awaitable } from '../awaitable.js'
 import type { DataBinder } from '../binding/data-binder.js'
+import { Refusal } from '../controllers/blueprint.js'
 import type { Controller } from '../controllers/controller.js'
 import type { ErrorHandlerTable } from '../controllers/error-handlers.js'
-import { SessionRequiredError } from '../errors.js'
+import { SessionRequiredError, type StatusError } from '../errors.js'
 import { answersNotModified, setCacheHeaders } from '../http/caching.js'
 import { NOTHING, type Exchange, type Target } from '../http/exchange.js'
 import { discardAnswer, isAnswered } from '../http/response.js'
 import type { SiteViews } from '../views/site-views.js'
 import type { Model } from '../views/view.js'
-import { errorOf, report, statusOf } from './failures.js'
+import { errorOf, fail, report, statusOf } from './failures.js'
 import { intercept } from './interceptors.js'
 import type { MappedAction } from './mapped-controller.js'
 import type { Mapping } from './mappings.js'
@@ -79,61 +81,87 @@ export class Call implements Target, Stage {
     return binder
   }
 
-  async run(): Promise<void> {
+  run(): Awaitable<void> {
     const { exchange, action } = this
     exchange.address.target = this
     exchange.ctx.state['action'] = { controller: this.controller, name: action.name, request: exchange }
-    try {
-      await (action.interceptors.length === 0
-        ? this.#act()
-        : intercept(exchange.ctx, action.interceptors, () => this.#act()))
-    } catch (thrown) {
-      await recover(this, thrown, [this.mapping.mapped.blueprint.handlers, ...this.journey.site.advice])
-    }
+    return attempt(() => intercept(exchange.ctx, action.interceptors, () => this.#guard()), done, this.#recover)
   }
 
-  async respond(work: () => unknown): Promise<void> {
-    const { exchange } = this
-    let result: unknown
-    try {
-      result = await work()
-    } catch (thrown) {
-      return recover(this, thrown, [this.mapping.mapped.blueprint.handlers, ...this.journey.site.advice])
-    }
-    this.hasDeclined = result == null && this.name === 'handleNoSuchAction' && !isAnswered(exchange.ctx)
-    try {
-      if (!this.hasDeclined) await render(this, result)
-    } catch (thrown) {
-      throw (exchange.unhandled = errorOf(thrown))
-    }
+  respond(work: () => unknown): Awaitable<void> {
+    return attempt(work, (result) => this.#show(result), this.#recover)
   }
 
-  async #act(): Promise<void> {
+  readonly #recover = (thrown: unknown): Promise<void> => recover(this, thrown, this.#handlers)
+
+  get #handlers(): readonly ErrorHandlerTable[] {
+    return [this.mapping.mapped.blueprint.handlers, ...this.journey.site.advice]
+  }
+
+  #guard(): Awaitable<void> {
+    const hasGuards = this.mapping.mapped.blueprint.options.requireSession || this.action.lastModified
+    return hasGuards ? this.#actIfNeeded() : this.#act()
+  }
+
+  async #actIfNeeded(): Promise<void> {
+    if (await this.#lacksSession()) return recover(this, new SessionRequiredError(), this.journey.site.advice)
+    if (!this.action.lastModified || !(await this.#isNotModified())) await this.#act()
+  }
+
+  async #lacksSession(): Promise<boolean> {
+    const { requireSession } = this.mapping.mapped.blueprint.options
+    return Boolean(requireSession) && !(await this.exchange.session({ create: false }))
+  }
+
+  #act(): Awaitable<void> {
     const { exchange, action } = this
     const { options } = this.mapping.mapped.blueprint
-    if (options.requireSession && !(await exchange.session({ create: false }))) {
-      return recover(this, new SessionRequiredError(), this.journey.site.advice)
-    }
-    if (action.lastModified && (await this.#isNotModified())) return
     if (this.name !== 'handleNoSuchAction') setCacheHeaders(exchange.ctx, options)
-    try {
+    const prepare = (): Awaitable<void> => {
       if (action.produces) this.views.negotiator.choose(exchange, action.produces, action.produces)
       // Before any lock, so that a slow client holds up no one else.
-      if (exchange.hasUnreadBody) await exchange.readBody()
-    } catch (thrown) {
-      return this.respond(() => Promise.reject(errorOf(thrown)))
+      return exchange.hasUnreadBody ? exchange.readBody() : undefined
     }
-    const session = options.synchronizeOnSession && (await exchange.session({ create: false }))
-    if (!session) return this.respond(() => action.run(exchange))
+    return attempt(prepare, () => (options.synchronizeOnSession ? this.#runInTurn() : this.#runAction()), this.#recover)
+  }
+
+  #runAction(): Awaitable<void> {
+    return this.respond(() => this.action.run(this.exchange))
+  }
+
+  #show(result: unknown): Awaitable<void> {
+    const { exchange } = this
+    if (result instanceof Refusal) return this.#refuse(result.error)
+    this.hasDeclined = result == null && this.name === 'handleNoSuchAction' && !isAnswered(exchange.ctx)
+    if (this.hasDeclined) return undefined
+    return attempt(
+      () => render(this, result),
+      done,
+      (thrown) => {
+        throw (exchange.unhandled = errorOf(thrown))
+      },
+    )
+  }
+
+  /** Without a handler the error is thrown only if something on its way out could notice it. */
+  #refuse(error: StatusError): Awaitable<void> {
+    const { exchange } = this
+    const isWatched = this.action.interceptors.length > 0 || this.inherited || exchange.sessions
+    if (isWatched || this.#handlers.some((table) => table.find(error))) return this.#recover(error)
+    fail(exchange, this.views, error)
+  }
+
+  async #runInTurn(): Promise<void> {
+    const { exchange, action } = this
+    const session = await exchange.session({ create: false })
+    if (!session) return this.#runAction()
     await action.beforeWaiting?.(exchange)
     await exchange.lock(`turn:${session.owner}`, async () => {
       await exchange.sessions!.refresh()
       // The request before this one may have ended the session.
-      if (options.requireSession && !(await exchange.session({ create: false }))) {
-        return recover(this, new SessionRequiredError(), this.journey.site.advice)
-      }
+      if (await this.#lacksSession()) return recover(this, new SessionRequiredError(), this.journey.site.advice)
       try {
-        await this.respond(() => action.run(exchange))
+        await this.#runAction()
       } finally {
         await exchange.sessions!.commit()
       }
@@ -157,6 +185,8 @@ export class Call implements Target, Stage {
     }
   }
 }
+
+function done(): void {}
 
 /** Answers with the first of `tables` that handles the error. No error is offered twice, nor one that a handler throws. */
 export async function recover(stage: Stage, thrown: unknown, tables: readonly ErrorHandlerTable[]): Promise<void> {

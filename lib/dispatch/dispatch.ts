@@ -1,13 +1,22 @@
-import { finished } from 'node:stream'
 import type { Context, Next } from 'koa'
+import { after, attempt, isPending, type Awaitable } from '../awaitable.js'
 import { NoSuchActionError, RequestError } from '../errors.js'
 import { handOver } from '../http/body.js'
 import { debug } from '../http/debug.js'
 import { Exchange, NOTHING, type Address } from '../http/exchange.js'
 import { takeFlash } from '../http/flash.js'
 import { limitExceeded } from '../http/limits.js'
-import { encodePath, encodeUrl, spellingOf, type MountedPath, type Spelling } from '../http/paths.js'
+import {
+  encodePath,
+  encodeUrl,
+  flawOfTarget,
+  malformedPath,
+  spellingOf,
+  type MountedPath,
+  type Spelling,
+} from '../http/paths.js'
 import { WatchedExchange } from '../http/watched-exchange.js'
+import type { Resolution } from '../resolvers/method-name-resolver.js'
 import type { PatternMatch } from '../text/pattern-index.js'
 import { quote } from '../text/wording.js'
 import type { Model } from '../views/view.js'
@@ -31,13 +40,16 @@ export async function dispatch(
   outer: Variables = NOTHING,
 ): Promise<void> {
   const spelling = spellingOf(mount.inner)
-  const address = addressAt(site, spelling.decoded, ctx.querystring, outer)
+  const address = addressAt(site, spelling.decoded, ctx.request.querystring, outer)
   const exchange = new (debug ? WatchedExchange : Exchange)(ctx, site, mount.prefix, address)
   const match = site.mappings.find(address.path, address.extension)
   let miss: Miss | undefined = match ? undefined : NOTHING
   try {
     try {
-      if (match && isSpelledRight(exchange, mount, spelling)) miss = await new Leg(site, exchange, outer).serve(match)
+      if (match && isSpelledRight(exchange, mount, spelling)) {
+        const served = new Leg(site, exchange, outer).serve(match)
+        miss = isPending(served) ? await served : served
+      }
     } finally {
       if (exchange.sessions) await exchange.sessions.commit()
     }
@@ -46,8 +58,7 @@ export async function dispatch(
     fail(exchange, site.views, errorOf(thrown))
   } finally {
     if (debug && !miss) (exchange as WatchedExchange).report()
-    const uploads = exchange.content?.uploads
-    if (uploads) finished(ctx.res, () => void uploads.remove().catch((error: unknown) => report(ctx, error)))
+    exchange.content?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }
   if (!miss) return
   // The name that the resolver gave may be the value of a parameter.
@@ -68,35 +79,14 @@ class Leg implements Journey {
   ) {}
 
   /** Resolves the action, guards it and calls it. Gives the reason if no action takes the request. */
-  async serve({ value: mapping, variables }: PatternMatch<Mapping>): Promise<Miss | undefined> {
-    const { site, exchange } = this
-    const { ctx, address, method } = exchange
-    const { resolver, name: owner } = mapping.mapped.blueprint
-    let call: Call
-    try {
-      if (variables) address.variables = merged(address.variables, variables)
-      const readsBody = resolver && resolver.readsBody !== false && exchange.hasUnreadBody
-      if (readsBody && needsBody(resolver, ctx)) await exchange.readBody()
-      const pending = resolver?.resolve(exchange)
-      const resolution = typeof pending === 'object' && pending && 'then' in pending ? await pending : pending
-      if (typeof resolution === 'object' && resolution?.variables)
-        address.variables = merged(address.variables, resolution.variables)
-      const { name, action, allow } = select(mapping.mapped, resolution, method)
-      site.rehearse?.(exchange, { name, action })
-      if (allow) return answerOtherMethod(ctx, allowedAt(mapping.mapped, exchange, allow))
-      if (!action) return { mapping, name }
-      debug?.(`${method} ${quote(address.path)} -> ${owner}.${action.name}`)
-      site.guardOrigin(ctx)
-      if (site.rehearse) return undefined
-      if (readsBody && exchange.hasUnreadBody) await exchange.readBody()
-      call = new Call(this, mapping, action)
-    } catch (thrown) {
-      await this.#recoverOutsideAction(mapping, thrown)
-      return undefined
-    }
-    if (method === 'GET' && !this.inherited && site.sessions.flashCookie.read(ctx)) await receiveFlash(exchange)
-    await call.run()
-    return call.hasDeclined ? { mapping } : undefined
+  serve({ value: mapping, variables }: PatternMatch<Mapping>): Awaitable<Miss | undefined> {
+    const { address } = this.exchange
+    if (variables) address.variables = merged(address.variables, variables)
+    return attempt(
+      () => after(this.#resolve(mapping), (resolution) => this.#admit(mapping, resolution)),
+      (admitted) => (admitted instanceof Call ? this.#call(mapping, admitted) : admitted),
+      (thrown) => this.#recoverOutsideAction(mapping, thrown),
+    )
   }
 
   /** Serves another address of this dispatcher, with all its interceptors, as part of the same request. */
@@ -125,12 +115,50 @@ class Leg implements Journey {
     }
   }
 
+  #resolve(mapping: Mapping): Awaitable<Resolution> {
+    const { exchange } = this
+    const { resolver } = mapping.mapped.blueprint
+    if (!resolver) return undefined
+    if (!this.#owesBody(mapping) || !needsBody(resolver, exchange.ctx)) return resolver.resolve(exchange)
+    return after(exchange.readBody(), () => resolver.resolve(exchange))
+  }
+
+  /** Gives the call to make, the reason why there is none, or nothing if the request has been answered. */
+  #admit(mapping: Mapping, resolution: Resolution): Awaitable<Call | Miss | undefined> {
+    const { site, exchange } = this
+    const { ctx, address, method } = exchange
+    if (typeof resolution === 'object' && resolution?.variables)
+      address.variables = merged(address.variables, resolution.variables)
+    const { name, action, allow } = select(mapping.mapped, resolution, method)
+    site.rehearse?.(exchange, { name, action })
+    if (allow) return answerOtherMethod(ctx, allowedAt(mapping.mapped, exchange, allow))
+    if (!action) return { mapping, name }
+    debug?.(`${method} ${quote(address.path)} -> ${mapping.mapped.blueprint.name}.${action.name}`)
+    site.guardOrigin(ctx)
+    if (site.rehearse) return undefined
+    const call = new Call(this, mapping, action)
+    return this.#owesBody(mapping) ? after(exchange.readBody(), () => call) : call
+  }
+
+  /** Whether the resolver wants the body read before the interceptors, and that has yet to be done. */
+  #owesBody({ mapped }: Mapping): boolean {
+    const { resolver } = mapped.blueprint
+    return resolver !== undefined && resolver.readsBody !== false && this.exchange.hasUnreadBody
+  }
+
+  #call(mapping: Mapping, call: Call): Awaitable<Miss | undefined> {
+    const { site, exchange } = this
+    const hasFlash = exchange.method === 'GET' && !this.inherited && site.sessions.flashCookie.read(exchange.ctx)
+    const done = hasFlash ? receiveFlash(exchange).then(() => call.run()) : call.run()
+    return after(done, () => (call.hasDeclined ? { mapping } : undefined))
+  }
+
   /** What goes wrong before there is an action is for the advice alone. */
-  #recoverOutsideAction(mapping: Mapping, thrown: unknown): Promise<void> {
+  async #recoverOutsideAction(mapping: Mapping, thrown: unknown): Promise<undefined> {
     const { site, exchange, inherited } = this
     const forward = (url: string, model: Model): Promise<void> => this.forward(url, model)
     const stage = { exchange, views: site.views, defaultView: mapping.defaultView('error'), inherited, forward }
-    return recover(stage, thrown, site.advice)
+    await recover(stage, thrown, site.advice)
   }
 }
 
@@ -146,16 +174,12 @@ function isSpelledRight(
 ): boolean {
   const sent = prefix + inner
   if (sent.length > site.limits.pathLength) throw limitExceeded('The path', 'pathLength', site.limits)
-  const { clean, flaw } = prefix === '' ? spelling : spellingOf(declaredPrefix + inner)
+  const { clean, flaw = flawOfTarget(ctx) } = prefix === '' ? spelling : spellingOf(declaredPrefix + inner)
   if (flaw) throw malformedPath(flaw)
   if (clean === sent) return true
   ctx.status = 308
   ctx.set('Location', clean + encodeUrl(ctx.search))
   return false
-}
-
-function malformedPath(flaw: string): RequestError {
-  return new RequestError(`The path has ${flaw}.`, { code: 'malformedPath' })
 }
 
 /** OPTIONS is told what the address takes. Any other method that it does not take is a 405. */

@@ -1,4 +1,5 @@
 import type { Context, Middleware } from 'koa'
+import type { Awaitable } from '../awaitable.js'
 import { ConfigurationError } from '../errors.js'
 
 /** Stops the start if something other than middleware was listed as an interceptor. */
@@ -11,9 +12,9 @@ export function checkInterceptors(owner: string, interceptors: readonly Middlewa
 export function intercept(
   ctx: Context,
   interceptors: readonly Middleware[],
-  work: () => Promise<void>,
+  work: () => Awaitable<void>,
   index = 0,
-): Promise<void> {
+): Awaitable<void> {
   if (index === interceptors.length) return work()
   let wasCalled = false
   return interceptors[index]!(ctx, async () => {

@@ -1,4 +1,5 @@
 import { Stream } from 'node:stream'
+import { after, type Awaitable } from '../awaitable.js'
 import { resultsIn } from '../binding/binding-result.js'
 import type { Exchange } from '../http/exchange.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
@@ -26,7 +27,7 @@ const headers = boundedCache(100, (type) => {
 })
 
 /** Turns what an action or a handler returned into the response. */
-export function render(stage: Stage, result: unknown): Promise<void> | undefined {
+export function render(stage: Stage, result: unknown): Awaitable<void> {
   const { exchange } = stage
   if (result == null) {
     if (!isAnswered(exchange.ctx)) exchange.ctx.status = 204
@@ -44,7 +45,7 @@ export function render(stage: Stage, result: unknown): Promise<void> | undefined
   )
 }
 
-async function show(stage: Stage, wanted: string | View, own: Model, status?: number): Promise<void> {
+function show(stage: Stage, wanted: string | View, own: Model, status?: number): Awaitable<void> {
   const { exchange, inherited } = stage
   const { ctx } = exchange
   const name = typeof wanted === 'string' ? wanted : undefined
@@ -55,16 +56,21 @@ async function show(stage: Stage, wanted: string | View, own: Model, status?: nu
 
   const isInvalid = resultsIn(model).some((result) => result.hasErrors)
   const found = name === undefined ? (wanted as View) : stage.views.viewFor(name, exchange, isInvalid)
-  const view = found instanceof Promise ? await found : found
+  return after(found, (view) => {
+    exchange.shown = { view: name, model }
+    if (!hasStatus(ctx)) ctx.response.status = isInvalid ? 422 : 200
+    return write(view, model, exchange)
+  })
+}
+
+function write(view: View, model: Model, exchange: Exchange): Awaitable<void> {
+  const { ctx } = exchange
   const { contentType, isPage } = headers(view.contentType)
-  exchange.shown = { view: name, model }
-  if (!hasStatus(ctx)) ctx.status = isInvalid ? 422 : 200
   ctx.res.setHeader('Content-Type', contentType)
   if (!isPage) markAsData(ctx, exchange.address.from ? exchange.sentPath : exchange.path, contentType)
   const commands = view instanceof JsonView || view instanceof XmlView ? undefined : bareCommandsIn(model)
-  if (commands?.length) await prepareForms(commands, exchange)
-  const pending = view.render(model, exchange, ctx.response)
-  if (pending) await pending
+  if (!commands?.length) return view.render(model, exchange, ctx.response)
+  return prepareForms(commands, exchange).then(() => view.render(model, exchange, ctx.response))
 }
 
 /** A forward's model lies under the action's own. An instance of a class stays one, unless there is something to add. */

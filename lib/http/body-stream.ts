@@ -6,6 +6,8 @@ import { quote } from '../text/wording.js'
 import { malformed, unsupported } from './body-errors.js'
 import { limitExceeded, type Limits } from './limits.js'
 
+const TURN = Promise.resolve()
+
 /** Where a body's bytes go. Any of these may throw, which refuses the request. */
 export interface BodySink {
   /** Returns `false` to pause the body until `resume` is called. */
@@ -72,11 +74,24 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
 }
 
 /** A whole body, of at most `bodySize` after decompression. */
-export function readBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
+export async function readBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
+  const { headers } = req
+  const length = headers['content-encoding'] === undefined ? Number(headers['content-length']) : NaN
+  if (length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
+  if (length > 0 && req.readableFlowing === null) {
+    // A small body comes with its headers, and is in the stream's buffer a turn later. It needs no listeners or timer.
+    await TURN
+    if (req.readableLength === length && !req.destroyed) {
+      const bytes = req.read() as Buffer
+      req.resume()
+      return bytes
+    }
+  }
+  return collectBytes(req, limits)
+}
+
+function collectBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const isPlain = req.headers['content-encoding'] === undefined
-    if (isPlain && Number(req.headers['content-length']) > limits.bodySize)
-      throw limitExceeded('The body', 'bodySize', limits)
     const chunks: Buffer[] = []
     let size = 0
     feedBody(req, limits, {

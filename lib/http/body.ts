@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream'
 import type { Context } from 'koa'
 import bodyParser from 'koa-bodyparser'
+import type { Awaitable } from '../awaitable.js'
 import type { Source } from '../binding/submission.js'
 import { xmlData } from '../binding/xml-data.js'
 import type { Upload } from '../commands/upload.js'
@@ -63,7 +64,7 @@ export function hasBody({ req }: Context): boolean {
 }
 
 /** Reads a form, JSON or XML, from the stream or from what the host's own parser left. */
-export async function readBody(ctx: Context, settings: BodySettings): Promise<Body> {
+export function readBody(ctx: Context, settings: BodySettings): Awaitable<Body> {
   const { req } = ctx
   const { limits } = settings
   const { kind, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
@@ -73,18 +74,9 @@ export async function readBody(ctx: Context, settings: BodySettings): Promise<Bo
   const declared = charset === undefined ? undefined : knownCharset(charset)
   const reading: FormReading = { declared, fallback: settings.charset, limits }
 
-  const wasRead = req.readableEnded || req.readableDidRead
-  const known = wasRead ? handedOver.get(ctx) : undefined
-  if (known) return known
-  if (isMultipart && !wasRead) return multipartBody(ctx, boundary, reading)
-  const bytes = wasRead ? bytesLeftByHost(ctx, limits) : await readBytes(req, limits)
-  if (!bytes) return dataLeftByHost(ctx, kind === 'json', limits)
-  if (bytes.length === 0) return EMPTY
-  if (kind !== 'json' && kind !== 'xml') return formBody(bytes, reading)
-  // Text that the host decoded is UTF-8 by now, whatever it was sent in.
-  const isDecoded =
-    wasRead && bytes !== (ctx.request as { rawBody?: unknown }).rawBody && bytes.length !== ctx.request.length
-  return (kind === 'json' ? jsonBody : xmlBody)(bytes, isDecoded ? { ...reading, declared: 'utf-8' } : reading)
+  if (req.readableEnded || req.readableDidRead) return handedOver.get(ctx) ?? bodyLeftByHost(ctx, kind, reading)
+  if (isMultipart) return multipartBody(ctx, boundary, reading)
+  return readBytes(req, limits).then((bytes) => parseBody(bytes, kind, reading))
 }
 
 /** Leaves a body that a resolver had to read where the middleware behind us expects it, since the stream is spent. */
@@ -102,10 +94,15 @@ export async function handOver(ctx: Context, body: Body): Promise<void> {
   request.body ??= Object.fromEntries(body.pairs?.filter(([, value]) => typeof value === 'string') ?? [])
 }
 
+function parseBody(bytes: Buffer, kind: string, reading: FormReading): Body {
+  if (bytes.length === 0) return EMPTY
+  return (kind === 'json' ? jsonBody : kind === 'xml' ? xmlBody : formBody)(bytes, reading)
+}
+
 /** A form that was saved to a file may have gained a byte-order mark and a last line break. */
 function formBody(bytes: Buffer, reading: FormReading): Body {
   const start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0
-  const end = bytes.length - (bytes.at(-1) !== 0x0a ? 0 : bytes.at(-2) === 0x0d ? 2 : 1)
+  const end = bytes.length - (bytes[bytes.length - 1] !== 0x0a ? 0 : bytes.at(-2) === 0x0d ? 2 : 1)
   const text = bytes.toString('latin1', start, end)
   if (text.includes('\0')) throw malformed('The form holds zero bytes, as UTF-16 does. Send it in UTF-8.')
   const pairs = parseUrlencoded(text, start === 0 ? reading : { ...reading, declared: 'utf-8' })
@@ -145,6 +142,17 @@ function xmlBody(bytes: Buffer, { declared, limits }: FormReading): Body {
 
 function countXmlValues({ attributes, children }: XmlElement): number {
   return children.reduce((count, child) => count + countXmlValues(child), Object.keys(attributes).length) || 1
+}
+
+function bodyLeftByHost(ctx: Context, kind: string, reading: FormReading): Body {
+  const bytes = bytesLeftByHost(ctx, reading.limits)
+  if (!bytes) return dataLeftByHost(ctx, kind === 'json', reading.limits)
+  // A document that the host decoded is UTF-8 by now, whatever it was sent in.
+  const isDecoded =
+    (kind === 'json' || kind === 'xml') &&
+    bytes !== (ctx.request as { rawBody?: unknown }).rawBody &&
+    bytes.length !== ctx.request.length
+  return parseBody(bytes, kind, isDecoded ? { ...reading, declared: 'utf-8' } : reading)
 }
 
 /** koa-bodyparser leaves the text that it decoded as UTF-8, in which a byte that was not valid has become U+FFFD. */

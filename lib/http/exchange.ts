@@ -1,4 +1,5 @@
 import type { Context } from 'koa'
+import { after, type Awaitable } from '../awaitable.js'
 import type { DataBinder } from '../binding/data-binder.js'
 import { Submission, type Source, type Surroundings } from '../binding/submission.js'
 import type { Validator } from '../binding/validator.js'
@@ -13,7 +14,6 @@ import { essenceOf, preferredLocale } from './accept.js'
 import type { ActionRequest, UrlParameters } from './action-request.js'
 import { unsupported } from './body-errors.js'
 import { hasBody, readBody, type Body, type BodySettings } from './body.js'
-import { debug } from './debug.js'
 import { HostSession } from './host-session.js'
 import { limitExceeded } from './limits.js'
 import { PairList, type Parameters } from './parameters.js'
@@ -47,6 +47,8 @@ export interface Address {
   readonly query: string
   /** The extension, such as `.json`, if content negotiation knows it. */
   readonly extension: string | undefined
+  /** The address that forwarded to this one. */
+  from?: Address
   variables: Readonly<Record<string, string>>
   /** The mapping and the action that took the request, once they are known. */
   target?: Target
@@ -75,7 +77,7 @@ export interface Target {
   /** A binder with the controller's editors, to print a command that was not bound. */
   binderFor(command: object, objectName: string): Promise<DataBinder>
   /** Runs `work` and writes its answer to the response, or that of the handler for its error. */
-  respond(work: () => unknown): Promise<void>
+  respond(work: () => unknown): Awaitable<void>
 }
 
 /** The value of `pathVariables` and `flash` when there are none. */
@@ -89,7 +91,7 @@ export class Exchange extends Submission implements ActionRequest {
   /** The binder of the command that this request bound last. */
   binder: DataBinder | undefined
   /** The binders that print the bare commands of the model at hand. */
-  printers: Map<object, DataBinder> | undefined
+  printers: Map<string, DataBinder> | undefined
   /** An error that is on its way out: no handler took it, or none may. */
   unhandled: Error | undefined
   /** The view's name and the model that were rendered last. */
@@ -169,7 +171,7 @@ export class Exchange extends Submission implements ActionRequest {
 
   get surroundings(): Surroundings {
     const { editors, messages, limits } = this.site
-    return (this.#surroundings ??= { editors, messages, limits, context: this, onIgnored: debug && reportIgnored })
+    return (this.#surroundings ??= { editors, messages, limits, context: this })
   }
 
   get sessionSurroundings(): SessionSurroundings {
@@ -200,13 +202,15 @@ export class Exchange extends Submission implements ActionRequest {
     return this.#sessions.open(options?.create ?? true)
   }
 
-  async readBody(): Promise<void> {
-    const { limits } = this.site
-    this.content = await readBody(this.ctx, this.site)
-    this.address.parameters = undefined
-    if (this.content.values + this.#query().length > limits.parameters) {
-      throw limitExceeded('The number of values', 'parameters', limits)
-    }
+  readBody(): Awaitable<void> {
+    return after(readBody(this.ctx, this.site), (content) => {
+      const { limits } = this.site
+      this.content = content
+      this.address.parameters = undefined
+      if (content.values + this.#query().length > limits.parameters) {
+        throw limitExceeded('The number of values', 'parameters', limits)
+      }
+    })
   }
 
   sources(): readonly Source[] {
@@ -251,8 +255,4 @@ function without(names: readonly string[], source: Source): Source {
 
 function isText(pair: Pair<unknown>): pair is Pair {
   return typeof pair[1] === 'string'
-}
-
-function reportIgnored(names: readonly string[]): void {
-  debug?.(`ignored ${[...new Set(names)].slice(0, 50).map(quote).join(', ')}`)
 }

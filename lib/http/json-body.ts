@@ -36,10 +36,10 @@ export function countValues(data: unknown, limits: Limits, depth: number): numbe
   if (typeof data !== 'object' || data === null) return 1
   if (depth >= limits.depth) throw limitExceeded("The body's nesting", 'depth', limits)
   let count = 0
-  for (const value of Array.isArray(data) ? data : Object.values(data)) {
-    count += countValues(value, limits, depth + 1)
-    if (count > limits.parameters) throw limitExceeded('The number of values', 'parameters', limits)
-  }
+  if (Array.isArray(data)) for (const value of data) count += countValues(value, limits, depth + 1)
+  else
+    for (const key of Object.keys(data)) count += countValues((data as Record<string, unknown>)[key], limits, depth + 1)
+  if (count > limits.parameters) throw limitExceeded('The number of values', 'parameters', limits)
   return count || 1
 }
 

@@ -1,4 +1,5 @@
 import type { Context } from 'koa'
+import { RequestError } from '../errors.js'
 
 /** The name of the catch-all in `dispatcher.router()`. */
 export const REST = 'multiactionPath'
@@ -29,7 +30,7 @@ export function originalPath({ originalUrl }: Context): string {
 }
 
 /** Finds the mount under `app.use` and koa-mount, whose `mountPath` holds only the innermost prefix. */
-export function mountedPath(ctx: Context, path: string = ctx.path): MountedPath {
+export function mountedPath(ctx: Context, path: string = pathOf(ctx)): MountedPath {
   const inner = path.startsWith('/') ? path : `/${path}`
   const { mountPath } = ctx
   if (typeof mountPath !== 'string') return { prefix: '', inner }
@@ -74,6 +75,23 @@ export function spellingOf(path: string): Spelling {
   return { clean, decoded: decoded ?? clean, flaw: flawOf(path, decoded) }
 }
 
+/**
+ * Finds what makes Koa's path differ from the one that was sent. For an address with a fragment, or one that does not
+ * start with a slash, Koa uses `url.parse`, which turns backslashes into slashes and drops `//user@host` or `scheme:`.
+ */
+export function flawOfTarget({ originalUrl, req }: Context): string | undefined {
+  if (originalUrl.includes('#')) return 'a fragment'
+  if (req.url === originalUrl && originalUrl[0] === '/') return undefined
+  if (/^[^?]*\\/.test(originalUrl)) return 'a backslash'
+  // koa-mount leaves no slash at the start if its prefix ends in one.
+  return originalUrl[0] === '/' && /^[a-z\d.+-]+:/i.test(req.url!) ? 'a colon just after the mount' : undefined
+}
+
+/** The refusal of a path that has `flaw`. */
+export function malformedPath(flaw: string): RequestError {
+  return new RequestError(`The path has ${flaw}.`, { code: 'malformedPath' })
+}
+
 /** Percent-encodes what may not stand in a URL or a header, and leaves existing escapes alone. */
 export function encodeUrl(url: string): string {
   return url.replace(/[^!#-;=?-[\]_a-z~]+|%(?![\da-fA-F]{2})/g, (text) => encodeURIComponent(wellFormed(text)))
@@ -92,6 +110,15 @@ export function encodeComponent(text: string): string {
 /** Text with any lone surrogate replaced, since `encodeURIComponent` throws on one. */
 function wellFormed(text: string): string {
   return text.replace(/\p{Surrogate}/gu, '\ufffd')
+}
+
+/** Koa gives `null` for `x://host`, and throws for `http://[`. */
+function pathOf(ctx: Context): string {
+  try {
+    return ctx.request.path ?? '/'
+  } catch {
+    throw malformedPath('a host that cannot be read')
+  }
 }
 
 function flawOf(path: string, decoded: string | undefined): string | undefined {

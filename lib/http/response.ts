@@ -1,13 +1,14 @@
 import type { Context } from 'koa'
+import { originalPath } from './paths.js'
 
 const OF_THE_BODY = [
-  'Content-Type',
-  'Content-Length',
-  'Content-Encoding',
-  'Content-Disposition',
-  'Location',
-  'Last-Modified',
-  'ETag',
+  'content-type',
+  'content-length',
+  'content-encoding',
+  'content-disposition',
+  'location',
+  'last-modified',
+  'etag',
 ]
 
 /** Whether someone has set the status. Koa's own 404 stands until then, and it tells only through a private mark. */
@@ -22,24 +23,28 @@ export function isAnswered(ctx: Context): boolean {
 
 /** Takes back what was written for an answer that will not be sent, so that an error is neither cached nor saved. */
 export function discardAnswer(ctx: Context, status: number): void {
-  const { res } = ctx
-  for (const name of OF_THE_BODY) res.removeHeader(name)
-  if (ctx.body != null) ctx.body = undefined
-  if (/max-age=[1-9]/.test(String(res.getHeader('Cache-Control')))) {
+  const { res, response } = ctx
+  for (const name of res.getHeaderNames()) if (OF_THE_BODY.includes(name)) res.removeHeader(name)
+  if (response.body != null) response.body = undefined
+  if (res.hasHeader('cache-control') && /max-age=[1-9]/.test(String(res.getHeader('cache-control')))) {
     res.removeHeader('Cache-Control')
     res.removeHeader('Expires')
   }
+  // The rest of a body that has stalled is not waited for.
+  if (status === 408 && ctx.req.httpVersionMajor === 1) res.setHeader('Connection', 'close')
   ctx.respond = true
-  ctx.status = status
+  response.status = status
 }
 
 /**
  * Keeps a browser from taking data for something else. It would save `/export/setup.bat` under that name, so unless
  * the path ends in the data's own extension, the name is ours.
  */
-export function markAsData(ctx: Context, path: string, contentType: string): void {
+export function markAsData(ctx: Context, inner: string, contentType: string): void {
   const { res } = ctx
   res.setHeader('X-Content-Type-Options', 'nosniff')
+  // At the mount's own address the last segment is the prefix's, which may be a router's parameter.
+  const path = inner === '/' ? originalPath(ctx) : inner
   const dot = path.lastIndexOf('.')
   if (dot <= path.lastIndexOf('/') || res.hasHeader('Content-Disposition')) return
   const subtype = /([a-z\d]+)\s*(?:;|$)/i.exec(contentType)?.[1]?.toLowerCase()

@@ -15,7 +15,8 @@ export interface FormReading {
   readonly limits: Limits
 }
 
-const NOT_PLAIN = /[%+\x80-\uffff]/
+const PERCENT = 0x25
+const PLUS = 0x2b
 
 /**
  * Parses a query or a form body, given with one character for each byte. Unlike the usual parsers it keeps every name
@@ -51,22 +52,25 @@ function indexOrEnd(text: string, character: string, from: number): number {
 
 /** Most escapes stand for ASCII, which needs no decoder. */
 function unescape(text: string, charset: string, name: string | undefined): string {
-  if (!NOT_PLAIN.test(text)) return text
   let bytes = ''
   let copied = 0
   let isAscii = true
   for (let at = 0; at < text.length; at++) {
     let byte = text.charCodeAt(at)
-    const escaped = byte === 0x25 ? hexAt(text, at + 1) * 16 + hexAt(text, at + 2) : NaN
-    if (byte === 0x2b || escaped >= 0) {
-      bytes += text.slice(copied, at) + String.fromCharCode(byte === 0x2b ? 0x20 : escaped)
-      if (byte === 0x25) [byte, at] = [escaped, at + 2]
+    if (byte > PLUS && byte < 0x80) continue
+    const escaped = byte === PERCENT ? (hexAt(text, at + 1) << 4) | hexAt(text, at + 2) : -1
+    if (byte === PLUS || escaped >= 0) {
+      bytes += text.slice(copied, at) + String.fromCharCode(byte === PLUS ? 0x20 : escaped)
+      if (byte === PERCENT) {
+        byte = escaped
+        at += 2
+      }
       copied = at + 1
     }
     // An escape character shifts ISO-2022-JP out of ASCII.
     isAscii &&= byte < 0x80 && byte !== 0x1b
   }
-  bytes += text.slice(copied)
+  bytes = copied === 0 ? text : bytes + text.slice(copied)
   if (isAscii) return bytes
   const subject = name === undefined ? "A parameter's name" : `The parameter ${quote(name)}`
   return decoding(subject, () => decode(Buffer.from(bytes, 'latin1'), charset))
@@ -76,5 +80,5 @@ function hexAt(text: string, at: number): number {
   const code = text.charCodeAt(at)
   if (code >= 0x30 && code <= 0x39) return code - 0x30
   const letter = code | 0x20
-  return letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : NaN
+  return letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : -1
 }

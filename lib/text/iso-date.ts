@@ -14,11 +14,11 @@ const ISO_DATE = new RegExp(`^${CALENDAR_DAY.source}(?:[T ]${TIME.source}(?:${OF
 export function parseIsoDate(text: string, timeZone: string): Date | undefined {
   const match = ISO_DATE.exec(text.trim())
   if (match === null) return undefined
-  const [, year, month, day, hour, minute, second = 0, fraction = '', utc, sign, offsetHours, offsetMinutes = 0] = match
-  const midnight = midnightOf(Number(year), Number(month), Number(day))
+  const midnight = midnightOf(Number(match[1]), Number(match[2]), Number(match[3]))
   if (midnight === undefined) return undefined
-  if (hour === undefined) return dateAt(startOfDay(midnight, timeZone))
+  if (match[4] === undefined) return dateAt(startOfDay(midnight, timeZone))
 
+  const [hour, minute, second = 0, fraction = '', utc, sign, offsetHours, offsetMinutes = 0] = match.slice(4)
   const time = Number(hour) * HOUR + Number(minute) * MINUTE + Number(second) * SECOND + Number(fraction.padEnd(3, '0'))
   if (utc !== undefined) return dateAt(midnight + time)
   if (sign === undefined) return dateAt(instantAt(midnight + time, timeZone))

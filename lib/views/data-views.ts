@@ -1,4 +1,5 @@
 import { BindingError, resultsIn } from '../binding/binding-result.js'
+import { isPlainJson } from '../commands/plain-data.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { checkOptions, quote } from '../text/wording.js'
@@ -13,6 +14,7 @@ export class JsonView implements View {
 
   render(model: Model, request: ActionRequest, response: ActionResponse): void | Promise<void> {
     if (sentErrors(model, response, 'json')) return undefined
+    if (isPlainJson(model)) return void (response.body = JSON.stringify(model))
     return withData(model, request, (data) => {
       response.body = JSON.stringify(data ?? null)
     })

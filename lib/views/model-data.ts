@@ -23,7 +23,7 @@ export function withData(model: Model, request: ActionRequest, send: (data: unkn
     if (usesOwnClasses(command.constructor)) toReprint.push([command, data])
     return data
   }
-  const data = plainData(model, { ...surroundings, printCommand })
+  const data = plainData(model, { editors: surroundings.editors, context: surroundings.context, printCommand })
   return toReprint.length === 0 ? send(data) : reprint(toReprint, request).then(() => send(data))
 }
 

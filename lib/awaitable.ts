@@ -1,0 +1,31 @@
+// Every hook may be async, and most are not. An `await` costs a promise and a turn of the queue even then, and a request
+// passes through many layers, so its way is joined with these: it stays synchronous until something does wait.
+
+/** A value, or a promise of it. Every hook may be async. */
+export type Awaitable<T> = T | Promise<T>
+
+/** Whether `await` would wait for a value: a promise, or another thenable such as a query builder. */
+export function isPending<T>(value: Awaitable<T>): value is Promise<T> {
+  return typeof (value as Partial<Promise<T>> | undefined)?.then === 'function'
+}
+
+/** `next(await value)`, but at once if there is nothing to wait for. */
+export function after<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
+  return isPending(value) ? Promise.resolve(value).then(next) : next(value)
+}
+
+/** `after(work(), next)`, where `rescue` takes the place of `next` if `work` throws or rejects. */
+export function attempt<T, U>(
+  work: () => Awaitable<T>,
+  next: (value: T) => Awaitable<U>,
+  rescue: (thrown: unknown) => Awaitable<U>,
+): Awaitable<U> {
+  let value: Awaitable<T>
+  try {
+    value = work()
+    if (isPending(value)) return Promise.resolve(value).then(next, rescue)
+  } catch (thrown) {
+    return rescue(thrown)
+  }
+  return next(value)
+}
