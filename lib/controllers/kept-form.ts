@@ -1,6 +1,7 @@
 import type { CommandType } from '../commands/command.js'
 import { isCommand, planOf } from '../commands/plan.js'
 import type { Address, Exchange } from '../http/exchange.js'
+import { limitExceeded } from '../http/limits.js'
 import { isId, newId, type Records } from '../http/store.js'
 import { fromStored, toStored } from '../http/stored-value.js'
 import type { StoredAnswer } from './stored-answer.js'
@@ -125,7 +126,11 @@ export class KeptForm {
 
   /** Keeps the command, and leaves the form open for a submit. */
   async show(command: object): Promise<void> {
-    this.contents.command = this.stored(command)
+    const { limits } = this.#exchange.site
+    const stored = this.stored(command)
+    // Each post adds to what the earlier ones left, so the limits of one request do not bound it.
+    if (JSON.stringify(stored).length > limits.formSize) throw limitExceeded('The form', 'formSize', limits)
+    this.contents.command = stored
     this.isShown = true
     if (!this.#isNew) return
     this.#owner ??= (await this.#exchange.session()).owner

@@ -27,7 +27,7 @@ export class WizardAnswers {
   /** Takes back a page's earlier answers, so that posting it replaces them. Files stay: no browser sends one again. */
   takeBack(fields: Fields): void {
     reset(this.#root, this.command, this.#copy(this.form.contents.initial), fields)
-    const sent = new Assignments(this.#root, this.exchange.site.limits.depth, this.exchange.sources())
+    const sent = new Assignments(this.#root, this.exchange.site.limits, this.exchange.sources())
     const names = new Set([...sent.byName.values()].flatMap(({ path }) => path.steps.map(({ name }) => name)))
     this.#dropRemovedRows(this.#root, this.command, fields, names)
   }

@@ -16,12 +16,16 @@ export interface LimitOptions {
   files?: number
   /** Default: 2,048. */
   pathLength?: number
+  /** The full name of a place in a command, with the keys of its maps. Default: 1,024. */
+  nameLength?: number
   /** The nesting of names, JSON and XML. Default: 32. */
   depth?: number
   /** How long an index, or an array in JSON or XML, may make a list. Default: 1,000. */
   collectionSize?: number
   /** The objects, collections and list gaps that binding may create. Default: 10,000. */
   objects?: number
+  /** The command of a form that is kept on the server, as it is stored. Default: 4 MB. */
+  formSize?: number | string
   /** The errors that are reported; the rest are counted. Default: 100. */
   errors?: number
 }
@@ -36,13 +40,22 @@ const DEFAULTS: Limits = {
   fileSize: 20 * 1024 ** 2,
   files: 20,
   pathLength: 2048,
+  nameLength: 1024,
   depth: 32,
   collectionSize: 1000,
   objects: 10_000,
+  formSize: 4 * 1024 ** 2,
   errors: 100,
 }
 
-const STATUSES: Partial<Limits> = { bodySize: 413, fileSize: 413, files: 413, pathLength: 414, bodySeconds: 408 }
+const STATUSES: Partial<Limits> = {
+  bodySize: 413,
+  fileSize: 413,
+  files: 413,
+  formSize: 413,
+  pathLength: 414,
+  bodySeconds: 408,
+}
 
 /** Checks the options and fills in the defaults. */
 export function limitsFrom(options: LimitOptions = {}): Limits {
@@ -50,7 +63,8 @@ export function limitsFrom(options: LimitOptions = {}): Limits {
   const limits = { ...DEFAULTS }
   for (const name of Object.keys(options) as (keyof Limits)[]) {
     const given = options[name] ?? DEFAULTS[name]
-    const value = typeof given === 'string' && (name === 'bodySize' || name === 'fileSize') ? bytesIn(given) : given
+    const value =
+      typeof given === 'string' && ['bodySize', 'fileSize', 'formSize'].includes(name) ? bytesIn(given) : given
     if (typeof value !== 'number' || !(value > 0 || (value === 0 && name === 'files'))) {
       throw new ConfigurationError(`limits.${name} must be a number above 0, not ${String(given)}.`)
     }

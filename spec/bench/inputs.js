@@ -1,5 +1,5 @@
 // The inputs of the linearity benchmark. Each case makes, for a size, a function that does the work once and a check
-// of its result. Ten times the usual `size` stays below the default limits.
+// of its result. Ten times the usual `size` stays below the default limits, but for nameLength.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import Koa from 'koa'
@@ -31,7 +31,8 @@ class BasketController extends MultiActionController {
 let connection
 
 async function connect() {
-  const server = new Koa().use(new BasketController().middleware()).listen(0, '127.0.0.1')
+  const limits = { nameLength: 1_000_000 }
+  const server = new Koa().use(new BasketController().middleware({ limits })).listen(0, '127.0.0.1')
   await once(server, 'listening')
   const opened = await Connection.open(server.address().port)
   // While it is cold, what any request costs would hide the cost of its size.
