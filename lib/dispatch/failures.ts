@@ -33,15 +33,26 @@ export function fail(exchange: Exchange, views: SiteViews, error: Error): void {
   if (ctx.res.headersSent) {
     // Koa would leave the connection open. Cutting it tells the client that the answer is not whole.
     if (!ctx.res.writableEnded) ctx.res.destroy()
-    throw error
+    throw fitForKoa(error)
   }
   if (!(error instanceof StatusError)) {
     discardAnswer(ctx, 500)
     keepCookies(ctx)
-    throw error
+    throw fitForKoa(error)
   }
   answerProblem(exchange, views, problemOf(error))
   if (error.status >= 500) report(ctx, error)
+}
+
+/** Koa writes to the error that it answers. One that is frozen, or has a getter for `status`, would end the process. */
+function fitForKoa(error: Error): Error {
+  let owner: object | null = error
+  while (owner && !Object.hasOwn(owner, 'status')) owner = Object.getPrototypeOf(owner)
+  const status = owner && Object.getOwnPropertyDescriptor(owner, 'status')
+  if (Object.isExtensible(error) && (!status || status.writable || status.set)) return error
+  const { name, stack, status: code, statusCode, expose, headers } = error as Error & Record<string, unknown>
+  const copy = new Error(error.message, { cause: error })
+  return Object.assign(copy, { name, stack, status: code ?? statusCode, expose, headers })
 }
 
 /** Answers with a problem, in the format that suits the client. */

@@ -2,7 +2,8 @@ import { createReadStream } from 'node:fs'
 import { copyFile, mkdir, mkdtemp, rename, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
-import type { Readable } from 'node:stream'
+import { finished, type Readable } from 'node:stream'
+import type { Context } from 'koa'
 import type { Upload } from '../commands/upload.js'
 
 /** A private folder for one request's files, made when the first one arrives. */
@@ -13,6 +14,19 @@ export class UploadFolder {
   /** A new path in the folder. Nothing that the client sent is part of it. */
   async newPath(): Promise<string> {
     return join(await (this.#path ??= mkdtemp(join(tmpdir(), 'multiaction-'))), String(this.#count++))
+  }
+
+  /** Removes the files once the answer has been sent, or never can be. */
+  removeAfter({ req: { socket }, res }: Context, onError: (error: unknown) => void): void {
+    const remove = (): void => {
+      socket.off('close', remove)
+      this.remove().catch(onError)
+    }
+    finished(res, remove)
+    // An answer that waits behind another in a pipeline has no socket yet, and Node does not tell it if that closes.
+    if (res.socket) return
+    if (socket.destroyed) remove()
+    else socket.setMaxListeners(0).once('close', remove)
   }
 
   /** Removes whatever was not moved. */
