@@ -1,7 +1,7 @@
 import { RequestError, StoreError } from '../errors.js'
 import type { Exchange } from '../http/exchange.js'
 import { saveFlash } from '../http/flash.js'
-import { encodeUrl, spellingOf } from '../http/paths.js'
+import { encodePath, encodeUrl, spellingOf } from '../http/paths.js'
 import { checkOptions, quote } from '../text/wording.js'
 
 /** Options of `redirect`. */
@@ -40,7 +40,7 @@ export async function sendRedirect(exchange: Exchange, { url, options }: Redirec
     const message = `A redirect to ${quote(url)} would leave this origin, and is not allowed to.`
     throw new RequestError(message, { code: 'externalRedirect' })
   }
-  const location = encodeUrl(url) || encodeUrl(exchange.prefix + exchange.path)
+  const location = encodeUrl(url) || exchange.prefix + encodePath(exchange.path)
   if (options.flash && isOwn) {
     const { pathname } = new URL(location, `http://own${exchange.sentPath}`)
     await saveFlash(exchange.sessionSurroundings, spellingOf(pathname).decoded, options.flash).catch(
