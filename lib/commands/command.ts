@@ -64,6 +64,7 @@ export type Draft<T> = T extends Date | URL | Intl.Locale | Upload | ((...args: 
  * `class Address extends Command({ city: field.string() }) {}`.
  */
 export function Command<F extends Fields>(fields: F): CommandClass<ValuesOf<F>> {
+  if (new.target) throw new ConfigurationError('Call Command with the fields: class X extends Command({ … }) {}.')
   return Root.extend(fields) as CommandClass<ValuesOf<F>>
 }
 
@@ -89,6 +90,9 @@ class Root {
 }
 
 function checkField(name: string, definition: unknown): void {
+  if (typeof definition === 'function' && definition.prototype instanceof Root) {
+    throw new ConfigurationError(`The field ${quote(name)} is a command. Write field.object(${definition.name}).`)
+  }
   if (!(definition instanceof FieldDefinition)) {
     throw new ConfigurationError(`The field ${quote(name)} must be made by a call such as field.string().`)
   }

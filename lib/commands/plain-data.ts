@@ -36,6 +36,7 @@ export function plainData(value: unknown, options: DataOptions = {}, depth = 0):
     }
     return plainData(value.toJSON(), options, depth + 1)
   }
+  if (value instanceof Promise) throw new TypeError('The model holds a promise, which is no data. Await it first.')
   const data: Record<string, unknown> = {}
   for (const key of Object.keys(value)) {
     put(data, key, plainData((value as Record<string, unknown>)[key], options, depth + 1))

@@ -108,6 +108,8 @@ export function checkShadows(type: DefinedCommand): void {
 }
 
 function compile(type: unknown): CommandPlan {
+  if (isCommand(type))
+    throw new ConfigurationError(`Give the class ${type.constructor.name}, and not an instance of it.`)
   if (!isCommandType(type)) {
     const name = typeof type === 'function' ? type.name : String(type)
     throw new ConfigurationError(`${name} is not a command. Declare one as class X extends Command({ … }) {}.`)

@@ -39,7 +39,8 @@ export function reasonFor(path: string, { mapping, name }: Miss): string {
   const { blueprint, endpoints } = mapping.mapped
   const start = `${quote(path)} matches ${mapping.pattern} of ${blueprint.name}, but its resolver names`
   if (!name) return `${start} no action for it.`
-  return `${start} ${quote(name)}, which is not one of its actions. ${suggestion(name, endpoints.keys())}`
+  const remedy = `${suggestion(name, endpoints.keys())} Declare an action with @action().`
+  return `${start} ${quote(name)}, which is not one of its actions. ${remedy}`
 }
 
 /** The addresses that are a slip away from `path`, or else those of the controller that it reached. */

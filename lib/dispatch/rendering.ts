@@ -21,6 +21,8 @@ export interface Stage {
   forward(url: string, model: Model): Promise<void>
 }
 
+const ANSWERED_ALREADY = 'The answer was sent before the view could render. Does every interceptor await next()?'
+
 const headers = boundedCache(100, (type) => {
   const isText = /^text\/|[/+](?:json|xml)$/.test(type) && !type.includes('charset')
   return { contentType: isText ? `${type}; charset=utf-8` : type, isPage: /^text\/html|^application\/xhtml/.test(type) }
@@ -57,9 +59,15 @@ function show(stage: Stage, wanted: string | View, own: Model, status?: number):
   const isInvalid = resultsIn(model).some((result) => result.hasErrors)
   const found = name === undefined ? (wanted as View) : stage.views.viewFor(name, exchange, isInvalid)
   return after(found, (view) => {
+    // An interceptor that did not wait for next() has let Koa answer, and nothing would catch an error from here on.
+    if (ctx.res.writableEnded) return void ctx.app.emit('error', new Error(ANSWERED_ALREADY), ctx)
     exchange.shown = { view: name, model }
     if (!hasStatus(ctx)) ctx.response.status = isInvalid ? 422 : 200
-    return write(view, model, exchange)
+    return after<unknown, void>(write(view, model, exchange), (returned) => {
+      if (typeof returned === 'string' && ctx.body == null && ctx.respond !== false && !ctx.res.headersSent) {
+        throw new TypeError("A view's render() returned its text. Set it as response.body.")
+      }
+    })
   })
 }
 

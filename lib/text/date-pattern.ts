@@ -19,7 +19,7 @@ export interface DatePattern {
 /**
  * Compiles a pattern of Java's SimpleDateFormat, such as `MMM d, yyyy`, for strict reading. `Y` means `y`. Under `yy`
  * two digits are a year from 80 before today to 20 after, and other years are written in full. Throws a
- * ConfigurationError for an unsupported letter or an open quote.
+ * ConfigurationError for an unsupported or mistaken letter, or an open quote.
  */
 export function datePattern(pattern: string): DatePattern {
   return patterns(pattern)

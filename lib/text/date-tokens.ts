@@ -64,7 +64,7 @@ const SUPPORTED = 'G y Y M L d D E u a H k K h m s S z Z X'
 const ISO_STYLES: OffsetStyle[] = ['hours', 'compact', 'colon']
 const PIECES = /([A-Za-z])\1*|''|'((?:[^']|'')*)('?)|[^A-Za-z']+/g
 
-/** Takes a pattern apart. Throws a ConfigurationError for an unsupported letter or an open quote. */
+/** Takes a pattern apart. Throws a ConfigurationError for an unsupported or mistaken letter, or an open quote. */
 export function dateTokens(pattern: string): DateToken[] {
   const pieces = [...pattern.matchAll(PIECES)]
   const onlyField = pieces.filter(([, letter]) => letter !== undefined).length === 1
@@ -73,12 +73,24 @@ export function dateTokens(pattern: string): DateToken[] {
     if (closing === '') throw broken(pattern, "opens a quote that is never closed. Write '' for an apostrophe")
     return { kind: 'literal', text: (quoted ?? text).replaceAll("''", "'") }
   })
+  checkLookAlikes(pattern, pieces.map(([, letter]) => letter).join(''))
   return tokens.map((token, index) => (token.kind === 'number' ? fitted(token, numbersAround(tokens, index)) : token))
 }
 
 /** Whether a letter occurs outside quotes. The pattern may be broken. */
 export function hasLetter(pattern: string, letter: string): boolean {
   return [...pattern.matchAll(PIECES)].some((piece) => piece[1] === letter)
+}
+
+/** Other libraries write `yyyy-mm-dd` and `YYYY-MM-DD`. Java's letters would read 2030-03-15 as 15 January, or not at all. */
+function checkLookAlikes(pattern: string, letters: string): void {
+  const has = (any: RegExp): boolean => any.test(letters)
+  if (has(/m/) && !has(/[MLD]/) && (has(/[yY]/) || (has(/d/) && !has(/[HhKk]/)))) {
+    throw broken(pattern, 'has minutes but no month. Write M for the month')
+  }
+  if (has(/D/) && has(/[ML]/) && !has(/d/)) {
+    throw broken(pattern, 'has a month and the day of the year. Write d for the day of the month')
+  }
 }
 
 function fieldToken(pattern: string, letter: string, count: number, onlyField: boolean): DateToken {

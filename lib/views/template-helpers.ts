@@ -93,7 +93,11 @@ function resultNamed(name: string, model: Model, exchange: Exchange): BindingRes
     return binder.result
   }
   const names = Object.keys(model).filter((key) => isCommand(model[key]))
-  throw new TypeError(`form(): the model has no command named ${quote(name)}. ${suggestion(name, names)}`)
+  const remedy =
+    command == null && names.length > 0
+      ? suggestion(name, names)
+      : `Put an instance of a Command class there, as in { ${name}: new Contact(values) }.`
+  throw new TypeError(`form(): the model has no command named ${quote(name)}. ${remedy}`)
 }
 
 /** The result for a name: the one that `result.model` put there, or any other that the model holds for that command. */
