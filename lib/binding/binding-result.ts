@@ -26,7 +26,7 @@ export interface FieldError extends ObjectError {
 }
 
 /** The arguments for the message of a code, and a message to use if the code has none. */
-export interface RejectOptions {
+interface RejectOptions {
   args?: readonly unknown[]
   message?: string
 }
