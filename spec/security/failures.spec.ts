@@ -24,7 +24,8 @@ async function running(t: TestContext, work: Work, options?: DispatcherOptions, 
     handle = handler
     override async handleRequest(request: ActionRequest, response: ActionResponse) {
       if (request.path === '/work') return work(request, response)
-      return void (await request.session())
+      await request.session()
+      return undefined
     }
   }
   const dispatcher = new Dispatcher(options).map(['/work', '/turn'], new Locked({ synchronizeOnSession: true }))

@@ -88,7 +88,7 @@ describe('no undeclared field or prototype is set', () => {
     ],
   }
   const shared = [Object.prototype, Array.prototype, Function.prototype, Whole, Whole.prototype, Part.prototype]
-  const snapshot = () => [...shared, Whole.fields, Object.prototype.toString].map((one) => Reflect.ownKeys(one))
+  const snapshot = () => [...shared, Whole.fields, Reflect.get({}, 'toString')].map((one) => Reflect.ownKeys(one))
   for (const [kind, sendings] of Object.entries(requests)) {
     it(`by ${kind}`, async (t) => {
       const before = snapshot()

@@ -5,13 +5,9 @@ import { Controller, redirect, type ActionRequest } from 'koa-multiaction'
 import { serve } from '../support/http.js'
 import { runs } from '../support/property.js'
 
-const PIECES = [
-  ...String.raw`/ / // \ \ : @ . .. ; ? # % %2f %5c %09 http HTTPS: http: http:// https:// javascript: data: blob:`.split(
-    ' ',
-  ),
-  ...['shop.example', 'http://shop.example', 'other.invalid', ':80', ':81', '[', '\t', '\n', '\r\n', ' ', '\0', '\x1f'],
-  ...['\u00a0', '\u3002', '\uff0f', '\ufeff', '\ud800'],
-]
+const WORDS = String.raw`/ / // \ \ : @ . .. ; ? # % %2f %5c %09 http HTTPS: http: http:// https:// javascript: data:
+  blob: shop.example http://shop.example other.invalid :80 :81 [`
+const PIECES = [...WORDS.split(/\s+/), ...'\t\n\r \0\x1f\u00a0\u3002\uff0f\ufeff\ud800'.split('')]
 const addresses = fc.array(fc.constantFrom(...PIECES), { maxLength: 6 }).map((pieces) => pieces.join(''))
 
 class Return extends Controller {

@@ -94,9 +94,11 @@ it('answers any visit to the samples below 500, and keeps markup in a value as t
     for (const { method, page, ending = '', isFilled, changes, notation, damage, headers } of steps) {
       forms[page] ??= page.startsWith('/orders/') ? inputsOf((await client.get(page)).text) : {}
       const filled = isFilled ? Object.fromEntries(new URLSearchParams(PAGES[page])) : {}
-      let [type, body] = encode(notation, [...new Map([...Object.entries({ ...forms[page], ...filled }), ...changes])])
-      const path = page + ending + (notation === 'query' ? `?${body.toString().slice(0, 8000)}` : '')
-      if (damage?.includes('gzip')) body = gzipSync(body)
+      const [type, whole] = encode(notation, [
+        ...new Map([...Object.entries({ ...forms[page], ...filled }), ...changes]),
+      ])
+      const path = page + ending + (notation === 'query' ? `?${whole.toString().slice(0, 8000)}` : '')
+      let body = damage?.includes('gzip') ? gzipSync(whole) : whole
       if (damage?.includes('cut')) body = body.subarray(0, -5)
       const sent = Object.entries({ 'content-encoding': damage?.includes('gzip') ? 'gzip' : undefined, ...headers })
       const own = Object.fromEntries([['content-type', type], ...sent.filter(([, value]) => value)])

@@ -89,7 +89,7 @@ describe('XML expands no entity and fetches nothing', () => {
   for (const [name, document, text] of documents) {
     it(`for ${name}`, async (t) => {
       let fetches = 0
-      const bait = await serve(t, () => void fetches++)
+      const bait = await serve(t, () => fetches++)
       const client = await serve(t, new Notes().middleware())
       const { json } = await client.post('/save', {
         body: document(bait.origin),
