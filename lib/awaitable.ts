@@ -1,5 +1,6 @@
 // Every hook may be async, and most are not. An `await` costs a promise and a turn of the queue even then, and a request
-// passes through many layers, so its way is joined with these: it stays synchronous until something does wait.
+// passes through many layers, so it stays synchronous until something does wait. The steps that every request takes
+// call the next one directly, since even the closure that `after` needs shows in the benchmark.
 
 /** A value, or a promise of it. Every hook may be async. */
 export type Awaitable<T> = T | Promise<T>
@@ -12,20 +13,4 @@ export function isPending<T>(value: Awaitable<T>): value is Promise<T> {
 /** `next(await value)`, but at once if there is nothing to wait for. */
 export function after<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
   return isPending(value) ? Promise.resolve(value).then(next) : next(value)
-}
-
-/** `after(work(), next)`, where `rescue` takes the place of `next` if `work` throws or rejects. */
-export function attempt<T, U>(
-  work: () => Awaitable<T>,
-  next: (value: T) => Awaitable<U>,
-  rescue: (thrown: unknown) => Awaitable<U>,
-): Awaitable<U> {
-  let value: Awaitable<T>
-  try {
-    value = work()
-    if (isPending(value)) return Promise.resolve(value).then(next, rescue)
-  } catch (thrown) {
-    return rescue(thrown)
-  }
-  return next(value)
 }

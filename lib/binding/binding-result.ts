@@ -234,3 +234,13 @@ export function resultsIn(model: object): BindingResult[] {
   }
   return results
 }
+
+/** Whether one of `resultsIn(model)` has errors. Every answer asks, so it builds no list. */
+export function holdsErrors(model: object): boolean {
+  if (Array.isArray(model)) return false
+  for (const key in model) {
+    const value: unknown = (model as Record<string, unknown>)[key]
+    if (typeof value === 'object' && value instanceof BindingResult && value.hasErrors) return true
+  }
+  return false
+}

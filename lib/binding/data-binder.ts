@@ -8,7 +8,7 @@ import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
 import { FieldValidation, type Sent } from './field-validation.js'
 import type { MessageCodesResolver } from './message-codes.js'
-import { Submission, type Source, type Surroundings } from './submission.js'
+import { isSubmission, type Source, type Surroundings } from './submission.js'
 import type { Validator } from './validator.js'
 
 /** Options of a `DataBinder`. All but the last two are also its properties, to be set later, as in `initBinder`. */
@@ -110,7 +110,7 @@ export class DataBinder<T extends object = object> {
     checkList('allowedFields', this.allowedFields)
     checkList('disallowedFields', this.disallowedFields)
     checkList('requiredFields', this.requiredFields)
-    if (values instanceof Submission) this.enter(values.surroundings)
+    if (isSubmission(values)) this.enter(values.surroundings)
     const binding = new Binding(this.result, this, sourcesOf(values))
     this.#sent = binding.sent
     binding.run()
@@ -160,7 +160,7 @@ function lacksRejectedField({ rejections, omittedErrors, target }: BindingResult
 }
 
 function sourcesOf(values: object): readonly Source[] {
-  if (values instanceof Submission) return values.sources()
+  if (isSubmission(values)) return values.sources()
   if (typeof values !== 'object' || values === null) {
     throw new TypeError('bind() takes URLSearchParams, a plain object or a request.')
   }

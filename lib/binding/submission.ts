@@ -41,11 +41,20 @@ export const NO_SURROUNDINGS: Surroundings = {
   context: DEFAULT_CONTEXT,
 }
 
+/** Marks a `Submission`. A base class would do too, but V8 takes longer to construct a derived one. */
+export const SUBMISSION: unique symbol = Symbol('submission')
+
 /** A request, as the binder sees it. */
-export abstract class Submission {
-  abstract readonly surroundings: Surroundings
+export interface Submission {
+  readonly [SUBMISSION]: true
+  readonly surroundings: Surroundings
   /** A name in a later source replaces the same name in an earlier one. */
-  abstract sources(): readonly Source[]
+  sources(): readonly Source[]
+}
+
+/** Whether what is to be bound is a request. */
+export function isSubmission(values: object): values is Submission {
+  return (values as Partial<Submission> | undefined)?.[SUBMISSION] === true
 }
 
 /** A JSON number with more digits than a double holds, kept as it was written. */

@@ -39,7 +39,7 @@ export interface Action {
   readonly lastModified?: (request: ActionRequest) => unknown
   /** Called before the request waits for its turn under `synchronizeOnSession`. */
   readonly beforeWaiting?: (exchange: Exchange) => Promise<void>
-  run(exchange: Exchange): unknown
+  readonly run: (exchange: Exchange) => unknown
 }
 
 /** What `run` gives in place of throwing, for bad input. That is common, and a throw costs as much as the binding. */

@@ -1,5 +1,5 @@
 import type { Middleware } from 'koa'
-import { after } from '../awaitable.js'
+import { after, isPending } from '../awaitable.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
@@ -79,6 +79,8 @@ export function prepareBinder(
   const { site, surroundings } = Exchange.of(request)
   binder.enter(surroundings)
   const shared = site.initBinder?.(request, binder)
-  const own = after(shared, () => controller.initBinder(request, binder))
-  return after(own, () => binder)
+  const own = isPending(shared)
+    ? after(shared, () => controller.initBinder(request, binder))
+    : controller.initBinder(request, binder)
+  return isPending(own) ? after(own, () => binder) : binder
 }

@@ -1,4 +1,4 @@
-import { after } from '../awaitable.js'
+import { after, isPending } from '../awaitable.js'
 import { BindingError, type BindingResult } from '../binding/binding-result.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
@@ -6,6 +6,7 @@ import type { CommandType } from '../commands/command.js'
 import { ConfigurationError, NoSuchActionError, SessionRequiredError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
+import type { Session } from '../http/session.js'
 import { InternalPathMethodNameResolver } from '../resolvers/internal-path.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
 import { declaredActions, type ActionOptions } from './action.js'
@@ -68,6 +69,9 @@ export class MultiActionController extends Controller {
   }
 
   /** Binds the request onto a command and validates it. */
+  bind<T extends object>(request: ActionRequest, command: T): Promise<BindingResult<T>>
+  /** The signature for an override, which need not be generic. */
+  bind(request: ActionRequest, command: object): Promise<BindingResult>
   async bind(request: ActionRequest, command: object): Promise<BindingResult> {
     return bindCommand(this, Exchange.of(request), command)
   }
@@ -119,44 +123,54 @@ const OWN_BIND = MultiActionController.prototype.bind
 
 /** What `bind` does, without a promise unless a hook or a validator gives one. */
 function bindCommand(controller: MultiActionController, exchange: Exchange, command: object): Awaitable<BindingResult> {
-  return after(controller.createBinder(exchange, command), (binder) => {
-    const lists = exchange.address.target?.action
-    if (lists?.command && command instanceof lists.command) {
-      if (lists.allowedFields) binder.allowedFields = lists.allowedFields
-      if (lists.requiredFields)
-        binder.requiredFields = [...new Set([...binder.requiredFields, ...lists.requiredFields])]
-    }
-    exchange.binder = binder
-    binder.bind(exchange)
-    const own = controller[OPTIONS].validators
-    const validators = own ? [...exchange.site.validators, ...own] : exchange.site.validators
-    if (validators.length > 0 || binder.constructor !== DataBinder) return binder.validate(validators)
-    binder.validateFields()
-    return binder.result
-  })
+  const binder = controller.createBinder(exchange, command)
+  if (isPending(binder)) return after(binder, (settled) => bindWith(settled, controller, exchange, command))
+  return bindWith(binder, controller, exchange, command)
+}
+
+function bindWith(
+  binder: DataBinder,
+  controller: MultiActionController,
+  exchange: Exchange,
+  command: object,
+): Awaitable<BindingResult> {
+  const lists = exchange.address.target?.action
+  if (lists?.command && command instanceof lists.command) {
+    if (lists.allowedFields) binder.allowedFields = lists.allowedFields
+    if (lists.requiredFields) binder.requiredFields = [...new Set([...binder.requiredFields, ...lists.requiredFields])]
+  }
+  exchange.binder = binder
+  binder.bind(exchange)
+  const own = controller[OPTIONS].validators
+  const validators = own ? [...exchange.site.validators, ...own] : exchange.site.validators
+  if (validators.length > 0 || binder.constructor !== DataBinder) return binder.validate(validators)
+  binder.validateFields()
+  return binder.result
 }
 
 function actionOf(controller: MultiActionController, owner: Methods, key: string, options: ActionOptions): Action {
   const { name = key, session: needsSession, command: type, errors: takesErrors, lastModified, produces } = options
 
-  function bind(request: Exchange, type: CommandType): Awaitable<BindingResult> {
-    return after(controller.newCommandObject(request, type), (command) => {
-      if (!(command instanceof type))
-        throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
-      return controller.bind === OWN_BIND
-        ? bindCommand(controller, request, command)
-        : controller.bind(request, command)
-    })
+  function bind(request: Exchange, command: object): Awaitable<BindingResult> {
+    if (!(command instanceof type!))
+      throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type!.name}.`)
+    return controller.bind === OWN_BIND ? bindCommand(controller, request, command) : controller.bind(request, command)
   }
 
-  function call(request: Exchange, ...session: unknown[]): unknown {
+  function callBound(request: Exchange, session: Session | undefined, result: BindingResult): unknown {
+    if (result.hasErrors && !takesErrors) return new Refusal(new BindingError(result))
+    const args: unknown[] = takesErrors ? [result.target, result] : [result.target]
+    if (session) args.unshift(session)
+    return owner[key]!(request, request.ctx.response, ...args)
+  }
+
+  function call(request: Exchange, session?: Session): unknown {
     const { response } = request.ctx
-    if (!type) return owner[key]!(request, response, ...session)
-    return after(bind(request, type), (result) => {
-      if (takesErrors) return owner[key]!(request, response, ...session, result.target, result)
-      if (result.hasErrors) return new Refusal(new BindingError(result))
-      return owner[key]!(request, response, ...session, result.target)
-    })
+    if (!type) return session ? owner[key]!(request, response, session) : owner[key]!(request, response)
+    const command = controller.newCommandObject(request, type)
+    const result = isPending(command) ? after(command, (settled) => bind(request, settled)) : bind(request, command)
+    if (isPending(result)) return after(result, (settled) => callBound(request, session, settled))
+    return callBound(request, session, result)
   }
 
   async function callWithSession(request: Exchange): Promise<unknown> {

@@ -1,4 +1,4 @@
-import { attempt, type Awaitable } from '../awaitable.js'
+import { isPending, type Awaitable } from '../awaitable.js'
 import type { DataBinder } from '../binding/data-binder.js'
 import { Refusal } from '../controllers/blueprint.js'
 import type { Controller } from '../controllers/controller.js'
@@ -85,22 +85,41 @@ export class Call implements Target, Stage {
     const { exchange, action } = this
     exchange.address.target = this
     exchange.ctx.state['action'] = { controller: this.controller, name: action.name, request: exchange }
-    return attempt(() => intercept(exchange.ctx, action.interceptors, () => this.#guard()), done, this.#recover)
+    const { requireSession, synchronizeOnSession } = this.mapping.mapped.blueprint.options
+    const isGuarded = action.interceptors.length > 0 || action.lastModified || requireSession || synchronizeOnSession
+    return isGuarded ? this.#runGuarded() : this.#act()
   }
 
-  respond(work: () => unknown): Awaitable<void> {
-    return attempt(work, (result) => this.#show(result), this.#recover)
+  respond(work: (exchange: Exchange) => unknown): Awaitable<void> {
+    let result: unknown
+    try {
+      result = work(this.exchange)
+    } catch (thrown) {
+      return this.#recover(thrown)
+    }
+    if (!isPending(result)) return this.#show(result)
+    return Promise.resolve(result).then(
+      (settled) => this.#show(settled),
+      (thrown) => this.#recover(thrown),
+    )
   }
 
-  readonly #recover = (thrown: unknown): Promise<void> => recover(this, thrown, this.#handlers)
+  #recover(thrown: unknown): Promise<void> {
+    return recover(this, thrown, this.#handlers)
+  }
 
   get #handlers(): readonly ErrorHandlerTable[] {
     return [this.mapping.mapped.blueprint.handlers, ...this.journey.site.advice]
   }
 
-  #guard(): Awaitable<void> {
-    const hasGuards = this.mapping.mapped.blueprint.options.requireSession || this.action.lastModified
-    return hasGuards ? this.#actIfNeeded() : this.#act()
+  async #runGuarded(): Promise<void> {
+    const { exchange, action } = this
+    const hasConditions = action.lastModified || this.mapping.mapped.blueprint.options.requireSession
+    try {
+      await intercept(exchange.ctx, action.interceptors, () => (hasConditions ? this.#actIfNeeded() : this.#act()))
+    } catch (thrown) {
+      await this.#recover(thrown)
+    }
   }
 
   async #actIfNeeded(): Promise<void> {
@@ -117,30 +136,40 @@ export class Call implements Target, Stage {
     const { exchange, action } = this
     const { options } = this.mapping.mapped.blueprint
     if (this.name !== 'handleNoSuchAction') setCacheHeaders(exchange.ctx, options)
-    const prepare = (): Awaitable<void> => {
+    let reading: Awaitable<void> | undefined
+    try {
       if (action.produces) this.views.negotiator.choose(exchange, action.produces, action.produces)
       // Before any lock, so that a slow client holds up no one else.
-      return exchange.hasUnreadBody ? exchange.readBody() : undefined
+      if (exchange.hasUnreadBody) reading = exchange.readBody()
+    } catch (thrown) {
+      return this.#recover(thrown)
     }
-    return attempt(prepare, () => (options.synchronizeOnSession ? this.#runInTurn() : this.#runAction()), this.#recover)
+    if (!(reading instanceof Promise)) return this.#runAction()
+    return reading.then(
+      () => this.#runAction(),
+      (thrown) => this.#recover(thrown),
+    )
   }
 
   #runAction(): Awaitable<void> {
-    return this.respond(() => this.action.run(this.exchange))
+    const { synchronizeOnSession } = this.mapping.mapped.blueprint.options
+    return synchronizeOnSession ? this.#runInTurn() : this.respond(this.action.run)
   }
 
   #show(result: unknown): Awaitable<void> {
-    const { exchange } = this
     if (result instanceof Refusal) return this.#refuse(result.error)
-    this.hasDeclined = result == null && this.name === 'handleNoSuchAction' && !isAnswered(exchange.ctx)
-    if (this.hasDeclined) return undefined
-    return attempt(
-      () => render(this, result),
-      done,
-      (thrown) => {
-        throw (exchange.unhandled = errorOf(thrown))
-      },
-    )
+    this.hasDeclined = result == null && this.name === 'handleNoSuchAction' && !isAnswered(this.exchange.ctx)
+    try {
+      const rendering = this.hasDeclined ? undefined : render(this, result)
+      return rendering instanceof Promise ? rendering.catch((thrown) => this.#giveUp(thrown)) : undefined
+    } catch (thrown) {
+      this.#giveUp(thrown)
+    }
+  }
+
+  /** What a view throws is offered to no handler. */
+  #giveUp(thrown: unknown): never {
+    throw (this.exchange.unhandled = errorOf(thrown))
   }
 
   /** Without a handler the error is thrown only if something on its way out could notice it. */
@@ -154,14 +183,14 @@ export class Call implements Target, Stage {
   async #runInTurn(): Promise<void> {
     const { exchange, action } = this
     const session = await exchange.session({ create: false })
-    if (!session) return this.#runAction()
+    if (!session) return this.respond(action.run)
     await action.beforeWaiting?.(exchange)
     await exchange.lock(`turn:${session.owner}`, async () => {
       await exchange.sessions!.refresh()
       // The request before this one may have ended the session.
       if (await this.#lacksSession()) return recover(this, new SessionRequiredError(), this.journey.site.advice)
       try {
-        await this.#runAction()
+        await this.respond(action.run)
       } finally {
         await exchange.sessions!.commit()
       }
@@ -185,8 +214,6 @@ export class Call implements Target, Stage {
     }
   }
 }
-
-function done(): void {}
 
 /** Answers with the first of `tables` that handles the error. No error is offered twice, nor one that a handler throws. */
 export async function recover(stage: Stage, thrown: unknown, tables: readonly ErrorHandlerTable[]): Promise<void> {

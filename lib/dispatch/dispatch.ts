@@ -1,5 +1,5 @@
 import type { Context, Next } from 'koa'
-import { after, attempt, isPending, type Awaitable } from '../awaitable.js'
+import { after, isPending, type Awaitable } from '../awaitable.js'
 import { NoSuchActionError, RequestError } from '../errors.js'
 import { handOver } from '../http/body.js'
 import { debug } from '../http/debug.js'
@@ -11,6 +11,7 @@ import {
   encodeUrl,
   flawOfTarget,
   malformedPath,
+  otherReadings,
   spellingOf,
   type MountedPath,
   type Spelling,
@@ -46,9 +47,10 @@ export async function dispatch(
   let miss: Miss | undefined = match ? undefined : NOTHING
   try {
     try {
+      if (!match && spelling.flaw && isMappedAnyhow(site, spelling)) throw malformedPath(spelling.flaw)
       if (match && isSpelledRight(exchange, mount, spelling)) {
         const served = new Leg(site, exchange, outer).serve(match)
-        miss = isPending(served) ? await served : served
+        miss = served instanceof Promise ? await served : served
       }
     } finally {
       if (exchange.sessions) await exchange.sessions.commit()
@@ -82,9 +84,18 @@ class Leg implements Journey {
   serve({ value: mapping, variables }: PatternMatch<Mapping>): Awaitable<Miss | undefined> {
     const { address } = this.exchange
     if (variables) address.variables = merged(address.variables, variables)
-    return attempt(
-      () => after(this.#resolve(mapping), (resolution) => this.#admit(mapping, resolution)),
-      (admitted) => (admitted instanceof Call ? this.#call(mapping, admitted) : admitted),
+    let admitted: Awaitable<Call | Miss | undefined>
+    try {
+      const resolution = this.#resolve(mapping)
+      admitted = isPending(resolution)
+        ? after(resolution, (settled) => this.#admit(mapping, settled))
+        : this.#admit(mapping, resolution)
+    } catch (thrown) {
+      return this.#recoverOutsideAction(mapping, thrown)
+    }
+    if (!(admitted instanceof Promise)) return this.#call(mapping, admitted)
+    return admitted.then(
+      (call) => this.#call(mapping, call),
       (thrown) => this.#recoverOutsideAction(mapping, thrown),
     )
   }
@@ -146,10 +157,12 @@ class Leg implements Journey {
     return resolver !== undefined && resolver.readsBody !== false && this.exchange.hasUnreadBody
   }
 
-  #call(mapping: Mapping, call: Call): Awaitable<Miss | undefined> {
+  #call(mapping: Mapping, call: Call | Miss | undefined): Awaitable<Miss | undefined> {
+    if (!(call instanceof Call)) return call
     const { site, exchange } = this
     const hasFlash = exchange.method === 'GET' && !this.inherited && site.sessions.flashCookie.read(exchange.ctx)
     const done = hasFlash ? receiveFlash(exchange).then(() => call.run()) : call.run()
+    if (call.name !== 'handleNoSuchAction') return done as Awaitable<undefined>
     return after(done, () => (call.hasDeclined ? { mapping } : undefined))
   }
 
@@ -164,6 +177,12 @@ class Leg implements Journey {
 
 function addressAt({ views }: DispatcherSite, path: string, query: string, variables: Variables): Address {
   return { path, query, extension: views.negotiator.extensionOf(path), variables }
+}
+
+/** `/contacts/./list` and `/contacts/a%2Fb` are meant for `/contacts/*`, though they have a segment too many for it. */
+function isMappedAnyhow({ mappings, views, limits }: DispatcherSite, spelling: Spelling): boolean {
+  if (spelling.clean.length > limits.pathLength) return false
+  return otherReadings(spelling).some((path) => mappings.find(path, views.negotiator.extensionOf(path)))
 }
 
 /** A path has one spelling, so that a guard in front of us sees what we see. Another gets a 308, or a 400. */

@@ -49,6 +49,8 @@ export class Mappings {
   readonly controllers = new Map<object, MappedController>()
   readonly byPattern = new Map<string, Mapping>()
   readonly #index = new PatternIndex<Mapping>()
+  /** The match for each action's address that has no wildcard, which is then one lookup. */
+  #fixed: Map<string, PatternMatch<Mapping> | undefined> | undefined
 
   constructor(private readonly setting: Setting) {}
 
@@ -77,6 +79,7 @@ export class Mappings {
       }
     }
     this.controllers.set(controller, mapped)
+    this.#fixed = undefined
     for (const pattern of patterns) {
       if (this.byPattern.has(pattern)) continue
       const mapping = new Mapping(pattern, mapped)
@@ -88,7 +91,17 @@ export class Mappings {
   }
 
   find(path: string, extension: string | undefined): PatternMatch<Mapping> | undefined {
-    return this.#index.find(path, extension)
+    const known = extension === undefined ? (this.#fixed ??= this.#matchFixedAddresses()).get(path) : undefined
+    return known ?? this.#index.find(path, extension)
+  }
+
+  #matchFixedAddresses(): Map<string, PatternMatch<Mapping> | undefined> {
+    const patterns = [...this.controllers.values()].flatMap(({ routes = [] }) => routes.map(({ pattern }) => pattern))
+    // A match with variables is not shared, since the application gets hold of them.
+    const matches = patterns
+      .filter((path) => !/[*?{]/.test(path))
+      .map((path) => [path, this.#index.find(path)] as const)
+    return new Map(matches.filter(([, match]) => !match?.variables))
   }
 }
 

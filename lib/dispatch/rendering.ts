@@ -1,6 +1,6 @@
 import { Stream } from 'node:stream'
-import { after, type Awaitable } from '../awaitable.js'
-import { resultsIn } from '../binding/binding-result.js'
+import { after, isPending, type Awaitable } from '../awaitable.js'
+import { holdsErrors } from '../binding/binding-result.js'
 import type { Exchange } from '../http/exchange.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
@@ -56,29 +56,40 @@ function show(stage: Stage, wanted: string | View, own: Model, status?: number):
   if (status !== undefined) ctx.status = status
   if (name?.startsWith('forward:')) return stage.forward(name.slice('forward:'.length), model)
 
-  const isInvalid = resultsIn(model).some((result) => result.hasErrors)
+  const isInvalid = holdsErrors(model)
   const found = name === undefined ? (wanted as View) : stage.views.viewFor(name, exchange, isInvalid)
-  return after(found, (view) => {
-    // An interceptor that did not wait for next() has let Koa answer, and nothing would catch an error from here on.
-    if (ctx.res.writableEnded) return void ctx.app.emit('error', new Error(ANSWERED_ALREADY), ctx)
-    exchange.shown = { view: name, model }
-    if (!hasStatus(ctx)) ctx.response.status = isInvalid ? 422 : 200
-    return after<unknown, void>(write(view, model, exchange), (returned) => {
-      if (typeof returned === 'string' && ctx.body == null && ctx.respond !== false && !ctx.res.headersSent) {
-        throw new TypeError("A view's render() returned its text. Set it as response.body.")
-      }
-    })
-  })
+  if (found instanceof Promise) return found.then((view) => showView(view, name, model, isInvalid, exchange))
+  return showView(found, name, model, isInvalid, exchange)
 }
 
-function write(view: View, model: Model, exchange: Exchange): Awaitable<void> {
+function showView(
+  view: View,
+  name: string | undefined,
+  model: Model,
+  isInvalid: boolean,
+  exchange: Exchange,
+): Awaitable<void> {
   const { ctx } = exchange
+  // An interceptor that did not wait for next() has let Koa answer, and nothing would catch an error from here on.
+  if (ctx.res.writableEnded) return void ctx.app.emit('error', new Error(ANSWERED_ALREADY), ctx)
+  exchange.shown = { view: name, model }
+  if (!hasStatus(ctx)) ctx.response.status = isInvalid ? 422 : 200
   const { contentType, isPage } = headers(view.contentType)
   ctx.res.setHeader('Content-Type', contentType)
   if (!isPage) markAsData(ctx, exchange.address.from ? exchange.sentPath : exchange.path, contentType)
   const commands = view instanceof JsonView || view instanceof XmlView ? undefined : bareCommandsIn(model)
-  if (!commands?.length) return view.render(model, exchange, ctx.response)
-  return prepareForms(commands, exchange).then(() => view.render(model, exchange, ctx.response))
+  const returned: unknown = commands?.length
+    ? prepareForms(commands, exchange).then(() => view.render(model, exchange, ctx.response))
+    : view.render(model, exchange, ctx.response)
+  return isPending(returned)
+    ? after(returned, (settled) => checkReturned(settled, exchange))
+    : checkReturned(returned, exchange)
+}
+
+function checkReturned(returned: unknown, { ctx }: Exchange): void {
+  if (typeof returned === 'string' && ctx.body == null && ctx.respond !== false && !ctx.res.headersSent) {
+    throw new TypeError("A view's render() returned its text. Set it as response.body.")
+  }
 }
 
 /** A forward's model lies under the action's own. An instance of a class stays one, unless there is something to add. */

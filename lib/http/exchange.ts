@@ -1,7 +1,7 @@
 import type { Context } from 'koa'
 import { after, type Awaitable } from '../awaitable.js'
 import type { DataBinder } from '../binding/data-binder.js'
-import { Submission, type Source, type Surroundings } from '../binding/submission.js'
+import { SUBMISSION, type Source, type Submission, type Surroundings } from '../binding/submission.js'
 import type { Validator } from '../binding/validator.js'
 import type { CommandType } from '../commands/command.js'
 import type { EditorTable } from '../commands/editor-table.js'
@@ -84,7 +84,7 @@ export interface Target {
 export const NOTHING: Readonly<Record<string, never>> = Object.freeze({})
 
 /** One request on its way through a dispatcher: the public `ActionRequest`, and the state behind it. */
-export class Exchange extends Submission implements ActionRequest {
+export class Exchange implements ActionRequest, Submission {
   flash: Readonly<Record<string, unknown>> = NOTHING
   /** The body, once it has been read. */
   content: Body | undefined
@@ -108,14 +108,16 @@ export class Exchange extends Submission implements ActionRequest {
     /** The mount's prefix, percent-encoded. */
     readonly prefix: string,
     public address: Address,
-  ) {
-    super()
-  }
+  ) {}
 
   /** The exchange behind a request that a dispatcher made. */
   static of(request: ActionRequest): Exchange {
     if (request instanceof Exchange) return request
     throw new TypeError('This is not a request from a dispatcher. In tests, use koa-multiaction/testing.')
+  }
+
+  get [SUBMISSION](): true {
+    return true
   }
 
   get method(): string {

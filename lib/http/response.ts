@@ -45,6 +45,7 @@ export function markAsData(ctx: Context, inner: string, contentType: string): vo
   res.setHeader('X-Content-Type-Options', 'nosniff')
   // At the mount's own address the last segment is the prefix's, which may be a router's parameter.
   const path = inner === '/' ? originalPath(ctx) : inner
+  if (!path.includes('.')) return
   const dot = path.lastIndexOf('.')
   if (dot <= path.lastIndexOf('/') || res.hasHeader('Content-Disposition')) return
   const subtype = /([a-z\d]+)\s*(?:;|$)/i.exec(contentType)?.[1]?.toLowerCase()

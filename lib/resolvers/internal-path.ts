@@ -40,8 +40,10 @@ export class InternalPathMethodNameResolver extends ListedResolver {
   }
 
   #nameOf(path: string): string | undefined {
-    const start = path.lastIndexOf('/') + 1
-    const dot = path.lastIndexOf('.')
-    return this.#prefix + path.slice(start, dot < start ? undefined : dot) + this.#suffix || undefined
+    // One pass from the end, since `lastIndexOf` is a call into V8's runtime.
+    let start = path.length
+    let dot: number | undefined
+    while (start > 0 && path[start - 1] !== '/') if (path[--start] === '.') dot ??= start
+    return this.#prefix + path.slice(start, dot) + this.#suffix || undefined
   }
 }

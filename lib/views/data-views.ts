@@ -13,8 +13,8 @@ export class JsonView implements View {
   readonly contentType: string = 'application/json'
 
   render(model: Model, request: ActionRequest, response: ActionResponse): void | Promise<void> {
-    if (sentErrors(model, response, 'json')) return undefined
     if (isPlainJson(model)) return void (response.body = JSON.stringify(model))
+    if (sentErrors(model, response, 'json')) return undefined
     return withData(model, request, (data) => {
       response.body = JSON.stringify(data ?? null)
     })

@@ -100,7 +100,8 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
 
   /** The end of a path, such as `.json`, if it names a registered type. @internal */
   extensionOf(path: string): string | undefined {
-    const dot = this.#options.favorPathExtension === false ? -1 : path.lastIndexOf('.')
+    if (this.#options.favorPathExtension === false || !path.includes('.')) return undefined
+    const dot = path.lastIndexOf('.')
     // Without its extension, `/...json` would be a dot segment.
     if (dot <= path.lastIndexOf('/') + 1 || /\/\.\.?$/.test(path.slice(0, dot))) return undefined
     return this.#mediaTypes.has(path.slice(dot + 1).toLowerCase()) ? path.slice(dot) : undefined
