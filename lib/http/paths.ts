@@ -1,3 +1,4 @@
+import { posix } from 'node:path'
 import type { Context } from 'koa'
 import { RequestError } from '../errors.js'
 
@@ -73,6 +74,11 @@ export function spellingOf(path: string): Spelling {
     })
   const decoded = tryDecode(clean)
   return { clean, decoded: decoded ?? clean, flaw: flawOf(path, decoded) }
+}
+
+/** What else a path with a flaw may be taken for: as it is spelled, or as a lenient server would resolve it. */
+export function otherReadings({ clean, decoded }: Spelling): string[] {
+  return [clean, posix.normalize(decoded.replaceAll('\\', '/'))]
 }
 
 /**

@@ -143,12 +143,17 @@ describe('a path has one spelling', () => {
     ['/admin/%zz/a', 400],
     ['/admin/%C3/a', 400],
     [`/admin/${'x'.repeat(2048)}/a`, 414],
+    ['/one/./a', 400],
+    ['/other/../one/a', 400],
+    ['/one/a%2Fb', 400],
+    ['/one\\a', 400],
+    ['/other/./a', 202],
     ['/Admin/a', 202],
     ['/other//x%2F../%zz', 202],
   ]
   for (const [path, status, location] of cases) {
     it(`${path.slice(0, 40)} gets ${status}`, async (t) => {
-      const dispatcher = new Dispatcher().map('/admin/**', echoController(['a']))
+      const dispatcher = new Dispatcher().map(['/admin/**', '/one/*'], echoController(['a']))
       const client = await serve(t, dispatcher.middleware(), (ctx) => (ctx.status = 202))
       const answer = await client.post(path)
       assert.deepEqual([answer.status, answer.headers.location], [status, location])
