@@ -55,6 +55,11 @@ export abstract class BindingController<T extends object> extends Controller {
   constructor(options: CommandControllerOptions<T>) {
     super(options)
     checkValidators(nameOf(this), options.validators ?? [])
+    if (options.propertyEditorRegistrars?.some((register) => typeof register !== 'function')) {
+      throw new ConfigurationError(
+        `${nameOf(this)}: each of propertyEditorRegistrars is a function, (binder) => { … }.`,
+      )
+    }
   }
 
   override createBinder(request: ActionRequest, command: object): Awaitable<DataBinder> {

@@ -131,8 +131,12 @@ export function successPage<T extends object>(
   view: string | undefined,
   result: BindingResult<T>,
 ): ModelAndView {
-  if (view !== undefined) return new ModelAndView(view, result.model)
-  throw new ConfigurationError(`${nameOf(controller)} has no successView to show after the submit.`)
+  if (view === undefined) {
+    throw new ConfigurationError(`${nameOf(controller)} has no successView to show after the submit.`)
+  }
+  // Errors that the submit added do not undo it, so this page is no 422.
+  const status = result.hasErrors && !/^(?:redirect|forward):/.test(view) ? 200 : undefined
+  return new ModelAndView(view, result.model, { status })
 }
 
 /** Tells the person at the form why their submit was not accepted. */

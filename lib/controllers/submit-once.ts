@@ -115,9 +115,10 @@ function repeat(exchange: Exchange, answer: StoredAnswer): void {
   }
 }
 
-/** The two clicks of a double click may hit an image button a pixel apart. */
+/** The order of names does not count, and the two clicks of a double click may hit an image button a pixel apart. */
 async function digestOf({ path, parameters, files, body, content }: Exchange, salt: string): Promise<string> {
-  const values = [...parameters].map(([name, value]) => [name, /^_.*\.[xy]$/.test(name) ? '' : value])
+  const values = [...parameters].map(([name, value]) => [name, /^_.*\.[xy]$/.test(name) ? '' : value] as const)
+  values.sort(([a], [b]) => (a < b ? -1 : Number(a > b)))
   const uploads = [...files].map(([field, { name, size }]) => [field, name, size])
   const hash = createHash('sha256').update(JSON.stringify([salt, path, values, uploads]))
   for (const file of files.values()) for await (const chunk of file.stream()) hash.update(chunk as Buffer)

@@ -76,6 +76,17 @@ describe('SimpleFormController', () => {
     })
   }
 
+  it('answers a submit with the success view and 200, even if it added an error', async (t) => {
+    const { post, controller } = await start(t)
+    controller.onSubmit = (_request, _response, _order, result) => result.rejectValue('name', 'late')
+    assert.equal(outline(await post('name=Ada')), '200 done name:late')
+  })
+
+  it('refuses a registrar of editors that is not a function', () => {
+    const propertyEditorRegistrars = [{ registerCustomEditors() {} }] as never
+    assert.throws(() => new OrderForm({ propertyEditorRegistrars }), /each of propertyEditorRegistrars is a function/)
+  })
+
   it('lays reference data over the command, and the control model over both', async (t) => {
     const { post, controller } = await start(
       t,

@@ -71,6 +71,12 @@ async function start(t: TestContext, inner: Store = new MemoryStore(), inTurn = 
 const kinds = (answers: Answer[]) => [...new Set(answers.map(({ status, text }) => `${status} ${text}`))]
 
 describeOnEveryStore('a kept form', (newStore) => {
+  it('takes the same values in another order for a copy', async (t) => {
+    const { controller, tab } = await start(t, await newStore(t))
+    const answers = [await tab.post('name=Ada&count=1'), await tab.post('count=1&name=Ada')]
+    assert.deepEqual([kinds(answers).length, controller.runs], [1, 1])
+  })
+
   it('runs fifty simultaneous copies once, and gives each the same answer, as it does a later one', async (t) => {
     const { controller, tab, fifty } = await start(t, await newStore(t))
     const answers = await fifty((_request, response) => {

@@ -56,6 +56,24 @@ export class Fitting extends MultiActionController {
   }
 }
 
+export class Binding extends MultiActionController {
+  @action() async edit(request: Request): Promise<Contact> {
+    return (await this.bind(request, new Contact())).valid()
+  }
+}
+
+export class PlainOverride extends MultiActionController {
+  override bind(request: Request, command: object): Promise<BindingResult> {
+    return super.bind(request, command)
+  }
+}
+
+export class GenericOverride extends MultiActionController {
+  override bind<T extends object>(request: Request, command: T): Promise<BindingResult<T>> {
+    return super.bind(request, command)
+  }
+}
+
 export class Unfitting extends MultiActionController {
   // @ts-expect-error: no command is declared
   @action() undeclared(_q: Request, _s: Response, _contact: Contact) {}
