@@ -128,6 +128,8 @@ export class Binding {
     const conversion = this.#conversion
     const item = path.field.item!
     if (isArray) this.#writer.checkIndex([], path.at(values.length - 1), path.at(values.length - 1))
+    // A lone blank cannot be an element that is required, so it is the list that was sent empty.
+    if (item.scalar && !item.isOptional && !item.createDefault && !isArray && isBlank(whole)) return null
     const sent = !item.scalar && isBlank(whole) ? [] : values
     const elements = sent.map((element, index) => {
       const value = conversion.convert(path.at(index), element, notation)

@@ -30,6 +30,8 @@ export class Conversion {
     if (field.scalar?.fits(sent)) return sent
     const isLiteral = typeof sent !== 'object' || sent instanceof LongNumber
     if (!isLiteral || field.kind === 'date') return undefined
+    // Past 2^53 a double has lost digits already.
+    if (field.kind === 'bigint' && typeof sent === 'number' && !Number.isSafeInteger(sent)) return undefined
     const isNumeric = field.kind !== 'string' && field.scalar?.plain
     const text = textOf(sent)
     return isNumeric ? this.#read(field, field.scalar.plain, text) : this.#fromText(path, text, notation)

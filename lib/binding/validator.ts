@@ -7,6 +7,7 @@ import type { FieldPath } from '../commands/field-path.js'
 import { commandData, put } from '../commands/plain-data.js'
 import { planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
+import libraries from '../libraries.cjs'
 import { isBlank } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 
@@ -16,7 +17,7 @@ export interface Validator<T extends object = object> {
   validate(target: T, result: BindingResult<T>): void | Promise<void>
 }
 
-/** A JSON Schema (draft 7), as ajv takes it. */
+/** A JSON Schema, as ajv takes it: draft 7, or 2019-09 or 2020-12 if its `$schema` says so. */
 export type JsonSchema = { readonly [keyword: string]: unknown }
 
 /**
@@ -79,8 +80,14 @@ function schemaRules(schema: JsonSchema): Validator['validate'] {
 
 function compile(schema: JsonSchema): ReturnType<ReturnType<typeof createAjv>['compile']> {
   if (schema.$async) throw new ConfigurationError('validator(): a JSON Schema cannot be $async. Use an async function.')
+  const draft = String(schema.$schema)
+  const Dialect = draft.includes('2020-12')
+    ? libraries.ajv2020()
+    : draft.includes('2019-09')
+      ? libraries.ajv2019()
+      : undefined
   try {
-    return createAjv({ allErrors: true, multipleOfPrecision: 6 }).compile(schema)
+    return createAjv({ allErrors: true, multipleOfPrecision: 6 }, Dialect).compile(schema)
   } catch (cause) {
     throw new ConfigurationError(`validator(): the JSON Schema is not valid: ${(cause as Error).message}`, { cause })
   }

@@ -1,6 +1,6 @@
-import { Ajv, type ValidateFunction } from 'ajv'
-import formats from 'ajv-formats'
+import type { Ajv, ValidateFunction } from 'ajv'
 import { ConfigurationError } from '../errors.js'
+import libraries from '../libraries.cjs'
 import { printBytes } from '../text/byte-size.js'
 import { parseIsoDate } from '../text/iso-date.js'
 import type { TextContext } from '../text/locale.js'
@@ -34,11 +34,17 @@ export interface Violation {
 export type Check = (value: never, context: TextContext) => Violation | undefined
 
 /** An ajv with the formats of ajv-formats. Types are never coerced: values are converted before they get here. */
-export function createAjv(options: { allErrors?: boolean; multipleOfPrecision?: number } = {}): Ajv {
-  return formats.default(new Ajv({ ...options, ownProperties: true, strictTypes: false, strictTuples: false }))
+export function createAjv(
+  options: { allErrors?: boolean; multipleOfPrecision?: number } = {},
+  Dialect = libraries.ajv(),
+): Ajv {
+  return libraries.ajvFormats()(
+    new Dialect({ ...options, ownProperties: true, strictTypes: false, strictTuples: false }),
+  )
 }
 
-const ajv = createAjv()
+let shared: Ajv | undefined
+const ajv = (): Ajv => (shared ??= createAjv())
 const compiled = new Map<string, ValidateFunction>()
 
 /** Some of the formats' expressions take more than linear time, and no address or name is longer than this. */
@@ -50,11 +56,35 @@ export function anchored(pattern: string): string {
   return `^(?:${pattern})$`
 }
 
+/** A pattern for the flag `u` of ajv and browsers, which refuses `\-`, `\@` and `[\w-.]` though Java takes them. */
+export function unicodePattern(pattern: string): string {
+  try {
+    new RegExp(pattern, 'u')
+    return pattern
+  } catch {
+    return pattern.replace(/\\.|\[(?:\\.|[^\]\\])*\]/gs, (part) =>
+      part[0] === '[' ? strictClass(part) : strictEscape(part),
+    )
+  }
+}
+
+function strictClass(text: string): string {
+  const members = text.match(/\\.|./gs)!
+  const isShorthand = (member = ''): boolean => /^\\[dsw]$/i.test(member)
+  const isLoneHyphen = (at: number): boolean =>
+    members[at] === '-' && (isShorthand(members[at - 1]) || isShorthand(members[at + 1]))
+  return members.map((member, at) => (member === '\\-' || isLoneHyphen(at) ? '\\-' : strictEscape(member))).join('')
+}
+
+function strictEscape(text: string): string {
+  return /^\\[ !"#%&',:;<=>@_`~-]$/.test(text) ? text[1]! : text
+}
+
 /** Checks `minLength`, `maxLength`, `pattern` and `format`. */
 export function stringCheck(constraints: Constraints): Check | undefined {
   const { minLength, maxLength, pattern, format } = constraints
-  if (format !== undefined && !Object.hasOwn(ajv.formats, format)) {
-    throw new ConfigurationError(`${quote(format)} is not a format. ${suggestion(format, Object.keys(ajv.formats))}`)
+  if (format !== undefined && !Object.hasOwn(ajv().formats, format)) {
+    throw new ConfigurationError(`${quote(format)} is not a format. ${suggestion(format, Object.keys(ajv().formats))}`)
   }
   // On its own first, since the brackets that anchor it would make `a)|(b` pass for an expression.
   if (pattern !== undefined) schemaCheck('string', { pattern })
@@ -130,7 +160,7 @@ function schemaCheck(type: string, keywords: Record<string, unknown>, limits = k
 
 function compile(schema: string): ValidateFunction {
   try {
-    const validate = ajv.compile(JSON.parse(schema) as object)
+    const validate = ajv().compile(JSON.parse(schema) as object)
     compiled.set(schema, validate)
     return validate
   } catch (cause) {

@@ -57,7 +57,8 @@ export const field = {
     if (pattern instanceof RegExp && /[ims]/.test(pattern.flags)) {
       throw new ConfigurationError(`field.string(): HTML and JSON Schema cannot express the flags of ${pattern}.`)
     }
-    const constraints = { ...rest, pattern: pattern instanceof RegExp ? pattern.source : pattern }
+    const source = pattern instanceof RegExp ? pattern.source : pattern
+    const constraints = { ...rest, pattern: source && checks.unicodePattern(source) }
     const check = checks.stringCheck(constraints)
     return define({ kind: 'string', scalar: scalars.STRING, constraints, check, trim, secret })
   },

@@ -46,11 +46,16 @@ export function countValues(data: unknown, limits: Limits, depth: number): numbe
 function parseExactly(text: string): unknown {
   const mark = randomUUID()
   const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token[0] !== '"' && LONG_NUMBER.test(token) && String(Number(token)) !== token ? `"${mark}${token}"` : token,
+    token[0] !== '"' && LONG_NUMBER.test(token) && !isExact(token) ? `"${mark}${token}"` : token,
   )
   return JSON.parse(marked, (_, value: unknown) =>
     typeof value === 'string' && value.startsWith(mark) ? new LongNumber(value.slice(mark.length)) : value,
   )
+}
+
+function isExact(numeral: string): boolean {
+  const value = Number(numeral)
+  return String(value) === numeral && Math.abs(value) <= Number.MAX_SAFE_INTEGER
 }
 
 /** V8 gives a position for every fault but a missing value, which is found here. */

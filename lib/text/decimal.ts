@@ -16,10 +16,11 @@ export function plainDecimal(text: string): string | undefined {
   return (sign === '-' && /[1-9]/.test(digits) ? '-' : '') + before + (after && `.${after}`)
 }
 
-/** The double nearest to a numeral. A whole number that would be rounded, as one past 2^53 may be, gives `NaN`. */
+/** The double nearest to a numeral. A whole number that would be rounded, or `1e-999`, which would be 0, gives `NaN`. */
 export function doubleOf(numeral: string): number {
   // Adding 0 turns -0 into 0.
   const value = Number(numeral) + 0
+  if (value === 0) return /^[^e]*[1-9]/i.test(numeral) ? NaN : 0
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || !Number.isFinite(value) || /[.e]/i.test(numeral)) return value
   const digits = plainDecimal(numeral)
   return digits === plainDecimal(String(value)) || digits === String(BigInt(value)) ? value : NaN

@@ -80,6 +80,8 @@ const types: [name: string, Field<unknown, boolean>, Case[]][] = [
       ['x=4,0', MISMATCH],
       ['x=Infinity', MISMATCH],
       ['x=1e999', MISMATCH],
+      ['x=1e-999', MISMATCH],
+      ['x=0.0e5', 0],
       [{ x: NaN }, MISMATCH],
       ['x=9007199254740993', MISMATCH],
       ['x=9007199254740994', 9007199254740994],
@@ -104,6 +106,7 @@ const types: [name: string, Field<unknown, boolean>, Case[]][] = [
     [
       ['x=9007199254740993', 9007199254740993n],
       [{ x: 12 }, 12n],
+      [{ x: 2 ** 60 }, MISMATCH],
       ['x=1.0', MISMATCH],
       [`x=${'9'.repeat(1001)}`, MISMATCH],
     ],

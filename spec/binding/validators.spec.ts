@@ -161,6 +161,14 @@ describe('a JSON Schema', () => {
     assert.equal((await check(`${DATES}&rooms=1&email=`, schema)).fieldError('email')!.message, 'Email is required')
   })
 
+  for (const draft of ['2019-09', '2020-12']) {
+    it(`may be of the draft ${draft}`, async () => {
+      const $schema = `https://json-schema.org/draft/${draft}/schema`
+      const schema = validator(Stay, { $schema, dependentRequired: { rooms: ['email'] } })
+      assert.deepEqual(errorsOf(await check(`${DATES}&rooms=1`, schema)), ['email:required'])
+    })
+  }
+
   it('finds that 19.99 is a multiple of 0.01', async () => {
     const schema = validator(Stay, { properties: { price: { multipleOf: 0.01 } } })
     assert.deepEqual(errorsOf(await check(`${DATES}&price=19.99`, schema)), [])
