@@ -1,14 +1,14 @@
 import { Readable } from 'node:stream'
 import type { Context } from 'koa'
-import bodyParser from 'koa-bodyparser'
 import type { Awaitable } from '../awaitable.js'
 import type { Source } from '../binding/submission.js'
 import { xmlData } from '../binding/xml-data.js'
 import type { Upload } from '../commands/upload.js'
 import { RequestError } from '../errors.js'
+import libraries from '../libraries.cjs'
 import { boundedCache } from '../text/bounded-cache.js'
 import { decodeDocument } from '../text/charset.js'
-import { parseXml, XmlDepthError, XmlSyntaxError, type XmlElement } from '../text/xml.js'
+import { fewestLeavesIn, parseXml, XmlDepthError, XmlSyntaxError, type XmlElement } from '../text/xml.js'
 import { essenceOf } from './accept.js'
 import { decoding, knownCharset, malformed } from './body-errors.js'
 import { readBytes } from './body-stream.js'
@@ -42,7 +42,6 @@ const EMPTY: Body = { source: { pairs: [] }, values: 0 }
 
 /** Bodies that one dispatcher read and passed on, for a dispatcher behind it. */
 const handedOver = new WeakMap<Context, Body>()
-const parseAsKoaWould = bodyParser({ formLimit: '1gb', jsonLimit: '1gb', onerror: () => undefined })
 
 const contentTypes = boundedCache(100, (header) => {
   const essence = essenceOf(header)
@@ -87,6 +86,7 @@ export async function handOver(ctx: Context, body: Body): Promise<void> {
   if (request.body !== undefined) return
   if (body.bytes) {
     const replay = Object.assign(Readable.from([body.bytes], { objectMode: false }), { headers: {} })
+    const parseAsKoaWould = libraries.bodyParser()({ formLimit: '1gb', jsonLimit: '1gb', onerror: () => undefined })
     await parseAsKoaWould(Object.create(ctx, { req: { value: replay } }) as Context, () => Promise.resolve())
     if (body.data && !request.rawBody)
       Object.assign(request, { body: body.bytes.toString(), rawBody: body.bytes.toString() })
@@ -130,6 +130,10 @@ function jsonBody(bytes: Buffer, { declared, limits }: FormReading): Body {
 
 function xmlBody(bytes: Buffer, { declared, limits }: FormReading): Body {
   const text = decoding('The XML', () => decodeDocument(bytes, declared))
+  // Building the tree for a megabyte of `<a/>` would take seconds.
+  if (text.length > 4 * limits.parameters && fewestLeavesIn(text) > limits.parameters) {
+    throw limitExceeded('The number of values', 'parameters', limits)
+  }
   try {
     const { root, doctype } = parseXml(text, { depth: limits.depth + 1 })
     if (doctype?.internalSubset) throw malformed('The XML declares entities or other markup, which is not supported.')

@@ -1,8 +1,8 @@
 import { open, type FileHandle } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
 import type { Readable } from 'node:stream'
-import busboy from '@fastify/busboy'
 import type { Upload } from '../commands/upload.js'
+import libraries from '../libraries.cjs'
 import { decode } from '../text/charset.js'
 import { quote } from '../text/wording.js'
 import { essenceOf } from './accept.js'
@@ -63,7 +63,7 @@ class PartReader {
 
   async read(req: IncomingMessage, boundary: string): Promise<Part[]> {
     const { limits } = this
-    const splitter = new busboy.Dicer({ boundary })
+    const splitter = new (libraries.busboy().Dicer)({ boundary })
     const streams = new Set<Readable>()
     const storing: Promise<void>[] = []
     let stopFeeding: (() => void) | undefined

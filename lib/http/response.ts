@@ -21,6 +21,12 @@ export function isAnswered(ctx: Context): boolean {
   return hasStatus(ctx) || ctx.body != null || ctx.respond === false || ctx.res.headersSent
 }
 
+/** `ctx.vary`, which parses and prints the header even when there is none yet. */
+export function varyBy({ res, response }: Context, header: string): void {
+  if (res.hasHeader('vary') || res.headersSent) response.vary(header)
+  else res.setHeader('Vary', header)
+}
+
 /** Takes back what was written for an answer that will not be sent, so that an error is neither cached nor saved. */
 export function discardAnswer(ctx: Context, status: number): void {
   const { res, response } = ctx

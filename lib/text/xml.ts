@@ -1,4 +1,5 @@
-import * as parser from '@rgrove/parse-xml'
+import type * as Parser from '@rgrove/parse-xml'
+import libraries from '../libraries.cjs'
 
 /** Text that is not well-formed XML. The message says what is wrong, and the line and column. */
 export class XmlSyntaxError extends Error {
@@ -52,12 +53,13 @@ export interface XmlDocument {
  */
 export function parseXml(text: string, options: { depth?: number } = {}): XmlDocument {
   const { depth = Infinity } = options
+  const parser = libraries.parseXml()
   const skipped = /^\uFEFF?[ \t\r\n]*/.exec(text)![0].length
   // parse-xml normalises line ends too, but copies the whole text for each one.
   const source = text.slice(skipped).replace(/\r\n?/g, '\n')
   const offsetOf = offsetsInto(text, skipped)
 
-  function convert(node: parser.XmlElement, level: number): XmlElement {
+  function convert(node: Parser.XmlElement, level: number): XmlElement {
     if (level > depth) throw tooDeep(depth)
     const { name, attributes } = node
     const element: XmlElement = { name, attributes, children: [], text: '', offset: offsetOf(node.start), end: 0 }
@@ -91,13 +93,28 @@ export function parseXml(text: string, options: { depth?: number } = {}): XmlDoc
   }
 }
 
+const MARKUP = /<(?:!--[^]*?(?:-->|$)|!\[CDATA\[[^]*?(?:]]>|$)|\?[^]*?(?:\?>|$)|[^])/g
+
+/** A well-formed document has at least so many elements without children. This costs far less than parsing it. */
+export function fewestLeavesIn(text: string): number {
+  let [unclosed, closedAtOnce, wasStart] = [0, 0, false]
+  for (const [markup] of text.matchAll(MARKUP)) {
+    if (markup[1] === '!' || markup[1] === '?') continue
+    const isStart = markup !== '</'
+    unclosed += isStart ? 1 : -1
+    if (wasStart && !isStart) closedAtOnce++
+    wasStart = isStart
+  }
+  return Math.max(unclosed, closedAtOnce)
+}
+
 function tooDeep(depth: number): XmlDepthError {
   const limit = depth === Infinity ? 'too deeply to be read' : `more than ${depth} deep`
   return new XmlDepthError(`The elements are nested ${limit}.`)
 }
 
 /** parse-xml's own message quotes the input at any length, and its line is wrong after an emoji. */
-function syntaxError(error: parser.XmlError, before: string): XmlSyntaxError {
+function syntaxError(error: Parser.XmlError, before: string): XmlSyntaxError {
   const reason = error.message.slice(0, error.message.indexOf(' (line '))
   const lines = before.replace(/^\uFEFF/, '').split(/\r\n?|\n/)
   const short = reason.length > 160 ? `${reason.slice(0, 160)}…` : reason

@@ -2,6 +2,7 @@ import { ConfigurationError, RequestError } from '../errors.js'
 import { acceptsAnything, essenceOf, preferredType } from '../http/accept.js'
 import type { ActionRequest } from '../http/action-request.js'
 import { Exchange, type Address } from '../http/exchange.js'
+import { varyBy } from '../http/response.js'
 import { checkOptions, quote, suggestion } from '../text/wording.js'
 import { JsonView, XmlView } from './data-views.js'
 import { NunjucksViewResolver } from './nunjucks-views.js'
@@ -93,8 +94,8 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     const format = this.#formatAt(request instanceof Exchange ? request.address : { path, query: ctx.querystring })
     if (format) return this.#mediaTypes.get(format.toLowerCase()) ?? ''
     if (this.#options.ignoreAcceptHeader) return undefined
-    ctx.vary('Accept')
-    const header = ctx.get('Accept')
+    varyBy(ctx, 'Accept')
+    const header = ctx.request.get('accept')
     return acceptsAnything(header) ? undefined : header
   }
 

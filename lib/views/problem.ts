@@ -22,6 +22,11 @@ export interface Problem {
 /** How a problem is written: for a program, or as a plain page for a browser. */
 export type ProblemFormat = 'json' | 'xml' | 'html'
 
+const CONTENT_TYPES = {
+  json: 'application/problem+json; charset=utf-8',
+  xml: 'application/problem+xml; charset=utf-8',
+  html: 'text/html; charset=utf-8',
+}
 const XML_NAMING = { root: 'problem', item: 'i', namespace: 'urn:ietf:rfc:7807' }
 
 /** The problem for one of our errors. The message of a 5xx is for the log, and stays out of it. */
@@ -50,7 +55,7 @@ export function problemOf(
 /** Writes a problem as the whole answer. */
 export function sendProblem(response: ActionResponse, problem: Problem, format: ProblemFormat): void {
   response.status = problem.status
-  response.set('Content-Type', `${format === 'html' ? 'text/html' : `application/problem+${format}`}; charset=utf-8`)
+  response.set('Content-Type', CONTENT_TYPES[format])
   if (format === 'json') response.body = JSON.stringify(problem)
   else response.body = format === 'xml' ? xmlDocument(problem, XML_NAMING) : pageOf(problem)
 }

@@ -1,5 +1,7 @@
+import { after } from '../awaitable.js'
 import type { Exchange } from '../http/exchange.js'
 import { preferredType } from '../http/accept.js'
+import { boundedCache } from '../text/bounded-cache.js'
 import { quote } from '../text/wording.js'
 import { JsonView, XmlView } from './data-views.js'
 import { ContentNegotiatingViewResolver, resolversOf } from './negotiation.js'
@@ -18,6 +20,7 @@ const PROBLEM_FORMATS: Record<string, ProblemFormat> = {
   'text/xml': 'xml',
 }
 const PROBLEM_TYPES = Object.keys(PROBLEM_FORMATS)
+const problemTypes = boundedCache(200, (wish) => PROBLEM_TYPES[preferredType(wish, PROBLEM_TYPES)])
 
 /** The views of one dispatcher. */
 export class SiteViews {
@@ -66,16 +69,15 @@ export class SiteViews {
     return { json: JSON_VIEW, xml: XML_VIEW, html: undefined }[PROBLEM_FORMATS[type]!]
   }
 
-  async #resolve(name: string, exchange: Exchange): Promise<View> {
-    for (const resolver of this.resolvers) {
-      const view = await resolver.resolve(name, exchange)
-      if (view) return view
-    }
+  #resolve(name: string, exchange: Exchange, index = 0): View | Promise<View> {
+    const resolver = this.resolvers[index]
+    if (resolver)
+      return after(resolver.resolve(name, exchange), (view) => view || this.#resolve(name, exchange, index + 1))
     const places = this.templates.map((one) => ` There is no ${one.templateOf(name)} in ${one.folder.root}.`)
     throw new Error(`No resolver has the view ${quote(name)}.${places.join('')}`)
   }
 }
 
 function problemTypeFor(wish: string | undefined): string | undefined {
-  return wish && PROBLEM_TYPES[preferredType(wish, PROBLEM_TYPES)]
+  return wish && problemTypes(wish)
 }

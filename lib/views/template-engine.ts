@@ -4,13 +4,13 @@ import { quote } from '../text/wording.js'
 import { valuesOf } from './model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
 import { HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
+import { adapt, Frame } from './template-runtime.js'
 import type { Model } from './view.js'
 
 type AnyFunction = (this: unknown, ...args: unknown[]) => unknown
 
 /** The parts of nunjucks that its types leave out. */
 type Render = (context: Model, frame: unknown, done: (error: Error | null, text?: string) => void) => void
-const { Frame } = nunjucks.runtime as unknown as { Frame: new () => unknown }
 
 /** A page that is being rendered. */
 interface Page {
@@ -64,7 +64,10 @@ export class TemplateEngine extends nunjucks.Environment {
   /** Compiles at once. nunjucks would report a syntax error in an include only after the page had been sent. */
   override getTemplate(name: string, ...rest: unknown[]): nunjucks.Template {
     const following = typeof rest[0] === 'function' ? rest : rest.slice(1)
-    return super.getTemplate(name, true, ...(following as []))
+    const adapting = following.map((arg) =>
+      typeof arg === 'function' ? (error: unknown, template: unknown): unknown => arg(error, adapt(template)) : arg,
+    )
+    return adapt(super.getTemplate(name, true, ...(adapting as [])))
   }
 
   /** An async filter calls back, as nunjucks has it, or is an async function. */
