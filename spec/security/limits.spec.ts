@@ -50,6 +50,8 @@ describe('in a heap of 256 MB, a refusal names the limit', () => {
     ['parameters', 400, 'a query and a form', () => ({ ...form(6000, () => 'a'), path: `/take?${'a&'.repeat(6000)}` })],
     ['parameters', 400, 'JSON', () => json(`[${'{},'.repeat(340_000)}0]`)],
     ['parameters', 400, 'XML elements', () => xml('<a/>'.repeat(260_000))],
+    ['parameters', 400, 'XML elements with text', () => xml('<a>b</a>'.repeat(130_000))],
+    ['parameters', 400, 'XML that is too full to be parsed', () => xml(`&${'<a/>'.repeat(260_000)}`)],
     ['parameters', 400, 'XML attributes', () => xml(`<a ${times(90_000, (i) => `a${i}=""`).join(' ')}/>`)],
     ['parameters', 400, 'parts', () => multipart(...times(15_000, () => part('name="a"')))],
     ['depth', 400, 'a name', () => form(1, () => `${'next.'.repeat(200_000)}text=x`)],
@@ -109,6 +111,12 @@ describe('in the same heap, just below the limits', () => {
       }
     })
   }
+
+  it('markup in CDATA, comments and instructions is not counted as values', async () => {
+    const tags = '<a/>'.repeat(20_000)
+    const content = `<text><![CDATA[${tags}]]><!--${tags}--><?a ${tags}?></text>${'<b><c/></b>'.repeat(9999)}`
+    assert.equal((await new Client(origin).post('/take', xml(content))).status, 200)
+  })
 
   it('an exponent is not written out', async () => {
     for (const name of ['number', 'big', 'decimal', 'tags']) {

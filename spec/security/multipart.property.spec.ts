@@ -30,10 +30,13 @@ const phrase = fc.oneof(
   piece.map((one) => [one]),
   fc.constantFrom<Piece[]>(['boundary', 'text'], ['boundary', 'file'], ['boundary', 'cut'], ['long', 'boundary']),
 )
-const bodies = fc.array(phrase, { minLength: 1, maxLength: 10 }).map((phrases) => phrases.flat())
+const bodies = fc
+  .tuple(fc.boolean(), fc.array(phrase, { minLength: 1, maxLength: 10 }))
+  .map(([isFramed, phrases]): Piece[] => (isFramed ? ['boundary', 'file', ...phrases.flat(), 'end'] : phrases.flat()))
 
 it('answers any jumble of boundaries, headers and content, in any packets, with 200 or 400', async (t) => {
   const { origin, errors } = await serve(t, echoController(['a']).middleware())
+  const seen = new Set<number>()
   await fc.assert(
     fc.asyncProperty(bodies, async (names) => {
       const length = names.reduce((sum, name) => sum + PIECES[name].length, 0)
@@ -49,8 +52,10 @@ it('answers any jumble of boundaries, headers and content, in any packets, with 
       }
       wire.write(packet).socket.setTimeout(5000, () => wire.socket.destroy())
       await wire.closed
+      seen.add(wire.status)
       assert.ok([200, 400].includes(wire.status), errors.pop()?.stack ?? (wire.text || 'It was left hanging.'))
     }),
     runs(300),
   )
+  assert.equal(seen.size, 2)
 })

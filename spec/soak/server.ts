@@ -10,7 +10,7 @@ import type { ActionRequest, ActionResponse, Session } from 'koa-multiaction'
 
 const { FAULT, ENTRIES } = process.env
 const leaked: string[] = []
-let shared = ''
+let latest: string | undefined
 
 class Line extends Command({ quantity: field.integer() }) {}
 
@@ -27,10 +27,11 @@ class Note extends Command({
 class Notes extends MultiActionController {
   @action({ view: 'note' })
   async show({ pathVariables: { token } }: ActionRequest) {
-    if (FAULT === 'leak') leaked.push(JSON.stringify([token, 'x'.repeat(40_000)]))
-    shared = token!
+    if (FAULT === 'leak') leaked.push(JSON.stringify([token, 'x'.repeat(300_000)]))
+    const shown = FAULT === 'mixup' ? (latest ?? token) : token
+    latest = token
     await pause()
-    return { command: new Note({ token: FAULT === 'mixup' ? shared : token }) }
+    return { command: new Note({ token: shown }) }
   }
 
   @action({ command: Note, view: 'note' })

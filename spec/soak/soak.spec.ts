@@ -11,7 +11,7 @@ const cases: [name: string, FAULT: string, status: number, RegExp][] = [
 for (const [name, FAULT, status, expected] of cases) {
   it(`a short soak ${name}`, () => {
     const options = { env: { ...process.env, FAULT }, encoding: 'utf8' } as const
-    const run = spawnSync(process.execPath, [...FROM_SOURCE, 'spec/soak/run.ts', '3000'], options)
+    const run = spawnSync(process.execPath, [...FROM_SOURCE, 'spec/soak/run.ts', '1000'], options)
     assert.match(run.stdout + run.stderr, expected)
     assert.equal(run.status, status)
   })
