@@ -157,12 +157,18 @@ describe('the package, outside its checkout', () => {
         await assertServesContacts(app, 'required.cjs')
       })
 
-      test('has its command', async () => {
-        writeFileSync(join(app, 'routes.js'), example('js').replace(/^new Koa.*$/m, 'export default dispatcher'))
-        assert.match(
-          await run(app, join(app, 'node_modules/.bin/koa-multiaction'), 'routes', 'routes.js'),
-          /\/contacts\/save/,
-        )
+      test('has its command, which reads TypeScript once tsx is installed', async () => {
+        const routes = (file: string) => run(app, join(app, 'node_modules/.bin/koa-multiaction'), 'routes', file)
+        for (const language of ['js', 'ts']) {
+          writeFileSync(
+            join(app, `routes.${language}`),
+            example(language).replace(/^new Koa.*$/m, 'export default dispatcher'),
+          )
+        }
+        assert.match(await routes('routes.js'), /\/contacts\/save/)
+        await assert.rejects(routes('routes.ts'), /tsx/)
+        symlinkSync(join(ROOT, 'node_modules/tsx'), join(app, 'node_modules/tsx'), 'junction')
+        assert.match(await routes('routes.ts'), /\/contacts\/save/)
       })
     })
   }
