@@ -17,7 +17,8 @@ export interface CommandPlan {
 }
 
 const plans = new WeakMap<object, CommandPlan>()
-const typesByName = new Map<string, WeakRef<DefinedCommand>[]>()
+const typesByName = new Map<string, Set<WeakRef<DefinedCommand>>>()
+const collected = new FinalizationRegistry<() => void>((forget) => forget())
 const unshadowed = new WeakSet<object>()
 let probed: DefinedCommand | undefined
 
@@ -40,7 +41,7 @@ export function planOf(type: unknown): CommandPlan {
 
 /** The command classes of this name that the process has used, the latest first. */
 export function commandTypesNamed(name: string): DefinedCommand[] {
-  return (typesByName.get(name) ?? []).flatMap((type) => type.deref() ?? [])
+  return [...(typesByName.get(name) ?? [])].flatMap((type) => type.deref() ?? []).reverse()
 }
 
 /** Gives a new command its defaults and the declared ones among `values`. */
@@ -124,11 +125,15 @@ function compile(type: unknown): CommandPlan {
     checkboxes: fields.flatMap(([name, field]) => (field.kind === 'boolean' && isRequired(field) ? root.at(name) : [])),
   }
   plans.set(type, plan)
-  typesByName.set(
-    type.name,
-    [type, ...commandTypesNamed(type.name)].map((known) => new WeakRef(known)),
-  )
+  remember(type.name, new WeakRef(type))
   return plan
+}
+
+/** An application may make a class for each request, so adding one must not depend on how many there are. */
+function remember(name: string, type: WeakRef<DefinedCommand>): void {
+  const named = typesByName.get(name) ?? new Set()
+  typesByName.set(name, named.add(type))
+  collected.register(type.deref()!, () => named.delete(type) && named.size === 0 && typesByName.delete(name))
 }
 
 /** A field named like `valueOf` is set too, so that it never reads as the inherited function. */
