@@ -1,7 +1,7 @@
 import type { Draft } from '../commands/command.js'
 import { isSecret, isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
-import { planOf } from '../commands/plan.js'
+import type { CommandPlan } from '../commands/plan.js'
 import { StatusError } from '../errors.js'
 import { textOf, type Conversion } from './conversion.js'
 import { errorFor } from './error-wording.js'
@@ -65,14 +65,16 @@ export class BindingResult<T extends object = object> {
   isOnPage: ((path: FieldPath) => boolean) | undefined
   #fieldErrors: FieldError[] = []
   #globalErrors: ObjectError[] = []
+  readonly #plan: CommandPlan
   #omitted = 0
   #typed: Map<string, readonly string[]> | undefined
   #unbound: Set<string> | undefined
 
   /** @internal */
-  constructor(target: T, owner: ResultOwner) {
+  constructor(target: T, owner: ResultOwner, plan: CommandPlan) {
     this.target = target as Draft<T>
     this.owner = owner
+    this.#plan = plan
   }
 
   /** The name of the command in the model and in message codes. */
@@ -114,7 +116,12 @@ export class BindingResult<T extends object = object> {
 
   /** @internal */
   get root(): FieldPath {
-    return planOf((this.target as object).constructor).root
+    return this.#plan.root
+  }
+
+  /** @internal */
+  get plan(): CommandPlan {
+    return this.#plan
   }
 
   /** The command, with its full type. Throws a `BindingError` if there are errors. */

@@ -1,14 +1,15 @@
 import { isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
-import { planOf } from '../commands/plan.js'
 import { RequestError } from '../errors.js'
 import { quote } from '../text/wording.js'
 import { Assignments, isBlank, type Assignment } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 import { CommandWriter } from './command-writer.js'
 import { textOf, type Conversion } from './conversion.js'
+import { checkName, isRecord, walkData, type DataReceiver } from './data-walk.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
-import type { Source } from './submission.js'
+import type { Sent } from './field-validation.js'
+import type { BindingLimits, Notation, Pairs, Source } from './submission.js'
 
 /** Takes over the making of the errors that binding finds. What it does not define is done as usual. */
 export interface BindingErrorProcessor {
@@ -27,49 +28,140 @@ export interface BindingRules extends FieldLists {
   readonly bindingErrorProcessor: BindingErrorProcessor | undefined
 }
 
-/** One pass of values onto a command: collect, filter, require, convert and store. */
-export class Binding {
-  readonly sent: Assignments
+/** A key that is a name of several steps, a marker or a default. */
+const HAS_SYNTAX = /^[_!]|[.[]/
+/** Up to this many, searching a form's places is quicker than indexing them. */
+const FEW = 64
+let passes = 0
+
+/**
+ * One pass of values onto a command: collect, filter, require, convert and store. Most requests have one source, name
+ * each place once and meet no list of fields. Nothing in them overrules anything, so they are stored without collecting.
+ */
+export class Binding implements Sent, DataReceiver {
+  readonly limits: BindingLimits
   readonly #conversion: Conversion
   readonly #writer: CommandWriter
   readonly #failures: { path: FieldPath; sent?: unknown; isMissing?: boolean }[] = []
+  #assignments: Assignments | undefined
+  /** The place of each pair, if they were stored without collecting. */
+  #places: readonly (FieldPath | undefined)[] | undefined
 
   constructor(
     private readonly result: BindingResult,
     private readonly rules: BindingRules,
-    sources: readonly Source[],
+    private readonly sources: readonly Source[],
   ) {
     this.#conversion = result.owner.conversion
-    const { limits } = this.#conversion.surroundings
-    this.sent = new Assignments(result.root, limits, sources)
+    this.limits = this.#conversion.surroundings.limits
     this.#writer = new CommandWriter(result.target, {
       nestedPaths: rules.autoGrowNestedPaths,
-      collectionSize: rules.autoGrowCollectionLimit ?? limits.collectionSize,
-      objects: limits.objects,
+      collectionSize: rules.autoGrowCollectionLimit ?? this.limits.collectionSize,
+      objects: this.limits.objects,
     })
+  }
+
+  get isForm(): boolean {
+    return this.sources.every((source) => 'pairs' in source || ('data' in source && source.notation === 'form'))
+  }
+
+  get byName(): ReadonlyMap<string, Assignment> {
+    return this.#sent.byName
+  }
+
+  /** What was sent to be converted and stored at a place. */
+  valuesAt(path: FieldPath): readonly unknown[] | undefined {
+    const places = this.#places
+    if (places && places.length <= FEW) {
+      const index = places.findIndex((place) => place?.name === path.name)
+      return index < 0 ? undefined : [(this.sources[0] as { pairs: Pairs }).pairs[index]![1]]
+    }
+    const assignment = this.byName.get(path.name)
+    return assignment?.action === 'set' ? assignment.values : undefined
   }
 
   run(): void {
     const filter = FieldFilter.of(this.result.root, this.rules)
-    if (filter || this.sent.unknown.length > 0) this.#dropIgnored(filter)
+    if (filter || !this.#storeAtOnce()) this.#collectAndStore(filter)
+    this.#writer.finish()
+    if (this.isForm) this.#untickAbsentBoxes(filter)
+    if (this.#failures.length > 0) this.#report()
+  }
+
+  single(path: FieldPath, sent: unknown, notation: Notation): void {
+    const holder = this.#writer.holderOf(path)
+    const value = this.#conversion.convert(path, sent, notation)
+    const { createDefault } = path.field
+    if (value === undefined) this.#failures.push({ path, sent })
+    else this.#writer.write(holder, path, createDefault && isBlank(value) ? createDefault() : value)
+  }
+
+  whole(assignment: Assignment): void {
+    this.#apply(assignment)
+  }
+
+  unknown(): void {}
+
+  get #sent(): Assignments {
+    return (this.#assignments ??= new Assignments(this.result.root, this.limits, this.sources))
+  }
+
+  /** Stores nothing, and says so, unless the request is of the simple kind. */
+  #storeAtOnce(): boolean {
+    const { rules, sources } = this
+    const mindsNames =
+      rules.requiredFields.length > 0 || !rules.ignoreUnknownFields || this.#conversion.surroundings.onIgnored
+    const source = sources.length === 1 && !mindsNames ? sources[0] : undefined
+    if (!source || 'xml' in source) return false
+    return 'pairs' in source ? this.#storePairs(source.pairs) : this.#storeData(source.data, source.notation)
+  }
+
+  #storePairs(pairs: Pairs): boolean {
+    const { root } = this.result
+    const pass = ++passes
+    const places: (FieldPath | undefined)[] = []
+    for (const pair of pairs) {
+      const path = root.find(pair[0], this.limits.depth)
+      if (path ? !path.field.scalar || path.field.kind === 'file' || path.mayRepeatIn(pass) : /^[_!]/.test(pair[0]))
+        return false
+      if (path) checkName(path, this.limits)
+      places.push(path)
+    }
+    this.#places = places
+    for (let index = 0; index < places.length; index++) {
+      const path = places[index]
+      if (path) this.single(path, pairs[index]![1], 'form')
+    }
+    return true
+  }
+
+  #storeData(data: unknown, notation: Notation): boolean {
+    if (!isRecord(data)) return false
+    const { root } = this.result
+    const names = Object.keys(data)
+    for (const name of names) if (!root.child(name) && HAS_SYNTAX.test(name)) return false
+    for (const name of names) {
+      const path = root.child(name)
+      if (path) walkData(path, data[name], notation, this)
+    }
+    return true
+  }
+
+  #collectAndStore(filter: FieldFilter | undefined): void {
+    if (filter || this.#sent.unknown.length > 0) this.#dropIgnored(filter)
     if (this.rules.requiredFields.length > 0) this.#dropMissing()
 
     // A whole list or object comes before its parts, wherever they stood in the request.
     const wholes: Assignment[] = []
     const singles: Assignment[] = []
-    for (const assignment of this.sent.byName.values())
-      (assignment.path.field.scalar ? singles : wholes).push(assignment)
+    for (const assignment of this.byName.values()) (assignment.path.field.scalar ? singles : wholes).push(assignment)
     if (wholes.length > 1) wholes.sort((a, b) => a.path.steps.length - b.path.steps.length)
     for (const whole of wholes) this.#apply(whole)
     for (const single of singles) this.#apply(single)
-    this.#writer.finish()
-
-    if (this.sent.isForm) this.#untickAbsentBoxes(filter)
-    if (this.#failures.length > 0) this.#report()
   }
 
   #dropIgnored(filter: FieldFilter | undefined): void {
-    const { byName, unknown } = this.sent
+    const { byName, unknown } = this.#sent
     const refused = this.rules.ignoreUnknownFields
       ? undefined
       : unknown.find((name) => filter?.permitsName(name) ?? true)
@@ -83,14 +175,14 @@ export class Binding {
 
   #dropMissing(): void {
     const filled = new Set<string>()
-    for (const { path, action, values } of this.sent.byName.values()) {
+    for (const { path, action, values } of this.#sent.byName.values()) {
       if (action === 'reset' ? path.field.kind !== 'boolean' : values.every(isBlank)) continue
       for (const step of path.steps) filled.add(step.name)
     }
     for (const name of this.rules.requiredFields) {
       const path = this.result.root.require(name)
       if (filled.has(path.name) || (this.rules.scope && !path.isWithin(this.rules.scope))) continue
-      this.sent.byName.delete(path.name)
+      this.#sent.byName.delete(path.name)
       this.#failures.push({ path, isMissing: true })
     }
   }
@@ -100,7 +192,9 @@ export class Binding {
     const { field } = path
     const writer = this.#writer
     const isPresent = (action === 'replace' || action === 'create') && path.valueIn(this.result.target) != null
-    if (action === 'replace' ? !isPresent : action === 'create' && field.command && isPresent) return
+    // A collection that is absent now may get a default when the object around it is made.
+    if (action === 'replace' ? !isPresent && !field.createDefault : action === 'create' && field.command && isPresent)
+      return
 
     const holder = writer.holderOf(path)
     let value: unknown = null
@@ -144,9 +238,10 @@ export class Binding {
 
   #untickAbsentBoxes(filter: FieldFilter | undefined): void {
     const target = this.result.target as Record<string, unknown>
-    for (const path of planOf(target.constructor).checkboxes) {
-      const isUnset = target[path.key] === undefined && !this.sent.byName.has(path.name)
-      if (isUnset && (filter?.permits(path) ?? true)) target[path.key] = false
+    for (const path of this.result.plan.checkboxes) {
+      if (target[path.key] !== undefined) continue
+      const wasSent = this.#places ? this.#places.includes(path) : this.byName.has(path.name)
+      if (!wasSent && (filter?.permits(path) ?? true)) target[path.key] = false
     }
   }
 

@@ -1,5 +1,6 @@
 import type { CommandType } from '../commands/command.js'
 import { overriding, type Editor, type EditorType } from '../commands/editor.js'
+import type { FieldPath } from '../commands/field-path.js'
 import { checkShadows, planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
 import { checkOptions } from '../text/wording.js'
@@ -71,11 +72,12 @@ export class DataBinder<T extends object = object> {
   /** @internal */
   readonly conversion: Conversion = new Conversion()
   readonly #context: ReturnType<typeof overriding> | undefined
-  #sent = NOTHING_SENT
+  #binding: Binding | undefined
 
   constructor(target: T, options: DataBinderOptions = {}) {
     checkOptions('DataBinder', options, OPTIONS)
-    checkShadows(planOf(target?.constructor).type)
+    const plan = planOf(target?.constructor)
+    checkShadows(plan.type)
     this.target = target
     this.objectName = options.objectName ?? 'command'
     this.allowedFields = options.allowedFields ?? NONE
@@ -86,7 +88,7 @@ export class DataBinder<T extends object = object> {
     this.autoGrowCollectionLimit = options.autoGrowCollectionLimit
     this.messageCodesResolver = options.messageCodesResolver
     this.bindingErrorProcessor = options.bindingErrorProcessor
-    this.result = new BindingResult(target, this)
+    this.result = new BindingResult(target, this, plan)
     if (options.locale === undefined && options.timeZone === undefined) return
     this.#context = overriding(options)
     this.enter(this.conversion.surroundings)
@@ -111,9 +113,8 @@ export class DataBinder<T extends object = object> {
     checkList('disallowedFields', this.disallowedFields)
     checkList('requiredFields', this.requiredFields)
     if (isSubmission(values)) this.enter(values.surroundings)
-    const binding = new Binding(this.result, this, sourcesOf(values))
-    this.#sent = binding.sent
-    binding.run()
+    this.#binding = new Binding(this.result, this, sourcesOf(values))
+    this.#binding.run()
     return this.result
   }
 
@@ -135,7 +136,7 @@ export class DataBinder<T extends object = object> {
 
   /** The part of `validate` that needs no waiting. @internal */
   validateFields(): void {
-    new FieldValidation(this.result, this.#sent, this.scope).run()
+    new FieldValidation(this.result, this.#binding ?? NOTHING_SENT, this.scope).run()
   }
 
   /** Gives the binder the application's editors, messages and limits. @internal */
@@ -145,9 +146,8 @@ export class DataBinder<T extends object = object> {
   }
 
   /** @internal */
-  sentAt({ name }: { name: string }): readonly unknown[] | undefined {
-    const assignment = this.#sent.byName.get(name)
-    return assignment?.action === 'set' ? assignment.values : undefined
+  sentAt(path: FieldPath): readonly unknown[] | undefined {
+    return this.#binding?.valuesAt(path)
   }
 }
 
@@ -164,6 +164,7 @@ function sourcesOf(values: object): readonly Source[] {
   if (typeof values !== 'object' || values === null) {
     throw new TypeError('bind() takes URLSearchParams, a plain object or a request.')
   }
-  if (Symbol.iterator in values && !Array.isArray(values)) return [{ pairs: values as Iterable<[string, string]> }]
+  if (Symbol.iterator in values && !Array.isArray(values))
+    return [{ pairs: [...(values as Iterable<[string, string]>)] }]
   return [{ data: values, notation: 'json' }]
 }

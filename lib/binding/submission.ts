@@ -8,9 +8,12 @@ import type { XmlElement } from '../text/xml.js'
 /** How values were written. A form has only text, JSON has types, and XML has text in JSON's notation. */
 export type Notation = 'form' | 'json' | 'xml'
 
+/** The names and values of a form. */
+export type Pairs = readonly (readonly [string, string | Upload])[]
+
 /** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
 export type Source =
-  | { readonly pairs: Iterable<readonly [string, string | Upload]>; readonly ambient?: boolean }
+  | { readonly pairs: Pairs; readonly ambient?: boolean }
   | { readonly data: unknown; readonly notation: Notation }
   | { readonly xml: XmlElement }
 

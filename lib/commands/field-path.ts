@@ -19,6 +19,7 @@ export class FieldPath {
   readonly steps: readonly FieldPath[]
   readonly #tree: { readonly byName: Map<string, FieldPath>; room: number }
   #isKept: boolean
+  #lastPass = 0
   #children: Map<string | number, FieldPath> | undefined
   #properties: readonly FieldPath[] | undefined
 
@@ -64,6 +65,13 @@ export class FieldPath {
     const properties = Object.keys(this.field.command!().fields).map((name) => this.at(name))
     if (properties.every((path) => path.#isKept)) this.#properties = properties
     return properties
+  }
+
+  /** Whether a place was named before in the pass with this number. One that is not kept cannot tell, and says so. */
+  mayRepeatIn(pass: number): boolean {
+    const mayRepeat = !this.#isKept || this.#lastPass === pass
+    this.#lastPass = pass
+    return mayRepeat
   }
 
   /** `child`, for a key that is known to be declared. */

@@ -209,7 +209,7 @@ export class Exchange implements ActionRequest, Submission {
       const { limits } = this.site
       this.content = content
       this.address.parameters = undefined
-      if (content.values + this.#query().length > limits.parameters) {
+      if (content.values + (this.address.query === '' ? 0 : this.#query().length) > limits.parameters) {
         throw limitExceeded('The number of values', 'parameters', limits)
       }
     })
@@ -249,7 +249,7 @@ export class Exchange implements ActionRequest, Submission {
 }
 
 function without(names: readonly string[], source: Source): Source {
-  if ('pairs' in source) return { ...source, pairs: [...source.pairs].filter(([name]) => !names.includes(name)) }
+  if ('pairs' in source) return { ...source, pairs: source.pairs.filter(([name]) => !names.includes(name)) }
   if (!('data' in source) || typeof source.data !== 'object' || !source.data || Array.isArray(source.data))
     return source
   return { ...source, data: Object.fromEntries(Object.entries(source.data).filter(([name]) => !names.includes(name))) }

@@ -9,7 +9,7 @@ const STRING_OR_NUMBER = new RegExp(`${STRING}|${NUMBER}`, 'g')
 const TOKEN = new RegExp(String.raw`[ \t\r\n]*(${STRING}|${NUMBER}|true|false|null|[[\]{},:])?`, 'y')
 
 /** Fifteen digits always survive a double, unless the exponent is out of its range. */
-const LONG_NUMBER = /\d[\d.]{15}|\d[eE][+-]?\d{3}/
+const LONG_NUMBER = /\d(?:[\d.]{15}|[eE][+-]?\d{3})/
 
 /** A JSON body, as `JSON.parse` gives it and with its long numbers kept whole for the binder. */
 export interface JsonBody {

@@ -15,8 +15,11 @@ export interface FormReading {
   readonly limits: Limits
 }
 
+const ESCAPE = 0x1b
 const PERCENT = 0x25
+const AMPERSAND = 0x26
 const PLUS = 0x2b
+const EQUALS = 0x3d
 
 /**
  * Parses a query or a form body, given with one character for each byte. Unlike the usual parsers it keeps every name
@@ -27,38 +30,43 @@ export function parseUrlencoded(text: string, reading: FormReading): Pair[] {
   if (text === '') return pairs
   const charset = reading.declared ?? charsetParameter(text) ?? reading.fallback
   if (charset.startsWith('utf-16')) throw unsupported(`A form cannot be sent in ${charset}.`)
-  let equals = -1
-  for (let start = 0, end = 0; start < text.length; start = end + 1) {
-    end = indexOrEnd(text, '&', start)
-    if (end === start) continue
-    if (pairs.length >= reading.limits.parameters)
+  // One pass, which also notes whether a name or a value has anything to decode.
+  let start = 0
+  let name: string | undefined
+  let isPlain = true
+  for (let at = 0; at <= text.length; at++) {
+    const code = at < text.length ? text.charCodeAt(at) : AMPERSAND
+    if (code > EQUALS && code < 0x80) continue
+    if (code === PERCENT || code === PLUS || code === ESCAPE || code >= 0x80) isPlain = false
+    if (code !== AMPERSAND && (code !== EQUALS || name !== undefined)) continue
+    if (name === undefined && (at > start || code === EQUALS) && pairs.length >= reading.limits.parameters)
       throw limitExceeded('The number of values', 'parameters', reading.limits)
-    if (equals < start) equals = indexOrEnd(text, '=', start)
-    const name = unescape(text.slice(start, Math.min(equals, end)), charset, undefined)
-    pairs.push([name, equals < end ? unescape(text.slice(equals + 1, end), charset, name) : ''])
+    const piece = isPlain ? text.slice(start, at) : unescape(text, start, at, charset, name)
+    if (code === EQUALS) name = piece
+    else {
+      if (name !== undefined || at > start) pairs.push(name === undefined ? [piece, ''] : [name, piece])
+      name = undefined
+    }
+    start = at + 1
+    isPlain = true
   }
   return pairs
 }
 
 function charsetParameter(text: string): string | undefined {
   const label = text.includes('_charset_=') ? /(?:^|&)_charset_=([^&]+)/.exec(text)?.[1] : undefined
-  return label === undefined ? undefined : knownCharset(unescape(label, 'utf-8', '_charset_'))
-}
-
-function indexOrEnd(text: string, character: string, from: number): number {
-  const index = text.indexOf(character, from)
-  return index < 0 ? text.length : index
+  return label === undefined ? undefined : knownCharset(unescape(label, 0, label.length, 'utf-8', '_charset_'))
 }
 
 /** Most escapes stand for ASCII, which needs no decoder. */
-function unescape(text: string, charset: string, name: string | undefined): string {
+function unescape(text: string, start: number, end: number, charset: string, name: string | undefined): string {
   let bytes = ''
-  let copied = 0
+  let copied = start
   let isAscii = true
-  for (let at = 0; at < text.length; at++) {
+  for (let at = start; at < end; at++) {
     let byte = text.charCodeAt(at)
     if (byte > PLUS && byte < 0x80) continue
-    const escaped = byte === PERCENT ? (hexAt(text, at + 1) << 4) | hexAt(text, at + 2) : -1
+    const escaped = byte === PERCENT && at + 2 < end ? (hexAt(text, at + 1) << 4) | hexAt(text, at + 2) : -1
     if (byte === PLUS || escaped >= 0) {
       bytes += text.slice(copied, at) + String.fromCharCode(byte === PLUS ? 0x20 : escaped)
       if (byte === PERCENT) {
@@ -68,9 +76,9 @@ function unescape(text: string, charset: string, name: string | undefined): stri
       copied = at + 1
     }
     // An escape character shifts ISO-2022-JP out of ASCII.
-    isAscii &&= byte < 0x80 && byte !== 0x1b
+    isAscii &&= byte < 0x80 && byte !== ESCAPE
   }
-  bytes = copied === 0 ? text : bytes + text.slice(copied)
+  bytes += text.slice(copied, end)
   if (isAscii) return bytes
   const subject = name === undefined ? "A parameter's name" : `The parameter ${quote(name)}`
   return decoding(subject, () => decode(Buffer.from(bytes, 'latin1'), charset))

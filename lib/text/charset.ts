@@ -20,7 +20,8 @@ export function decode(bytes: Uint8Array, charset: string): string {
   const name = charsetOf(charset)
   if (name === undefined) throw new EncodingError(`The charset ${quote(charset)} is not supported.`)
   if (name === 'utf-8') {
-    if (isUtf8(bytes)) return bufferOf(bytes).toString()
+    const text = bufferOf(bytes).toString()
+    if (!text.includes('\ufffd') || isUtf8(bytes)) return text
     throw new EncodingError('The bytes are not valid utf-8.')
   }
   const decoder = new (encodings().TextDecoder)(name, { fatal: true, ignoreBOM: true })
@@ -39,6 +40,8 @@ export function decodeDocument(bytes: Uint8Array, declared?: string, fallback = 
 
 /** The label of a document's charset: by its BOM, the zero bytes of UTF-16, `declared`, then its XML declaration. */
 export function documentCharset(bytes: Uint8Array, declared?: string): string | undefined {
+  // The usual start of JSON, which none of the tests below need look at.
+  if (bytes[0] === 0x7b && bytes[1] === 0x22) return declared || undefined
   return byFirstBytes(bytes) ?? byZeroBytes(bytes) ?? (declared || byXmlDeclaration(bytes))
 }
 

@@ -1,0 +1,96 @@
+import { isSequence } from '../commands/field-definition.js'
+import type { FieldPath } from '../commands/field-path.js'
+import { isCommand } from '../commands/plan.js'
+import { RequestError } from '../errors.js'
+import { quote } from '../text/wording.js'
+import type { BindingLimits, Notation } from './submission.js'
+
+/** One thing that a request asks for. Every kind of body becomes these, so that one set of rules holds for all. */
+export interface Assignment {
+  readonly path: FieldPath
+  /**
+   * - `set`: convert `values` and store the result
+   * - `reset`: a `_field` marker
+   * - `clear`: a `null`
+   * - `create`: an empty object, list or map
+   * - `replace`: empty the list or map, since its new contents follow
+   */
+  readonly action: 'set' | 'reset' | 'clear' | 'create' | 'replace'
+  readonly values: unknown[]
+  readonly notation: Notation
+  /** Whether `values` are the elements of an array in JSON or XML, each of which a client can point at. */
+  readonly isArray?: boolean
+}
+
+/** Is told what parsed data asks for, a whole before its parts. */
+export interface DataReceiver {
+  readonly limits: BindingLimits
+  /** What was sent for a field that holds a single value. */
+  single(path: FieldPath, value: unknown, notation: Notation): void
+  /** Anything that concerns an object or a collection as a whole. */
+  whole(assignment: Assignment): void
+  unknown(name: string): void
+}
+
+/** Follows the data that was sent for a place along the declared fields. Gives whether it asks for anything. */
+export function walkData(path: FieldPath, value: unknown, notation: Notation, receiver: DataReceiver): boolean {
+  if (value === undefined) return false
+  checkName(path, receiver.limits)
+  const { field } = path
+  if (field.scalar) receiver.single(path, value, notation)
+  else if (isSequence(field) && (Array.isArray(value) || value instanceof Set)) {
+    walkElements(path, Array.isArray(value) ? value : [...value], notation, receiver)
+  } else if (!isSequence(field) && (isRecord(value) || value instanceof Map)) {
+    return walkEntries(path, value, notation, receiver)
+  } else receiver.whole({ path, action: value === null ? 'clear' : 'set', values: [value], notation })
+  return true
+}
+
+/** Every place below a map's key has that key in its name, so a long one would be copied thousands of times. */
+export function checkName({ name, steps }: FieldPath, limits: BindingLimits): void {
+  if (name.length <= limits.nameLength && steps.length <= limits.depth) return
+  const message =
+    name.length > limits.nameLength
+      ? `The name ${quote(name)} is past the limit nameLength (${limits.nameLength}).`
+      : `${quote(name)} is nested deeper than the limit depth (${limits.depth}).`
+  throw new RequestError(message, { code: 'limitExceeded' })
+}
+
+/** Whether a value is an object whose keys name fields. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false
+  const prototype: unknown = Object.getPrototypeOf(value)
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype) || isCommand(value)
+}
+
+function walkElements(path: FieldPath, elements: readonly unknown[], notation: Notation, receiver: DataReceiver): void {
+  if (elements.length > 0 && path.field.item!.scalar) {
+    const values = [...elements].map((element) => element ?? null)
+    return receiver.whole({ path, action: 'set', values, notation, isArray: notation !== 'form' })
+  }
+  receiver.whole({ path, action: elements.length === 0 ? 'create' : 'replace', values: [], notation })
+  for (let index = 0; index < elements.length; index++)
+    walkData(path.at(index), elements[index] ?? null, notation, receiver)
+}
+
+function walkEntries(
+  path: FieldPath,
+  value: Record<string, unknown> | Map<unknown, unknown>,
+  notation: Notation,
+  receiver: DataReceiver,
+): boolean {
+  const entries = value instanceof Map ? new Map([...value].map(([key, entry]) => [String(key), entry])) : undefined
+  const keys = entries ? [...entries.keys()] : Object.keys(value)
+  let asks = keys.length === 0 || path.field.item !== undefined
+  if (asks) receiver.whole({ path, action: keys.length === 0 ? 'create' : 'replace', values: [], notation })
+  for (const key of keys) {
+    const child = path.child(key)
+    const entry = entries ? entries.get(key) : (value as Record<string, unknown>)[key]
+    if (!child) receiver.unknown(`${path.name}.${key}`)
+    else if (walkData(child, entry, notation, receiver)) asks = true
+  }
+  if (asks || !path.parent!.field.item) return asks
+  // An element whose keys are all unknown still takes its place in the list.
+  receiver.whole({ path, action: 'create', values: [], notation })
+  return true
+}
