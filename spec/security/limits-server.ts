@@ -10,6 +10,7 @@ class Row extends Command({ a: field.integer(), b: field.string().optional() }) 
 class Everything extends Command({
   text: field.string().optional(),
   email: field.string({ format: 'email' }).optional(),
+  slow: field.string({ pattern: '(a+)+', maxLength: 10 }).optional(),
   number: field.number().optional(),
   local: field.number({ localized: true }).optional(),
   big: field.bigint().optional(),

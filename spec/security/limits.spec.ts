@@ -118,6 +118,11 @@ describe('in the same heap, just below the limits', () => {
     assert.equal((await new Client(origin).post('/take', xml(content))).status, 200)
   })
 
+  it('maxLength keeps a long text from a pattern that backtracks', { timeout: 60_000 }, async () => {
+    const { errors } = (await new Client(origin).post('/take', { json: { slow: `${'a'.repeat(100)}!` } })).json
+    assert.equal(errors[0].code, 'maxLength')
+  })
+
   it('an exponent is not written out', async () => {
     for (const name of ['number', 'big', 'decimal', 'tags']) {
       assert.equal((await new Client(origin).post('/take', json(`{"${name}":1e999999999}`))).status, 422, name)
