@@ -2,7 +2,7 @@
 // passes through many layers, so it stays synchronous until something does wait. The steps that every request takes
 // call the next one directly, since even the closure that `after` needs shows in the benchmark.
 
-/** A value, or a promise of it. Every hook may be async. */
+/** A value, or a promise of it. */
 export type Awaitable<T> = T | Promise<T>
 
 /** Whether `await` would wait for a value: a promise, or another thenable such as a query builder. */

@@ -19,8 +19,8 @@ export function checkMappings(site: DispatcherSite): Finding[] {
       const message = `${quote(pattern)} of ${mapped.blueprint.name} gets no request, since ${rival} takes them all.`
       return rival ? warning('shadowedMapping', placeOf(caller), message) : []
     }),
-    ...entries.flatMap((entry) => (rivals.get(entry.mapping) || served.has(lineOf(entry)) ? [] : lossOf(entry))),
-    ...homesOf(site).flatMap((home) => unreachedOf(home, entries)),
+    ...entries.flatMap((entry) => (rivals.get(entry.mapping) || served.has(lineOf(entry)) ? [] : checkLoss(entry))),
+    ...homesOf(site).flatMap((home) => checkActions(home, entries)),
   ]
 }
 
@@ -38,7 +38,7 @@ function lineOf({ place, line }: Entry): string {
   return `${place} ${line}`
 }
 
-function lossOf({ loss, line, place, mapping: { mapped } }: Entry): Finding[] {
+function checkLoss({ loss, line, place, mapping: { mapped } }: Entry): Finding[] {
   if (!loss) return []
   const start = `${quote(line)} of ${mapped.blueprint.name} gets no request, since`
   return loss.kind === 'shadowed'
@@ -46,7 +46,7 @@ function lossOf({ loss, line, place, mapping: { mapped } }: Entry): Finding[] {
     : [warning('unreachableMapping', place, `${start} the controller is mapped only to ${mapped.patterns.join(', ')}.`)]
 }
 
-function unreachedOf({ mapped, caller }: Mapping, entries: readonly Entry[]): Finding[] {
+function checkActions({ mapped, caller }: Mapping, entries: readonly Entry[]): Finding[] {
   const reached = new Set(
     entries.flatMap(({ mapping, loss, action }) => (mapping.mapped === mapped && !loss ? action : [])),
   )

@@ -18,7 +18,7 @@ export async function run(args: readonly string[]): Promise<Ending> {
     const invocation = invocationOf(args)
     if (invocation === 'help') return { code: 0, stdout: `${HELP}\n` }
     if (invocation === 'version') return { code: 0, stdout: `${version()}\n` }
-    const { isGood, data, text, notes } = await perform(invocation)
+    const { isGood, data, text, notes } = await loadAndPerform(invocation)
     return {
       code: isGood ? 0 : 1,
       stdout: invocation.flags.json ? json(data) : `${text}\n`,
@@ -32,7 +32,7 @@ export async function run(args: readonly string[]): Promise<Ending> {
   }
 }
 
-async function perform(invocation: Invocation): Promise<Outcome> {
+async function loadAndPerform(invocation: Invocation): Promise<Outcome> {
   try {
     const { dispatcher, commands } = await load(invocation.module)
     return await commands.perform(dispatcher, invocation)

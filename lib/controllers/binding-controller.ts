@@ -1,3 +1,4 @@
+import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { BindingErrorProcessor } from '../binding/binding.js'
 import { DataBinder } from '../binding/data-binder.js'
@@ -8,14 +9,7 @@ import { isCommand, planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest } from '../http/action-request.js'
 import { Exchange } from '../http/exchange.js'
-import {
-  BLUEPRINT,
-  OPTION_NAMES,
-  OPTIONS,
-  type Awaitable,
-  type Blueprint,
-  type ControllerOptions,
-} from './blueprint.js'
+import { BLUEPRINT, OPTION_NAMES, OPTIONS, type Blueprint, type ControllerOptions } from './blueprint.js'
 import { Controller, prepareBinder } from './controller.js'
 import { nameOf } from './declarations.js'
 import { KeptForm } from './kept-form.js'

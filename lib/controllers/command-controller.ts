@@ -1,10 +1,11 @@
+import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { Draft } from '../commands/command.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
 import { bindAndValidate, BindingController, checkedCommand, newCommand } from './binding-controller.js'
 import type { CommandControllerOptions } from './binding-controller.js'
-import { BLUEPRINT, type ActionResult, type Awaitable, type Blueprint } from './blueprint.js'
+import { BLUEPRINT, type ActionResult, type Blueprint } from './blueprint.js'
 
 /** Binds every request onto a command and passes it to `handle`, with or without errors. */
 export abstract class CommandController<T extends object = object> extends BindingController<T> {

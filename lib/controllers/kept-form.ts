@@ -31,7 +31,7 @@ export interface FormRecord {
 }
 
 /** Why a submit was not accepted; also the code of the message that says so. */
-export type Refusal = 'formExpired' | 'formSubmitted' | 'formInterrupted'
+export type RefusalCode = 'formExpired' | 'formSubmitted' | 'formInterrupted'
 
 /** For each session. The one that was used longest ago makes room. */
 const MOST_FORMS = 25
@@ -48,7 +48,7 @@ export class KeptForm {
   /** Whether the request has shown the form, so that it can be sent again. */
   isShown = false
   /** Why this new form takes the place of the one that was sent, and what that one held. */
-  replaces: { readonly refusal: Refusal; readonly contents?: FormContents } | undefined
+  replaces: { readonly refusal: RefusalCode; readonly contents?: FormContents } | undefined
   /** Only a new form is written when it is shown. An older one is written under its lock, or not at all. */
   readonly #isNew: boolean
   readonly #exchange: Exchange

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto'
+import type { Awaitable } from '../awaitable.js'
 import type { Address, Exchange } from '../http/exchange.js'
 import { PairList, type Parameters } from '../http/parameters.js'
 import { isOfUnknownClass } from '../http/stored-value.js'
-import { OPTIONS, type ActionResult, type Awaitable } from './blueprint.js'
+import { OPTIONS, type ActionResult } from './blueprint.js'
 import type { FormController } from './form-controller.js'
-import { KeptForm, type FormContents, type FormRecord, type Refusal } from './kept-form.js'
+import { KeptForm, type FormContents, type FormRecord, type RefusalCode } from './kept-form.js'
 import { recordAnswer, replay, storedFailure, type StoredAnswer } from './stored-answer.js'
 
 /** For a request that has to wait before it reaches `submitOnce`: how many submits its form had had when it arrived. */
@@ -27,7 +28,7 @@ export async function submitOnce<T extends object>(
   exchange: Exchange,
   steps: { submit(stored: T, form: KeptForm): Promise<ActionResult>; refuse(): Awaitable<ActionResult> },
 ): Promise<ActionResult> {
-  const refuse = (refusal: Refusal, contents?: FormContents): Awaitable<ActionResult> => {
+  const refuse = (refusal: RefusalCode, contents?: FormContents): Awaitable<ActionResult> => {
     KeptForm.leave(exchange)
     KeptForm.of(exchange).replaces = { refusal, contents }
     return steps.refuse()

@@ -10,7 +10,7 @@ import { toStored } from '../http/stored-value.js'
 import type { FormContents, KeptForm } from './kept-form.js'
 import { restoreErrors, storedErrors, type StoredError } from './stored-errors.js'
 
-type Fields = readonly string[]
+type FieldNames = readonly string[]
 
 /** What has been typed into a wizard, told apart from what the application put there (`initial`). */
 export class WizardAnswers {
@@ -25,7 +25,7 @@ export class WizardAnswers {
   }
 
   /** Takes back a page's earlier answers, so that posting it replaces them. Files stay: no browser sends one again. */
-  takeBack(fields: Fields): void {
+  takeBack(fields: FieldNames): void {
     reset(this.#root, this.command, this.#copy(this.form.contents.initial), fields)
     const sent = new Assignments(this.#root, this.exchange.site.limits, this.exchange.sources())
     const names = new Set([...sent.byName.values()].flatMap(({ path }) => path.steps.map(({ name }) => name)))
@@ -36,7 +36,7 @@ export class WizardAnswers {
    * Starts to watch the command. The function adds to `initial` what hooks have done to it since: any change to another
    * page's fields, and rows that they added to this page or removed from it.
    */
-  watchHooks(fields: Fields): () => void {
+  watchHooks(fields: FieldNames): () => void {
     const before = this.#snapshot()
     const storedAt = (path: FieldPath, value: unknown): unknown =>
       toStored(value, this.exchange.site.editors, path.field)
@@ -57,13 +57,13 @@ export class WizardAnswers {
   }
 
   /** Keeps the text on a page that could not be converted, since the command cannot. */
-  keepRejectedText(result: BindingResult, fields: Fields): void {
+  keepRejectedText(result: BindingResult, fields: FieldNames): void {
     const elsewhere = (this.form.contents.errors ?? []).filter((error) => !this.#isOn(fields, error))
     this.form.contents.errors = [...elsewhere, ...storedErrors(result).filter(({ isUnbound }) => isUnbound)]
   }
 
   /** Adds a page's rejected text to `result`, with its errors. */
-  recallRejectedText(result: BindingResult, fields: Fields): void {
+  recallRejectedText(result: BindingResult, fields: FieldNames): void {
     const isWanted = (error: StoredError): boolean => this.#isOn(fields, error) && !result.unbound.has(error.field!)
     restoreErrors(result, (this.form.contents.errors ?? []).filter(isWanted))
   }
@@ -79,7 +79,7 @@ export class WizardAnswers {
    * The last rows of a list were removed if they were posted before and now are not. One that was never posted stays,
    * since a row of unticked boxes sends nothing.
    */
-  #dropRemovedRows(path: FieldPath, value: unknown, fields: Fields, sent: ReadonlySet<string>): void {
+  #dropRemovedRows(path: FieldPath, value: unknown, fields: FieldNames, sent: ReadonlySet<string>): void {
     const { contents } = this.form
     const entries = path.entriesOf(value)
     for (const [child, entry] of entries) this.#dropRemovedRows(child, entry, fields, sent)
@@ -98,12 +98,12 @@ export class WizardAnswers {
     return this.form.restore(stored, type) ?? new type()
   }
 
-  #isOn(fields: Fields, { field }: StoredError): boolean {
+  #isOn(fields: FieldNames, { field }: StoredError): boolean {
     return field !== undefined && this.#root.find(field)?.isWithin(fields) === true
   }
 }
 
-function reset(parent: FieldPath, value: unknown, initial: unknown, fields: Fields): void {
+function reset(parent: FieldPath, value: unknown, initial: unknown, fields: FieldNames): void {
   const type = parent.field.command?.()
   const firsts = new Map(parent.entriesOf(initial ?? (type && new type())).map(([{ key }, entry]) => [key, entry]))
   for (const [path, entry] of parent.entriesOf(value)) {

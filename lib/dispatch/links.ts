@@ -115,13 +115,13 @@ function controllerFor({ controllers }: Mappings, wanted: object | string | unde
     found = all.filter(({ controller }) => controller instanceof wanted)
   }
   if (found.length === 1) return found[0]!
-  const name = nameOf(wanted ?? '')
+  const name = classNameOf(wanted ?? '')
   if (found.length > 1) throw new TypeError(`url(): several controllers are a ${name}. Pass the instance.`)
   const names = all.map(({ blueprint }) => blueprint.name)
   throw new TypeError(`url(): ${quote(name)} is not a controller of this dispatcher. ${suggestion(name, names)}`)
 }
 
-function nameOf(controller: object | string): string {
+function classNameOf(controller: object | string): string {
   if (typeof controller === 'string') return controller
   return (typeof controller === 'function' ? controller : controller.constructor).name
 }

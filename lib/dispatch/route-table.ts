@@ -66,7 +66,7 @@ export function routeTable(site: DispatcherSite): Entry[] {
 /** The pattern that takes every path of a mapping away from it, if one does. */
 export function rivalOf(site: DispatcherSite, mapping: Mapping): string | undefined {
   const { pattern } = mapping
-  const own = indexOf([pattern])
+  const own = indexFrom([pattern])
   const winners = examplePaths(pattern).flatMap((path) => (own.find(path) ? mappingAt(site, path)! : []))
   return winners.length === 0 || winners.includes(mapping) ? undefined : described(winners[0]!)
 }
@@ -82,7 +82,7 @@ export function leadsTo(site: DispatcherSite, pattern: string, { mapping, route,
 /** The lines of a URL map, ranked as its resolver ranks them. */
 export function linesOf(routes: readonly Route[]): PatternIndex<string> {
   if (!linesByRoutes.has(routes))
-    linesByRoutes.set(routes, indexOf(routes.flatMap(({ pattern, place }) => (place ? pattern : []))))
+    linesByRoutes.set(routes, indexFrom(routes.flatMap(({ pattern, place }) => (place ? pattern : []))))
   return linesByRoutes.get(routes)!
 }
 
@@ -98,7 +98,7 @@ function lossOf(
   pattern: string,
   lines: PatternIndex<string>,
 ): Loss | undefined {
-  const [own, outer] = [route.pattern, mapping.pattern].map((one) => indexOf([one]))
+  const [own, outer] = [route.pattern, mapping.pattern].map((one) => indexFrom([one]))
   const examples = examplesWithin(pattern, mapping.pattern)
   if (examplePaths(pattern).length === 0 || examplePaths(mapping.pattern).length === 0) return undefined
   let by: string | undefined
@@ -159,7 +159,7 @@ function described({ pattern, mapped }: Mapping): string {
   return `${pattern} of ${mapped.blueprint.name}`
 }
 
-function indexOf(patterns: readonly string[]): PatternIndex<string> {
+function indexFrom(patterns: readonly string[]): PatternIndex<string> {
   const index = new PatternIndex<string>()
   for (const pattern of new Set(patterns)) index.add(pattern, pattern)
   return index

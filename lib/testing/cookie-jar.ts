@@ -1,4 +1,4 @@
-interface Cookie {
+interface KeptCookie {
   readonly name: string
   readonly value: string
   readonly path: string
@@ -7,7 +7,7 @@ interface Cookie {
 
 /** The cookies of one visitor to one site. `Path`, `Max-Age` and `Expires` count; `Domain` and `Secure` do not. */
 export class CookieJar {
-  readonly #cookies = new Map<string, Cookie>()
+  readonly #cookies = new Map<string, KeptCookie>()
 
   /** Takes the `Set-Cookie` lines of the answer to a request for `path`. */
   keep(lines: readonly string[], path: string): void {

@@ -7,7 +7,7 @@ import { numberFormat } from './number-format.js'
 import { checkTimeZone } from './time-zone.js'
 import { quote, suggestion } from './wording.js'
 
-type Message = (args: readonly unknown[], context: TextContext) => string
+type Compiled = (args: readonly unknown[], context: TextContext) => string
 type Format = (value: unknown, context: TextContext, args: readonly unknown[]) => string
 
 const TYPES = ['number', 'date', 'time', 'choice']
@@ -54,7 +54,7 @@ const messages = boundedCache(2000, (pattern) => {
 })
 
 /** Compiles `pattern`, which is the message `whole` or a branch of a choice in it. */
-function compile(pattern: string, whole: string): Message {
+function compile(pattern: string, whole: string): Compiled {
   const { parts, unclosed } = splitMessage(pattern)
   if (unclosed !== undefined) {
     throw new ConfigurationError(
@@ -69,7 +69,7 @@ function compile(pattern: string, whole: string): Message {
   }
 }
 
-function compilePlaceholder(placeholder: Placeholder, whole: string): Message {
+function compilePlaceholder(placeholder: Placeholder, whole: string): Compiled {
   if (!/^\d{1,9}$/.test(placeholder.index)) {
     throw new ConfigurationError(
       `${quote(placeholder.index)} is not the number of an argument. Write {0} for the first, or '{' for a brace.`,
@@ -120,7 +120,7 @@ function formatFor({ index, type, style }: Placeholder, whole: string): Format {
   }
 }
 
-function choiceFormat(style: string, whole: string): (value: number | bigint) => Message {
+function choiceFormat(style: string, whole: string): (value: number | bigint) => Compiled {
   const branches = splitChoice(style).branches.map(({ limit, relation, text }) => {
     if (relation === '' || !LIMIT.test(limit)) {
       throw new ConfigurationError(
@@ -128,7 +128,7 @@ function choiceFormat(style: string, whole: string): (value: number | bigint) =>
       )
     }
     // As in Java, only a branch with a brace is read as a pattern again, and so loses a second level of quotes.
-    const message: Message = text.includes('{') ? compile(text, whole) : () => text
+    const message: Compiled = text.includes('{') ? compile(text, whole) : () => text
     return { limit: Number(limit.replace('∞', 'Infinity')), above: relation === '<', message }
   })
   const [first] = branches

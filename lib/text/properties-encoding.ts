@@ -1,30 +1,30 @@
 import { isUtf8 } from 'node:buffer'
 import { bufferOf, charsetOf, decodeDocument, documentCharset, EncodingError } from './charset.js'
-import type { Refusal } from './properties-entry.js'
+import type { ErrorAt } from './properties-entry.js'
 
 /** The text of a properties file: in the charset that it marks or `encoding` names, else UTF-8, else windows-1252. */
-export function decodeProperties(bytes: Uint8Array, encoding: string | undefined, refusal: Refusal): string {
-  const charset = documentCharset(bytes, encoding) ?? (isUtf8(bytes) ? 'utf-8' : westernCharset(bytes, refusal))
+export function decodeProperties(bytes: Uint8Array, encoding: string | undefined, errorAt: ErrorAt): string {
+  const charset = documentCharset(bytes, encoding) ?? (isUtf8(bytes) ? 'utf-8' : westernCharset(bytes, errorAt))
   try {
     return decodeDocument(bytes, charset)
   } catch (error) {
     if (!(error instanceof EncodingError)) throw error
-    throw refusal(charsetOf(charset) === 'utf-8' ? lineOf(bytes, isNotUtf8) : 1, `${error.message} ${REMEDY}`)
+    throw errorAt(charsetOf(charset) === 'utf-8' ? lineOf(bytes, isNotUtf8) : 1, `${error.message} ${REMEDY}`)
   }
 }
 
 /** Any bytes can be read as windows-1252, so the signs of another charset are looked for first. */
-function westernCharset(bytes: Uint8Array, refusal: Refusal): string {
+function westernCharset(bytes: Uint8Array, errorAt: ErrorAt): string {
   const utf8Line = lineOf(bytes, (line) => UTF8_SEQUENCE.test(line.replace(WESTERN_WORD_END, ' ')))
   if (utf8Line > 0) {
-    throw refusal(
+    throw errorAt(
       lineOf(bytes, isNotUtf8),
       `This line is not valid UTF-8, but line ${utf8Line} has characters that are: ` +
         `the file mixes two encodings, or is in one that cannot be recognised. ${REMEDY}`,
     )
   }
   const foreignLine = lineOf(bytes, (line) => NOT_WESTERN.test(line))
-  if (foreignLine > 0) throw refusal(foreignLine, `This line is neither UTF-8 nor windows-1252. ${REMEDY}`)
+  if (foreignLine > 0) throw errorAt(foreignLine, `This line is neither UTF-8 nor windows-1252. ${REMEDY}`)
   return 'windows-1252'
 }
 

@@ -9,4 +9,4 @@ export interface PropertiesEntry {
 }
 
 /** Makes the error for a fault on a line of the file that is being read. */
-export type Refusal = (line: number, message: string) => Error
+export type ErrorAt = (line: number, message: string) => Error

@@ -1,10 +1,10 @@
-import type { PropertiesEntry, Refusal } from './properties-entry.js'
+import type { ErrorAt, PropertiesEntry } from './properties-entry.js'
 import { quote } from './wording.js'
 import { parseXml, XmlDepthError, XmlSyntaxError, type XmlDocument, type XmlElement } from './xml.js'
 
 /** The entries of Java's `<properties><entry key>` or of Spring's `<props><prop key>`, whose values are trimmed. */
-export function xmlEntries(text: string, refusal: Refusal): PropertiesEntry[] {
-  const { root, doctype } = documentOf(text, refusal)
+export function xmlEntries(text: string, errorAt: ErrorAt): PropertiesEntry[] {
+  const { root, doctype } = documentOf(text, errorAt)
   const lineOf = lineCounter(text)
   const rootLine = lineOf(root)
   const isSpring = root.name === 'props'
@@ -12,46 +12,46 @@ export function xmlEntries(text: string, refusal: Refusal): PropertiesEntry[] {
   const example = `<${entryName} key="name">value</${entryName}>`
 
   if (!isSpring && root.name !== 'properties') {
-    throw refusal(rootLine, `The root element is ${quote(root.name)}. Use Java's <properties> or Spring's <props>.`)
+    throw errorAt(rootLine, `The root element is ${quote(root.name)}. Use Java's <properties> or Spring's <props>.`)
   }
   if (!isSpring && (doctype?.name !== 'properties' || doctype.systemId !== JAVA_DTD)) {
-    throw refusal(rootLine, `Java's XML form needs this line before <properties>: ${JAVA_DOCTYPE}`)
+    throw errorAt(rootLine, `Java's XML form needs this line before <properties>: ${JAVA_DOCTYPE}`)
   }
   if (doctype?.internalSubset !== undefined) {
-    throw refusal(rootLine, 'The DOCTYPE may declare nothing of its own. Remove the part in square brackets.')
+    throw errorAt(rootLine, 'The DOCTYPE may declare nothing of its own. Remove the part in square brackets.')
   }
   if (root.text.trim() !== '') {
-    throw refusal(rootLine, `The text ${quote(root.text.trim())} belongs to no entry. Write each as ${example}.`)
+    throw errorAt(rootLine, `The text ${quote(root.text.trim())} belongs to no entry. Write each as ${example}.`)
   }
 
   return root.children.flatMap((element) => {
     const line = lineOf(element)
     const isComment = !isSpring && element.name === 'comment'
     if (element.name !== entryName && !isComment) {
-      throw refusal(line, `<${root.name}> cannot hold the element ${quote(element.name)}. Write ${example}.`)
+      throw errorAt(line, `<${root.name}> cannot hold the element ${quote(element.name)}. Write ${example}.`)
     }
     const [child] = element.children
     if (child !== undefined) {
-      throw refusal(
+      throw errorAt(
         lineOf(child),
         `<${element.name}> holds only text, not the element ${quote(child.name)}. Write &lt; for <, or use CDATA.`,
       )
     }
     if (isComment) return []
     const { key } = element.attributes
-    if (key === undefined) throw refusal(line, `This <${entryName}> has no key. Write ${example}.`)
+    if (key === undefined) throw errorAt(line, `This <${entryName}> has no key. Write ${example}.`)
     const value = isSpring ? (JAVA_TRIMMED.exec(element.text)?.[0] ?? '') : element.text
     return { key, value, line, raw: text.slice(element.offset, element.end) }
   })
 }
 
-function documentOf(text: string, refusal: Refusal): XmlDocument {
+function documentOf(text: string, errorAt: ErrorAt): XmlDocument {
   try {
     return parseXml(text)
   } catch (error) {
-    if (error instanceof XmlDepthError) throw refusal(1, `${error.message} Put every entry right below the root.`)
+    if (error instanceof XmlDepthError) throw errorAt(1, `${error.message} Put every entry right below the root.`)
     if (!(error instanceof XmlSyntaxError)) throw error
-    throw refusal(
+    throw errorAt(
       error.line,
       `The XML is not well-formed: ${error.message} Close every element, and write &amp; for & and &lt; for < in text.`,
     )

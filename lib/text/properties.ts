@@ -1,7 +1,7 @@
 import { Properties, type PropertyNode } from 'properties-file/parser'
 import { ConfigurationError } from '../errors.js'
 import { decodeProperties } from './properties-encoding.js'
-import type { PropertiesEntry, Refusal } from './properties-entry.js'
+import type { ErrorAt, PropertiesEntry } from './properties-entry.js'
 import { xmlEntries } from './properties-xml.js'
 import { quote } from './wording.js'
 
@@ -22,19 +22,19 @@ export function readProperties(
   options: { source?: string; encoding?: string } = {},
 ): PropertiesEntry[] {
   const { source = 'properties', encoding } = options
-  const refusal: Refusal = (line, message) => new ConfigurationError(`${source}:${line}: ${message}`)
+  const errorAt: ErrorAt = (line, message) => new ConfigurationError(`${source}:${line}: ${message}`)
   if (typeof textOrBytes !== 'string' && !ArrayBuffer.isView(textOrBytes)) {
-    throw refusal(1, `Properties are read from a string or a Uint8Array, not from ${typeof textOrBytes}.`)
+    throw errorAt(1, `Properties are read from a string or a Uint8Array, not from ${typeof textOrBytes}.`)
   }
   const text =
     typeof textOrBytes === 'string'
       ? textOrBytes.replace(/^\uFEFF/, '')
-      : decodeProperties(textOrBytes, encoding, refusal)
-  return /^[ \t\r\n]*</.test(text) ? xmlEntries(text, refusal) : textEntries(text, refusal)
+      : decodeProperties(textOrBytes, encoding, errorAt)
+  return /^[ \t\r\n]*</.test(text) ? xmlEntries(text, errorAt) : textEntries(text, errorAt)
 }
 
 /** properties-file gets one entry at a time, since its errors name no line and it misreads a lone backslash. */
-function textEntries(text: string, refusal: Refusal): PropertiesEntry[] {
+function textEntries(text: string, errorAt: ErrorAt): PropertiesEntry[] {
   const lines = text.split(/\r\n?|\n/)
   const entries: PropertiesEntry[] = []
   for (let last = 0; last < lines.length; last++) {
@@ -42,18 +42,18 @@ function textEntries(text: string, refusal: Refusal): PropertiesEntry[] {
     const first = last
     while (last + 1 < lines.length && isContinued(lines[last]!)) last++
     const raw = lines.slice(first, last + 1).join('\n')
-    const { key, value } = propertyOf(raw, first + 1, refusal)
+    const { key, value } = propertyOf(raw, first + 1, errorAt)
     entries.push({ key, value, line: first + 1, raw })
   }
   return entries
 }
 
-function propertyOf(raw: string, line: number, refusal: Refusal): PropertyNode {
+function propertyOf(raw: string, line: number, errorAt: ErrorAt): PropertyNode {
   try {
     // After a space, a U+FEFF is not taken for a byte order mark.
     return new Properties(` ${raw}`).getProperties()[0]!
   } catch {
-    throw refusal(
+    throw errorAt(
       line,
       `${quote(raw.trim())} has a \\u without four hexadecimal digits after it. ` +
         'Complete the escape, as in \\u00e9, or write \\\\ for a backslash.',

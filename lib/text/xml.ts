@@ -88,7 +88,8 @@ export function parseXml(text: string, options: { depth?: number } = {}): XmlDoc
     }
   } catch (error) {
     if (error instanceof RangeError) throw tooDeep(depth)
-    if (error instanceof parser.XmlError) throw syntaxError(error, text.slice(0, offsetOf(indexOf(source, error.pos))))
+    if (error instanceof parser.XmlError)
+      throw syntaxError(error, text.slice(0, offsetOf(indexAfter(source, error.pos))))
     throw error
   }
 }
@@ -122,7 +123,7 @@ function syntaxError(error: Parser.XmlError, before: string): XmlSyntaxError {
 }
 
 /** The index in `source` after so many code points. */
-function indexOf(source: string, codePoints: number): number {
+function indexAfter(source: string, codePoints: number): number {
   let index = 0
   for (let count = 0; count < codePoints; count++) index += source.codePointAt(index)! > 0xffff ? 2 : 1
   return index

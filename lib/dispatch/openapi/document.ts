@@ -40,7 +40,7 @@ interface Slot {
   readonly entries: Entry[]
 }
 
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE']
+const OPENAPI_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE']
 
 /** Describes the declared actions and commands. It calls no action, hook or resolver of the application's. */
 export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenApiDocument {
@@ -141,7 +141,7 @@ function slotsOf(site: DispatcherSite, report: Report): Slot[] {
       const key = `${method} ${path}`
       const slot = slots.get(key) ?? { path, method, variables, entries: [] }
       const [first] = slot.entries
-      if (!METHODS.includes(method)) report(subject, `OpenAPI has no method ${method}, so that is left out.`)
+      if (!OPENAPI_METHODS.includes(method)) report(subject, `OpenAPI has no method ${method}, so that is left out.`)
       else if (first && (first.mapping !== mapping || first.route.pattern !== route.pattern)) {
         report(subject, `To OpenAPI its ${method} is the same as that of ${first.route.pattern}, so it is left out.`)
       } else slots.set(key, { ...slot, entries: [...slot.entries, entry] })

@@ -43,7 +43,7 @@ export function inputOf(
   const texts = fields.filter(({ isFile }) => !isFile)
   if (!hasBody) return { ...NO_INPUT, query: texts, isBound: true }
 
-  const controls = controlsOf(controller)
+  const controls = controlParameters(controller)
   const content: Record<string, Input['content'][string]> = {}
   if (!fields.some(({ isFile, required }) => isFile && required)) {
     const data = schemas.data(usage)
@@ -63,7 +63,7 @@ function formOf(fields: readonly Parameter[]): Input['content'][string] {
   return { schema: objectSchema(fields), ...(maps.length > 0 && { encoding: Object.fromEntries(maps) }) }
 }
 
-function controlsOf(controller: Controller): Parameter[] {
+function controlParameters(controller: Controller): Parameter[] {
   if (!keepsForms(controller)) return []
   const text = (name: string, description: string, required = false): Parameter => ({
     name,

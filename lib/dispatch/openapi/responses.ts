@@ -48,7 +48,7 @@ export function problemResponses(statuses: Iterable<number>): Record<string, obj
   const schema = { $ref: '#/components/schemas/Problem' }
   const content = { 'application/problem+json': { schema }, 'application/problem+xml': { schema }, 'text/html': {} }
   const sorted = [...statuses].sort((a, b) => a - b)
-  return Object.fromEntries(sorted.map((status) => [nameOf(status), { description: PROBLEMS[status], content }]))
+  return Object.fromEntries(sorted.map((status) => [responseName(status), { description: PROBLEMS[status], content }]))
 }
 
 /** Whether an action can be called only within a session. */
@@ -87,7 +87,9 @@ export function responsesOf(
       content: Object.fromEntries([...types].map((type) => [type, {}])),
     },
     ...(isConditional && { 304: { description: 'Not changed since If-Modified-Since.' } }),
-    ...Object.fromEntries(problems.map((status) => [status, { $ref: `#/components/responses/${nameOf(status)}` }])),
+    ...Object.fromEntries(
+      problems.map((status) => [status, { $ref: `#/components/responses/${responseName(status)}` }]),
+    ),
     '3XX': { description: 'A redirect.', headers: { Location: { schema: { ...text, format: 'uri-reference' } } } },
     default: { description: 'Whatever else the action, an interceptor or an error handler answers.' },
   }
@@ -111,6 +113,6 @@ function negotiates({ views }: DispatcherSite): boolean {
 }
 
 /** Node's own name for 413 and 422 differs between versions. */
-function nameOf(status: number): string {
+function responseName(status: number): string {
   return { 413: 'ContentTooLarge', 422: 'UnprocessableContent' }[status] ?? STATUS_CODES[status]!.replaceAll(' ', '')
 }
