@@ -124,7 +124,8 @@ function find(bundles: readonly Map<string, Message>[], codes: readonly string[]
 /** An application may use one of our codes without the limit that our sentence names. */
 function fills(sentence: string, args: readonly unknown[]): boolean {
   if (sentence.includes('{1,choice')) return typeof args[1] === 'number'
-  return args.length > (sentence.includes('{1') ? 1 : sentence.includes('{0') ? 0 : -1)
+  if (sentence.includes('{1')) return args.length > 1
+  return args.length > 0 || !sentence.includes('{0')
 }
 
 function isResolvable(value: unknown): value is Resolvable {

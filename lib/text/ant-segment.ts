@@ -65,7 +65,8 @@ function textRun(text: string, { first, last, gapSlot }: Place): Run {
   return (segment, limit, values) => {
     const latest = limit - text.length
     if (latest < 0) return -1
-    const start = first ? 0 : last ? latest : segment.lastIndexOf(text, latest)
+    let start = 0
+    if (!first) start = last ? latest : segment.lastIndexOf(text, latest)
     if (start === -1 || !segment.startsWith(text, start)) return -1
     if (gapSlot !== undefined) values[gapSlot] = segment.slice(start + text.length, limit)
     return start

@@ -19,13 +19,13 @@ export function specificityOf(pattern: string, segments: readonly AntToken[][]):
   let regexes = 0
   for (const token of segments.flat()) {
     counts[token.kind]++
-    length += token.kind === 'text' ? token.text.length : token.kind === '**' ? 2 : 1
+    length += lengthOf(token)
     if (token.kind === 'variable' && token.regex !== undefined) regexes++
   }
   const wildcards = counts.variable + counts['*'] + 2 * counts['**']
   return {
     rank: [pattern === '/**' ? 1 : 0, wildcards, -length, counts['*'], counts.variable, -regexes],
-    reach: counts['**'] === 0 ? 'fixed' : pattern.endsWith('/**') ? 'open' : 'inner',
+    reach: reachOf(pattern, counts['**']),
   }
 }
 
@@ -36,4 +36,14 @@ export function compareRanks(a: Specificity, b: Specificity): number {
     if (difference !== 0) return difference
   }
   return 0
+}
+
+function lengthOf(token: AntToken): number {
+  if (token.kind === 'text') return token.text.length
+  return token.kind === '**' ? 2 : 1
+}
+
+function reachOf(pattern: string, doubleStars: number): Specificity['reach'] {
+  if (doubleStars === 0) return 'fixed'
+  return pattern.endsWith('/**') ? 'open' : 'inner'
 }

@@ -43,6 +43,11 @@ export function patternFlaw(pattern: string): string | undefined {
   }
 }
 
+/** Whether a pattern, or a part of one, holds nothing that could be a wildcard or a variable. */
+export function isLiteral(pattern: string): boolean {
+  return !/[*?{]/.test(pattern)
+}
+
 class InvalidRegex extends Error {}
 
 function tokenise(pattern: string): AntToken[][] {
@@ -56,7 +61,8 @@ function tokensOf(segment: string): AntToken[] {
   for (let index = 0; index < segment.length; index++) {
     const character = segment[index]
     const isWildcard = character === '?' || character === '*'
-    const end = isWildcard ? index : character === '{' ? closingBrace(segment, index) : -1
+    if (!isWildcard && character !== '{') continue
+    const end = isWildcard ? index : closingBrace(segment, index)
     if (end === -1) continue
     if (index > textStart) tokens.push({ kind: 'text', text: segment.slice(textStart, index) })
     tokens.push(isWildcard ? { kind: character } : variableOf(segment.slice(index + 1, end)))
@@ -113,7 +119,7 @@ function slashFlaw(pattern: string): string | undefined {
 }
 
 function textFlaw(tokens: AntToken[]): string | undefined {
-  const text = tokens.map((token) => (token.kind === 'text' ? token.text : token.kind === '?' ? '?' : '*')).join('')
+  const text = tokens.map(outlineOf).join('')
   if (text === '.' || text === '..')
     return `a path with the segment ${quote(text)} is refused. Write the path it leads to.`
   const routerName = /^:([a-z_]\w*)/i.exec(text)?.[1]
@@ -132,6 +138,12 @@ function textFlaw(tokens: AntToken[]): string | undefined {
   const encoded = /(?:%[\da-f]{2})+/i.exec(text)?.[0]
   if (encoded !== undefined) return `paths are matched decoded. Write the characters themselves for ${quote(encoded)}.`
   return undefined
+}
+
+/** A token as it was written, but a variable as `*`, so that its braces and its regex are not taken for text. */
+function outlineOf(token: AntToken): string {
+  if (token.kind === 'text') return token.text
+  return token.kind === '?' ? '?' : '*'
 }
 
 function variableFlaw(tokens: AntToken[]): string | undefined {

@@ -32,9 +32,9 @@ export function decode(bytes: Uint8Array, charset: string): string {
   }
 }
 
-/** Decodes a whole JSON or XML document or a file, in `documentCharset` or else `fallback`, without its BOM. */
-export function decodeDocument(bytes: Uint8Array, declared?: string, fallback = 'utf-8'): string {
-  const text = decode(bytes, documentCharset(bytes, declared) ?? fallback)
+/** Decodes a whole JSON or XML document or a file, in `documentCharset` or else UTF-8, without its BOM. */
+export function decodeDocument(bytes: Uint8Array, declared?: string): string {
+  const text = decode(bytes, documentCharset(bytes, declared) ?? 'utf-8')
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text
 }
 

@@ -124,7 +124,6 @@ function fieldToken(pattern: string, letter: string, count: number, onlyField: b
 
 function numberToken(letter: string, count: number): NumberToken {
   const [field, lowest, highest] = NUMBERS[letter]!
-  const pivots = field === 'year' && count <= 2
   return {
     kind: 'number',
     field,
@@ -136,7 +135,7 @@ function numberToken(letter: string, count: number): NumberToken {
     fewestDigits: field === 'year' || field === 'millisecond' ? count : 1,
     mostDigits: Math.max(count, String(highest).length),
     packed: false,
-    pivots,
+    pivots: field === 'year' && count <= 2,
   }
 }
 

@@ -72,8 +72,7 @@ function decimalFormat(pattern: string): NumberFormat {
   const negative = ownNegative
     ? ([affixOf(negativeBefore!), affixOf(negativeAfter)] as const)
     : ([affixOf(`-${before}`), positive[1]] as const)
-  const has = (sign: string) => positive.flat().some(({ text, symbol }) => symbol && text === sign)
-  const factor = has('%') ? 100 : has('‰') ? 1000 : 1
+  const factor = factorOf(positive.flat())
   const groupSize = integer.includes(',') ? integer.length - integer.lastIndexOf(',') - 1 : Infinity
   const mostDecimals = (required?.length ?? 0) + optional.length
   // Java takes a pattern with a point and no 0 to have one next to the point: #.## is 0.## and .## is .0#.
@@ -102,6 +101,12 @@ function affixOf(source: string): Affix {
     text: (quoted ?? text).replaceAll("''", "'"),
     symbol: symbol !== undefined,
   }))
+}
+
+function factorOf(affix: Affix): number {
+  const has = (sign: string): boolean => affix.some(({ text, symbol }) => symbol && text === sign)
+  if (has('%')) return 100
+  return has('‰') ? 1000 : 1
 }
 
 function printAffix(affix: Affix, locale: string): string {

@@ -50,8 +50,8 @@ function exampleOf(pieces: string[], variant: number): string {
 
 function countFor(quantifier: string, variant: number): number {
   const bounds = { '*': '{0,}', '+': '{1,}', '?': '{0,1}' }[quantifier[0]!] ?? quantifier
-  const [least, most = least] = bounds.split(',').map((bound) => parseInt(bound.replace('{', ''))) as [number, number?]
-  return Math.min(least + variant, Number.isNaN(most) ? Infinity : most, 2048)
+  const [, least, most = least] = /(\d+)(?:,(\d*))?/.exec(bounds)!
+  return Math.min(Number(least) + variant, most === '' ? Infinity : Number(most), 2048)
 }
 
 function characterFor(piece: string, variant: number): string {

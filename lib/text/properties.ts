@@ -5,8 +5,6 @@ import type { ErrorAt, PropertiesEntry } from './properties-entry.js'
 import { xmlEntries } from './properties-xml.js'
 import { quote } from './wording.js'
 
-export type { PropertiesEntry } from './properties-entry.js'
-
 /**
  * Reads Java's `.properties` format or, if the text starts with `<`, its XML form or a Spring `<props>` block. Bytes
  * may be UTF-8, UTF-16, ISO-8859-1 or windows-1252. Of two entries with one key the last wins, as in Java. What cannot

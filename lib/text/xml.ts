@@ -5,12 +5,10 @@ import libraries from '../libraries.cjs'
 export class XmlSyntaxError extends Error {
   override name = 'XmlSyntaxError'
   readonly line: number
-  readonly column: number
 
   constructor(reason: string, line: number, column: number) {
     super(`${reason} (line ${line}, column ${column}).`)
     this.line = line
-    this.column = column
   }
 }
 
@@ -37,7 +35,6 @@ export interface XmlElement {
 export interface XmlDoctype {
   name: string
   systemId: string | undefined
-  publicId: string | undefined
   internalSubset: string | undefined
 }
 
@@ -76,21 +73,13 @@ export function parseXml(text: string, options: { depth?: number } = {}): XmlDoc
     const root = convert(document.root!, 1)
     const doctype = document.children.find((node) => node instanceof parser.XmlDocumentType)
     if (doctype === undefined) return { root }
-    const { name, systemId, publicId, internalSubset } = doctype
-    return {
-      root,
-      doctype: {
-        name,
-        systemId: systemId ?? undefined,
-        publicId: publicId ?? undefined,
-        internalSubset: internalSubset ?? undefined,
-      },
-    }
+    const { name, systemId, internalSubset } = doctype
+    return { root, doctype: { name, systemId: systemId ?? undefined, internalSubset: internalSubset ?? undefined } }
   } catch (error) {
     if (error instanceof RangeError) throw tooDeep(depth)
-    if (error instanceof parser.XmlError)
-      throw syntaxError(error, text.slice(0, offsetOf(indexAfter(source, error.pos))))
-    throw error
+    if (!(error instanceof parser.XmlError)) throw error
+    const offset = offsetOf(indexAfter(source, error.pos))
+    throw syntaxError(error, text.slice(0, offset))
   }
 }
 
@@ -98,7 +87,9 @@ const MARKUP = /<(?:!--[^]*?(?:-->|$)|!\[CDATA\[[^]*?(?:]]>|$)|\?[^]*?(?:\?>|$)|
 
 /** A well-formed document has at least so many elements without children. This costs far less than parsing it. */
 export function fewestLeavesIn(text: string): number {
-  let [unclosed, closedAtOnce, wasStart] = [0, 0, false]
+  let unclosed = 0
+  let closedAtOnce = 0
+  let wasStart = false
   for (const [markup] of text.matchAll(MARKUP)) {
     if (markup[1] === '!' || markup[1] === '?') continue
     const isStart = markup !== '</'

@@ -68,7 +68,7 @@ function versionOf(path: string): string | undefined {
 
 function textOf(bytes: Buffer): string {
   try {
-    return decodeDocument(bytes, undefined)
+    return decodeDocument(bytes)
   } catch {
     return decode(bytes, 'windows-1252')
   }

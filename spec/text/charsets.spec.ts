@@ -51,7 +51,6 @@ describe("a document's charset", () => {
   it('is then the declared one, that of the XML declaration, and the fallback', () => {
     assert.equal(decodeDocument(Buffer.from(xml('latin1')), 'utf-8'), xml('latin1'))
     assert.equal(decodeDocument(latin1(`\n${xml('latin1')}`)), `\n${xml('latin1')}`)
-    assert.equal(decodeDocument(latin1('é'), undefined, 'latin1'), 'é')
     assert.equal(decodeDocument(new Uint8Array()), '')
   })
 

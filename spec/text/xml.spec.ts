@@ -27,7 +27,6 @@ describe('XML input', () => {
     assert.deepEqual(parseXml(`${doctype}<a/>`).doctype, {
       name: 'a',
       systemId: 'a.dtd',
-      publicId: undefined,
       internalSubset: '<!ENTITY e "x">',
     })
     assert.throws(() => parseXml(`${doctype}<a>&e;</a>`), { name: 'XmlSyntaxError', message: /&e;/ })
