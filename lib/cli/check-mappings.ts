@@ -1,11 +1,9 @@
-import { placeOf } from '../dispatch/caller.js'
 import type { Mapping } from '../dispatch/mappings.js'
 import { checkReach } from '../dispatch/reach.js'
 import { rivalOf, routeTable, type Entry } from '../dispatch/route-table.js'
 import type { DispatcherSite } from '../dispatch/site.js'
 import { quote } from '../text/wording.js'
 import { error, warning, type Finding } from './findings.js'
-import { homesOf } from './stand-in.js'
 
 /** Patterns that never win, and actions that no URL reaches. */
 export function checkMappings(site: DispatcherSite): Finding[] {
@@ -15,12 +13,12 @@ export function checkMappings(site: DispatcherSite): Finding[] {
   const served = new Set(entries.flatMap((entry) => (entry.route.place && !entry.loss ? lineOf(entry) : [])))
   return [
     ...startFaults(site),
-    ...[...rivals].flatMap(([{ pattern, mapped, caller }, rival]) => {
+    ...[...rivals].flatMap(([{ pattern, mapped, place }, rival]) => {
       const message = `${quote(pattern)} of ${mapped.blueprint.name} gets no request, since ${rival} takes them all.`
-      return rival ? warning('shadowedMapping', placeOf(caller), message) : []
+      return rival ? warning('shadowedMapping', place, message) : []
     }),
     ...entries.flatMap((entry) => (rivals.get(entry.mapping) || served.has(lineOf(entry)) ? [] : checkLoss(entry))),
-    ...homesOf(site).flatMap((home) => checkActions(home, entries)),
+    ...site.mappings.homes.flatMap((home) => checkActions(home, entries)),
   ]
 }
 
@@ -46,7 +44,7 @@ function checkLoss({ loss, line, place, mapping: { mapped } }: Entry): Finding[]
     : [warning('unreachableMapping', place, `${start} the controller is mapped only to ${mapped.patterns.join(', ')}.`)]
 }
 
-function checkActions({ mapped, caller }: Mapping, entries: readonly Entry[]): Finding[] {
+function checkActions({ mapped, place }: Mapping, entries: readonly Entry[]): Finding[] {
   const reached = new Set(
     entries.flatMap(({ mapping, loss, action }) => (mapping.mapped === mapped && !loss ? action : [])),
   )
@@ -56,6 +54,6 @@ function checkActions({ mapped, caller }: Mapping, entries: readonly Entry[]): F
     const isWhole = ![...reached].some(({ name }) => name === endpoint.name)
     if (!isWhole && lost.length === 0) return []
     const which = `${mapped.blueprint.name}.${endpoint.name}${isWhole ? '' : ` for ${lost.join(', ')}`}`
-    return warning('unreachableAction', placeOf(caller), `No URL reaches the action ${which}.`)
+    return warning('unreachableAction', place, `No URL reaches the action ${which}.`)
   })
 }

@@ -16,15 +16,8 @@ export function checkMessages(site: DispatcherSite): Finding[] {
 
 function checkFormat({ code, text, place: written }: Message): Finding[] {
   const place = shortPlace(written)
-  const findings = hasLoneQuote(text)
-    ? [
-        warning(
-          'loneQuote',
-          place,
-          `${quote(code)} has arguments and a lone ', which hides text or vanishes. Write ''.`,
-        ),
-      ]
-    : []
+  const loneQuote = `${quote(code)} has arguments and a lone ', which hides text or vanishes. Write ''.`
+  const findings = hasLoneQuote(text) ? [warning('loneQuote', place, loneQuote)] : []
   try {
     compileMessage(text)
   } catch (cause) {
@@ -55,10 +48,7 @@ function checkLocales({ locales, messages: { bundles } }: DispatcherSite, codes:
     if (missing.length === 0) return []
     const [first] = own[0]?.values() ?? []
     const place = first && shortPlace(first.place.replace(/:\d+$/, ''))
-    return warning(
-      'missingMessage',
-      place,
-      `The locale ${locale} lacks ${counted(missing.length, 'message')}: ${missing.join(', ')}.`,
-    )
+    const message = `The locale ${locale} lacks ${counted(missing.length, 'message')}: ${missing.join(', ')}.`
+    return warning('missingMessage', place, message)
   })
 }

@@ -2,34 +2,34 @@ import { OPTIONS } from '../controllers/blueprint.js'
 import type { Controller } from '../controllers/controller.js'
 import { SimpleFormController } from '../controllers/simple-form-controller.js'
 import { TwoPhaseFormController } from '../controllers/two-phase-form-controller.js'
-import { placeOf, shortPlace } from '../dispatch/caller.js'
+import { shortPlace } from '../dispatch/caller.js'
 import type { Mapping } from '../dispatch/mappings.js'
 import type { DispatcherSite } from '../dispatch/site.js'
 import { quote } from '../text/wording.js'
 import { ContentNegotiatingViewResolver } from '../views/negotiation.js'
 import type { ViewResolver } from '../views/view.js'
 import { error, warning, type Finding } from './findings.js'
-import { homesOf, withStandIn } from './stand-in.js'
+import { withStandIn } from './stand-in.js'
 
 /** The views that options name, and the forms that have nothing to show after their submit. */
 export async function checkViews(site: DispatcherSite): Promise<Finding[]> {
   const findings: Finding[] = []
-  for (const home of homesOf(site)) {
+  for (const home of site.mappings.homes) {
     const { controller, blueprint } = home.mapped
     for (const view of viewsOf(site, home)) findings.push(...(await checkView(site, home, view)))
     const hook = missingEnd(controller)
     const message = `${blueprint.name} has no successView and no ${hook}() of its own, so a valid submit fails.`
-    if (hook) findings.push(warning('noSuccessView', placeOf(home.caller), message))
+    if (hook) findings.push(warning('noSuccessView', home.place, message))
   }
   return findings
 }
 
 function viewsOf({ mappings }: DispatcherSite, { mapped }: Mapping): Set<string> {
-  const { controller, blueprint, patterns } = mapped
+  const { controller, blueprint } = mapped
   const type = [SimpleFormController, TwoPhaseFormController].find((one) => controller instanceof one)
   const { formView } = controller[OPTIONS] as { formView?: string }
   const showsDefault = type && formView === undefined && Reflect.get(controller, 'showForm') === type.prototype.showForm
-  const defaults = showsDefault ? patterns.map((one) => mappings.byPattern.get(one)!.defaultView('handleRequest')) : []
+  const defaults = showsDefault ? mappings.of(mapped).map((mapping) => mapping.defaultView('handleRequest')) : []
   // An action that produces only data needs no template.
   const isData = (view: string): boolean => {
     const users = [...mapped.endpoints.values()]
@@ -41,12 +41,12 @@ function viewsOf({ mappings }: DispatcherSite, { mapped }: Mapping): Set<string>
 }
 
 async function checkView(site: DispatcherSite, home: Mapping, view: string): Promise<Finding[]> {
-  const place = placeOf(home.caller)
+  const { place } = home
   const start = `${home.mapped.blueprint.name} shows the view ${quote(view)}, but`
   if (view.startsWith('redirect:')) return []
   if (view.startsWith('forward:')) {
     const path = view.slice('forward:'.length).split(/[?#]/, 1)[0]!
-    const isLost = /^\/[^%]*$/.test(path) && !site.mappings.find(path, site.views.negotiator.extensionOf(path))
+    const isLost = /^\/[^%]*$/.test(path) && !site.mappings.at(path)
     return isLost ? [error('missingView', place, `${start} no pattern matches that path.`)] : []
   }
   // Without any of these, every model is sent as data, whatever its view is called.
@@ -59,13 +59,8 @@ async function checkView(site: DispatcherSite, home: Mapping, view: string): Pro
     return [warning('notChecked', place, `${start} a view resolver could not be asked for it: ${String(cause)}`)]
   }
   const files = site.views.templates.map((one) => `${one.templateOf(view)} in ${shortPlace(one.folder.root)}`)
-  return [
-    error(
-      'missingView',
-      place,
-      `${start} ${files.length > 0 ? `there is no ${files.join(', nor ')}` : 'no resolver has it'}.`,
-    ),
-  ]
+  const reason = files.length > 0 ? `there is no ${files.join(', nor ')}` : 'no resolver has it'
+  return [error('missingView', place, `${start} ${reason}.`)]
 }
 
 /** The resolvers that go by a view's name. A negotiating one has its default views for every name. */

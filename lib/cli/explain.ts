@@ -1,6 +1,5 @@
 import { STATUS_CODES } from 'node:http'
 import Koa from 'koa'
-import { placeOf } from '../dispatch/caller.js'
 import { dispatch } from '../dispatch/dispatch.js'
 import type { Mapping } from '../dispatch/mappings.js'
 import { nearAddresses, reasonFor } from '../dispatch/not-found.js'
@@ -17,15 +16,15 @@ import { viewOf } from './routes.js'
 export async function explain(site: DispatcherSite, method: string, url: string): Promise<Outcome> {
   const { trip, selection, address, isPassedOn } = await rehearse(site, method, url)
   const path = spellingOf(targetOf(url).path.split('?', 1)[0]!).decoded
-  const extension = site.views.negotiator.extensionOf(path)
-  const mapping = site.mappings.find(path, extension)?.value
+  const mapping = site.mappings.at(path)
   const { name, action } = selection ?? {}
   const miss = { mapping, name }
   const isMiss = isPassedOn || action?.name === 'handleNoSuchAction'
+  const refusal = action || isMiss ? null : refusalIn(trip)
   const data = {
     method,
     url,
-    mapping: mapping ? { pattern: mapping.pattern, place: placeOf(mapping.caller) ?? null } : null,
+    mapping: mapping ? { pattern: mapping.pattern, place: mapping.place ?? null } : null,
     controller: mapping?.mapped.blueprint.name ?? null,
     resolver: mapping && address ? resolverOf(mapping, address) : null,
     variables: address?.variables ?? {},
@@ -34,34 +33,26 @@ export async function explain(site: DispatcherSite, method: string, url: string)
     view: action ? viewOf(mapping!, action) : null,
     interceptors: action?.interceptors.map((one) => one.name || '(anonymous)') ?? [],
     status: action ? null : trip.status,
-    reason: isMiss ? reasonFor(path, miss) : action ? null : refusalIn(trip),
+    reason: isMiss ? reasonFor(path, miss) : refusal,
     allow: trip.headers.allow?.split(', ') ?? null,
     location: trip.headers.location ?? null,
     nearMisses: isMiss ? nearAddresses(site, path, miss) : [],
   }
   const at = (place: string | null): string => (place ? `  (${place})` : '')
   const { resolver, status } = data
+  const variables = Object.entries(data.variables).map(([key, value]) => `${key}=${value}`)
+  const proviso = isPassedOn ? ', unless later middleware answers' : ''
   const rows: [string, string | null | undefined][] = [
     ['Request', `${method} ${url}`],
     ['Mapping', data.mapping && data.mapping.pattern + at(data.mapping.place)],
     ['Controller', data.controller],
     ['Resolver', resolver && resolver.name + (resolver.pattern ? `, by ${resolver.pattern}` : '') + at(resolver.place)],
-    [
-      'Variables',
-      Object.entries(data.variables)
-        .map(([key, value]) => `${key}=${value}`)
-        .join(', '),
-    ],
+    ['Variables', variables.join(', ')],
     ['Interceptors', data.interceptors.join(', ')],
     ['Action', data.action ?? 'none'],
     ['Command', data.command],
     ['View', data.view],
-    [
-      'Answer',
-      status === null
-        ? null
-        : `${status} ${STATUS_CODES[status]}${isPassedOn ? ', unless later middleware answers' : ''}`,
-    ],
+    ['Answer', status === null ? null : `${status} ${STATUS_CODES[status]}${proviso}`],
     ['Reason', data.reason],
     ['Near misses', data.nearMisses.join(', ')],
   ]

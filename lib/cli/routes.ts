@@ -1,10 +1,9 @@
 import { OPTIONS } from '../controllers/blueprint.js'
-import { placeOf } from '../dispatch/caller.js'
 import type { MappedAction } from '../dispatch/mapped-controller.js'
 import type { Mapping } from '../dispatch/mappings.js'
-import { addressOf } from '../dispatch/not-found.js'
 import { routeTable, type Entry } from '../dispatch/route-table.js'
 import type { DispatcherSite } from '../dispatch/site.js'
+import { addressOf } from '../resolvers/method-name-resolver.js'
 import { table, type Outcome } from './outcome.js'
 
 const HEADINGS = ['URL', 'METHODS', 'CONTROLLER', 'ACTION', 'COMMAND', 'VIEW', 'MAPPED AT', '']
@@ -14,12 +13,11 @@ export function routes(site: DispatcherSite): Outcome {
   const entries = routeTable(site)
   const found = [...site.mappings.controllers.values()].flatMap((mapped) => {
     const own = entries.filter(({ mapping }) => mapping.mapped === mapped)
-    const fallbacks = mapped.patterns.flatMap((pattern) => {
-      const mapping = site.mappings.byPattern.get(pattern)!
+    const fallbacks = site.mappings.of(mapped).flatMap((mapping) => {
       const methods = mapped.fallback?.methods() ?? []
       const action = methods[0] && mapped.fallback!.actionFor(methods[0])
       const note = 'for paths that name no action'
-      return action ? rowOf(pattern, { mapping, action, methods, place: placeOf(mapping.caller) }, note) : []
+      return action ? rowOf(mapping.pattern, { mapping, action, methods, place: mapping.place }, note) : []
     })
     return [...own.map((entry) => rowOf(addressOf(entry.route), entry, noteOn(entry))), ...fallbacks]
   })

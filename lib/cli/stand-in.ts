@@ -33,8 +33,3 @@ export async function withStandIn<T>(
     clearTimeout(timer)
   }
 }
-
-/** The first mapping of each controller. */
-export function homesOf({ mappings }: DispatcherSite): Mapping[] {
-  return [...mappings.controllers.values()].map(({ patterns }) => mappings.byPattern.get(patterns[0]!)!)
-}

@@ -17,8 +17,8 @@ export function callerOf(callee: (...args: never[]) => unknown): Caller {
 }
 
 /** The file and line of a call, such as `src/app.ts:12`. */
-export function placeOf(caller: Caller | undefined): string | undefined {
-  const frame = String(caller?.stack).split('\n')[1]?.trim() ?? ''
+export function placeOf(caller: Caller): string | undefined {
+  const frame = String(caller.stack).split('\n')[1]?.trim() ?? ''
   const [, file, line] = /^at .*? \((.+):(\d+):\d+\)$/.exec(frame) ?? /^at (.+):(\d+):\d+$/.exec(frame) ?? []
   return file && shortPlace(`${file.startsWith('file:') ? fileURLToPath(file) : file}:${line}`)
 }

@@ -22,8 +22,9 @@ export function linksTo({ routes, patterns }: MappedController, action: string):
   return tables.get(routes)!.get(action) ?? []
 }
 
-/** A route within its controller's mapping: a leading wildcard takes the mapping's fixed folders. */
-export function narrowed(pattern: string, mapping: string): string {
+/** A route's pattern within a mapping. In a line of a URL map, a leading wildcard takes the mapping's fixed folders. */
+export function patternWithin({ pattern, place }: Route, mapping: string): string {
+  if (!place) return pattern
   const own = pattern.split('/')
   const outer = mapping.split('/')
   for (let index = 1; index < outer.length - 1 && outer[index] !== '**'; index++) {
@@ -34,7 +35,7 @@ export function narrowed(pattern: string, mapping: string): string {
 }
 
 function tableOf(routes: readonly Route[], mapping: string): Map<string, Link[]> {
-  const links = routes.map((route) => linkOf(route, route.place ? narrowed(route.pattern, mapping) : route.pattern))
+  const links = routes.map((route) => linkOf(route, patternWithin(route, mapping)))
   const table = new Map<string, Link[]>()
   for (const link of links.sort((a, b) => b.variables.length - a.variables.length)) {
     table.set(link.route.action, [...(table.get(link.route.action) ?? []), link])
@@ -47,7 +48,8 @@ function linkOf(route: Route, pattern: string): Link {
   const filler = route.action === 'handleRequest' ? 'index' : route.action
   const partOf = (token: AntToken): string | Variable => {
     if (token.kind === 'variable') return token
-    return encodePath(token.kind === 'text' ? token.text : token.kind === '*' ? filler : '_')
+    if (token.kind === 'text') return encodePath(token.text)
+    return token.kind === '*' ? encodePath(filler) : '_'
   }
   const parts = segmentsOf(pattern).flatMap((tokens) => (tokens[0]!.kind === '**' ? [] : ['/', ...tokens.map(partOf)]))
   if (parts.length === 0 || pattern.endsWith('/')) parts.push('/')

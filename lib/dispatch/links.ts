@@ -21,7 +21,8 @@ export function linkTo(
   const { target } = exchange.address
   const mapped = controllerFor(mappings, controller ?? target?.controller)
   const isOwn = mapped.controller === target?.controller
-  const name = action ?? (isOwn ? target.name : mapped.blueprint.resolver ? '' : 'handleRequest')
+  const onlyAction = mapped.blueprint.resolver ? '' : 'handleRequest'
+  const name = action ?? (isOwn ? target.name : onlyAction)
   const links = linksTo(mapped, name)
   const texts = textsOf(urlValues(parameters, exchange), exchange)
 

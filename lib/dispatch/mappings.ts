@@ -1,22 +1,26 @@
 import { Controller } from '../controllers/controller.js'
 import { ConfigurationError } from '../errors.js'
-import { patternFlaw, segmentsOf, type AntToken } from '../text/ant-syntax.js'
+import { isLiteral, patternFlaw, segmentsOf, type AntToken } from '../text/ant-syntax.js'
 import { PatternIndex, type PatternMatch } from '../text/pattern-index.js'
 import { quote } from '../text/wording.js'
-import type { Caller } from './caller.js'
+import { placeOf, type Caller } from './caller.js'
 import { MappedController, type Setting } from './mapped-controller.js'
 
 /** One pattern, and the controller behind it. */
 export class Mapping {
-  /** The call to `map` that made it. */
-  caller: Caller | undefined
   #prefix: string | undefined
   readonly #views = new Map<string, string>()
 
   constructor(
     readonly pattern: string,
     readonly mapped: MappedController,
+    private readonly caller: Caller,
   ) {}
+
+  /** The file and line of the call to `map` that made it. */
+  get place(): string | undefined {
+    return placeOf(this.caller)
+  }
 
   /**
    * The view for an action's bare model. It comes from the pattern, never from the request: `/contacts/*` and `list`
@@ -82,8 +86,7 @@ export class Mappings {
     this.#fixed = undefined
     for (const pattern of patterns) {
       if (this.byPattern.has(pattern)) continue
-      const mapping = new Mapping(pattern, mapped)
-      mapping.caller = caller
+      const mapping = new Mapping(pattern, mapped, caller)
       mapped.patterns.push(pattern)
       this.byPattern.set(pattern, mapping)
       this.#index.add(pattern, mapping)
@@ -95,12 +98,25 @@ export class Mappings {
     return known ?? this.#index.find(path, extension)
   }
 
+  /** The mapping that takes a path, with or without an extension that negotiation knows. */
+  at(path: string): Mapping | undefined {
+    return this.find(path, this.setting.views.negotiator.extensionOf(path))?.value
+  }
+
+  /** A controller's mappings, in the order in which they were made. */
+  of({ patterns }: MappedController): Mapping[] {
+    return patterns.map((pattern) => this.byPattern.get(pattern)!)
+  }
+
+  /** The first mapping of each controller. */
+  get homes(): Mapping[] {
+    return [...this.controllers.values()].map((mapped) => this.of(mapped)[0]!)
+  }
+
   #matchFixedAddresses(): Map<string, PatternMatch<Mapping> | undefined> {
     const patterns = [...this.controllers.values()].flatMap(({ routes = [] }) => routes.map(({ pattern }) => pattern))
     // A match with variables is not shared, since the application gets hold of them.
-    const matches = patterns
-      .filter((path) => !/[*?{]/.test(path))
-      .map((path) => [path, this.#index.find(path)] as const)
+    const matches = patterns.filter(isLiteral).map((path) => [path, this.#index.find(path)] as const)
     return new Map(matches.filter(([, match]) => !match?.variables))
   }
 }

@@ -1,7 +1,7 @@
 import { NoSuchActionError } from '../errors.js'
 import type { Exchange } from '../http/exchange.js'
 import { isAnswered } from '../http/response.js'
-import type { Route } from '../resolvers/method-name-resolver.js'
+import { addressOf } from '../resolvers/method-name-resolver.js'
 import { nearMisses, quote, suggestion } from '../text/wording.js'
 import { problemOf } from '../views/problem.js'
 import { answerProblem } from './failures.js'
@@ -54,9 +54,4 @@ export function nearAddresses({ mappings }: DispatcherSite, path: string, { mapp
       ? near.flatMap((pattern) => routes.filter((route) => route.pattern === pattern))
       : mapping?.mapped.routes
   return [...new Set(chosen?.map(addressOf))].slice(0, 10)
-}
-
-/** A route as a person would write it. */
-export function addressOf({ pattern, query }: Route): string {
-  return query ? `${pattern}?${query[0]}${query[1] && `=${query[1]}`}` : pattern
 }

@@ -1,5 +1,6 @@
 import { ConfigurationError } from '../errors.js'
 import { PropertiesMethodNameResolver } from '../resolvers/properties.js'
+import { isLiteral } from '../text/ant-syntax.js'
 import { quote } from '../text/wording.js'
 import type { Mappings } from './mappings.js'
 
@@ -36,7 +37,7 @@ function areApart(first: string, second: string): boolean {
     if (left === '**' || right === '**') return false
     // `/books/*` also matches `/books/`.
     if (left === undefined || right === undefined) return (left ?? right) !== '*'
-    if (!/[*?{]/.test(left + right) && left.split('.', 1)[0] !== right.split('.', 1)[0]) return true
+    if (isLiteral(left + right) && left.split('.', 1)[0] !== right.split('.', 1)[0]) return true
   }
   return false
 }

@@ -1,8 +1,9 @@
 import type { Route } from '../resolvers/method-name-resolver.js'
+import { isLiteral } from '../text/ant-syntax.js'
 import { examplePaths } from '../text/path-examples.js'
 import { PatternIndex } from '../text/pattern-index.js'
-import { placeOf, shortPlace } from './caller.js'
-import { narrowed } from './link-table.js'
+import { shortPlace } from './caller.js'
+import { patternWithin } from './link-table.js'
 import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
 import type { Mapping } from './mappings.js'
 import { select } from './selection.js'
@@ -33,7 +34,7 @@ const linesByRoutes = new WeakMap<readonly Route[], PatternIndex<string>>()
 /** Every address of a dispatcher, in the order of declaration. Whether one is reached is found by trying examples. */
 export function routeTable(site: DispatcherSite): Entry[] {
   return [...site.mappings.controllers.values()].flatMap((mapped) => {
-    const mappings = mapped.patterns.map((pattern) => site.mappings.byPattern.get(pattern)!)
+    const mappings = site.mappings.of(mapped)
     const listed: readonly Route[] =
       mapped.routes ??
       mapped.patterns.flatMap((pattern) => [...mapped.endpoints.keys()].map((action) => ({ action, pattern })))
@@ -41,7 +42,7 @@ export function routeTable(site: DispatcherSite): Entry[] {
     const lines = linesOf(routes)
     return routes.flatMap((route) => {
       const tried = mappings.map((mapping) => {
-        const pattern = route.place ? narrowed(route.pattern, mapping.pattern) : route.pattern
+        const pattern = patternWithin(route, mapping.pattern)
         return { mapping, pattern, loss: lossOf(site, mapping, route, pattern, lines) }
       })
       const open = tried.filter(({ loss }) => !loss)
@@ -54,7 +55,7 @@ export function routeTable(site: DispatcherSite): Entry[] {
           line: route.pattern,
           action,
           methods,
-          place: placeOfRoute(route) ?? placeOf(mapping.caller),
+          place: placeOfRoute(route) ?? mapping.place,
           isOpaque: !mapped.routes,
           loss,
         })),
@@ -67,7 +68,7 @@ export function routeTable(site: DispatcherSite): Entry[] {
 export function rivalOf(site: DispatcherSite, mapping: Mapping): string | undefined {
   const { pattern } = mapping
   const own = indexFrom([pattern])
-  const winners = examplePaths(pattern).flatMap((path) => (own.find(path) ? mappingAt(site, path)! : []))
+  const winners = examplePaths(pattern).flatMap((path) => (own.find(path) ? site.mappings.at(path)! : []))
   return winners.length === 0 || winners.includes(mapping) ? undefined : described(winners[0]!)
 }
 
@@ -75,7 +76,7 @@ export function rivalOf(site: DispatcherSite, mapping: Mapping): string | undefi
 export function leadsTo(site: DispatcherSite, pattern: string, { mapping, route, line }: Entry): boolean {
   const lines = linesOf(mapping.mapped.routes ?? [])
   return examplePaths(pattern).some(
-    (path) => mappingAt(site, path) === mapping && (!route.place || lines.find(path)?.pattern === line),
+    (path) => site.mappings.at(path) === mapping && (!route.place || lines.find(path)?.pattern === line),
   )
 }
 
@@ -98,14 +99,14 @@ function lossOf(
   pattern: string,
   lines: PatternIndex<string>,
 ): Loss | undefined {
-  const [own, outer] = [route.pattern, mapping.pattern].map((one) => indexFrom([one]))
-  const examples = examplesWithin(pattern, mapping.pattern)
   if (examplePaths(pattern).length === 0 || examplePaths(mapping.pattern).length === 0) return undefined
+  const own = indexFrom([route.pattern])
+  const outer = indexFrom([mapping.pattern])
   let by: string | undefined
-  for (const path of examples) {
+  for (const path of examplesWithin(pattern, mapping.pattern)) {
     const extension = site.views.negotiator.extensionOf(path)
-    if (!own!.find(path, extension) || !outer!.find(path, extension)) continue
-    const winner = mappingAt(site, path)!
+    if (!own.find(path, extension) || !outer.find(path, extension)) continue
+    const winner = site.mappings.at(path)!
     const line = route.place ? lines.find(path, extension)!.pattern : route.pattern
     // Of the controller's own patterns the winner gets the entry, since it names the default view.
     if (winner === mapping && line === route.pattern) return undefined
@@ -125,7 +126,7 @@ function* examplesWithin(pattern: string, outer: string): Generator<string> {
   yield* filled
   yield* examplePaths(outer, segmentsIn(own))
   const mask = outer.split('/')
-  const isFixed = (index: number): boolean => !/[*?{]/.test(mask[index] ?? '*') && !mask.slice(0, index).includes('**')
+  const isFixed = (index: number): boolean => isLiteral(mask[index] ?? '*') && !mask.slice(0, index).includes('**')
   const extension = /\.\w+$/.exec(outer)?.[0] ?? ''
   for (const path of filled) {
     yield path + extension
@@ -149,10 +150,6 @@ function actionsOf(mapped: MappedController, route: Route, all: readonly Route[]
     if (action) byAction.set(action, [...(byAction.get(action) ?? []), method])
   }
   return byAction
-}
-
-function mappingAt({ mappings, views }: DispatcherSite, path: string): Mapping | undefined {
-  return mappings.find(path, views.negotiator.extensionOf(path))?.value
 }
 
 function described({ pattern, mapped }: Mapping): string {

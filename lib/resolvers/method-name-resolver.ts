@@ -27,6 +27,11 @@ export interface Route {
   readonly place?: string
 }
 
+/** A route as a person would write it. */
+export function addressOf({ pattern, query }: Route): string {
+  return query ? `${pattern}?${query[0]}${query[1] && `=${query[1]}`}` : pattern
+}
+
 /** The controller that a resolver serves, as far as the resolver has to know it. */
 export interface ResolverOwner {
   readonly name: string

@@ -35,6 +35,11 @@ export class SiteViews {
       new ContentNegotiatingViewResolver({ views: this.resolvers, favorPathExtension: false })
   }
 
+  /** Whether the application has a negotiating resolver of its own. */
+  get negotiates(): boolean {
+    return this.resolvers.includes(this.negotiator)
+  }
+
   /** Every resolver of nunjucks templates, also those inside a negotiating one. */
   get templates(): NunjucksViewResolver[] {
     const all = new Set([...this.resolvers, ...this.negotiator.resolvers])
@@ -44,8 +49,7 @@ export class SiteViews {
   /** The view for a name. Without any resolver, every name is JSON. `isInvalid` says that the model has errors. */
   viewFor(name: string, exchange: Exchange, isInvalid = false): View | Promise<View> {
     const produces = exchange.address.target?.produces
-    const negotiates = produces !== undefined || this.resolvers.includes(this.negotiator)
-    const problem = isInvalid && negotiates ? this.#problemView(exchange) : undefined
+    const problem = isInvalid && (produces !== undefined || this.negotiates) ? this.#problemView(exchange) : undefined
     if (problem) return problem
     if (produces) return this.negotiator.resolve(name, exchange)
     return this.resolvers.length === 0 ? JSON_VIEW : this.#resolve(name, exchange)

@@ -1,14 +1,14 @@
 import { encodePath } from '../../http/paths.js'
+import { addressOf } from '../../resolvers/method-name-resolver.js'
 import { segmentsOf } from '../../text/ant-syntax.js'
 import { checkLists, checkOptions } from '../../text/wording.js'
-import { addressOf } from '../not-found.js'
 import { leadsTo, routeTable, type Entry } from '../route-table.js'
 import type { DispatcherSite } from '../site.js'
 import { inputOf } from './input.js'
 import { parametersOf, requestBodyOf, type PathVariable } from './operation.js'
 import { needsSession, PROBLEM_SCHEMA, problemResponses, problemsOf, responsesOf } from './responses.js'
-import { CommandSchemas, unusedName } from './schemas.js'
-import { reportUndeclared, type Report } from './undeclared.js'
+import { CommandSchemas, unusedName, type Report } from './schemas.js'
+import { reportUndeclared } from './undeclared.js'
 
 /** Options of `dispatcher.openapi()`. */
 export interface OpenApiOptions {
@@ -63,14 +63,8 @@ export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenAp
       report(`${method} ${path}`, reason)
     }
     for (const entry of entries) reportUndeclared(site, entry, report)
-    const inputs = entries.map((entry) =>
-      inputOf(
-        entry,
-        method,
-        variables.map(({ name }) => name),
-        schemas,
-      ),
-    )
+    const fromPath = variables.map(({ name }) => name)
+    const inputs = entries.map((entry) => inputOf(entry, method, fromPath, schemas))
     const problems = [...new Set(entries.flatMap((entry, index) => problemsOf(site, entry, method, inputs[index]!)))]
     for (const status of problems) statuses.add(status)
     const stem =
@@ -78,12 +72,14 @@ export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenAp
     const operationId = unusedName(stem, (id) => ids.has(id))
     ids.add(operationId)
     const parameters = parametersOf(entries, inputs, variables, schemas)
-    const isGuarded = entries.some(needsSession) && !site.sessions.isHosted
-    if (site.sessions.isHosted && entries.some(needsSession)) {
+    const usesSession = entries.some(needsSession)
+    const isGuarded = usesSession && !site.sessions.isHosted
+    if (usesSession && site.sessions.isHosted) {
       report(`${method} ${path}`, "It needs the host application's session, whose cookie is not known here.")
     }
     hasSessions ||= isGuarded
-    ;(paths[path] ??= {})[method.toLowerCase()] = {
+    const operations = (paths[path] ??= {})
+    operations[method.toLowerCase()] = {
       operationId,
       tags: [owner],
       summary: names[0] === 'handleRequest' ? owner : names.join(', '),
@@ -128,12 +124,8 @@ function slotsOf(site: DispatcherSite, report: Report): Slot[] {
     if (pattern === undefined) continue
     const own = segmentsOf(pattern).flatMap((tokens) => tokens.filter((token) => token.kind === 'variable'))
     const shape = templateOf(pattern, [])
-    if (!namesByShape.has(shape))
-      namesByShape.set(
-        shape,
-        own.map(({ name }) => name),
-      )
-    const aliases = namesByShape.get(shape)!
+    const aliases = namesByShape.get(shape) ?? own.map(({ name }) => name)
+    namesByShape.set(shape, aliases)
     const path = templateOf(pattern, aliases)
     const variables = own.map(({ name, regex }, index) => ({ alias: aliases[index]!, name, regex }))
     // GET stands for its HEAD.
@@ -161,11 +153,10 @@ function reachedEntries(site: DispatcherSite, report: Report): Entry[] {
     if (fallback)
       report(name, `handleNoSuchAction may answer any other path in ${patterns.join(', ')}. That is left out.`)
     if (routes) for (const action of lost) report(`${name}.${action}`, 'No URL reaches it, so it is left out.')
-    else
-      report(
-        name,
-        `Its resolver is the application's own, so the addresses of ${lost.join(', ')} are not known and are left out.`,
-      )
+    else {
+      const reason = `Its resolver is the application's own, so the addresses of ${lost.join(', ')} are not known and are left out.`
+      report(name, reason)
+    }
   }
   return reached
 }

@@ -16,8 +16,12 @@ export interface Input {
   readonly isBound: boolean
 }
 
-const WITH_BODY = ['POST', 'PUT', 'PATCH']
 const NO_INPUT: Input = { query: [], content: {}, needsBody: false, isBound: false }
+
+/** Whether a command is described as the body of this HTTP method, and not as its query. */
+export function takesBody(method: string): boolean {
+  return method === 'POST' || method === 'PUT' || method === 'PATCH'
+}
 
 /** Whether the controller keeps its forms on the server, so that a submit has to name one. */
 export function keepsForms(controller: Controller): boolean {
@@ -33,7 +37,7 @@ export function inputOf(
   schemas: CommandSchemas,
 ): Input {
   const { controller } = mapping.mapped
-  const hasBody = WITH_BODY.includes(method)
+  const hasBody = takesBody(method)
   const isNewForm = controller instanceof FormController && !hasBody
   if (!action.command || (isNewForm && !controller[OPTIONS].bindOnNewForm)) return NO_INPUT
   const { command, allowedFields, requiredFields } = action

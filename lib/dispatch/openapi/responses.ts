@@ -63,7 +63,7 @@ export function problemsOf(site: DispatcherSite, entry: Entry, method: string, i
   const applies = {
     400: true,
     403: needsSession(entry) || !['GET', 'HEAD', 'OPTIONS'].includes(method),
-    406: entry.action.produces !== undefined || negotiates(site),
+    406: entry.action.produces !== undefined || site.views.negotiates,
     413: hasBody,
     415: hasBody,
     422: input.isBound,
@@ -96,20 +96,16 @@ export function responsesOf(
 }
 
 function offeredBy(site: DispatcherSite): string[] {
-  const { resolvers, negotiator, templates } = site.views
+  const { resolvers, negotiator, negotiates, templates } = site.views
   if (resolvers.length === 0) return ['application/json']
   const hasOwn = [...resolvers, ...negotiator.resolvers].some(
     (one) => one !== negotiator && !templates.includes(one as never),
   )
   return [
     ...(templates.length > 0 ? ['text/html'] : []),
-    ...(negotiates(site) ? negotiator.defaultViews.map(({ contentType }) => essenceOf(contentType)) : []),
+    ...(negotiates ? negotiator.defaultViews.map(({ contentType }) => essenceOf(contentType)) : []),
     ...(hasOwn ? ['*/*'] : []),
   ]
-}
-
-function negotiates({ views }: DispatcherSite): boolean {
-  return views.resolvers.includes(views.negotiator)
 }
 
 /** Node's own name for 413 and 422 differs between versions. */

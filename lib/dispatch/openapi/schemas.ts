@@ -6,6 +6,9 @@ import type { FieldPath } from '../../commands/field-path.js'
 import { fieldSchema, type JsonSchema } from '../../commands/json-schema.js'
 import { planOf } from '../../commands/plan.js'
 
+/** Takes note of something that the document leaves out or simplifies. */
+export type Report = (subject: string, reason: string) => void
+
 /** A command, and what one operation lets a client set of it. */
 export interface Usage {
   readonly command: unknown
@@ -35,7 +38,7 @@ export class CommandSchemas {
 
   constructor(
     private readonly setting: { readonly editors: EditorTable; readonly context: EditorContext },
-    private readonly report: (subject: string, reason: string) => void,
+    private readonly report: Report,
   ) {}
 
   /** The schema of a JSON or XML body. It has no uploads. */
@@ -56,8 +59,10 @@ export class CommandSchemas {
     }
     const objectAt = (path: FieldPath): JsonSchema =>
       objectSchema(
-        childrenOf(path)
-          .filter((child) => !isFile(child.field) && !usage.variables.includes(child.name) && isOpen(child, filter))
+        path.properties
+          .filter(
+            (child) => !holdsUploads(child.field) && !usage.variables.includes(child.name) && isOpen(child, filter),
+          )
           .map((child) => ({
             name: String(child.key),
             schema: schemaAt(child),
@@ -79,17 +84,12 @@ export class CommandSchemas {
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
         const isBox = field.kind === 'boolean' && !demanded.has(name)
+        const schema = this.text(field)
         return [
-          {
-            name,
-            schema: this.text(field),
-            required: required && !isBox,
-            isFile: isFile(field),
-            isMap: field.kind === 'map',
-          },
+          { name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: field.kind === 'map' },
         ]
       }
-      if (field.command && !isRecurring(path)) return childrenOf(path).flatMap((child) => below(child, required))
+      if (field.command && !isRecurring(path)) return path.properties.flatMap((child) => below(child, required))
       const subject = `${type.name}.${name}`
       if (field.command || field.kind === 'map') {
         this.report(
@@ -101,7 +101,7 @@ export class CommandSchemas {
       this.report(subject, `Of a form or a query only ${name}[0] is described. Further elements count up from there.`)
       return below(path.at(0), required)
     }
-    return childrenOf(root).flatMap((path) => below(path, true))
+    return root.properties.flatMap((path) => below(path, true))
   }
 
   /** The schema of single values that are sent as text. */
@@ -116,7 +116,7 @@ export class CommandSchemas {
       name = unusedName(stem, (one) => one === 'Problem' || this.components.has(one))
       this.#names.set(type, name)
       this.components.set(name, {})
-      const fields = planOf(type).fields.filter(([, field]) => !isFile(field))
+      const fields = planOf(type).fields.filter(([, field]) => !holdsUploads(field))
       const properties = fields.map(([key, field]) => ({
         name: key,
         schema: this.#json(field),
@@ -156,25 +156,18 @@ function demandedOf(root: FieldPath, { requiredFields = [] }: Usage): Set<string
   return new Set(requiredFields.flatMap((name) => root.require(name).steps.map((step) => step.name)))
 }
 
-function childrenOf(path: FieldPath): FieldPath[] {
-  return Object.keys(path.field.command!().fields).map((name) => path.at(name))
-}
-
 function firstOf(collection: FieldPath): FieldPath {
   return collection.at(collection.field.kind === 'map' ? '*' : 0)
 }
 
 /** Whether the filter lets anything be stored at or below a place. */
 function isOpen(path: FieldPath, filter: FieldFilter | undefined): boolean {
-  const { item, command } = path.field
   if (!filter) return true
-  if (!command)
-    return (
-      ((item ?? path.field).scalar && filter.permits(path)) || (item !== undefined && isOpen(firstOf(path), filter))
-    )
-  return isRecurring(path)
-    ? childrenOf(path).some((child) => filter.permits(child))
-    : childrenOf(path).some((child) => isOpen(child, filter))
+  const { item, command } = path.field
+  if (command)
+    return path.properties.some((child) => (isRecurring(path) ? filter.permits(child) : isOpen(child, filter)))
+  if ((item ?? path.field).scalar && filter.permits(path)) return true
+  return item !== undefined && isOpen(firstOf(path), filter)
 }
 
 function isRecurring({ field, parent }: FieldPath): boolean {
@@ -182,6 +175,7 @@ function isRecurring({ field, parent }: FieldPath): boolean {
   return false
 }
 
-function isFile(field: FieldDefinition): boolean {
-  return field.item ? isFile(field.item) : field.kind === 'file'
+/** Whether a field is an upload, or a collection of them at any depth. */
+function holdsUploads(field: FieldDefinition): boolean {
+  return field.item ? holdsUploads(field.item) : field.kind === 'file'
 }

@@ -6,10 +6,8 @@ import { Controller } from '../../controllers/controller.js'
 import { WizardFormController } from '../../controllers/wizard-form-controller.js'
 import type { Entry } from '../route-table.js'
 import type { DispatcherSite } from '../site.js'
-import { keepsForms } from './input.js'
-
-/** Takes note of something that the document leaves out or simplifies. */
-export type Report = (subject: string, reason: string) => void
+import { keepsForms, takesBody } from './input.js'
+import type { Report } from './schemas.js'
 
 const BINDERS =
   'initBinder may change which fields are bound and how a form writes them. The declared fields are described.'
@@ -45,7 +43,7 @@ export function reportUndeclared(site: DispatcherSite, { action, mapping, method
   if ([...site.validators, ...(own.validators ?? [])].some((validator) => validator.supports(command))) {
     report(command.name, "The rules of its validators are not described, only the fields' own constraints.")
   }
-  const takesQuery = methods.some((method) => !['POST', 'PUT', 'PATCH'].includes(method))
+  const takesQuery = !methods.every(takesBody)
   eachField(command, ({ kind, constraints, isOptional }, place) => {
     const { minimum, maximum, maxSize, accept } = constraints
     if (kind === 'custom') report(place, 'Only its editor knows its notation, so it is described as a string.')
