@@ -3,7 +3,7 @@ import { quote } from '../text/wording.js'
 import { optionsOf, type Option } from './choices.js'
 import { slug } from './field-ids.js'
 import type { FormField } from './form-field.js'
-import { contentOf, element, escapeHtml, type Attributes } from './html.js'
+import { contentOf, element, escapeHtml, hiddenInput, type Attributes } from './html.js'
 import { inputConstraints, isFile, mustBeFilled } from './input-constraints.js'
 
 /** The input that suits a field, or that of the `type` among the attributes. */
@@ -102,7 +102,7 @@ function forEachText(
  */
 function marker({ result, path, reserved }: FormField, { disabled, form }: Attributes): string {
   if (disabled != null && disabled !== false) return ''
-  const hiddenInput = (name: string, value: string): string => element('input', { type: 'hidden', name, value, form })
-  if (!reserved.includes(`_${path.name}`)) return hiddenInput(`_${path.name}`, 'on')
-  return path.field.kind === 'boolean' ? hiddenInput(`!${path.name}`, result.owner.conversion.print(path, false)) : ''
+  if (!reserved.includes(`_${path.name}`)) return hiddenInput(`_${path.name}`, 'on', form)
+  if (path.field.kind !== 'boolean') return ''
+  return hiddenInput(`!${path.name}`, result.owner.conversion.print(path, false), form)
 }

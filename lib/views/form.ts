@@ -6,7 +6,7 @@ import type { Choices } from './choices.js'
 import { group, input, select, textarea } from './controls.js'
 import type { FieldIds } from './field-ids.js'
 import { errorsId, FormField } from './form-field.js'
-import { contentOf, element, escapeHtml, html, type Attributes, type Html } from './html.js'
+import { contentOf, element, escapeHtml, hiddenInput, html, type Attributes, type Html } from './html.js'
 import { inputConstraints, type InputConstraints } from './input-constraints.js'
 import { splitArguments, unboxed } from './template-arguments.js'
 
@@ -55,7 +55,7 @@ export class Form {
     const fields = { ...this.#result.state }
     // Our pages are UTF-8, whatever the dispatcher expects of other forms.
     if (this.#exchange.site.charset !== 'utf-8') fields['_charset_'] = 'UTF-8'
-    const inputs = Object.entries(fields).map(([name, value]) => element('input', { type: 'hidden', name, value }))
+    const inputs = Object.entries(fields).map(([name, value]) => hiddenInput(name, value))
     return html(inputs.join(''))
   }
 

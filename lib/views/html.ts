@@ -45,6 +45,11 @@ export function element(name: string, attributes: Attributes, markup?: string): 
   return markup === undefined ? `${tag}>` : `${tag}>${markup}</${name}>`
 }
 
+/** An input that only carries a value. `form` is the id of its form, if it stands outside it. */
+export function hiddenInput(name: string, value: string, form?: unknown): string {
+  return element('input', { type: 'hidden', name, value, form })
+}
+
 function attribute(name: string, value: unknown): string {
   if (value == null) return ''
   if (!ATTRIBUTE_NAME.test(name)) throw new TypeError(`${quote(name)} is not the name of an attribute.`)

@@ -72,7 +72,8 @@ function typeOf(field: FieldDefinition, value: string): string {
   if (field.kind === 'string') return FORMAT_TYPES[field.constraints.format ?? ''] ?? 'text'
   if (field.kind === 'date') return HTML_DAY_AND_TIME.test(value) ? 'datetime-local' : 'date'
   if (field.kind === 'boolean') return 'checkbox'
-  return isNumeric(field) ? 'number' : field.kind === 'url' ? 'url' : 'text'
+  if (field.kind === 'url') return 'url'
+  return isNumeric(field) ? 'number' : 'text'
 }
 
 /** Without `min`, a browser counts steps from the value, so one between two steps could never be corrected. */
@@ -85,9 +86,10 @@ function holds(type: string, value: string, field: FieldDefinition): boolean {
 }
 
 function limitsOf(field: FieldDefinition, type: string, value: string, zone: string): Partial<InputConstraints> {
-  const { minLength, maxLength, pattern, accept } = (type === 'file' ? (field.item ?? field) : field).constraints
-  if (type === 'file') return { accept: accept?.join(','), multiple: field.item && true }
+  if (type === 'file')
+    return { accept: (field.item ?? field).constraints.accept?.join(','), multiple: field.item && true }
   if (field.kind === 'string') {
+    const { minLength, maxLength, pattern } = field.constraints
     return { minlength: minLength, maxlength: maxLength, pattern: pattern ? htmlPattern(pattern) : undefined }
   }
   if (isNumeric(field)) return numberLimits(field, type)
@@ -99,7 +101,8 @@ function numberLimits(field: FieldDefinition, type: string): Partial<InputConstr
   const places = placesOf(field)
   if (type !== 'number' && type !== 'range') {
     // The numeric keyboards of phones have no minus sign.
-    return Number(min) >= 0 ? { inputmode: places === 0 ? 'numeric' : 'decimal' } : {}
+    const inputmode = places === 0 ? 'numeric' : 'decimal'
+    return Number(min) >= 0 ? { inputmode } : {}
   }
   // Steps are counted from `min`.
   if (places === undefined || !isOnStep(String(min ?? 0), field)) return { min, max, step: 'any' }

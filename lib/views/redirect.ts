@@ -41,20 +41,26 @@ export async function sendRedirect(exchange: Exchange, { url, options }: Redirec
     throw new RequestError(message, { code: 'externalRedirect' })
   }
   const location = encodeUrl(url) || exchange.prefix + encodePath(exchange.path)
-  if (options.flash && isOwn) {
-    const { pathname } = new URL(location, `http://own${exchange.sentPath}`)
-    await saveFlash(exchange.sessionSurroundings, spellingOf(pathname).decoded, options.flash).catch(
-      (error: unknown) => {
-        // The action's work is done, and a 503 would have the client do it again.
-        if (!(error instanceof StoreError)) throw error
-        ctx.app.emit('error', error, ctx)
-      },
-    )
-  }
+  if (options.flash && isOwn) await keepFlash(exchange, location, options.flash)
   ctx.status = options.status ?? (method === 'GET' || method === 'HEAD' ? 302 : 303)
   ctx.set('Location', location)
   ctx.type = 'text/plain'
   ctx.body = ''
+}
+
+async function keepFlash(
+  { ctx, sentPath, sessionSurroundings }: Exchange,
+  location: string,
+  flash: object,
+): Promise<void> {
+  const { pathname } = new URL(location, `http://own${sentPath}`)
+  try {
+    await saveFlash(sessionSurroundings, spellingOf(pathname).decoded, flash)
+  } catch (error) {
+    // The action's work is done, and a 503 would have the client do it again.
+    if (!(error instanceof StoreError)) throw error
+    ctx.app.emit('error', error, ctx)
+  }
 }
 
 /** An address with a scheme is read without a base, since `http:host` is relative only on an http page. */

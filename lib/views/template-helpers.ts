@@ -40,11 +40,7 @@ export function templateHelpers(model: Model, request: ActionRequest): TemplateH
     url(...args) {
       const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
       const values = { ...urlValues(parameters ?? {}, exchange), ...keywords }
-      return exchange.url(
-        (unboxed(action) ?? undefined) as string,
-        values,
-        (unboxed(controller) ?? undefined) as string,
-      )
+      return exchange.url(optional<string>(action), values, optional<object | string>(controller))
     },
     flash: exchange.flash,
     get locale() {
@@ -71,6 +67,11 @@ export async function prepareForms(commands: readonly [string, object][], exchan
     const printer = isBound ? binder : await address.target?.binderFor(command, name)
     if (printer) printers.set(name, printer)
   }
+}
+
+/** An argument that a template may leave out, or give as `none`. */
+function optional<T>(argument: unknown): T | undefined {
+  return (unboxed(argument) ?? undefined) as T | undefined
 }
 
 /** `form(contact)` is taken for `form('contact')`. */
