@@ -1,6 +1,7 @@
 import nunjucks from 'nunjucks'
 import { plainData } from '../commands/plain-data.js'
 import { quote } from '../text/wording.js'
+import { contentOf } from './html.js'
 import { valuesOf } from './model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
 import { HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
@@ -32,6 +33,8 @@ export class TemplateEngine extends nunjucks.Environment {
     super(folder, { autoescape: true, dev: true })
     folder.clear()
     this.addFilter('dump', dump)
+    this.addFilter('replace', escapingInsert(super.getFilter('replace') as AnyFunction, 2))
+    this.addFilter('truncate', escapingInsert(super.getFilter('truncate') as AnyFunction, 3))
     const { globals } = this as unknown as { globals: object }
     for (const name of HELPER_NAMES) {
       Object.defineProperty(globals, name, {
@@ -84,7 +87,10 @@ export class TemplateEngine extends nunjucks.Environment {
       }
       page.awaited.push(name)
       const promised = filter.call(this, ...args, done)
-      if (promised instanceof Promise) promised.then((value) => value === undefined || done(null, value), done)
+      if (!(promised instanceof Promise)) return
+      // From a function that has no parameter left for the callback, `undefined` is the value.
+      const mayCallBack = filter.length === 0 || filter.length > args.length
+      promised.then((value) => (value === undefined && mayCallBack) || done(null, value), done)
     }
   }
 
@@ -129,6 +135,15 @@ function notAwaited(template: string, filter: string): Error {
     `${template}: nunjucks did not wait for the async filter ${quote(filter)}, so a part of the page is missing. ` +
       'Keep it out of macros, and use asyncEach and ifAsync around an include that has it.',
   )
+}
+
+/** These filters keep markup marked as safe, together with the argument that they put into it. That is escaped first. */
+function escapingInsert(filter: AnyFunction, position: number): AnyFunction {
+  return function (...args) {
+    const staysSafe = args[0] instanceof nunjucks.runtime.SafeString && !(args[1] instanceof RegExp)
+    if (staysSafe && args[position] != null) args[position] = contentOf(args[position])
+    return filter.apply(this, args)
+  }
 }
 
 /** JSON that cannot end a `<script>` or an attribute in single quotes, and that holds no secrets. */

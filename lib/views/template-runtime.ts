@@ -62,7 +62,14 @@ function setInLoop(loop: Record<string, unknown>, name: string, value: unknown):
 
 function suppressValue(value: unknown, autoescape: boolean): unknown {
   if (autoescape && typeof value === 'string') return SPECIAL.test(value) ? escaped(value) : value
-  return autoescape && typeof value === 'number' ? String(value) : base.suppressValue(value, autoescape)
+  if (autoescape && typeof value === 'number') return String(value)
+  return value instanceof Promise ? refusePromise(value) : base.suppressValue(value, autoescape)
+}
+
+/** nunjucks would print `[object Promise]`, and a rejection that nothing handles would end the process. */
+function refusePromise(promise: Promise<unknown>): never {
+  promise.catch(() => undefined)
+  throw new TypeError('The page prints a promise. Await it in the action, or use addFilter(name, filter, true).')
 }
 
 function escaped(text: string): string {
