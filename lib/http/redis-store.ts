@@ -30,7 +30,7 @@ export class RedisStore implements Store {
   readonly #timeout: number
   /** Only the first in line for a lock asks Redis for it. */
   readonly #queue = new LockQueue()
-  /** The commands that have timed out and are still unanswered. No more are sent behind them. */
+  /** The commands that have timed out and are still unanswered. Only releases of locks are sent behind them. */
   readonly #overdue = new Set<unknown>()
   #wasReady: boolean
 
@@ -39,8 +39,13 @@ export class RedisStore implements Store {
     if (!('call' in Object(client)) && !('sendCommand' in Object(client))) {
       throw new ConfigurationError('RedisStore needs a client of node-redis or ioredis.')
     }
+    if (!('call' in client) && ('masters' in client || 'getMasterNode' in client)) {
+      throw new ConfigurationError("RedisStore cannot use node-redis's cluster or sentinel client. Use createClient().")
+    }
     this.#client = client
-    this.#prefix = options.prefix ?? 'multiaction:'
+    // ioredis adds its `keyPrefix` to every command, but node-redis not to those of `sendCommand`.
+    const { _keyPrefix: keyPrefix = '' } = client as { _keyPrefix?: string | Buffer }
+    this.#prefix = keyPrefix.toString() + (options.prefix ?? 'multiaction:')
     this.#lease = Math.ceil((options.leaseSeconds ?? 10) * 1000)
     this.#timeout = (options.timeoutSeconds ?? 2) * 1000
     if (!(this.#lease > 0 && this.#timeout > 0)) throw new ConfigurationError('RedisStore: seconds must be above 0.')
@@ -71,18 +76,24 @@ export class RedisStore implements Store {
   lock<T>(key: string, work: () => Promise<T>): Promise<T> {
     return this.#queue.run(key, async () => {
       const [name, token, lease] = [`${this.#prefix}lock:${key}`, newId(), String(this.#lease)]
-      for (let pause = 2; !(await this.#send('SET', name, token, 'NX', 'PX', lease)); pause = Math.min(pause * 2, 50)) {
-        await sleep(pause * (0.5 + Math.random()))
-      }
       // If Redis is away, the lease ends the lock by itself, so neither failure is the work's.
       const run = (script: string): Promise<unknown> =>
         this.#send('EVAL', script, '1', name, token, lease).catch(() => 0)
+      // A Redis that hangs may yet run what it was sent, so the release goes in line behind that, and is not awaited.
+      const releaseLate = (): void => void this.#call('EVAL', RELEASE, '1', name, token).catch(() => 0)
+      const take = (): Promise<unknown> =>
+        this.#send('SET', name, token, 'NX', 'PX', lease).catch((error: StoreError) => {
+          if (error.cause) releaseLate()
+          throw error
+        })
+      for (let pause = 2; !(await take()); pause = Math.min(pause * 2, 50)) await sleep(pause * (0.5 + Math.random()))
       const renewal = setInterval(() => void run(RENEW), this.#lease / 3).unref()
       try {
         return await work()
       } finally {
         clearInterval(renewal)
-        await run(RELEASE)
+        if (this.#isAway) releaseLate()
+        else await run(RELEASE)
       }
     })
   }
@@ -92,15 +103,20 @@ export class RedisStore implements Store {
     return isReady ?? status === 'ready'
   }
 
-  async #send(command: string, ...args: string[]): Promise<unknown> {
+  /** A client that is still making its first connection is not away: it may queue a command. */
+  get #isAway(): boolean {
+    return this.#overdue.size > 0 || (!this.#isReady && (this.#wasReady || this.#client.status === 'reconnecting'))
+  }
+
+  #call(command: string, ...args: string[]): Promise<unknown> {
     const client = this.#client
-    // A client that is still making its first connection may queue the command.
-    const isAway = !this.#isReady && (this.#wasReady || client.status === 'reconnecting')
-    if (isAway || this.#overdue.size > 0) throw new StoreError('Redis is not reachable.')
+    return 'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args])
+  }
+
+  async #send(command: string, ...args: string[]): Promise<unknown> {
+    if (this.#isAway) throw new StoreError('Redis is not reachable.')
     try {
-      return await this.#inTime(
-        'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args]),
-      )
+      return await this.#inTime(this.#call(command, ...args))
     } catch (cause) {
       throw new StoreError(`Redis failed on ${command}.`, { cause })
     }

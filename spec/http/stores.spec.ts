@@ -4,6 +4,7 @@ import { describe, it } from 'node:test'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import { MemoryStore, RedisStore, StoreError } from 'koa-multiaction'
+import { createClient, createClientPool, createCluster, createSentinel, RESP_TYPES } from 'redis'
 import { gate, until } from '../support/forms.js'
 import { serve } from '../support/http.js'
 import { CLIENTS, describeOnEveryStore, describeWithRedis } from '../support/redis.js'
@@ -67,6 +68,15 @@ it('stops the start for a RedisStore without a client, or with a bad option', ()
   assert.throws(() => new RedisStore({ call: async () => 0 }, { leaseSeconds: 0 }), /above 0/)
 })
 
+it("stops the start for node-redis's cluster and sentinel clients, which take commands in another form", () => {
+  const node = { host: '127.0.0.1', port: 1 }
+  const clients = [
+    createCluster({ rootNodes: [{ socket: node }] }),
+    createSentinel({ name: 'a', sentinelRootNodes: [node] }),
+  ]
+  for (const client of clients) assert.throws(() => new RedisStore(client as never), /cluster or sentinel/)
+})
+
 it('lets a RedisStore recover with a client that never settles the commands of a lost connection', async () => {
   const client = Object.assign(new EventEmitter(), { call: () => new Promise<unknown>(() => {}) })
   const store = new RedisStore(client, { timeoutSeconds: 0.01 })
@@ -88,6 +98,25 @@ describeWithRedis('RedisStore', (redis) => {
       assert.ok((await client.pttl('own:a')) > 0 && (await client.pttl('own:lock:a')) > 0)
     })
     assert.deepEqual(await client.keys('app:*'), ['app:own:a'])
+  })
+
+  it('keeps to the keyPrefix of node-redis, of a pool too, and reads replies that are Buffers', async (t) => {
+    const plain = (await redis.connect(t, 'ioredis')) as Redis
+    const client = await createClient({ url: redis.url, keyPrefix: 'one:', RESP: 3 }).connect()
+    const pool = createClientPool({ url: redis.url, keyPrefix: 'two:' })
+    t.after(() => [client, pool].forEach((one) => one.destroy()))
+    await pool.connect()
+    const binary = client.withTypeMapping({ [RESP_TYPES.BLOB_STRING]: Buffer, [RESP_TYPES.SIMPLE_STRING]: Buffer })
+    for (const [start, store] of [
+      ['one', new RedisStore(binary)],
+      ['two', new RedisStore(pool)],
+    ] as const) {
+      await store.set('a', 'ü', 60)
+      const keys = await store.lock('a', () => plain.keys(`${start}:*`))
+      assert.deepEqual(keys.sort(), [`${start}:multiaction:a`, `${start}:multiaction:lock:a`])
+      assert.deepEqual(await plain.keys(`${start}:*`), [`${start}:multiaction:a`])
+      assert.equal(await store.get('a'), 'ü')
+    }
   })
 
   it('does not free a lock that has passed to another holder', async (t) => {
@@ -135,6 +164,25 @@ describeWithRedis('RedisStore', (redis) => {
         }
         await until(() => store.get('kept').catch(() => false))
         assert.equal(await store.get('kept'), 'before')
+      })
+
+      it('leaves no lock behind when Redis hangs as it is taken or held', async (t) => {
+        const store = new RedisStore(await redis.connect(t, library), { timeoutSeconds: 0.2, leaseSeconds: 3600 })
+        const hang = () => redis.signal('SIGSTOP')
+        const ways = {
+          taken: (key: string) => (hang(), store.lock(key, async () => undefined)),
+          held: (key: string) => store.lock(key, () => (hang(), store.get('any'))),
+        }
+        for (const [way, fail] of Object.entries(ways)) {
+          await assert.rejects(fail(library + way), StoreError).finally(() => redis.signal('SIGCONT'))
+          await until(() =>
+            store.get('any').then(
+              () => true,
+              () => false,
+            ),
+          )
+          assert.equal(await store.get(`lock:${library}${way}`), undefined, way)
+        }
       })
 
       it('gives the result of work that outlives Redis', async (t) => {
