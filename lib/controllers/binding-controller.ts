@@ -165,9 +165,8 @@ export function newCommand<T extends object>(controller: BindingController<T>, h
 export function checkedCommand<T extends object>(controller: BindingController<T>, hook: string, command: T): T {
   const { commandClass } = controller[OPTIONS]
   if (commandClass ? command instanceof commandClass : isCommand(command)) return command
-  throw new TypeError(
-    `${nameOf(controller)}.${hook} must return ${commandClass ? `an instance of ${commandClass.name}` : 'a command'}.`,
-  )
+  const wanted = commandClass ? `an instance of ${commandClass.name}` : 'a command'
+  throw new TypeError(`${nameOf(controller)}.${hook} must return ${wanted}.`)
 }
 
 function checkSupport<T extends object>(controller: BindingController<T>, type: CommandType): void {

@@ -39,6 +39,7 @@ export abstract class CommandController<T extends object = object> extends Bindi
     if (typeof this.handle !== 'function') {
       throw new ConfigurationError(`${blueprint.name} does not define handle(request, response, command, result).`)
     }
+    // Stops the start, and not the first request, if there is no commandClass.
     if (this.getCommand === CommandController.prototype.getCommand) newCommand(this, 'getCommand')
     return blueprint
   }

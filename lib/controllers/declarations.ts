@@ -94,7 +94,8 @@ export class Declarations<T> {
   /** A class holds its table as a static property, and an object literal or a module as its own. */
   #tableOf(link: object, owner: object): Record<string, T> {
     const isLiteral = link === owner && [Object.prototype, null].includes(Object.getPrototypeOf(owner))
-    const holder = isLiteral ? link : Object.hasOwn(link, 'constructor') ? link.constructor : undefined
+    if (!isLiteral && !Object.hasOwn(link, 'constructor')) return {}
+    const holder = isLiteral ? link : link.constructor
     return holder && Object.hasOwn(holder, this.tableName) ? Reflect.get(holder, this.tableName) : {}
   }
 

@@ -79,6 +79,7 @@ export abstract class FormController<T extends object> extends BindingController
 
   /** @internal */
   override [BLUEPRINT](): Blueprint {
+    // Stops the start, and not the first request, if there is no commandClass.
     if (this.formBackingObject === FormController.prototype.formBackingObject) newCommand(this, 'formBackingObject')
     const blueprint = super[BLUEPRINT]()
     return { ...blueprint, actions: blueprint.actions.map((action) => ({ ...action, beforeWaiting: noteArrival })) }

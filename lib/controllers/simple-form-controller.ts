@@ -11,8 +11,9 @@ import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } f
 import { nameOf } from './declarations.js'
 import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
+import { controlsOf } from './form-controls.js'
 import { KeptForm } from './kept-form.js'
-import { controlsOf, submitOnce } from './submit-once.js'
+import { submitOnce } from './submit-once.js'
 
 /** Options of `SimpleFormController`. */
 export interface SimpleFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {

@@ -1,5 +1,4 @@
 import type { BindingResult } from '../binding/binding-result.js'
-import type { FieldPath } from '../commands/field-path.js'
 import { fromStored, toStored } from '../http/stored-value.js'
 
 /** Format 1 of one error in a stored form. It is worded again when it is shown, in the locale of that request. */
@@ -33,7 +32,7 @@ export function storedErrors(result: BindingResult): StoredError[] {
 export function restoreErrors(result: BindingResult, errors: readonly StoredError[]): void {
   const { editors } = result.owner.conversion.surroundings
   for (const { field, typed, isUnbound, args, ...rest } of errors) {
-    const path: FieldPath | undefined = field === undefined ? undefined : result.root.find(field)
+    const path = field === undefined ? undefined : result.root.find(field)
     if (field !== undefined && !path) continue
     if (path && typed) result.typed.set(path.name, typed)
     if (path && isUnbound) result.unbound.add(path.name)

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import type { Awaitable } from '../awaitable.js'
 import type { Address, Exchange } from '../http/exchange.js'
-import { PairList, type Parameters } from '../http/parameters.js'
 import { isOfUnknownClass } from '../http/stored-value.js'
 import { OPTIONS, type ActionResult } from './blueprint.js'
 import type { FormController } from './form-controller.js'
+import { controlsOf } from './form-controls.js'
 import { KeptForm, type FormContents, type FormRecord, type RefusalCode } from './kept-form.js'
 import { recordAnswer, replay, storedFailure, type StoredAnswer } from './stored-answer.js'
 
@@ -60,14 +60,6 @@ export async function storedCommand<T extends object>(
   // Another process made this command. A class that only the hook names is not known here until it has run.
   if (isOfUnknownClass(form.contents.command)) await controller.formBackingObject(request)
   return form.restore(form.contents.command, controller[OPTIONS].commandClass)
-}
-
-/** The parameters that steer a form, such as `_form` and `_page`. A JSON body may hold them too; `false` is no press. */
-export function controlsOf({ parameters, body }: Exchange): Parameters {
-  if (typeof body !== 'object' || body === null) return parameters
-  const own = Object.entries(body).filter(([name, value]) => name[0] === '_' && value !== null && value !== false)
-  const textOf = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
-  return new PairList([...parameters, ...own.map(([name, value]) => [name, textOf(value)] as const)])
 }
 
 async function run(

@@ -38,15 +38,16 @@ export class WizardAnswers {
    */
   watchHooks(fields: FieldNames): () => void {
     const before = this.#snapshot()
-    const storedAt = (path: FieldPath, value: unknown): unknown =>
-      toStored(value, this.exchange.site.editors, path.field)
+    const measure = (path: FieldPath, value: unknown): unknown => {
+      if (!path.isWithin(fields)) return toStored(value, this.exchange.site.editors, path.field)
+      return path.field.item ? path.entriesOf(value).length : undefined
+    }
     const carry = (parent: FieldPath, was: object, now: object, initial: object): void => {
       for (const [path, value] of parent.entriesOf(now)) {
-        const [earlier, first]: unknown[] = [Reflect.get(was, path.key), Reflect.get(initial, path.key)]
-        const measure = (one: unknown): unknown =>
-          path.isWithin(fields) ? path.field.item && path.entriesOf(one).length : storedAt(path, one)
+        const earlier: unknown = Reflect.get(was, path.key)
+        const first: unknown = Reflect.get(initial, path.key)
         if (path.field.command && earlier && value && first) carry(path, earlier, value, first)
-        else if (!isDeepStrictEqual(measure(earlier), measure(value))) Reflect.set(initial, path.key, value)
+        else if (!isDeepStrictEqual(measure(path, earlier), measure(path, value))) Reflect.set(initial, path.key, value)
       }
     }
     return () => {

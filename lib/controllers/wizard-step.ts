@@ -8,8 +8,8 @@ import { bindAndValidate, validate } from './binding-controller.js'
 import { OPTIONS, type ActionResult } from './blueprint.js'
 import { nameOf } from './declarations.js'
 import { addRefusal, backingObject, formPage } from './form-controller.js'
+import { controlsOf } from './form-controls.js'
 import type { KeptForm } from './kept-form.js'
-import { controlsOf } from './submit-once.js'
 import { WizardAnswers } from './wizard-answers.js'
 import type { WizardFormController } from './wizard-form-controller.js'
 import { pageNumber, targetPage } from './wizard-pages.js'
@@ -30,10 +30,11 @@ export class WizardStep<T extends object> {
     const { allowDirtyBack = true, allowDirtyForward = false } = wizard[OPTIONS]
     const draft = command as Draft<T>
     const page = await this.#postedPage(draft, await this.#pageCount(draft))
-    const binder = await this.#bindPage(command, page, { skipsValidation: this.#isPressed('_cancel') })
+    const isCancel = this.#isPressed('_cancel')
+    const binder = await this.#bindPage(command, page, { skipsValidation: isCancel })
     const { result } = binder
 
-    if (this.#isPressed('_cancel')) {
+    if (isCancel) {
       form.ending = 'cancelled'
       return wizard.processCancel(request, request.ctx.response, draft, result)
     }
@@ -89,7 +90,7 @@ export class WizardStep<T extends object> {
       isKept: true,
       page,
       // A move has succeeded, whatever errors it left behind.
-      status: result.isOnPage && 200,
+      status: result.isOnPage ? 200 : undefined,
       controlModel: { ...(pageAttribute !== undefined && { [pageAttribute]: page }), ...modelOf(controlModel ?? {}) },
     })
   }
