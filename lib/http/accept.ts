@@ -77,7 +77,8 @@ function governingRange(ranges: readonly Range[], type: string): number {
 }
 
 function specificity({ name }: Range): number {
-  return name === '*/*' ? 0 : name.endsWith('/*') ? 1 : 2
+  if (name === '*/*') return 0
+  return name.endsWith('/*') ? 1 : 2
 }
 
 /** A malformed range is skipped. Java's own client sends `*` and `q=.2`, so those are read. */
@@ -89,12 +90,14 @@ function rangesIn(header: string, syntax: RegExp): Range[] {
     .flatMap((part) => {
       const [written = '', ...parameters] = part.split(';').map((piece) => piece.trim())
       const name = written === '*' && syntax === MEDIA_RANGE ? '*/*' : written
-      const weight =
-        parameters
-          .find((parameter) => /^q ?=/.test(parameter))
-          ?.split('=')[1]!
-          .trim() ?? '1'
-      const quality = /^(?:\d(?:\.\d*)?|\.\d+)$/.test(weight) ? Number(weight) : NaN
+      const quality = qualityIn(parameters)
       return syntax.test(name) && quality <= 1 ? [{ name, quality }] : []
     })
+}
+
+/** The value of `q`: 1 without one, and `NaN` if it is malformed. */
+function qualityIn(parameters: readonly string[]): number {
+  const written = parameters.find((parameter) => /^q ?=/.test(parameter))
+  const weight = written?.split('=')[1]!.trim() ?? '1'
+  return /^(?:\d(?:\.\d*)?|\.\d+)$/.test(weight) ? Number(weight) : NaN
 }

@@ -19,7 +19,8 @@ export function setCacheHeaders({ res }: Context, options: CacheOptions): void {
   const { cacheSeconds: seconds = -1, useExpiresHeader = true, useCacheControlHeader = true } = options
   if (seconds < 0) return
   if (seconds === 0) res.setHeader('Pragma', 'no-cache')
-  if (useExpiresHeader) res.setHeader('Expires', new Date(seconds && Date.now() + seconds * 1000).toUTCString())
+  const expires = seconds === 0 ? 0 : Date.now() + seconds * 1000
+  if (useExpiresHeader) res.setHeader('Expires', new Date(expires).toUTCString())
   if (!useCacheControlHeader) return
   const uncached = options.useCacheControlNoStore === false ? 'no-cache' : 'no-cache, no-store'
   const cached = `max-age=${seconds}${options.alwaysMustRevalidate ? ', must-revalidate' : ''}`

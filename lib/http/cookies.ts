@@ -16,6 +16,7 @@ export interface CookieOptions {
 }
 
 const SAME_SITE = { lax: 'Lax', strict: 'Strict', none: 'None' }
+const EXPIRED = '; Max-Age=0; Expires=Thu, 01 Jan 1970 00:00:00 GMT'
 
 /** A cookie of ours, whose values need no escaping. */
 export class Cookie {
@@ -47,9 +48,9 @@ export class Cookie {
 
   /** Sets the cookie, in place of any earlier setting in this response. An empty value removes it. */
   write(ctx: Context, value: string, seconds?: number): void {
-    const age =
-      value === '' ? '; Max-Age=0; Expires=Thu, 01 Jan 1970 00:00:00 GMT' : seconds ? `; Max-Age=${seconds}` : ''
-    const own = `${this.name}=${value}${this.#attributes}${(this.#secure ?? ctx.secure) ? '; Secure' : ''}${age}`
+    const secure = (this.#secure ?? ctx.secure) ? '; Secure' : ''
+    const age = seconds ? `; Max-Age=${seconds}` : ''
+    const own = `${this.name}=${value}${this.#attributes}${secure}${value === '' ? EXPIRED : age}`
     ctx.set('Set-Cookie', [...this.#others(ctx), own])
   }
 

@@ -15,8 +15,8 @@ export function crossOriginGuard(options: CrossOriginOptions = {}): (ctx: Contex
     const { method, headers } = ctx.req
     if (method === 'GET' || method === 'HEAD' || method === 'OPTIONS') return
     const { origin, 'sec-fetch-site': site } = headers
-    if (site ? site === 'same-origin' || site === 'none' : !origin || isOwn(origin, ctx)) return
-    if (origin !== undefined && trusted.has(origin)) return
+    const isFromHere = site ? site === 'same-origin' || site === 'none' : !origin || isOwn(origin, ctx)
+    if (isFromHere || (origin !== undefined && trusted.has(origin))) return
     const message = 'This request comes from a page of another origin, which is not in crossOrigin.trustedOrigins.'
     throw new RequestError(message, { status: 403, code: 'crossOrigin' })
   }
@@ -27,9 +27,8 @@ function isOwn(origin: string, ctx: Context): boolean {
   if (!URL.canParse(origin)) return false
   const { protocol, host } = new URL(origin)
   const own = `${protocol}//${ctx.host}`
-  return (
-    (protocol === 'https:' || (protocol === 'http:' && !ctx.secure)) && URL.canParse(own) && new URL(own).host === host
-  )
+  const schemeFits = protocol === 'https:' || (protocol === 'http:' && !ctx.secure)
+  return schemeFits && URL.canParse(own) && new URL(own).host === host
 }
 
 function checkOrigin(origin: string): string {

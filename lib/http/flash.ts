@@ -16,8 +16,9 @@ export async function saveFlash(around: SessionSurroundings, path: string, attri
   const { ctx, records, settings, editors } = around
   const id = newId()
   await records.write(`flash:${id}`, { attributes: toStored({ ...attributes }, editors) }, SECONDS)
-  const others = ticketsIn(around).filter((ticket) => !ticket.endsWith(digestOf(path)))
-  settings.flashCookie.write(ctx, [...others.slice(1 - MOST_UNDER_WAY), id + digestOf(path)].join('~'), SECONDS)
+  const digest = digestOf(path)
+  const others = ticketsIn(around).filter((ticket) => !ticket.endsWith(digest))
+  settings.flashCookie.write(ctx, [...others, id + digest].slice(-MOST_UNDER_WAY).join('~'), SECONDS)
 }
 
 /** The attributes that were kept for `path`. They are given out once. */

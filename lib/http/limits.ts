@@ -48,6 +48,8 @@ const DEFAULTS: Limits = {
   errors: 100,
 }
 
+const SIZES: readonly (keyof Limits)[] = ['bodySize', 'fileSize', 'formSize']
+
 const STATUSES: Partial<Limits> = {
   bodySize: 413,
   fileSize: 413,
@@ -63,8 +65,7 @@ export function limitsFrom(options: LimitOptions = {}): Limits {
   const limits = { ...DEFAULTS }
   for (const name of Object.keys(options) as (keyof Limits)[]) {
     const given = options[name] ?? DEFAULTS[name]
-    const value =
-      typeof given === 'string' && ['bodySize', 'fileSize', 'formSize'].includes(name) ? bytesIn(given) : given
+    const value = typeof given === 'string' && SIZES.includes(name) ? bytesIn(given) : given
     if (typeof value !== 'number' || !(value > 0 || (value === 0 && name === 'files'))) {
       throw new ConfigurationError(`limits.${name} must be a number above 0, not ${String(given)}.`)
     }

@@ -90,7 +90,8 @@ class StoredSession implements OwnedSession {
 
   get<T>(key: string): T | undefined {
     if (this.#isEnded) return undefined
-    if (this.#changes.has(key)) return (this.#changes.get(key) === DELETED ? undefined : this.#changes.get(key)) as T
+    const change = this.#changes.get(key)
+    if (this.#changes.has(key)) return change === DELETED ? undefined : (change as T)
     const value = this.#lent.get(key)?.value ?? fromStored(this.#stored.get(key), this.#around.editors)
     if (typeof value === 'object' && !this.#lent.has(key)) this.#lent.set(key, { value, before: this.#textOf(value) })
     return value as T
@@ -129,6 +130,7 @@ class StoredSession implements OwnedSession {
     const storedId = this.#storedId
     this.#collectChanges()
     if (storedId === undefined) return this.#isEnded ? undefined : this.#write()
+    // An unchanged session is written only to keep it alive: after a tenth of its idle time, or at most a minute.
     const isDue = Date.now() - this.#record.touched > Math.min(60_000, settings.idleSeconds * 100)
     if (!this.#isEnded && !isDue && this.#changes.size === 0 && storedId === this.#id) return
 
@@ -161,10 +163,14 @@ class StoredSession implements OwnedSession {
   }
 
   #adopt(record: SessionRecord | undefined): void {
-    if (record) [this.#record, this.#stored] = [record, new Map(record.values)]
-    else this.#isEnded = true
+    if (record) {
+      this.#record = record
+      this.#stored = new Map(record.values)
+      return
+    }
+    this.#isEnded = true
     // A new id that will never be stored must not take the place of one that the other request has given out.
-    if (!record && this.#id !== this.#storedId) this.#around.settings.cookie.withdraw(this.#around.ctx)
+    if (this.#id !== this.#storedId) this.#around.settings.cookie.withdraw(this.#around.ctx)
   }
 
   #collectChanges(): void {

@@ -27,13 +27,14 @@ export function toStored(value: unknown, editors: EditorTable, field?: FieldDefi
   const inner = (part: unknown, declared = field?.item): unknown => toStored(part, editors, declared, depth + 1)
   const editor = editorOf(field, editors)
   if (editor) return ['text', editor.print(value, DEFAULT_CONTEXT)]
-  if (Array.isArray(value)) return ['list', ...[...value].filter(outlivesRequest).map((item) => inner(item))]
-  if (value instanceof Set) return ['set', ...[...value].filter(outlivesRequest).map((item) => inner(item))]
-  if (value instanceof Map)
-    return [
-      'map',
-      ...[...value].flatMap(([key, entry]) => [toStored(key, editors, undefined, depth + 1), inner(entry)]),
-    ]
+  if (Array.isArray(value) || value instanceof Set) {
+    const items = [...value].filter(outlivesRequest).map((item) => inner(item))
+    return [Array.isArray(value) ? 'list' : 'set', ...items]
+  }
+  if (value instanceof Map) {
+    const pairs = [...value].flatMap(([key, entry]) => [toStored(key, editors, undefined, depth + 1), inner(entry)])
+    return ['map', ...pairs]
+  }
   if (value instanceof Date) return ['date', toStored(value.getTime(), editors)]
   if (value instanceof URL) return ['url', value.href]
   if (value instanceof Intl.Locale) return ['locale', value.toString()]
