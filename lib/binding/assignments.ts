@@ -13,8 +13,6 @@ export class Assignments {
   byName: ByName = new Map()
   /** Names that are not declared. */
   readonly unknown: string[] = []
-  /** Whether an absent checkbox means `false`. */
-  isForm = true
   #defaults: ByName | undefined
   #markers: ByName | undefined
 
@@ -46,7 +44,6 @@ export class Assignments {
     if (!isRecord(data)) {
       throw new RequestError('The body must be an object with the fields as its keys.', { code: 'malformedBody' })
     }
-    this.isForm &&= notation === 'form'
     for (const name of Object.keys(data)) this.#readNamed(name, data[name], notation, false)
   }
 

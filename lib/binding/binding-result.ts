@@ -146,16 +146,26 @@ export class BindingResult<T extends object = object> {
     this.add({ code, args: options.args, message: options.message })
   }
 
-  /** Adds an error on a field. */
+  /** Adds an error on a field, or on the command as a whole if the path is empty. */
   rejectValue(path: string, code: string, options: RejectOptions = {}): void {
+    if (path === '') return this.reject(code, options)
     const place = this.root.require(path)
     this.add({
       code,
       path: place,
-      rejectedValue: place.valueIn(this.target),
+      rejectedValue: this.valueToReject(place),
       args: options.args,
       message: options.message,
     })
+  }
+
+  /** The value for the next error. One past the limit is only counted, which spares a walk through a set. @internal */
+  valueToReject(path: FieldPath): unknown {
+    return this.#isFull ? undefined : path.valueIn(this.target)
+  }
+
+  get #isFull(): boolean {
+    return this.rejections.length >= this.owner.conversion.surroundings.limits.errors
   }
 
   /** The texts that a form shows at a place: one for each element of a list, else one. @internal */
@@ -191,8 +201,7 @@ export class BindingResult<T extends object = object> {
   add(rejection: Rejection): void {
     const { path } = rejection
     if (path) this.keepTyped(path)
-    const { surroundings } = this.owner.conversion
-    if (this.rejections.length >= surroundings.limits.errors) {
+    if (this.#isFull) {
       this.#omitted++
       return
     }
@@ -224,11 +233,18 @@ export class BindingError extends StatusError {
   declare readonly result: BindingResult
 
   constructor(result: BindingResult) {
-    const count = result.rejections.length + result.omittedErrors
-    super(422, 'invalidInput', `The request has ${count === 1 ? 'an invalid value' : `${count} invalid values`}.`)
+    const { status, code, message } = refusalOf(result)
+    super(status, code, message)
     // Not enumerable: a logger that prints the error must not print the command, which may hold a secret.
     Object.defineProperty(this, 'result', { value: result, writable: true, configurable: true })
   }
+}
+
+/** What the `BindingError` for a result says. */
+export function refusalOf(result: BindingResult): Pick<StatusError, 'status' | 'code' | 'message' | 'expose'> {
+  const count = result.rejections.length + result.omittedErrors
+  const message = `The request has ${count === 1 ? 'an invalid value' : `${count} invalid values`}.`
+  return { status: 422, code: 'invalidInput', message, expose: true }
 }
 
 /** The binding results among the values of a model. */

@@ -40,6 +40,8 @@ let passes = 0
  */
 export class Binding implements Sent, DataReceiver {
   readonly limits: BindingLimits
+  /** Whether an absent checkbox means `false`. */
+  readonly isForm: boolean
   readonly #conversion: Conversion
   readonly #writer: CommandWriter
   readonly #failures: { path: FieldPath; sent?: unknown; isMissing?: boolean }[] = []
@@ -54,15 +56,12 @@ export class Binding implements Sent, DataReceiver {
   ) {
     this.#conversion = result.owner.conversion
     this.limits = this.#conversion.surroundings.limits
+    this.isForm = sources.every(isFormLike)
     this.#writer = new CommandWriter(result.target, {
       nestedPaths: rules.autoGrowNestedPaths,
       collectionSize: rules.autoGrowCollectionLimit ?? this.limits.collectionSize,
       objects: this.limits.objects,
     })
-  }
-
-  get isForm(): boolean {
-    return this.sources.every((source) => 'pairs' in source || ('data' in source && source.notation === 'form'))
   }
 
   get byName(): ReadonlyMap<string, Assignment> {
@@ -73,7 +72,7 @@ export class Binding implements Sent, DataReceiver {
   valuesAt(path: FieldPath): readonly unknown[] | undefined {
     const places = this.#places
     if (places && places.length <= FEW) {
-      const index = places.findIndex((place) => place?.name === path.name)
+      const index = places.indexOf(path)
       return index < 0 ? undefined : [(this.sources[0] as { pairs: Pairs }).pairs[index]![1]]
     }
     const assignment = this.byName.get(path.name)
@@ -139,11 +138,9 @@ export class Binding implements Sent, DataReceiver {
     if (!isRecord(data)) return false
     const { root } = this.result
     const names = Object.keys(data)
-    for (const name of names) if (!root.child(name) && HAS_SYNTAX.test(name)) return false
-    for (const name of names) {
-      const path = root.child(name)
-      if (path) walkData(path, data[name], notation, this)
-    }
+    const places = names.map((name) => root.child(name))
+    if (places.some((path, index) => !path && HAS_SYNTAX.test(names[index]!))) return false
+    for (const path of places) if (path) walkData(path, data[path.key], notation, this)
     return true
   }
 
@@ -265,6 +262,10 @@ export class Binding implements Sent, DataReceiver {
       }
     }
   }
+}
+
+function isFormLike(source: Source): boolean {
+  return 'pairs' in source || ('data' in source && source.notation === 'form')
 }
 
 /** A set compares dates and the like by identity, so those that were sent in the same words are taken once. */

@@ -1,6 +1,6 @@
 import type { Middleware } from 'koa'
+import type { BindingResult } from '../binding/binding-result.js'
 import type { CommandType } from '../commands/command.js'
-import type { StatusError } from '../errors.js'
 import type { ActionRequest } from '../http/action-request.js'
 import type { CacheOptions } from '../http/caching.js'
 import type { Exchange } from '../http/exchange.js'
@@ -42,9 +42,9 @@ export interface Action {
   readonly run: (exchange: Exchange) => unknown
 }
 
-/** What `run` gives in place of throwing, for bad input. That is common, and a throw costs as much as the binding. */
+/** What `run` gives in place of throwing a `BindingError`. That is common, and a throw costs as much as the binding. */
 export class Refusal {
-  constructor(readonly error: StatusError) {}
+  constructor(readonly result: BindingResult) {}
 }
 
 /** All that a dispatcher needs to know of a controller. It is drawn up once, when the controller is mapped. */

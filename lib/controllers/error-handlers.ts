@@ -50,6 +50,11 @@ export class ErrorHandlerTable {
     return this.#byPrototype.size === 0
   }
 
+  /** Whether there is a handler for the errors of a class. */
+  takes(type: ErrorClass): boolean {
+    return !this.isEmpty && this.find(Object.create(type.prototype as object) as Error) !== undefined
+  }
+
   /** The handler for the error's own class, or else for its nearest ancestor. */
   find(error: Error): Handler | undefined {
     for (let link = Object.getPrototypeOf(error); link; link = Object.getPrototypeOf(link)) {

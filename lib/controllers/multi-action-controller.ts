@@ -1,5 +1,5 @@
 import { after, isPending } from '../awaitable.js'
-import { BindingError, type BindingResult } from '../binding/binding-result.js'
+import type { BindingResult } from '../binding/binding-result.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType } from '../commands/command.js'
@@ -29,6 +29,7 @@ export interface MultiActionControllerOptions extends ControllerOptions {
 }
 
 type Methods = Record<string, (...args: unknown[]) => unknown>
+type Call = (request: Exchange, session?: Session) => unknown
 
 const HOOKS = [
   'initBinder',
@@ -150,41 +151,49 @@ function bindWith(
 
 function actionOf(controller: MultiActionController, owner: Methods, key: string, options: ActionOptions): Action {
   const { name = key, session: needsSession, command: type, errors: takesErrors, lastModified, produces } = options
+  const call: Call = type
+    ? callWithCommand(controller, type, takesErrors, (...args) => owner[key]!(...args))
+    : (request, session) =>
+        session ? owner[key]!(request, request.ctx.response, session) : owner[key]!(request, request.ctx.response)
+  // After a spread, V8 would give every action a shape of its own.
+  return Object.assign({}, options, {
+    name,
+    needsSession,
+    produces: produces === undefined ? undefined : [produces].flat(),
+    lastModified: lastModified === undefined ? undefined : (request: ActionRequest) => owner[lastModified]!(request),
+    run: needsSession ? (request: Exchange) => callWithSession(request, call) : call,
+  })
+}
 
+async function callWithSession(request: Exchange, call: Call): Promise<unknown> {
+  const session = await request.session({ create: false })
+  if (!session) throw new SessionRequiredError()
+  return call(request, session)
+}
+
+function callWithCommand(
+  controller: MultiActionController,
+  type: CommandType,
+  takesErrors: boolean | undefined,
+  method: Methods[string],
+): Call {
   function bind(request: Exchange, command: object): Awaitable<BindingResult> {
-    if (!(command instanceof type!))
-      throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type!.name}.`)
+    if (!(command instanceof type))
+      throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
     return controller.bind === OWN_BIND ? bindCommand(controller, request, command) : controller.bind(request, command)
   }
 
   function callBound(request: Exchange, session: Session | undefined, result: BindingResult): unknown {
-    if (result.hasErrors && !takesErrors) return new Refusal(new BindingError(result))
+    if (result.hasErrors && !takesErrors) return new Refusal(result)
     const args: unknown[] = takesErrors ? [result.target, result] : [result.target]
     if (session) args.unshift(session)
-    return owner[key]!(request, request.ctx.response, ...args)
+    return method(request, request.ctx.response, ...args)
   }
 
-  function call(request: Exchange, session?: Session): unknown {
-    const { response } = request.ctx
-    if (!type) return session ? owner[key]!(request, response, session) : owner[key]!(request, response)
+  return (request, session) => {
     const command = controller.newCommandObject(request, type)
     const result = isPending(command) ? after(command, (settled) => bind(request, settled)) : bind(request, command)
     if (isPending(result)) return after(result, (settled) => callBound(request, session, settled))
     return callBound(request, session, result)
-  }
-
-  async function callWithSession(request: Exchange): Promise<unknown> {
-    const session = await request.session({ create: false })
-    if (!session) throw new SessionRequiredError()
-    return call(request, session)
-  }
-
-  return {
-    ...options,
-    name,
-    needsSession,
-    produces: produces === undefined ? undefined : [produces].flat(),
-    lastModified: lastModified === undefined ? undefined : (request) => owner[lastModified]!(request),
-    run: needsSession ? callWithSession : call,
   }
 }

@@ -1,15 +1,17 @@
 import { isPending, type Awaitable } from '../awaitable.js'
+import { BindingError, refusalOf, type BindingResult } from '../binding/binding-result.js'
 import type { DataBinder } from '../binding/data-binder.js'
 import { Refusal } from '../controllers/blueprint.js'
 import type { Controller } from '../controllers/controller.js'
 import type { ErrorHandlerTable } from '../controllers/error-handlers.js'
-import { SessionRequiredError, type StatusError } from '../errors.js'
+import { SessionRequiredError } from '../errors.js'
 import { answersNotModified, setCacheHeaders } from '../http/caching.js'
 import { NOTHING, type Exchange, type Target } from '../http/exchange.js'
 import { discardAnswer, isAnswered } from '../http/response.js'
+import { problemOf } from '../views/problem.js'
 import type { SiteViews } from '../views/site-views.js'
 import type { Model } from '../views/view.js'
-import { errorOf, fail, report, statusOf } from './failures.js'
+import { answerProblem, errorOf, report, statusOf } from './failures.js'
 import { intercept } from './interceptors.js'
 import type { MappedAction } from './mapped-controller.js'
 import type { Mapping } from './mappings.js'
@@ -157,7 +159,7 @@ export class Call implements Target, Stage {
   }
 
   #show(result: unknown): Awaitable<void> {
-    if (result instanceof Refusal) return this.#refuse(result.error)
+    if (result instanceof Refusal) return this.#refuse(result.result)
     this.hasDeclined = result == null && this.name === 'handleNoSuchAction' && !isAnswered(this.exchange.ctx)
     try {
       const rendering = this.hasDeclined ? undefined : render(this, result)
@@ -172,12 +174,14 @@ export class Call implements Target, Stage {
     throw (this.exchange.unhandled = errorOf(thrown))
   }
 
-  /** Without a handler the error is thrown only if something on its way out could notice it. */
-  #refuse(error: StatusError): Awaitable<void> {
+  /** Without a handler the error is made only if something on its way out could notice it. */
+  #refuse(result: BindingResult): Awaitable<void> {
     const { exchange } = this
-    const isWatched = this.action.interceptors.length > 0 || this.inherited || exchange.sessions
-    if (isWatched || this.#handlers.some((table) => table.find(error))) return this.#recover(error)
-    fail(exchange, this.views, error)
+    const isWatched =
+      this.action.interceptors.length > 0 || this.inherited || exchange.sessions || exchange.ctx.res.headersSent
+    if (isWatched || this.#handlers.some((table) => table.takes(BindingError)))
+      return this.#recover(new BindingError(result))
+    answerProblem(exchange, this.views, problemOf(refusalOf(result), [result]))
   }
 
   async #runInTurn(): Promise<void> {

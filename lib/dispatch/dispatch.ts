@@ -16,6 +16,7 @@ import {
   type MountedPath,
   type Spelling,
 } from '../http/paths.js'
+import { withOthers } from '../http/turn.js'
 import { WatchedExchange } from '../http/watched-exchange.js'
 import type { Resolution } from '../resolvers/method-name-resolver.js'
 import type { PatternMatch } from '../text/pattern-index.js'
@@ -40,8 +41,9 @@ export async function dispatch(
   mount: MountedPath,
   outer: Variables = NOTHING,
 ): Promise<void> {
-  const spelling = spellingOf(mount.inner)
-  const address = addressAt(site, spelling.decoded, ctx.request.querystring, outer)
+  const { inner, isPlain } = mount
+  const spelling: Spelling = isPlain ? { clean: inner, decoded: inner } : spellingOf(inner)
+  const address = addressAt(site, spelling.decoded, isPlain ? '' : ctx.request.querystring, outer)
   const exchange = new (debug ? WatchedExchange : Exchange)(ctx, site, mount.prefix, address)
   const match = site.mappings.find(address.path, address.extension)
   let miss: Miss | undefined = match ? undefined : NOTHING
@@ -49,6 +51,8 @@ export async function dispatch(
     try {
       if (!match && spelling.flaw && isMappedAnyhow(site, spelling)) throw malformedPath(spelling.flaw)
       if (match && isSpelledRight(exchange, mount, spelling)) {
+        // A body that is flowing to a listener in front of us would be gone by then.
+        if (!ctx.req.readableFlowing || ctx.req.readableEnded) await withOthers()
         const served = new Leg(site, exchange, outer).serve(match)
         miss = served instanceof Promise ? await served : served
       }
@@ -188,11 +192,12 @@ function isMappedAnyhow({ mappings, views, limits }: DispatcherSite, spelling: S
 /** A path has one spelling, so that a guard in front of us sees what we see. Another gets a 308, or a 400. */
 function isSpelledRight(
   { ctx, site }: Exchange,
-  { prefix, inner, declaredPrefix = prefix }: MountedPath,
+  { prefix, inner, declaredPrefix = prefix, isPlain }: MountedPath,
   spelling: Spelling,
 ): boolean {
   const sent = prefix + inner
   if (sent.length > site.limits.pathLength) throw limitExceeded('The path', 'pathLength', site.limits)
+  if (isPlain) return true
   const { clean, flaw = flawOfTarget(ctx) } = prefix === '' ? spelling : spellingOf(declaredPrefix + inner)
   if (flaw) throw malformedPath(flaw)
   if (clean === sent) return true

@@ -83,7 +83,7 @@ export class MappedController {
       if (action.command) checkCommand(action.command, setting.editors)
       const interceptors = [...shared, ...checkInterceptors(`${name}.${action.name}`, action.interceptors)]
       const produces = action.produces?.map((type) => setting.views.negotiator.mediaType(type))
-      endpoint.add({ ...action, interceptors, produces })
+      endpoint.add(Object.assign({}, action, { interceptors, produces }))
       return endpoint
     }
     for (const action of actions) this.endpoints.set(action.name, add(action, this.endpoints.get(action.name)))

@@ -1,6 +1,7 @@
 import { Stream } from 'node:stream'
 import { after, isPending, type Awaitable } from '../awaitable.js'
 import { holdsErrors } from '../binding/binding-result.js'
+import { isPlainJson } from '../commands/plain-data.js'
 import type { Exchange } from '../http/exchange.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
@@ -23,6 +24,8 @@ export interface Stage {
 
 const ANSWERED_ALREADY = 'The answer was sent before the view could render. Does every interceptor await next()?'
 
+const JSON_TYPE = 'application/json; charset=utf-8'
+
 const headers = boundedCache(100, (type) => {
   const isText = /^text\/|[/+](?:json|xml)$/.test(type) && !type.includes('charset')
   return { contentType: isText ? `${type}; charset=utf-8` : type, isPage: /^text\/html|^application\/xhtml/.test(type) }
@@ -35,6 +38,7 @@ export function render(stage: Stage, result: unknown): Awaitable<void> {
     if (!isAnswered(exchange.ctx)) exchange.ctx.status = 204
     return undefined
   }
+  if (isApiAnswer(stage, result)) return sendJson(stage, result)
   if (typeof result === 'string') return show(stage, result, {})
   if (result instanceof ModelAndView) return show(stage, result.view, result.model, result.status)
   if (result instanceof Redirect) return sendRedirect(exchange, result)
@@ -45,6 +49,21 @@ export function render(stage: Stage, result: unknown): Awaitable<void> {
   throw new TypeError(
     `An action returned a ${typeof result}. Return a model, a view's name, a ModelAndView, a redirect or nothing.`,
   )
+}
+
+/** Whether a result is plain data where JSON is the only view, so that there is no view to find and no form to prepare. */
+function isApiAnswer({ exchange, views, inherited }: Stage, result: unknown): result is Model {
+  const { target } = exchange.address
+  const isJsonOnly = views.resolvers.length === 0 && target && !target.produces && !target.action.view && !inherited
+  return Boolean(isJsonOnly) && typeof result === 'object' && !exchange.ctx.res.writableEnded && isPlainJson(result)
+}
+
+function sendJson({ exchange, defaultView }: Stage, model: Model): void {
+  const { ctx } = exchange
+  exchange.shown = { view: defaultView, model }
+  ctx.res.setHeader('Content-Type', JSON_TYPE)
+  markAsData(ctx, exchange.path, JSON_TYPE)
+  ctx.response.body = JSON.stringify(model)
 }
 
 function show(stage: Stage, wanted: string | View, own: Model, status?: number): Awaitable<void> {

@@ -1,12 +1,11 @@
 import type { IncomingMessage } from 'node:http'
 import type { Readable, Transform } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
+import type { Awaitable } from '../awaitable.js'
 import { RequestError } from '../errors.js'
 import { quote } from '../text/wording.js'
 import { malformed, unsupported } from './body-errors.js'
 import { limitExceeded, type Limits } from './limits.js'
-
-const TURN = Promise.resolve()
 
 /** Where a body's bytes go. Any of these may throw, which refuses the request. */
 export interface BodySink {
@@ -58,6 +57,8 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
     stop()
     sink.end()
   })
+  // A parser in front that refuses a body leaves it paused, and a listener alone does not undo that.
+  resume()
   req.on('close', onClose)
   if (inflater)
     req
@@ -73,21 +74,17 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
   return stop
 }
 
-/** A whole body, of at most `bodySize` after decompression. */
-export async function readBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
+/** Gives `read` a whole body, of at most `bodySize` after decompression. */
+export function readBytes<T>(req: IncomingMessage, limits: Limits, read: (bytes: Buffer) => T): Awaitable<T> {
   const { headers } = req
   const length = headers['content-encoding'] === undefined ? Number(headers['content-length']) : NaN
   if (length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
-  if (length > 0 && req.readableFlowing === null) {
-    // A small body comes with its headers, and is in the stream's buffer a turn later. It needs no listeners or timer.
-    await TURN
-    if (req.readableLength === length && !req.destroyed) {
-      const bytes = req.read() as Buffer
-      req.resume()
-      return bytes
-    }
-  }
-  return collectBytes(req, limits)
+  // A small body comes with its headers, and is in the stream's buffer by now. It needs no listeners and no timer.
+  const isBuffered = length > 0 && req.readableLength === length && req.readableFlowing === null && !req.destroyed
+  if (!isBuffered) return collectBytes(req, limits).then(read)
+  const bytes = req.read() as Buffer
+  req.resume()
+  return read(bytes)
 }
 
 function collectBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {

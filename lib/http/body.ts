@@ -38,6 +38,7 @@ export interface BodySettings {
   readonly charset: string
 }
 
+const FORM = 'application/x-www-form-urlencoded'
 const EMPTY: Body = { source: { pairs: [] }, values: 0 }
 
 /** Bodies that one dispatcher read and passed on, for a dispatcher behind it. */
@@ -46,11 +47,14 @@ const handedOver = new WeakMap<Context, Body>()
 const contentTypes = boundedCache(100, (header) => {
   const essence = essenceOf(header)
   const parameters = headerParameters(header)
-  const kind = /^application\/(?:[^+]+\+)?json$/.test(essence)
-    ? 'json'
-    : /^(?:text\/|application\/(?:[^+]+\+)?)xml$/.test(essence)
-      ? 'xml'
-      : essence
+  const kind =
+    essence === FORM
+      ? FORM
+      : /^application\/(?:[^+]+\+)?json$/.test(essence)
+        ? 'json'
+        : /^(?:text\/|application\/(?:[^+]+\+)?)xml$/.test(essence)
+          ? 'xml'
+          : essence
   return { kind, charset: parameters.get('charset'), boundary: parameters.get('boundary') }
 })
 
@@ -68,14 +72,13 @@ export function readBody(ctx: Context, settings: BodySettings): Awaitable<Body> 
   const { limits } = settings
   const { kind, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
   const isMultipart = kind === 'multipart/form-data'
-  if (!isMultipart && kind !== 'json' && kind !== 'xml' && kind !== 'application/x-www-form-urlencoded')
-    return { values: 0 }
+  if (!isMultipart && kind !== 'json' && kind !== 'xml' && kind !== FORM) return { values: 0 }
   const declared = charset === undefined ? undefined : knownCharset(charset)
   const reading: FormReading = { declared, fallback: settings.charset, limits }
 
   if (req.readableEnded || req.readableDidRead) return handedOver.get(ctx) ?? bodyLeftByHost(ctx, kind, reading)
   if (isMultipart) return multipartBody(ctx, boundary, reading)
-  return readBytes(req, limits).then((bytes) => parseBody(bytes, kind, reading))
+  return readBytes(req, limits, (bytes) => parseBody(bytes, kind, reading))
 }
 
 /** Leaves a body that a resolver had to read where the middleware behind us expects it, since the stream is spent. */
@@ -83,15 +86,34 @@ export async function handOver(ctx: Context, body: Body): Promise<void> {
   if (!body.source) return
   handedOver.set(ctx, body)
   const request = ctx.request as { body?: unknown; rawBody?: string }
-  if (request.body !== undefined) return
+  // For a type that it does not read, koa-bodyparser in front leaves `{}` and no `rawBody`.
+  if (request.rawBody !== undefined || Object.keys(request.body ?? {}).length > 0) return
+  request.body = undefined
   if (body.bytes) {
     const replay = Object.assign(Readable.from([body.bytes], { objectMode: false }), { headers: {} })
-    const parseAsKoaWould = libraries.bodyParser()({ formLimit: '1gb', jsonLimit: '1gb', onerror: () => undefined })
-    await parseAsKoaWould(Object.create(ctx, { req: { value: replay } }) as Context, () => Promise.resolve())
+    const parseAsKoaWould = libraries.bodyParser()({
+      formLimit: '1gb',
+      jsonLimit: '1gb',
+      detectJSON: () => 'data' in body.source!,
+      onerror: () => undefined,
+    })
+    const replayed = Object.create(ctx, { req: { value: replay }, disableBodyParser: { value: false } }) as Context
+    await parseAsKoaWould(replayed, () => Promise.resolve())
     if (body.data && !request.rawBody)
       Object.assign(request, { body: body.bytes.toString(), rawBody: body.bytes.toString() })
   }
-  request.body ??= Object.fromEntries(body.pairs?.filter(([, value]) => typeof value === 'string') ?? [])
+  request.body ??= textValuesOf(body.pairs ?? [])
+}
+
+/** A name that is repeated gives an array, as in a form that koa-bodyparser reads. */
+function textValuesOf(pairs: readonly Pair<string | Upload>[]): Record<string, unknown> {
+  const texts = new Map<string, string[]>()
+  for (const [name, value] of pairs) {
+    if (typeof value !== 'string') continue
+    if (!texts.has(name)) texts.set(name, [])
+    texts.get(name)!.push(value)
+  }
+  return Object.fromEntries([...texts].map(([name, values]) => [name, values.length > 1 ? values : values[0]]))
 }
 
 function parseBody(bytes: Buffer, kind: string, reading: FormReading): Body {
@@ -149,13 +171,21 @@ function countXmlValues({ attributes, children }: XmlElement): number {
 }
 
 function bodyLeftByHost(ctx: Context, kind: string, reading: FormReading): Body {
+  const { rawBody } = ctx.request as { rawBody?: unknown }
+  // A browser's form is printable ASCII, which is its own bytes already.
+  if (
+    kind === FORM &&
+    typeof rawBody === 'string' &&
+    rawBody.length <= reading.limits.bodySize &&
+    !/[^ -~]/.test(rawBody)
+  ) {
+    const pairs = parseUrlencoded(rawBody, reading)
+    return { source: { pairs }, pairs, values: pairs.length }
+  }
   const bytes = bytesLeftByHost(ctx, reading.limits)
   if (!bytes) return dataLeftByHost(ctx, kind === 'json', reading.limits)
   // A document that the host decoded is UTF-8 by now, whatever it was sent in.
-  const isDecoded =
-    (kind === 'json' || kind === 'xml') &&
-    bytes !== (ctx.request as { rawBody?: unknown }).rawBody &&
-    bytes.length !== ctx.request.length
+  const isDecoded = (kind === 'json' || kind === 'xml') && bytes !== rawBody && bytes.length !== ctx.request.length
   return parseBody(bytes, kind, isDecoded ? { ...reading, declared: 'utf-8' } : reading)
 }
 

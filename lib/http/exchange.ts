@@ -68,8 +68,9 @@ export interface Target {
   /** The view for a bare model. */
   readonly defaultView: string
   readonly produces: readonly string[] | undefined
-  /** The command that the action declares, and which of its fields a request may and must set. */
+  /** The view and the command that the action declares, and which fields a request may and must set. */
   readonly action: {
+    readonly view?: string
     readonly command?: CommandType
     readonly allowedFields?: readonly string[]
     readonly requiredFields?: readonly string[]

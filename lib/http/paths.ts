@@ -11,6 +11,14 @@ export interface MountedPath {
   readonly inner: string
   /** The prefix as the router's pattern spells it, if the request's letter case differs. */
   readonly declaredPrefix?: string
+  /** Whether `inner` is the whole URL as it arrived, and in its one spelling. */
+  readonly isPlain?: boolean
+}
+
+/** A path that a @koa/router matched. */
+export interface RoutedPath extends MountedPath {
+  /** What the router saw, with the fixed segments of its prefix as they are declared. */
+  readonly routed: string
 }
 
 /** A path in its one spelling. */
@@ -23,6 +31,8 @@ export interface Spelling {
 }
 
 const NEEDS_A_LOOK = /[%;\\]|\/[/.]|[^!-~]/
+/** Most URLs: no query, and nothing that Koa or `spellingOf` would change. */
+const PLAIN_URL = /^(?:\/[\w~-][\w.~-]*)+$/
 
 /** The path of the request as it arrived. */
 export function originalPath({ originalUrl }: Context): string {
@@ -31,9 +41,12 @@ export function originalPath({ originalUrl }: Context): string {
 }
 
 /** Finds the mount under `app.use` and koa-mount, whose `mountPath` holds only the innermost prefix. */
-export function mountedPath(ctx: Context, path: string = pathOf(ctx)): MountedPath {
+export function mountedPath(ctx: Context): MountedPath {
+  const { mountPath, originalUrl: url } = ctx
+  if (mountPath === undefined && url === ctx.req.url && PLAIN_URL.test(url))
+    return { prefix: '', inner: url, isPlain: true }
+  const path = pathOf(ctx)
   const inner = path.startsWith('/') ? path : `/${path}`
-  const { mountPath } = ctx
   if (typeof mountPath !== 'string') return { prefix: '', inner }
   const original = originalPath(ctx)
   if (original.endsWith(inner)) return { prefix: original.slice(0, -inner.length), inner }
@@ -42,8 +55,9 @@ export function mountedPath(ctx: Context, path: string = pathOf(ctx)): MountedPa
 }
 
 /** Finds the mount inside a @koa/router, which hands over its catch-all decoded and ignores letter case. */
-export function routedPath(ctx: Context): MountedPath {
-  const { prefix: outer, inner: path } = mountedPath(ctx)
+export function routedPath(ctx: Context): RoutedPath {
+  const { prefix: outer, inner: mounted } = mountedPath(ctx)
+  const path = (ctx.newRouterPath as string | undefined) || mounted
   const rest = (ctx.params as Record<string, string | undefined> | undefined)?.[REST] ?? ''
   let cut = path.endsWith('/') ? path.length - 1 : path.length
   for (let at = 0; rest !== '' && at >= 0; at = path.indexOf('/', at + 1)) {
@@ -56,10 +70,16 @@ export function routedPath(ctx: Context): MountedPath {
   const pattern = String(ctx.routerPath ?? '')
     .split('{/*', 1)[0]!
     .split('/')
-  const declared = sent.map((segment, i) =>
-    pattern[i]?.toLowerCase() === segment.toLowerCase() ? pattern[i] : segment,
-  )
-  return { prefix: outer + sent.join('/'), inner: path.slice(cut) || '/', declaredPrefix: outer + declared.join('/') }
+  const declared = sent
+    .map((segment, i) => (pattern[i]?.toLowerCase() === segment.toLowerCase() ? pattern[i] : segment))
+    .join('/')
+  const inner = path.slice(cut)
+  return {
+    prefix: outer + sent.join('/'),
+    inner: inner || '/',
+    declaredPrefix: outer + declared,
+    routed: declared + inner,
+  }
 }
 
 /** Removes doubled slashes, `;parameters` and needless percent-encoding, and finds what cannot be mended. */

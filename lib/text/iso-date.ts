@@ -2,6 +2,7 @@ import { DAY, HOUR, MINUTE, SECOND, dateAt, instantOf, midnightOf, padded, wallC
 import { instantAt, offsetAt, startOfDay } from './time-zone.js'
 
 const CALENDAR_DAY = /(\d{4}|(?!-0{6})[-+]\d{6})-(\d\d)-(\d\d)/
+const BARE_DAY = /^\d{4}-\d\d-\d\d$/
 const TIME = /([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,3})\d*)?)?/
 const OFFSET = /(Z)|([-+])([01]\d|2[0-3])(?::?([0-5]\d))?/
 const ISO_DATE = new RegExp(`^${CALENDAR_DAY.source}(?:[T ]${TIME.source}(?:${OFFSET.source})?)?$`, 'i')
@@ -12,6 +13,11 @@ const ISO_DATE = new RegExp(`^${CALENDAR_DAY.source}(?:[T ]${TIME.source}(?:${OF
  * are cut. Gives undefined for other text, an impossible day, or a time that the zone's clocks skip.
  */
 export function parseIsoDate(text: string, timeZone: string): Date | undefined {
+  if (text.length === 10 && BARE_DAY.test(text)) {
+    // What a date input sends, read without cutting it into pieces.
+    const midnight = midnightOf(digitsAt(text, 0) * 100 + digitsAt(text, 2), digitsAt(text, 5), digitsAt(text, 8))
+    return midnight === undefined ? undefined : dateAt(startOfDay(midnight, timeZone))
+  }
   const match = ISO_DATE.exec(text.trim())
   if (match === null) return undefined
   const midnight = midnightOf(Number(match[1]), Number(match[2]), Number(match[3]))
@@ -42,6 +48,10 @@ export function printIsoDate(date: Date, timeZone: string): string {
   const toMinute = `${calendarDay}T${padded(hour, 2)}:${padded(minute, 2)}`
   if (millisecond !== 0) return `${toMinute}:${padded(second, 2)}.${padded(millisecond, 3)}`
   return second === 0 ? toMinute : `${toMinute}:${padded(second, 2)}`
+}
+
+function digitsAt(text: string, at: number): number {
+  return (text.charCodeAt(at) - 0x30) * 10 + text.charCodeAt(at + 1) - 0x30
 }
 
 function isoYear(year: number): string {

@@ -29,6 +29,7 @@ export function instantAt(wall: number, timeZone: string): number | undefined {
 
 /** The first instant of the day with this midnight, even if midnight is skipped; undefined if the whole day is. */
 export function startOfDay(midnight: number, timeZone: string): number | undefined {
+  if (timeZone === 'UTC') return midnight
   const shown = shownUnder(midnight, midnight - DAY, timeZone) ?? shownUnder(midnight, midnight + DAY, timeZone)
   if (shown !== undefined) return shown
   const change = findChange(midnight - DAY, midnight + DAY, (instant) => offsetAt(instant, timeZone))

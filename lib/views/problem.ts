@@ -31,7 +31,7 @@ const XML_NAMING = { root: 'problem', item: 'i', namespace: 'urn:ietf:rfc:7807' 
 
 /** The problem for one of our errors. The message of a 5xx is for the log, and stays out of it. */
 export function problemOf(
-  error: StatusError,
+  error: Pick<StatusError, 'status' | 'code' | 'message' | 'expose'>,
   results: readonly BindingResult[] = error instanceof BindingError ? [error.result] : [],
   status: number = error.status,
 ): Problem {

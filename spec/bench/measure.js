@@ -5,7 +5,8 @@ import { Child } from './machine.js'
 import { times } from './peers/domain.js'
 import { quantile, spread } from './statistics.js'
 
-const CONNECTIONS = 16
+/** `connections` is the number for each server. */
+export const settings = { connections: 16 }
 /** The compiler goes by calls, not by time. Long requests warm up sooner, and stop at the CPU limit. */
 const WARM_UP = { requests: 12_000, cpuSeconds: 2.5 }
 const WINDOWS = 3
@@ -32,7 +33,7 @@ class Server {
   }
 
   async warmUp() {
-    this.connections = await Promise.all(times(CONNECTIONS, () => Connection.open(this.port)))
+    this.connections = await Promise.all(times(settings.connections, () => Connection.open(this.port)))
     for (let requests = 0, spent = 0; requests < WARM_UP.requests && spent < WARM_UP.cpuSeconds * 1e6;) {
       const { cpu, latencies } = await this.loadUntil(performance.now() + SLICE_SECONDS * 1000)
       requests += latencies.length

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { describeMachine, pinLoadGenerator } from './machine.js'
-import { check, compare, linearity, profile, startUp } from './measure.js'
+import { check, compare, linearity, profile, settings, startUp } from './measure.js'
 import { fixed, printHotSpots, printVerdicts, ranged, table, verdict } from './report.js'
 import { spread } from './statistics.js'
 import { LINEAR, MOST_MEMORY, VARIANTS, WORKLOADS } from './workloads.js'
@@ -18,6 +18,7 @@ const USAGE = `node spec/bench/run.js [options]
   -w, --workloads a,b   ${PARTS.join(', ')}
   -p, --peers a,b       ${PEERS.join(', ')}
   -r, --rounds n        fresh pairs of processes for a comparison (4 for ours against the baseline, else 2)
+  -c, --connections n   for each server (16)
       --check           only check the answers
       --profile folder  only profile our side of each workload, into <folder>/<workload>.cpuprofile`
 
@@ -32,12 +33,16 @@ function readOptions() {
       workloads: { type: 'string', short: 'w' },
       peers: { type: 'string', short: 'p' },
       rounds: { type: 'string', short: 'r' },
+      connections: { type: 'string', short: 'c' },
       check: { type: 'boolean' },
       profile: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
     },
   })
-  if (values.rounds !== undefined && !/^[1-9]\d*$/.test(values.rounds)) stop('--rounds takes a whole number above 0.')
+  for (const flag of ['rounds', 'connections']) {
+    if (values[flag] !== undefined && !/^[1-9]\d*$/.test(values[flag])) stop(`--${flag} takes a whole number above 0.`)
+  }
+  settings.connections = Number(values.connections ?? settings.connections)
   const pick = (flag, known) => {
     const names = values[flag]?.split(',') ?? known
     const unknown = names.find((name) => !known.includes(name))
