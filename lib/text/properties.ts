@@ -11,7 +11,9 @@ import { quote } from './wording.js'
  * be read throws a `ConfigurationError` that names the line.
  */
 export function parseProperties(textOrBytes: string | Uint8Array): Map<string, string> {
-  return new Map(readProperties(textOrBytes).map(({ key, value }) => [key, value]))
+  const properties = new Map<string, string>()
+  for (const { key, value } of entriesIn(textOrBytes, {})) properties.set(key, value)
+  return properties
 }
 
 /** Every entry in order, duplicates included. `source` starts each error's message; `encoding` yields only to a BOM. */
@@ -19,6 +21,13 @@ export function readProperties(
   textOrBytes: string | Uint8Array,
   options: { source?: string; encoding?: string } = {},
 ): PropertiesEntry[] {
+  return [...entriesIn(textOrBytes, options)]
+}
+
+function entriesIn(
+  textOrBytes: string | Uint8Array,
+  options: { source?: string; encoding?: string },
+): Iterable<PropertiesEntry> {
   const { source = 'properties', encoding } = options
   const errorAt: ErrorAt = (line, message) => new ConfigurationError(`${source}:${line}: ${message}`)
   if (typeof textOrBytes !== 'string' && !ArrayBuffer.isView(textOrBytes)) {
@@ -32,18 +41,23 @@ export function readProperties(
 }
 
 /** properties-file gets one entry at a time, since its errors name no line and it misreads a lone backslash. */
-function textEntries(text: string, errorAt: ErrorAt): PropertiesEntry[] {
-  const lines = text.split(/\r\n?|\n/)
-  const entries: PropertiesEntry[] = []
-  for (let last = 0; last < lines.length; last++) {
-    if (NO_ENTRY.test(lines[last]!)) continue
-    const first = last
-    while (last + 1 < lines.length && isContinued(lines[last]!)) last++
-    const raw = lines.slice(first, last + 1).join('\n')
-    const { key, value } = propertyOf(raw, first + 1, errorAt)
-    entries.push({ key, value, line: first + 1, raw })
+function* textEntries(text: string, errorAt: ErrorAt): Iterable<PropertiesEntry> {
+  // Line by line, so that the collector need not copy all the lines of a large file while it is read.
+  const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
+  for (let start = 0, end = 0, number = 1; start < lines.length; start = end + 1, number++) {
+    end = lineEnd(lines, start)
+    if (NO_ENTRY.test(lines.slice(start, end))) continue
+    const line = number
+    for (; end < lines.length && isContinued(lines, end); number++) end = lineEnd(lines, end + 1)
+    const raw = lines.slice(start, end)
+    const { key, value } = propertyOf(raw, line, errorAt)
+    yield { key, value, line, raw }
   }
-  return entries
+}
+
+function lineEnd(text: string, start: number): number {
+  const end = text.indexOf('\n', start)
+  return end < 0 ? text.length : end
 }
 
 function propertyOf(raw: string, line: number, errorAt: ErrorAt): PropertyNode {
@@ -59,9 +73,9 @@ function propertyOf(raw: string, line: number, errorAt: ErrorAt): PropertyNode {
   }
 }
 
-function isContinued(line: string): boolean {
+function isContinued(text: string, end: number): boolean {
   let backslashes = 0
-  while (line[line.length - 1 - backslashes] === '\\') backslashes++
+  while (text[end - 1 - backslashes] === '\\') backslashes++
   return backslashes % 2 === 1
 }
 
