@@ -99,6 +99,7 @@ export class Binding implements Sent, DataReceiver {
     this.#apply(assignment)
   }
 
+  /** A request is stored without collecting only if nothing minds its unknown names. */
   unknown(): void {}
 
   get #sent(): Assignments {

@@ -32,9 +32,9 @@ export class Conversion {
     if (!isLiteral || field.kind === 'date') return undefined
     // Past 2^53 a double has lost digits already.
     if (field.kind === 'bigint' && typeof sent === 'number' && !Number.isSafeInteger(sent)) return undefined
-    const isNumeric = field.kind !== 'string' && field.scalar?.plain
+    const skipsEditor = field.kind !== 'string' && field.scalar?.plain
     const text = textOf(sent)
-    return isNumeric ? this.#read(field, field.scalar.plain, text) : this.#fromText(path, text, notation)
+    return skipsEditor ? this.#read(field, field.scalar.plain, text) : this.#fromText(path, text, notation)
   }
 
   /** A value as its editor writes it. */

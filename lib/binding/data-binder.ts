@@ -50,6 +50,7 @@ const OPTIONS = [
   'timeZone',
 ]
 const NONE: readonly never[] = Object.freeze([])
+/** How V8 words the `TypeError` of code that reaches into a missing value. */
 const TRIPPED = /\b(?:undefined|null|not iterable)\b/
 const NOTHING_SENT: Sent = { isForm: true, byName: new Map() }
 

@@ -34,8 +34,8 @@ function word(rejection: Rejection, args: readonly unknown[], owner: ResultOwner
   const { messages, context } = conversion.surroundings
   const { locale, timeZone } = context
   const argument = args[1]
-  const isBound = isBuiltIn && path && path.field.kind !== 'date' && (code === 'minimum' || code === 'maximum')
-  const limit = isBound ? conversion.print(path, argument) : undefined
+  const isRangeError = isBuiltIn && path && path.field.kind !== 'date' && (code === 'minimum' || code === 'maximum')
+  const limit = isRangeError ? conversion.print(path, argument) : undefined
 
   const isUsual =
     path &&

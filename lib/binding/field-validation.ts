@@ -12,6 +12,7 @@ export interface Sent {
 /** One walk over a command that makes its static type true: each field is present if required, and within its limits. */
 export class FieldValidation {
   #seen: Set<unknown> | undefined
+  /** For each place that was sent, whether anything but a blank was sent at it or below. */
   #filled: Map<string, boolean> | undefined
   readonly #rejected: ReadonlySet<string> | undefined
 

@@ -10,8 +10,6 @@ import type { ErrorHandlerTable } from './error-handlers.js'
 /** What an action, a hook or a handler may return: a view's name, a `ModelAndView`, a redirect, a model, or nothing. */
 export type ActionResult = string | object | null | undefined | void
 
-export type { Awaitable } from '../awaitable.js'
-
 /** The options that every controller has. */
 export interface ControllerOptions extends CacheOptions {
   /** Koa middleware that runs after the dispatcher's, for each of this controller's actions. */

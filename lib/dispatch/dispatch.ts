@@ -14,7 +14,7 @@ import {
   otherReadings,
   spellingOf,
   type MountedPath,
-  type Spelling,
+  type PathSpelling,
 } from '../http/paths.js'
 import { withOthers } from '../http/turn.js'
 import { WatchedExchange } from '../http/watched-exchange.js'
@@ -42,7 +42,7 @@ export async function dispatch(
   outer: Variables = NOTHING,
 ): Promise<void> {
   const { inner, isPlain } = mount
-  const spelling: Spelling = isPlain ? { clean: inner, decoded: inner } : spellingOf(inner)
+  const spelling: PathSpelling = isPlain ? { clean: inner, decoded: inner } : spellingOf(inner)
   const address = addressAt(site, spelling.decoded, isPlain ? '' : ctx.request.querystring, outer)
   const exchange = new (debug ? WatchedExchange : Exchange)(ctx, site, mount.prefix, address)
   const match = site.mappings.find(address.path, address.extension)
@@ -184,7 +184,7 @@ function addressAt({ views }: DispatcherSite, path: string, query: string, varia
 }
 
 /** `/contacts/./list` and `/contacts/a%2Fb` are meant for `/contacts/*`, though they have a segment too many for it. */
-function isMappedAnyhow({ mappings, views, limits }: DispatcherSite, spelling: Spelling): boolean {
+function isMappedAnyhow({ mappings, views, limits }: DispatcherSite, spelling: PathSpelling): boolean {
   if (spelling.clean.length > limits.pathLength) return false
   return otherReadings(spelling).some((path) => mappings.find(path, views.negotiator.extensionOf(path)))
 }
@@ -193,7 +193,7 @@ function isMappedAnyhow({ mappings, views, limits }: DispatcherSite, spelling: S
 function isSpelledRight(
   { ctx, site }: Exchange,
   { prefix, inner, declaredPrefix = prefix, isPlain }: MountedPath,
-  spelling: Spelling,
+  spelling: PathSpelling,
 ): boolean {
   const sent = prefix + inner
   if (sent.length > site.limits.pathLength) throw limitExceeded('The path', 'pathLength', site.limits)

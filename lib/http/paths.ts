@@ -22,7 +22,7 @@ export interface RoutedPath extends MountedPath {
 }
 
 /** A path in its one spelling. */
-export interface Spelling {
+export interface PathSpelling {
   /** Still percent-encoded. */
   readonly clean: string
   readonly decoded: string
@@ -83,7 +83,7 @@ export function routedPath(ctx: Context): RoutedPath {
 }
 
 /** Removes doubled slashes, `;parameters` and needless percent-encoding, and finds what cannot be mended. */
-export function spellingOf(path: string): Spelling {
+export function spellingOf(path: string): PathSpelling {
   if (!NEEDS_A_LOOK.test(path)) return { clean: path, decoded: path }
   const clean = path
     .replace(/;[^/]*/g, '')
@@ -97,7 +97,7 @@ export function spellingOf(path: string): Spelling {
 }
 
 /** What else a path with a flaw may be taken for: as it is spelled, or as a lenient server would resolve it. */
-export function otherReadings({ clean, decoded }: Spelling): string[] {
+export function otherReadings({ clean, decoded }: PathSpelling): string[] {
   return [clean, posix.normalize(decoded.replaceAll('\\', '/'))]
 }
 
