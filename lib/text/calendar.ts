@@ -69,6 +69,11 @@ export function instantOf(date: Date): number {
   return instant
 }
 
+/** The milliseconds in a time of day or an offset, from its digits as they were written. */
+export function durationOf(hours = '0', minutes = '0', seconds = '0'): number {
+  return Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND
+}
+
 /** A whole number that is not negative, with zeros in front up to `width` digits. */
 export function padded(value: number, width: number): string {
   return String(value).padStart(width, '0')

@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE, SECOND, dateAt, instantOf, midnightOf, padded, wallClock } from './calendar.js'
+import { DAY, dateAt, durationOf, instantOf, midnightOf, padded, wallClock } from './calendar.js'
 import { instantAt, offsetAt, startOfDay } from './time-zone.js'
 
 const CALENDAR_DAY = /(\d{4}|(?!-0{6})[-+]\d{6})-(\d\d)-(\d\d)/
@@ -24,11 +24,11 @@ export function parseIsoDate(text: string, timeZone: string): Date | undefined {
   if (midnight === undefined) return undefined
   if (match[4] === undefined) return dateAt(startOfDay(midnight, timeZone))
 
-  const [hour, minute, second = 0, fraction = '', utc, sign, offsetHours, offsetMinutes = 0] = match.slice(4)
-  const time = Number(hour) * HOUR + Number(minute) * MINUTE + Number(second) * SECOND + Number(fraction.padEnd(3, '0'))
+  const [hour, minute, second, fraction = '', utc, sign, offsetHours, offsetMinutes] = match.slice(4)
+  const time = durationOf(hour, minute, second) + Number(fraction.padEnd(3, '0'))
   if (utc !== undefined) return dateAt(midnight + time)
   if (sign === undefined) return dateAt(instantAt(midnight + time, timeZone))
-  const offset = Number(offsetHours) * HOUR + Number(offsetMinutes) * MINUTE
+  const offset = durationOf(offsetHours, offsetMinutes)
   return dateAt(midnight + time + (sign === '-' ? offset : -offset))
 }
 

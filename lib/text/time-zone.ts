@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors.js'
 import { boundedCache } from './bounded-cache.js'
-import { DAY, HOUR, LAST_INSTANT, MINUTE, SECOND } from './calendar.js'
+import { DAY, LAST_INSTANT, SECOND, durationOf } from './calendar.js'
 import { isTimeZone } from './locale.js'
 import { quote } from './wording.js'
 
@@ -79,8 +79,8 @@ const offsetReaders = boundedCache(100, (timeZone) => {
   const format = new Intl.DateTimeFormat('en', { timeZone, year: 'numeric', timeZoneName: 'longOffset' })
   return (instant: number): number => {
     const text = format.format(Math.max(-LAST_INSTANT, Math.min(instant, LAST_INSTANT)))
-    const [, sign, hours = 0, minutes = 0, seconds = 0] = /GMT([-+−])(\d+):(\d+)(?::(\d+))?/.exec(text) ?? []
-    const size = Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND
+    const [, sign, hours, minutes, seconds] = /GMT([-+−])(\d+):(\d+)(?::(\d+))?/.exec(text) ?? []
+    const size = durationOf(hours, minutes, seconds)
     return sign === '+' ? size : 0 - size
   }
 })

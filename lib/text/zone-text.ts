@@ -1,5 +1,5 @@
 import { boundedCache } from './bounded-cache.js'
-import { HOUR, MINUTE, SECOND, padded } from './calendar.js'
+import { HOUR, MINUTE, SECOND, durationOf, padded } from './calendar.js'
 import { caseless, type Spelling } from './date-names.js'
 import { withFallback, type TextContext } from './locale.js'
 import { numberSymbols } from './number-symbols.js'
@@ -44,8 +44,8 @@ export function readOffset(text: string, start: number, style: OffsetStyle): Spe
   expression.lastIndex = start
   const match = expression.exec(text)
   if (match === null) return undefined
-  const [written, sign, hours, minutes = 0, seconds = 0] = match
-  const size = Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND
+  const [written, sign, hours, minutes, seconds] = match
+  const size = durationOf(hours, minutes, seconds)
   return { text: written, value: sign === '+' ? size : 0 - size }
 }
 
