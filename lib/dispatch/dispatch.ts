@@ -52,7 +52,7 @@ export async function dispatch(
       if (!match && spelling.flaw && isMappedAnyhow(site, spelling)) throw malformedPath(spelling.flaw)
       if (match && isSpelledRight(exchange, mount, spelling)) {
         // A body that is flowing to a listener in front of us would be gone by then.
-        if (!ctx.req.readableFlowing || ctx.req.readableEnded) await withOthers()
+        if (!ctx.req.readableFlowing || ctx.req.readableEnded) await withOthers(ctx.req)
         const served = new Leg(site, exchange, outer).serve(match)
         miss = served instanceof Promise ? await served : served
       }
