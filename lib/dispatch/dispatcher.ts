@@ -1,10 +1,11 @@
-import Router from '@koa/router'
-import type { Context, Middleware } from 'koa'
+import type Router from '@koa/router'
+import type { Middleware } from 'koa'
 import { standalone, type Controller } from '../controllers/controller.js'
 import type { DispatcherOptions } from '../controllers/dispatcher-options.js'
-import { mountedPath, REST, routedPath } from '../http/paths.js'
+import { mountedPath } from '../http/paths.js'
 import { callerOf } from './caller.js'
 import { dispatch } from './dispatch.js'
+import { nestedRouter } from './nested-router.js'
 import { openApiOf, type OpenApiDocument, type OpenApiOptions } from './openapi/document.js'
 import { checkReach } from './reach.js'
 import { DispatcherSite } from './site.js'
@@ -34,12 +35,7 @@ export class Dispatcher {
   /** For nesting in a @koa/router: `host.use('/t/:tenant', dispatcher.router().routes())`. */
   router(): Router {
     checkReach(this.site.mappings)
-    return new Router().all(`{/*${REST}}`, (ctx, next) => {
-      const mount = routedPath(ctx as Context)
-      const { [REST]: _, ...outer } = ctx.params
-      ctx.params = outer
-      return dispatch(this.site, ctx as Context, next, mount, outer)
-    })
+    return nestedRouter(this.site)
   }
 
   /** An OpenAPI 3.1 document of the declared actions and commands. `x-omissions` lists what it cannot express. */
