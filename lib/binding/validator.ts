@@ -10,6 +10,7 @@ import { ConfigurationError } from '../errors.js'
 import libraries from '../libraries.cjs'
 import { isBlank } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
+import { withOwnKeywords } from './schema-keywords.js'
 
 /** Rules beyond the fields' own. It runs even if binding left errors, when a required field may still be missing. */
 export interface Validator<T extends object = object> {
@@ -87,7 +88,7 @@ function compile(schema: JsonSchema): ReturnType<ReturnType<typeof createAjv>['c
       ? libraries.ajv2019()
       : undefined
   try {
-    return createAjv({ allErrors: true, multipleOfPrecision: 6 }, Dialect).compile(schema)
+    return withOwnKeywords(createAjv({ allErrors: true }, Dialect)).compile(schema)
   } catch (cause) {
     throw new ConfigurationError(`validator(): the JSON Schema is not valid: ${(cause as Error).message}`, { cause })
   }
@@ -110,11 +111,11 @@ function reporter(
       path = child
     }
     if (path.steps.some(({ name }) => rejected?.has(name))) return
+    const rejectedValue = result.valueToReject(path)
     // A schema library may quote the value in its message.
-    const message =
-      path.field.secret && quotes(details.message, path.valueIn(result.target)) ? undefined : details.message
+    const message = path.field.secret && quotes(details.message, rejectedValue) ? undefined : details.message
     if (path.steps.length === 0) result.add({ code, message })
-    else result.add({ ...details, code, path, message, rejectedValue: path.valueIn(result.target) })
+    else result.add({ ...details, code, path, message, rejectedValue })
   }
 }
 

@@ -34,13 +34,15 @@ export interface Violation {
 export type Check = (value: never, context: TextContext) => Violation | undefined
 
 /** An ajv with the formats of ajv-formats. Types are never coerced: values are converted before they get here. */
-export function createAjv(
-  options: { allErrors?: boolean; multipleOfPrecision?: number } = {},
-  Dialect = libraries.ajv(),
-): Ajv {
-  return libraries.ajvFormats()(
-    new Dialect({ ...options, ownProperties: true, strictTypes: false, strictTuples: false }),
-  )
+export function createAjv(options: { allErrors?: boolean } = {}, Dialect = libraries.ajv()): Ajv {
+  const bare = new Dialect({ ...options, ownProperties: true, strictTypes: false, strictTuples: false })
+  return libraries.ajvFormats()(bare).addFormat('byte', isBase64)
+}
+
+/** The expression of ajv-formats is content if any one line is base64, even an empty one. */
+function isBase64(text: string): boolean {
+  const joined = text.replace(/\r?\n/g, '')
+  return joined.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(joined)
 }
 
 let shared: Ajv | undefined
@@ -48,7 +50,7 @@ const ajv = (): Ajv => (shared ??= createAjv())
 const compiled = new Map<string, ValidateFunction>()
 
 /** Some of the formats' expressions take more than linear time, and no address or name is longer than this. */
-const LONGEST_FORMATTED = 2048
+export const LONGEST_FORMATTED = 2048
 const BULK_FORMATS = ['byte', 'binary', 'password']
 
 /** The expression that JSON Schema, which does not anchor, needs for a field's `pattern`. */
@@ -85,6 +87,9 @@ export function stringCheck(constraints: Constraints): Check | undefined {
   const { minLength, maxLength, pattern, format } = constraints
   if (format !== undefined && !Object.hasOwn(ajv().formats, format)) {
     throw new ConfigurationError(`${quote(format)} is not a format. ${suggestion(format, Object.keys(ajv().formats))}`)
+  }
+  if (format !== undefined && (ajv().formats[format] as { type?: string }).type === 'number') {
+    throw new ConfigurationError(`${quote(format)} is a format of numbers. Use field.integer() or field.number().`)
   }
   // On its own first, since the brackets that anchor it would make `a)|(b` pass for an expression.
   if (pattern !== undefined) schemaCheck('string', { pattern })

@@ -145,8 +145,8 @@ export class FieldPath {
     let value = command
     for (const { key, parent } of this.steps) {
       if (value == null) return undefined
-      if (parent!.field.item && value instanceof Set) value = [...value]
-      value = value instanceof Map ? value.get(key) : (value as Record<string, unknown>)[key]
+      if (parent!.field.item && value instanceof Set) value = elementAt(value, key as number)
+      else value = value instanceof Map ? value.get(key) : (value as Record<string, unknown>)[key]
     }
     return value
   }
@@ -171,6 +171,11 @@ export class FieldPath {
       return undefined
     }
   }
+}
+
+function elementAt(set: Set<unknown>, index: number): unknown {
+  if (index < set.size) for (const element of set) if (index-- === 0) return element
+  return undefined
 }
 
 function isIndex(key: string | number): boolean {

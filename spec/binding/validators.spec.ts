@@ -46,6 +46,13 @@ describe('a validator from a function', () => {
     )
   })
 
+  it('rejects the command as a whole by the empty path', async () => {
+    const full = validator(Stay, (_, result) => result.rejectValue('', 'full', { args: [3], message: 'No room' }))
+    const { fieldErrors, globalErrors } = await check(DATES, full)
+    assert.deepEqual(fieldErrors, [])
+    assert.deepEqual(globalErrors, [{ code: 'full', codes: ['full.command', 'full'], args: [3], message: 'No room' }])
+  })
+
   it('may trip over a missing field that has its error already', async () => {
     assert.deepEqual(errorsOf(await check('from=x&to=1.1.2020', inOrder)), ['from:typeMismatch'])
     class Party extends Command({ names: field.list(field.string()) }) {}
