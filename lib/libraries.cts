@@ -12,6 +12,4 @@ export = {
   bodyParser: (): typeof import('koa-bodyparser') => module.require('koa-bodyparser'),
   busboy: (): typeof import('@fastify/busboy') => module.require('@fastify/busboy'),
   parseXml: (): typeof import('@rgrove/parse-xml') => module.require('@rgrove/parse-xml'),
-  router: (): typeof import('@koa/router', { with: { 'resolution-mode': 'import' } }).default =>
-    module.require('@koa/router'),
 }

@@ -1,7 +1,6 @@
-import type { default as Router, Layer, RouterMiddleware } from '@koa/router'
+import Router, { type Layer, type RouterMiddleware } from '@koa/router'
 import type { Context } from 'koa'
 import { REST, routedPath, type RoutedPath } from '../http/paths.js'
-import libraries from '../libraries.cjs'
 import { dispatch } from './dispatch.js'
 import type { DispatcherSite } from './site.js'
 
@@ -24,7 +23,7 @@ export function nestedRouter(site: DispatcherSite): Router {
     if (!isSpelledAsDeclared(route, mount)) return passOn()
     return dispatch(site, ctx as Context, passOn, mount, ownParameters(route, parameters))
   }
-  return new (libraries.router())().all(`{/*${REST}}`, serve)
+  return new Router().all(`{/*${REST}}`, serve)
 }
 
 /** Our route ignores letter case even if the host's router does not, whose guards would then miss `/V1` for `/v:n`. */

@@ -65,3 +65,7 @@ describe("in the host's router", () => {
     })
   }
 })
+
+it('gives a router of the class that the application imports', () => {
+  assert.ok(new Dispatcher().router() instanceof Router)
+})
