@@ -87,7 +87,7 @@ describe('a mistake in a declaration stops the start', () => {
   }
   const cases: [() => unknown, RegExp][] = [
     [() => new DataBinder(new Shadowed()), /Shadowed\.city .* shadows it/],
-    [() => Command({ name: field.string as never }), /"name" must be made by a call/],
+    [() => Command({ name: (() => field.string()) as never }), /"name" must be made by a call/],
     [() => Command({ 'a.b': field.string() }), /cannot be named "a\.b"/],
     [() => Command({ constructor: field.string() }), /cannot be named "constructor"/],
     [() => field.string({ maxlength: 1 } as object), /no option "maxlength"\. Did you mean "maxLength"/],
