@@ -1,4 +1,4 @@
-import { isSequence, type FieldDefinition } from '../commands/field-definition.js'
+import { fieldNamed, isSequence, type FieldDefinition } from '../commands/field-definition.js'
 import { put } from '../commands/plain-data.js'
 import type { XmlElement } from '../text/xml.js'
 
@@ -20,7 +20,7 @@ export function xmlData(element: XmlElement, field?: FieldDefinition): unknown {
   if (hasText) data['#text'] = element.text
   const fields = field?.command?.().fields
   for (const [name, elements] of groupChildren(element, fields)) {
-    const declared = fields ? (Object.hasOwn(fields, name) ? fields[name] : undefined) : field?.item
+    const declared = fields ? fieldNamed(fields, name) : field?.item
     const values =
       declared && isSequence(declared)
         ? [listData(elements, declared.item!)]

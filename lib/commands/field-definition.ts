@@ -1,5 +1,5 @@
 import type { Check, Constraints } from './constraints.js'
-import type { Converter } from './editor.js'
+import { DEFAULT_CONTEXT, type Converter } from './editor.js'
 import type { Scalar } from './scalars.js'
 
 const JAVA_NAMES = {
@@ -82,6 +82,19 @@ export function isSequence(field: FieldDefinition): boolean {
   return field.kind === 'list' || field.kind === 'set'
 }
 
+/** Whether a field takes one upload or several. */
+export function isFile(field: FieldDefinition): boolean {
+  return (field.item ?? field).kind === 'file'
+}
+
+/** The declared field of this name. An inherited name, such as `constructor`, is none. */
+export function fieldNamed(
+  fields: DefinedCommand['fields'] | undefined,
+  name: string | number,
+): FieldDefinition | undefined {
+  return fields && Object.hasOwn(fields, name) ? fields[name] : undefined
+}
+
 /** Whether a field is a secret, or a collection of them. */
 export function isSecret(field: FieldDefinition): boolean {
   return field.item ? isSecret(field.item) : field.secret
@@ -121,6 +134,5 @@ function copyOf(value: unknown, field: FieldDefinition): unknown {
   if (value instanceof Date) return new Date(value)
   if (value instanceof URL) return new URL(value)
   if (field.kind !== 'custom' || !converter) return value
-  const context = { locale: 'en', timeZone: 'UTC' }
-  return converter.read(converter.print(value, context), context) ?? value
+  return converter.read(converter.print(value, DEFAULT_CONTEXT), DEFAULT_CONTEXT) ?? value
 }

@@ -1,6 +1,6 @@
 import { RequestError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
-import { isSequence, type FieldDefinition } from './field-definition.js'
+import { fieldNamed, isSequence, type FieldDefinition } from './field-definition.js'
 import { splitName } from './property-name.js'
 
 /** How many paths with indexes, or deep in a tree, one command class keeps for later requests. */
@@ -46,7 +46,7 @@ export class FieldPath {
     const known = this.#children?.get(key)
     if (known) return known
     const fields = this.field.command?.().fields
-    const field = fields ? (Object.hasOwn(fields, key) ? fields[key] : undefined) : this.field.item
+    const field = fields ? fieldNamed(fields, key) : this.field.item
     if (!field || (isSequence(this.field) && !isIndex(key))) return undefined
     if (!this.#isKept || this.field.kind === 'map') return new FieldPath(field, this, key)
     // A name from a request may be a substring that keeps the whole body alive, and is slower as a property's key.
@@ -135,7 +135,7 @@ export class FieldPath {
       else if (!field?.item) return pattern
       else if (!isSequence(field)) name += `[${printKey(text)}]`
       else if (text !== '') name += `[${text.replace(/^0+(?=\d)/, '')}]`
-      field = fields ? (Object.hasOwn(fields, text) ? fields[text] : undefined) : field!.item
+      field = fields ? fieldNamed(fields, text) : field!.item
     }
     return name || pattern
   }

@@ -1,6 +1,6 @@
 import type { EditorTable } from './editor-table.js'
 import { DEFAULT_CONTEXT, type EditorContext } from './editor.js'
-import { isSecret, type FieldDefinition } from './field-definition.js'
+import { isFile, isSecret, type FieldDefinition } from './field-definition.js'
 import { isCommand, planOf } from './plan.js'
 
 /** How values become data. */
@@ -64,7 +64,7 @@ export function commandData(command: object, options: DataOptions = {}, depth = 
   if (depth > DEEPEST) throw new TypeError('The command contains itself, so it cannot be sent as data.')
   const data: Record<string, unknown> = {}
   for (const [name, field] of planOf(type ?? command.constructor).fields) {
-    if (!options.withSecrets && ((field.item ?? field).kind === 'file' || isSecret(field))) continue
+    if (!options.withSecrets && (isFile(field) || isSecret(field))) continue
     put(data, name, fieldData(Reflect.get(command, name), field, options, depth + 1))
   }
   return data

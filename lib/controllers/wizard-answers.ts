@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { Assignments } from '../binding/assignments.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { CommandType } from '../commands/command.js'
-import { isSecret } from '../commands/field-definition.js'
+import { isFile, isSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { planOf } from '../commands/plan.js'
 import type { Exchange } from '../http/exchange.js'
@@ -109,7 +109,7 @@ function reset(parent: FieldPath, value: unknown, initial: unknown, fields: Fiel
   const firsts = new Map(parent.entriesOf(initial ?? (type && new type())).map(([{ key }, entry]) => [key, entry]))
   for (const [path, entry] of parent.entriesOf(value)) {
     const first = firsts.get(path.key)
-    if (entry === first || (path.field.item ?? path.field).kind === 'file') continue
+    if (entry === first || isFile(path.field)) continue
     if (type && path.isWithin(fields) && !holdsFile(path, entry)) Reflect.set(value as object, path.key, first)
     else reset(path, entry, first, fields)
   }

@@ -1,6 +1,6 @@
 import type { EditorTable } from '../commands/editor-table.js'
 import { DEFAULT_CONTEXT, type Converter } from '../commands/editor.js'
-import type { DefinedCommand, FieldDefinition } from '../commands/field-definition.js'
+import { fieldNamed, type DefinedCommand, type FieldDefinition } from '../commands/field-definition.js'
 import { put } from '../commands/plain-data.js'
 import { commandTypesNamed, isCommand } from '../commands/plan.js'
 import { UploadedFile } from './uploads.js'
@@ -49,7 +49,7 @@ export function toStored(value: unknown, editors: EditorTable, field?: FieldDefi
   }
   const properties: Record<string, unknown> = {}
   for (const [name, part] of Object.entries(value)) {
-    if (typeof part !== 'function' || !type) put(properties, name, inner(part, declaredIn(type, name)))
+    if (typeof part !== 'function' || !type) put(properties, name, inner(part, fieldNamed(type?.fields, name)))
   }
   return type ? ['command', type.name, properties] : properties
 }
@@ -117,7 +117,7 @@ function fill(
   type: DefinedCommand | undefined,
 ): unknown {
   for (const [name, part] of Object.entries(stored))
-    put(target, name, fromStored(part, editors, declaredIn(type, name)))
+    put(target, name, fromStored(part, editors, fieldNamed(type?.fields, name)))
   return target
 }
 
@@ -125,11 +125,9 @@ function fill(
 function classFor(name: string, properties: object, declared: DefinedCommand | undefined): DefinedCommand | undefined {
   if (declared?.name === name) return declared
   const named = commandTypesNamed(name).filter((type) => !declared || type.prototype instanceof declared)
-  return named.find((type) => Object.keys(properties).every((key) => declaredIn(type, key))) ?? named[0] ?? declared
-}
-
-function declaredIn(type: DefinedCommand | undefined, name: string): FieldDefinition | undefined {
-  return type && Object.hasOwn(type.fields, name) ? type.fields[name] : undefined
+  return (
+    named.find((type) => Object.keys(properties).every((key) => fieldNamed(type.fields, key))) ?? named[0] ?? declared
+  )
 }
 
 function editorOf(field: FieldDefinition | undefined, editors: EditorTable): Converter | undefined {

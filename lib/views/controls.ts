@@ -1,10 +1,10 @@
-import { isSequence } from '../commands/field-definition.js'
+import { isFile, isSequence } from '../commands/field-definition.js'
 import { quote } from '../text/wording.js'
 import { optionsOf, type Option } from './choices.js'
 import { slug } from './field-ids.js'
 import type { FormField } from './form-field.js'
 import { contentOf, element, escapeHtml, hiddenInput, type Attributes } from './html.js'
-import { inputConstraints, isFile, mustBeFilled } from './input-constraints.js'
+import { inputConstraints, mustBeFilled } from './input-constraints.js'
 
 /** The input that suits a field, or that of the `type` among the attributes. */
 export function input(field: FormField, { type: asked, ...given }: Attributes): string {

@@ -1,7 +1,7 @@
 import type { BindingResult } from '../binding/binding-result.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { dateLimit, type Constraints } from '../commands/constraints.js'
-import { isRequired, isSecret, type FieldDefinition } from '../commands/field-definition.js'
+import { isFile, isRequired, isSecret, type FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { plainDecimal, scaleOf } from '../text/decimal.js'
 import { parseIsoDate, printIsoDate } from '../text/iso-date.js'
@@ -59,11 +59,6 @@ export function mustBeFilled(result: BindingResult, path: FieldPath): boolean {
   if (field.kind === 'boolean' || keepsFile) return false
   if (owner instanceof DataBinder && owner.requiredFields.includes(path.name)) return true
   return isRequired(field) && path.steps.every((step) => !(step.field.command && step.field.isOptional))
-}
-
-/** Whether a field takes one upload or several. */
-export function isFile(field: FieldDefinition): boolean {
-  return (field.item ?? field).kind === 'file'
 }
 
 function typeOf(field: FieldDefinition, value: string): string {

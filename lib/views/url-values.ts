@@ -1,11 +1,11 @@
 import { DataBinder } from '../binding/data-binder.js'
+import { isFile } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { isCommand } from '../commands/plan.js'
 import type { UrlParameters } from '../http/action-request.js'
 import type { Exchange } from '../http/exchange.js'
 import { printIsoDate } from '../text/iso-date.js'
 import { quote } from '../text/wording.js'
-import { isFile } from './input-constraints.js'
 import { unboxed } from './template-arguments.js'
 
 /** The parameters of a link, from an object, from pairs (a `Map`, `request.parameters`) or from a command's fields. */
