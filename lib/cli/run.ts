@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { inspect } from 'node:util'
 import { HELP, invocationOf, type Invocation } from './arguments.js'
-import { error, verdictOn } from './findings.js'
+import { error, verdictOn } from './check/findings.js'
 import { load } from './load.js'
 import { UsageError, type Outcome } from './outcome.js'
 

@@ -2,10 +2,10 @@ import type { Ajv, ValidateFunction } from 'ajv'
 import { ConfigurationError } from '../errors.js'
 import libraries from '../libraries.cjs'
 import { printBytes } from '../text/byte-size.js'
-import { parseIsoDate } from '../text/iso-date.js'
+import { parseIsoDate } from '../text/dates/iso-date.js'
 import type { TextContext } from '../text/locale.js'
 import { quote, suggestion } from '../text/wording.js'
-import { compareDecimals, scaleOf } from '../text/decimal.js'
+import { compareDecimals, scaleOf } from '../text/numbers/decimal.js'
 import type { Upload } from './upload.js'
 
 /** What a field asks of its value beyond its type, in the form in which forms and schemas need it. */

@@ -1,9 +1,9 @@
 import { ConfigurationError } from '../errors.js'
-import { datePattern } from '../text/date-pattern.js'
+import { datePattern } from '../text/dates/date-pattern.js'
 import { canonicalLocale, isTimeZone, type TextContext } from '../text/locale.js'
-import { parseLocalizedNumber, printLocalizedNumber } from '../text/localized-number.js'
+import { parseLocalizedNumber, printLocalizedNumber } from '../text/numbers/localized-number.js'
 import { checkOptions, quote } from '../text/wording.js'
-import { doubleOf, plainDecimal } from '../text/decimal.js'
+import { doubleOf, plainDecimal } from '../text/numbers/decimal.js'
 
 /** The locale and time zone of the request that is being bound or printed. */
 export interface EditorContext {

@@ -1,7 +1,7 @@
-import { parseIsoDate, printIsoDate } from '../text/iso-date.js'
+import { parseIsoDate, printIsoDate } from '../text/dates/iso-date.js'
 import { canonicalLocale } from '../text/locale.js'
-import { parseLocalizedNumber, printLocalizedNumber } from '../text/localized-number.js'
-import { doubleOf, MOST_DIGITS, plainDecimal } from '../text/decimal.js'
+import { parseLocalizedNumber, printLocalizedNumber } from '../text/numbers/localized-number.js'
+import { doubleOf, MOST_DIGITS, plainDecimal } from '../text/numbers/decimal.js'
 import type { Converter, EditorType } from './editor.js'
 import { isUpload } from './upload.js'
 

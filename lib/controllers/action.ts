@@ -5,7 +5,7 @@ import type { CommandType, Draft } from '../commands/command.js'
 import { planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/action-request.js'
-import type { Session } from '../http/session.js'
+import type { Session } from '../http/session/session.js'
 import { checkLists, checkOptions, quote, suggestion } from '../text/wording.js'
 import { Declarations, nameOf, type Declaration, type MethodDecoratorOf } from './declarations.js'
 

@@ -12,7 +12,7 @@ import { Exchange } from '../http/exchange.js'
 import { BLUEPRINT, OPTION_NAMES, OPTIONS, type Blueprint, type ControllerOptions } from './blueprint.js'
 import { Controller, prepareBinder } from './controller.js'
 import { nameOf } from './declarations.js'
-import { KeptForm } from './kept-form.js'
+import { KeptForm } from './forms/kept/kept-form.js'
 
 /** Options of the controllers that work on one command. */
 export interface CommandControllerOptions<T extends object = object> extends ControllerOptions {

@@ -1,10 +1,10 @@
 import type { Context, Next } from 'koa'
 import { after, isPending, type Awaitable } from '../awaitable.js'
 import { NoSuchActionError, RequestError } from '../errors.js'
-import { handOver } from '../http/body.js'
+import { handOver } from '../http/body/body.js'
 import { debug } from '../http/debug.js'
 import { Exchange, NOTHING, type Address } from '../http/exchange.js'
-import { takeFlash } from '../http/flash.js'
+import { takeFlash } from '../http/session/flash.js'
 import { limitExceeded } from '../http/limits.js'
 import {
   encodePath,
@@ -19,14 +19,14 @@ import {
 import { withOthers } from '../http/turn.js'
 import { WatchedExchange } from '../http/watched-exchange.js'
 import type { Resolution } from '../resolvers/method-name-resolver.js'
-import type { PatternMatch } from '../text/pattern-index.js'
+import type { PatternMatch } from '../text/ant/pattern-index.js'
 import { quote } from '../text/wording.js'
 import type { Model } from '../views/view.js'
 import { Call, recover, type Journey } from './call.js'
 import { errorOf, fail, report } from './failures.js'
-import type { Mapping } from './mappings.js'
+import type { Mapping } from './routing/mappings.js'
 import { answerNotFound, reasonFor, type Miss } from './not-found.js'
-import { allowedAt, needsBody, select } from './selection.js'
+import { allowedAt, needsBody, select } from './routing/selection.js'
 import type { DispatcherSite } from './site.js'
 
 type Variables = Readonly<Record<string, string>>

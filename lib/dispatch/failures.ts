@@ -1,10 +1,10 @@
 import { inspect, types } from 'node:util'
 import type { Context } from 'koa'
 import { StatusError } from '../errors.js'
-import { keepCookies } from '../http/cookies.js'
+import { keepCookies } from '../http/session/cookies.js'
 import type { Exchange } from '../http/exchange.js'
 import { discardAnswer, markAsData } from '../http/response.js'
-import { problemOf, sendProblem, type Problem } from '../views/problem.js'
+import { problemOf, sendProblem, type Problem } from '../views/data/problem.js'
 import type { SiteViews } from '../views/site-views.js'
 
 /** What was thrown, as an Error. Koa would leave a request hanging on a thrown `null`. */

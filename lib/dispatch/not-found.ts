@@ -3,9 +3,9 @@ import type { Exchange } from '../http/exchange.js'
 import { isAnswered } from '../http/response.js'
 import { addressOf } from '../resolvers/method-name-resolver.js'
 import { nearMisses, quote, suggestion } from '../text/wording.js'
-import { problemOf } from '../views/problem.js'
+import { problemOf } from '../views/data/problem.js'
 import { answerProblem } from './failures.js'
-import type { Mapping } from './mappings.js'
+import type { Mapping } from './routing/mappings.js'
 import type { DispatcherSite } from './site.js'
 
 /** Why no action took a request: no pattern matched, or the resolver named nothing that is declared. */

@@ -5,11 +5,11 @@ import { isPlainJson } from '../commands/plain-data.js'
 import type { Exchange } from '../http/exchange.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
-import { JsonView, XmlView } from '../views/data-views.js'
+import { JsonView, XmlView } from '../views/data/data-views.js'
 import { ModelAndView, modelOf, valuesOf } from '../views/model-and-view.js'
 import { redirect, Redirect, sendRedirect } from '../views/redirect.js'
 import type { SiteViews } from '../views/site-views.js'
-import { bareCommandsIn, prepareForms } from '../views/template-helpers.js'
+import { bareCommandsIn, prepareForms } from '../views/templates/template-helpers.js'
 import type { Model, View } from '../views/view.js'
 
 /** What rendering needs of the action whose result it is. */

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { ConfigurationError } from '../errors.js'
 import { canonicalLocale } from '../text/locale.js'
-import { readProperties } from '../text/properties.js'
+import { readProperties } from '../text/properties/properties.js'
 import { quote } from '../text/wording.js'
 
 /** One message, and where it was written. */

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors.js'
 import { boundedCache } from '../text/bounded-cache.js'
 import { canonicalLocale, type TextContext } from '../text/locale.js'
-import { compileMessage } from '../text/message-format.js'
+import { compileMessage } from '../text/message-format/message-format.js'
 import { checkOptions, quote } from '../text/wording.js'
 import { BUILT_IN } from './built-in.js'
 import { bundlesFrom, fallbackChain, readBundles, type Bundles, type Message } from './bundles.js'

@@ -1,5 +1,5 @@
 import type { ActionRequest } from '../http/action-request.js'
-import { AntPattern } from '../text/ant-pattern.js'
+import { AntPattern } from '../text/ant/ant-pattern.js'
 import { checkOptions } from '../text/wording.js'
 import { ListedResolver, type Route } from './method-name-resolver.js'
 

@@ -1,5 +1,5 @@
 import { METHODS } from 'node:http'
-import { patternFlaw } from '../text/ant-syntax.js'
+import { patternFlaw } from '../text/ant/ant-syntax.js'
 import { quote, suggestion } from '../text/wording.js'
 import type { ResolverOwner, Route } from './method-name-resolver.js'
 

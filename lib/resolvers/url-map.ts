@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors.js'
-import { patternFlaw } from '../text/ant-syntax.js'
-import { PatternIndex } from '../text/pattern-index.js'
+import { patternFlaw } from '../text/ant/ant-syntax.js'
+import { PatternIndex } from '../text/ant/pattern-index.js'
 import type { Resolution, ResolverOwner, Route } from './method-name-resolver.js'
 import { faultOf, routesOf, type UrlEntry } from './url-entry.js'
 

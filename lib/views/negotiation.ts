@@ -4,8 +4,8 @@ import type { ActionRequest } from '../http/action-request.js'
 import { Exchange, type Address } from '../http/exchange.js'
 import { varyBy } from '../http/response.js'
 import { checkOptions, quote, suggestion } from '../text/wording.js'
-import { JsonView, XmlView } from './data-views.js'
-import { NunjucksViewResolver } from './nunjucks-views.js'
+import { JsonView, XmlView } from './data/data-views.js'
+import { NunjucksViewResolver } from './templates/nunjucks-views.js'
 import { isView, type View, type ViewResolver, type Views } from './view.js'
 
 /** Options of `ContentNegotiatingViewResolver`. */

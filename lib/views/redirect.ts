@@ -1,6 +1,6 @@
 import { RequestError, StoreError } from '../errors.js'
 import type { Exchange } from '../http/exchange.js'
-import { saveFlash } from '../http/flash.js'
+import { saveFlash } from '../http/session/flash.js'
 import { encodePath, encodeUrl, spellingOf } from '../http/paths.js'
 import { checkOptions, quote } from '../text/wording.js'
 

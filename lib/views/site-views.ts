@@ -3,10 +3,10 @@ import type { Exchange } from '../http/exchange.js'
 import { preferredType } from '../http/accept.js'
 import { boundedCache } from '../text/bounded-cache.js'
 import { quote } from '../text/wording.js'
-import { JsonView, XmlView } from './data-views.js'
+import { JsonView, XmlView } from './data/data-views.js'
 import { ContentNegotiatingViewResolver, resolversOf } from './negotiation.js'
-import { NunjucksViewResolver } from './nunjucks-views.js'
-import type { ProblemFormat } from './problem.js'
+import { NunjucksViewResolver } from './templates/nunjucks-views.js'
+import type { ProblemFormat } from './data/problem.js'
 import type { View, ViewResolver, Views } from './view.js'
 
 const JSON_VIEW = new JsonView()

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { describe, it, type TestContext } from 'node:test'
 import { Command, field, MessageSource } from 'koa-multiaction'
 import { BUILT_IN } from '../../lib/messages/built-in.js'
-import { compileMessage, hasLoneQuote } from '../../lib/text/message-format.js'
+import { compileMessage, hasLoneQuote } from '../../lib/text/message-format/message-format.js'
 import { submit } from '../binding/submit.js'
 
 function fromFiles(t: TestContext, files: Record<string, string | Uint8Array>) {

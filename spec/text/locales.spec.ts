@@ -20,7 +20,7 @@ test('a time zone is one that Intl knows', () => {
 
 test("an unknown locale is English, whatever the server's own language and zone", () => {
   const script = `
-    import { compileMessage } from '${new URL('../../lib/text/message-format.ts', import.meta.url).href}'
+    import { compileMessage } from '${new URL('../../lib/text/message-format/message-format.ts', import.meta.url).href}'
     const message = compileMessage('{0} {1,date,d MMMM HH:mm} {1,date,long}')
     console.log(message([1234.5, 0], { locale: 'xx', timeZone: 'UTC' }))`
   const printed = execFileSync(process.execPath, ['--import=tsx', '--input-type=module', '--eval', script], {

@@ -1,10 +1,10 @@
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { OPTIONS } from '../../controllers/blueprint.js'
-import { FormController } from '../../controllers/form-controller.js'
-import { TwoPhaseFormController } from '../../controllers/two-phase-form-controller.js'
-import { WizardFormController } from '../../controllers/wizard-form-controller.js'
+import { FormController } from '../../controllers/forms/form-controller.js'
+import { TwoPhaseFormController } from '../../controllers/forms/two-phase-form-controller.js'
+import { WizardFormController } from '../../controllers/forms/wizard/wizard-form-controller.js'
 import type { Controller } from '../../controllers/controller.js'
-import type { Entry } from '../route-table.js'
+import type { Entry } from '../routing/route-table.js'
 import { objectSchema, type CommandSchemas, type Parameter } from './schemas.js'
 
 /** What one action takes with one HTTP method, beside its path. */

@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { planOf } from '../../commands/plan.js'
-import type { Entry } from '../route-table.js'
+import type { Entry } from '../routing/route-table.js'
 import type { Input } from './input.js'
 import type { CommandSchemas, Parameter } from './schemas.js'
 

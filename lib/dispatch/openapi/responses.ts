@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { essenceOf } from '../../http/accept.js'
-import type { Entry } from '../route-table.js'
+import type { Entry } from '../routing/route-table.js'
 import type { DispatcherSite } from '../site.js'
 import { keepsForms, type Input } from './input.js'
 

@@ -1,0 +1,148 @@
+import type { Awaitable } from '../../awaitable.js'
+import type { BindingResult } from '../../binding/binding-result.js'
+import type { Draft } from '../../commands/command.js'
+import { ConfigurationError } from '../../errors.js'
+import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
+import { Exchange } from '../../http/exchange.js'
+import { ModelAndView, modelOf } from '../../views/model-and-view.js'
+import { binderOf, BindingController, checkedCommand, newCommand } from '../binding-controller.js'
+import type { CommandControllerOptions } from '../binding-controller.js'
+import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../blueprint.js'
+import { nameOf } from '../declarations.js'
+import { KeptForm } from './kept/kept-form.js'
+import { noteArrival } from './kept/submit-once.js'
+
+/** The options that all form controllers have. Their `cacheSeconds` is 0 by default. */
+export interface FormControllerOptions<T extends object = object> extends CommandControllerOptions<T> {
+  /** Binds the request onto a new form too, as for values in a link. */
+  bindOnNewForm?: boolean
+  /** Keeps the command on the server from showing the form to its submit, which then runs once. */
+  sessionForm?: boolean
+}
+
+/** The hooks that simple, wizard and two-phase forms share. An async one is declared twice, so that yours need not be. */
+export abstract class FormController<T extends object> extends BindingController<T> {
+  /** @internal */
+  static override readonly [OPTION_NAMES]: readonly string[] = [
+    ...BindingController[OPTION_NAMES],
+    'bindOnNewForm',
+    'sessionForm',
+  ]
+  /** @internal */
+  declare readonly [OPTIONS]: FormControllerOptions<T>
+
+  constructor(options: FormControllerOptions<T>) {
+    super({ ...options, cacheSeconds: options.cacheSeconds ?? 0 })
+  }
+
+  /** Shows the form with the command and errors of `result`. `controlModel` is laid over the rest of the model. */
+  abstract showForm(
+    request: ActionRequest,
+    response: ActionResponse,
+    result: BindingResult<T>,
+    controlModel?: object,
+  ): Awaitable<ActionResult>
+
+  /** Default: whether it is a POST. */
+  isFormSubmission(request: ActionRequest): Awaitable<boolean> {
+    return request.method === 'POST'
+  }
+
+  /** The command for a new form. Default: a new instance of `commandClass`. */
+  formBackingObject(_request: ActionRequest): Awaitable<T> {
+    return newCommand(this, 'formBackingObject')
+  }
+
+  /** Called under `bindOnNewForm`, after binding. */
+  onBindOnNewForm(_request: ActionRequest, _command: Draft<T>, _result: BindingResult<T>): Awaitable<void> {}
+
+  /** More for the form's model, such as the choices of a select. A wizard also passes the page. */
+  referenceData(
+    _request: ActionRequest,
+    _command: Draft<T>,
+    _result: BindingResult<T>,
+    _page?: number,
+  ): Awaitable<object | null | undefined | void> {}
+
+  /** Shows a new form, as for a request that is no submit. */
+  showNewForm(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
+  async showNewForm(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
+    KeptForm.leave(Exchange.of(request))
+    const binder = await binderOf(this, request, await backingObject(this, request))
+    const { result } = binder
+    if (this[OPTIONS].bindOnNewForm) {
+      binder.bind(request)
+      await this.onBindOnNewForm(request, result.target, result)
+    }
+    return this.showForm(request, response, result)
+  }
+
+  /** @internal */
+  override [BLUEPRINT](): Blueprint {
+    // Stops the start, and not the first request, if there is no commandClass.
+    if (this.formBackingObject === FormController.prototype.formBackingObject) newCommand(this, 'formBackingObject')
+    const blueprint = super[BLUEPRINT]()
+    return { ...blueprint, actions: blueprint.actions.map((action) => ({ ...action, beforeWaiting: noteArrival })) }
+  }
+}
+
+/** How a form is shown. */
+export interface Showing {
+  /** Without one, the mapping's default view. */
+  readonly view: string | undefined
+  readonly isKept: boolean
+  readonly page?: number
+  readonly status?: number
+  readonly controlModel?: object
+}
+
+/** What `formBackingObject` gives, checked. */
+export async function backingObject<T extends object>(
+  controller: FormController<T>,
+  request: ActionRequest,
+): Promise<T> {
+  return checkedCommand(controller, 'formBackingObject', await controller.formBackingObject(request))
+}
+
+/** A form's view and model: the command and its errors, the form's id, the reference data, then the control model. */
+export async function formPage<T extends object>(
+  controller: FormController<T>,
+  request: ActionRequest,
+  result: BindingResult<T>,
+  { view, isKept, page, status, controlModel }: Showing,
+): Promise<ModelAndView> {
+  const exchange = Exchange.of(request)
+  let form = isKept ? KeptForm.of(exchange) : undefined
+  // Shown without an error after its submit, a form has succeeded. Its id is spent, or a reload would submit it again.
+  if (form?.ending === 'done' && !result.hasErrors) form = form.successor()
+  result.state = form?.hiddenFields
+  const referenceData = await controller.referenceData(request, result.target, result, page)
+  await form?.show(result.target as object)
+  const model = {
+    ...result.model,
+    ...(form && { formId: form.id }),
+    ...modelOf(referenceData ?? {}),
+    ...modelOf(controlModel ?? {}),
+  }
+  return new ModelAndView(view ?? exchange.address.target!.defaultView, model, { status })
+}
+
+/** `successView`, with the command and its errors. */
+export function successPage<T extends object>(
+  controller: FormController<T>,
+  view: string | undefined,
+  result: BindingResult<T>,
+): ModelAndView {
+  if (view === undefined) {
+    throw new ConfigurationError(`${nameOf(controller)} has no successView to show after the submit.`)
+  }
+  // Errors that the submit added do not undo it, so this page is no 422.
+  const status = result.hasErrors && !/^(?:redirect|forward):/.test(view) ? 200 : undefined
+  return new ModelAndView(view, result.model, { status })
+}
+
+/** Tells the person at the form why their submit was not accepted. */
+export function addRefusal(request: ActionRequest, result: BindingResult): void {
+  const code = KeptForm.of(Exchange.of(request)).replaces?.refusal ?? 'formExpired'
+  result.reject(code)
+}

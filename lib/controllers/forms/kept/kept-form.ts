@@ -1,0 +1,165 @@
+import type { CommandType } from '../../../commands/command.js'
+import { isCommand, planOf } from '../../../commands/plan.js'
+import type { Address, Exchange } from '../../../http/exchange.js'
+import { limitExceeded } from '../../../http/limits.js'
+import { isId, newId, type Records } from '../../../http/store/store.js'
+import { fromStored, toStored } from '../../../http/store/stored-value.js'
+import type { StoredAnswer } from './stored-answer.js'
+import type { StoredError } from './stored-errors.js'
+
+/** What a controller keeps of a form between requests. Commands are in their stored form. */
+export interface FormContents {
+  command?: unknown
+  errors?: readonly StoredError[]
+  /** The page that a wizard is on. */
+  page?: number
+  /** A wizard's command without anyone's answers. */
+  initial?: unknown
+  /** The lists of `initial` that were posted to their last row, with their lengths. */
+  rows?: Record<string, number>
+}
+
+/** Format 1 of `form:<owner>:<id>`. `forms:<owner>` lists a session's ids, as `{ ids }`, the latest last. */
+export interface FormRecord {
+  /** The mount's prefix and the first pattern of the controller that the form belongs to. */
+  readonly home: string
+  /** `running` outlives a submit only if its process died or lost the store. */
+  readonly state: 'open' | 'running' | 'done' | 'cancelled'
+  readonly contents: FormContents
+  /** The latest submit: its number, a digest of its values, and how it ended. */
+  readonly last?: { readonly serial: number; readonly digest: string; readonly answer?: StoredAnswer }
+}
+
+/** Why a submit was not accepted; also the code of the message that says so. */
+export type RefusalCode = 'formExpired' | 'formSubmitted' | 'formInterrupted'
+
+/** For each session. The one that was used longest ago makes room. */
+const MOST_FORMS = 25
+
+const current = new WeakMap<Address, KeptForm>()
+
+/** A form on the server, as one request sees it. */
+export class KeptForm {
+  contents: FormContents = {}
+  /** What is kept in place of `contents` if this request ends the form. */
+  remains: FormContents = {}
+  /** Set before the hook that submits or cancels is called. */
+  ending: 'done' | 'cancelled' | undefined
+  /** Whether the request has shown the form, so that it can be sent again. */
+  isShown = false
+  /** Why this new form takes the place of the one that was sent, and what that one held. */
+  replaces: { readonly refusal: RefusalCode; readonly contents?: FormContents } | undefined
+  /** Only a new form is written when it is shown. An older one is written under its lock, or not at all. */
+  readonly #isNew: boolean
+  readonly #exchange: Exchange
+  #owner: string | undefined
+
+  private constructor(
+    exchange: Exchange,
+    readonly id: string,
+    owner?: string,
+  ) {
+    this.#exchange = exchange
+    this.#owner = owner
+    this.#isNew = owner === undefined
+    current.set(exchange.address, this)
+  }
+
+  /** The form of this request; a new one if it has none. */
+  static of(exchange: Exchange): KeptForm {
+    return current.get(exchange.address) ?? new KeptForm(exchange, newId())
+  }
+
+  /** The form of this request, if it has one. */
+  static at(exchange: Exchange): KeptForm | undefined {
+    return current.get(exchange.address)
+  }
+
+  /** Leaves the request's form as it is. Whatever is shown next is a new one. */
+  static leave(exchange: Exchange): void {
+    current.delete(exchange.address)
+  }
+
+  /** The form that a request names, if its session could have one by that id. It is yet to be read. */
+  static async named(exchange: Exchange, id: string | null): Promise<KeptForm | undefined> {
+    const session = isId(id) ? await exchange.session({ create: false }) : undefined
+    return session && new KeptForm(exchange, id!, session.owner)
+  }
+
+  get key(): string {
+    return this.#keyOf(this.id)
+  }
+
+  /** What a page must send back. */
+  get hiddenFields(): Record<string, string> {
+    const { page } = this.contents
+    return { _form: this.id, ...(page !== undefined && { _page: String(page) }) }
+  }
+
+  /** A new form with the same contents, which becomes the request's. */
+  successor(): KeptForm {
+    return Object.assign(new KeptForm(this.#exchange, newId()), { contents: { ...this.contents } })
+  }
+
+  /** The record, if the form is this controller's. */
+  async read(): Promise<FormRecord | undefined> {
+    const record = await this.#records.read<FormRecord>(this.key)
+    if (record?.home !== this.#home) return undefined
+    this.contents = { ...record.contents }
+    return record
+  }
+
+  write(record: Omit<FormRecord, 'home'>): Promise<void> {
+    return this.#records.write(this.key, { ...record, home: this.#home }, this.#exchange.site.sessions.idleSeconds)
+  }
+
+  /** A command as it is now, in its stored form. */
+  stored(command: object): unknown {
+    return toStored(command, this.#exchange.site.editors)
+  }
+
+  /** A new copy of a stored command, if it can be one of `type`. */
+  restore<T extends object>(stored: unknown, type: CommandType<T> | undefined): T | undefined {
+    const command = fromStored(stored, this.#exchange.site.editors, type && planOf(type).root.field)
+    return (type ? command instanceof type : isCommand(command)) ? (command as T) : undefined
+  }
+
+  /** Keeps the command, and leaves the form open for a submit. */
+  async show(command: object): Promise<void> {
+    const { limits } = this.#exchange.site
+    const stored = this.stored(command)
+    // Each post adds to what the earlier ones left, so the limits of one request do not bound it.
+    if (JSON.stringify(stored).length > limits.formSize) throw limitExceeded('The form', 'formSize', limits)
+    this.contents.command = stored
+    this.isShown = true
+    if (!this.#isNew) return
+    this.#owner ??= (await this.#exchange.session()).owner
+    await this.markUsed()
+    await this.write({ state: 'open', contents: this.contents })
+  }
+
+  /** Puts the form last in its session's list, and removes the first if the list is full. */
+  async markUsed(): Promise<void> {
+    const records = this.#records
+    const listKey = `forms:${this.#owner}`
+    await records.lock(listKey, async () => {
+      const known = (await records.read<{ ids: string[] }>(listKey))?.ids ?? []
+      if (known.at(-1) === this.id) return
+      const ids = [...known.filter((id) => id !== this.id), this.id]
+      for (const id of ids.slice(0, -MOST_FORMS)) await records.delete(this.#keyOf(id))
+      await records.write(listKey, { ids: ids.slice(-MOST_FORMS) }, this.#exchange.site.sessions.maxSeconds)
+    })
+  }
+
+  #keyOf(id: string): string {
+    return `form:${this.#owner}:${id}`
+  }
+
+  get #home(): string {
+    return this.#exchange.prefix + this.#exchange.address.target!.home
+  }
+
+  get #records(): Records {
+    return this.#exchange.site.recordsFor(this.#exchange.ctx)
+  }
+}

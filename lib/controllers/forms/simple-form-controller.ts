@@ -1,0 +1,203 @@
+import type { Awaitable } from '../../awaitable.js'
+import type { BindingResult } from '../../binding/binding-result.js'
+import type { Draft } from '../../commands/command.js'
+import { ConfigurationError } from '../../errors.js'
+import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
+import { Exchange } from '../../http/exchange.js'
+import { isPressed } from '../../http/parameters.js'
+import { isAnswered } from '../../http/response.js'
+import { bindAndValidate, checkedCommand } from '../binding-controller.js'
+import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../blueprint.js'
+import { nameOf } from '../declarations.js'
+import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
+import type { FormControllerOptions } from './form-controller.js'
+import { controlsOf } from './form-controls.js'
+import { KeptForm } from './kept/kept-form.js'
+import { submitOnce } from './kept/submit-once.js'
+
+/** Options of `SimpleFormController`. */
+export interface SimpleFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
+  /** Default: the fixed text of the mapping, so `/orders/new` shows `orders/new`. */
+  formView?: string
+  /** Shown after a submit; usually `redirect:/…`. */
+  successView?: string
+  /** Shown when the form is cancelled. Without it, or your own `onCancel`, a form cannot be cancelled. */
+  cancelView?: string
+  /** The name of the button that cancels. Default: `_cancel`. */
+  cancelParamKey?: string
+}
+
+/** One form: shown on GET, and on POST bound, validated, and then submitted or shown again. */
+export class SimpleFormController<T extends object = object> extends FormController<T> {
+  /** @internal */
+  static override readonly [OPTION_NAMES]: readonly string[] = [
+    ...FormController[OPTION_NAMES],
+    'formView',
+    'successView',
+    'cancelView',
+    'cancelParamKey',
+  ]
+  /** @internal */
+  declare readonly [OPTIONS]: SimpleFormControllerOptions<T>
+
+  constructor(options: SimpleFormControllerOptions<T> = {}) {
+    // Under `no-store` a browser cannot go back to a kept form: it would ask for a new one, or to post again.
+    super({ ...options, useCacheControlNoStore: options.useCacheControlNoStore ?? !options.sessionForm })
+  }
+
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
+  override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
+    const exchange = Exchange.of(request)
+    const { sessionForm, cancelParamKey = '_cancel' } = this[OPTIONS]
+    exchange.address.controls = [...(sessionForm ? ['_form'] : []), ...(canCancel(this) ? [cancelParamKey] : [])]
+    if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
+
+    const submit = async (command: T): Promise<ActionResult> => {
+      const skipsValidation = await this.isCancelRequest(request)
+      const { result } = await bindAndValidate(this, request, command, { skipsValidation })
+      return this.processFormSubmission(request, response, result.target, result)
+    }
+    if (!sessionForm) return submit(await backingObject(this, request))
+    return submitOnce(this, exchange, {
+      submit: async (stored) =>
+        submit(checkedCommand(this, 'currentFormObject', await this.currentFormObject(request, stored))),
+      refuse: () => this.handleInvalidSubmit(request, response),
+    })
+  }
+
+  /** Given the stored command at the submit of a `sessionForm`; may bring it up to date. */
+  currentFormObject(_request: ActionRequest, command: T): Awaitable<T> {
+    return command
+  }
+
+  /** Decides what follows binding: cancel, the form again, a form change, or the submit. */
+  processFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+  async processFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Promise<ActionResult> {
+    const form = KeptForm.at(Exchange.of(request))
+    if (await this.isCancelRequest(request)) {
+      if (form) form.ending = 'cancelled'
+      return this.onCancel(request, response, command)
+    }
+    if (result.hasErrors) return this.showForm(request, response, result)
+    if (await this.isFormChangeRequest(request, command)) {
+      await this.onFormChange(request, response, command, result)
+      return this.showForm(request, response, result)
+    }
+    if (form) form.ending = 'done'
+    const answer = await this.onSubmit(request, response, result.valid(), result)
+    const { successView } = this[OPTIONS]
+    if (answer != null || successView === undefined || isAnswered(request.ctx)) return answer
+    return successPage(this, successView, result)
+  }
+
+  showForm(
+    request: ActionRequest,
+    _response: ActionResponse,
+    result: BindingResult<T>,
+    controlModel?: object,
+  ): Awaitable<ActionResult> {
+    const { formView: view, sessionForm: isKept = false } = this[OPTIONS]
+    return formPage(this, request, result, { view, isKept, controlModel })
+  }
+
+  /** Default: a POST, or any request that cancels. */
+  override isFormSubmission(request: ActionRequest): Awaitable<boolean> {
+    return request.method === 'POST' || this.isCancelRequest(request)
+  }
+
+  /** Whether the request only changes the form, as a button that adds a row does. It is bound, but not validated. */
+  isFormChangeRequest(_request: ActionRequest, _command: Draft<T>): Awaitable<boolean> {
+    return false
+  }
+
+  /** Default: whether it is a form change request. */
+  override suppressValidation(
+    request: ActionRequest,
+    command: Draft<T>,
+    _result: BindingResult<T>,
+  ): Awaitable<boolean> {
+    return this.isFormChangeRequest(request, command)
+  }
+
+  /** Changes the command before the form is shown again. */
+  onFormChange(
+    _request: ActionRequest,
+    _response: ActionResponse,
+    _command: Draft<T>,
+    _result: BindingResult<T>,
+  ): Awaitable<void> {}
+
+  /** Default: `doSubmitAction`, then `successView`. To bring the form back, add an error and return `showForm`. */
+  onSubmit(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: T,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+  async onSubmit(
+    _request: ActionRequest,
+    _response: ActionResponse,
+    command: T,
+    result: BindingResult<T>,
+  ): Promise<ActionResult> {
+    await this.doSubmitAction(command)
+    return successPage(this, this[OPTIONS].successView, result)
+  }
+
+  /** The work of a submit that needs only the command. */
+  doSubmitAction(_command: T): Awaitable<unknown> {
+    return undefined
+  }
+
+  /** Default: whether the form can be cancelled and the button `cancelParamKey` was pressed. */
+  isCancelRequest(request: ActionRequest): Awaitable<boolean> {
+    return canCancel(this) && isPressed(controlsOf(Exchange.of(request)), this[OPTIONS].cancelParamKey ?? '_cancel')
+  }
+
+  /** Default: `cancelView`, with an empty model. */
+  onCancel(_request: ActionRequest, _response: ActionResponse, _command: Draft<T>): Awaitable<ActionResult> {
+    const { cancelView } = this[OPTIONS]
+    if (cancelView === undefined) throw new ConfigurationError(`${nameOf(this)} has no cancelView to show.`)
+    return cancelView
+  }
+
+  /** Answers the submit of a `sessionForm` that has expired or ended. Default: a new form, as typed, with a message. */
+  handleInvalidSubmit(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult> {
+    return showAsTyped(this, request, response)
+  }
+
+  /** @internal */
+  override [BLUEPRINT](): Blueprint {
+    const { formView, successView, cancelView, cancelParamKey } = this[OPTIONS]
+    if (cancelParamKey !== undefined && !canCancel(this)) {
+      throw new ConfigurationError(`${nameOf(this)}: cancelParamKey needs a cancelView, or your own onCancel().`)
+    }
+    return { ...super[BLUEPRINT](), views: [formView, successView, cancelView].filter((view) => view !== undefined) }
+  }
+}
+
+function canCancel<T extends object>(controller: SimpleFormController<T>): boolean {
+  return controller[OPTIONS].cancelView !== undefined || controller.onCancel !== SimpleFormController.prototype.onCancel
+}
+
+async function showAsTyped<T extends object>(
+  controller: SimpleFormController<T>,
+  request: ActionRequest,
+  response: ActionResponse,
+): Promise<ActionResult> {
+  const command = await backingObject(controller, request)
+  const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
+  if (await controller.isCancelRequest(request)) return controller.onCancel(request, response, result.target)
+  addRefusal(request, result)
+  return controller.showForm(request, response, result)
+}

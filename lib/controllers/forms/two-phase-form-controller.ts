@@ -1,0 +1,205 @@
+import type { Awaitable } from '../../awaitable.js'
+import type { BindingResult } from '../../binding/binding-result.js'
+import type { Draft } from '../../commands/command.js'
+import { SessionRequiredError } from '../../errors.js'
+import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
+import { Exchange } from '../../http/exchange.js'
+import { encodePath } from '../../http/paths.js'
+import { isAnswered } from '../../http/response.js'
+import { redirect, type Redirect } from '../../views/redirect.js'
+import { bindAndValidate, binderOf } from '../binding-controller.js'
+import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../blueprint.js'
+import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
+import type { FormControllerOptions } from './form-controller.js'
+import { KeptForm } from './kept/kept-form.js'
+import { restoreErrors, storedErrors } from './kept/stored-errors.js'
+import { storedCommand, submitOnce } from './kept/submit-once.js'
+
+/** Options of `TwoPhaseFormController`. */
+export interface TwoPhaseFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
+  /** Default: the fixed text of the mapping. */
+  formView?: string
+  /** What the render phase shows after a submit. */
+  successView?: string
+  /** The parameters that go on to the render phase when it shows the form again. */
+  renderParameters?: readonly string[]
+  /** Says that `onSubmitAction` redirects by itself. If it then does not, a new form follows. */
+  redirectAction?: boolean
+}
+
+/** A form whose POST (the action phase) only acts and redirects, so that every page (the render phase) can be reloaded. */
+export class TwoPhaseFormController<T extends object = object> extends FormController<T> {
+  /** @internal */
+  static override readonly [OPTION_NAMES]: readonly string[] = [
+    ...FormController[OPTION_NAMES],
+    'formView',
+    'successView',
+    'renderParameters',
+    'redirectAction',
+  ]
+  /** @internal */
+  declare readonly [OPTIONS]: TwoPhaseFormControllerOptions<T>
+
+  constructor(options: TwoPhaseFormControllerOptions<T> = {}) {
+    super(options)
+  }
+
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
+  override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
+    const exchange = Exchange.of(request)
+    const { method, parameters } = request
+    const { sessionForm, renderParameters } = this[OPTIONS]
+    exchange.address.controls = ['_form']
+    if (method === 'GET' || method === 'HEAD') {
+      if (parameters.get('form-submit') !== 'true') return this.showNewForm(request, response)
+      if (parameters.get('invalid-submit') === 'true') return this.renderInvalidSubmit(request, response)
+      return renderPhase(this, exchange)
+    }
+    if (!(await this.isFormSubmission(request))) return toRenderPhase(exchange, {}, renderParameters)
+    return submitOnce(this, exchange, {
+      submit: async (stored, form) =>
+        actionPhase(this, exchange, form, sessionForm ? stored : await backingObject(this, request)),
+      refuse: async () => {
+        const answer = await this.handleInvalidSubmit(request, response)
+        if (answer != null || isAnswered(request.ctx)) return answer
+        const marks = { 'form-submit': 'true', 'invalid-submit': 'true', _form: KeptForm.of(exchange).id }
+        return toRenderPhase(exchange, marks, renderParameters)
+      },
+    })
+  }
+
+  showForm(
+    request: ActionRequest,
+    _response: ActionResponse,
+    result: BindingResult<T>,
+    controlModel?: object,
+  ): Awaitable<ActionResult> {
+    return formPage(this, request, result, { view: this[OPTIONS].formView, isKept: true, controlModel })
+  }
+
+  /** Default: every request of the action phase. */
+  override isFormSubmission(_request: ActionRequest): Awaitable<boolean> {
+    return true
+  }
+
+  /** Whether the request only changes the form. It is bound, but not validated. */
+  isFormChangeRequest(_request: ActionRequest, _command: Draft<T>): Awaitable<boolean> {
+    return false
+  }
+
+  /** Default: whether it is a form change request. */
+  override suppressValidation(
+    request: ActionRequest,
+    command: Draft<T>,
+    _result: BindingResult<T>,
+  ): Awaitable<boolean> {
+    return this.isFormChangeRequest(request, command)
+  }
+
+  /** Changes the command, in the action phase. */
+  onFormChange(
+    _request: ActionRequest,
+    _response: ActionResponse,
+    _command: Draft<T>,
+    _result: BindingResult<T>,
+  ): Awaitable<void> {}
+
+  /** Runs once. Default: `doSubmitAction`. An error that it adds to `result` brings the form back. */
+  onSubmitAction(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: T,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+  async onSubmitAction(_request: ActionRequest, _response: ActionResponse, command: T): Promise<ActionResult> {
+    await this.doSubmitAction(command)
+  }
+
+  /** The work of a submit that needs only the command. What it changes on the command is kept for the render phase. */
+  doSubmitAction(_command: T): Awaitable<unknown> {
+    return undefined
+  }
+
+  /** Runs at every reload, so it must change nothing. Default: `successView`. */
+  onSubmitRender(
+    _request: ActionRequest,
+    _response: ActionResponse,
+    _command: T,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult> {
+    return successPage(this, this[OPTIONS].successView, result)
+  }
+
+  /** The action phase of a form that has expired or ended. Default: keeps a new form, as typed, with a message. */
+  handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
+    return keepAsTyped(this, Exchange.of(request))
+  }
+
+  /** The render phase that follows `handleInvalidSubmit`. Default: as any other. */
+  renderInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
+    return renderPhase(this, Exchange.of(request))
+  }
+
+  /** @internal */
+  override [BLUEPRINT](): Blueprint {
+    const { formView, successView } = this[OPTIONS]
+    return { ...super[BLUEPRINT](), views: [formView, successView].filter((view) => view !== undefined) }
+  }
+}
+
+async function actionPhase<T extends object>(
+  controller: TwoPhaseFormController<T>,
+  request: Exchange,
+  form: KeptForm,
+  command: T,
+): Promise<ActionResult> {
+  const { response } = request.ctx
+  const { renderParameters, redirectAction } = controller[OPTIONS]
+  const { result } = await bindAndValidate(controller, request, command)
+  const isChange = !result.hasErrors && (await controller.isFormChangeRequest(request, result.target))
+  let answer: ActionResult = undefined
+  if (isChange) await controller.onFormChange(request, response, result.target, result)
+  else if (!result.hasErrors) {
+    form.ending = 'done'
+    answer = await controller.onSubmitAction(request, response, result.valid(), result)
+  }
+
+  form.contents.errors = storedErrors(result)
+  if (isChange || result.hasErrors) await form.show(command)
+  else form.remains = { command: form.stored(command) }
+  if (answer != null || isAnswered(request.ctx)) return answer
+  if (redirectAction && !form.isShown) return toRenderPhase(request, {})
+  return toRenderPhase(request, { 'form-submit': 'true', _form: form.id }, form.isShown ? renderParameters : [])
+}
+
+async function renderPhase<T extends object>(
+  controller: TwoPhaseFormController<T>,
+  request: Exchange,
+): Promise<ActionResult> {
+  const { response } = request.ctx
+  const form = await KeptForm.named(request, request.parameters.get('_form'))
+  const record = await form?.read()
+  const command = form && record && (await storedCommand(controller, request, form))
+  if (!command) throw new SessionRequiredError('This form has expired, or belongs to another session.')
+  const { result } = await binderOf(controller, request, command)
+  restoreErrors(result, record.contents.errors ?? [])
+  // The address decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
+  if (record.state !== 'done') return controller.showForm(request, response, result)
+  return controller.onSubmitRender(request, response, command, result)
+}
+
+async function keepAsTyped<T extends object>(controller: TwoPhaseFormController<T>, request: Exchange): Promise<void> {
+  const command = await backingObject(controller, request)
+  const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
+  addRefusal(request, result)
+  const form = KeptForm.of(request)
+  form.contents.errors = storedErrors(result)
+  await form.show(command)
+}
+
+function toRenderPhase(request: Exchange, marks: Record<string, string>, passed: readonly string[] = []): Redirect {
+  const query = new URLSearchParams(marks)
+  for (const name of passed) for (const value of request.parameters.getAll(name)) query.append(name, value)
+  if (request.site.charset !== 'utf-8' && String(query).includes('%')) query.append('_charset_', 'utf-8')
+  return redirect(request.prefix + encodePath(request.path) + (query.size > 0 ? `?${query.toString()}` : ''))
+}

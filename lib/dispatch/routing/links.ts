@@ -1,0 +1,128 @@
+import type { UrlParameters } from '../../http/action-request.js'
+import type { Exchange } from '../../http/exchange.js'
+import { encodeComponent, encodePath } from '../../http/paths.js'
+import { quote, suggestion } from '../../text/wording.js'
+import { urlTexts, urlValues } from '../../views/templates/url-values.js'
+import { linksTo, type Link, type Variable } from './link-table.js'
+import type { MappedController } from './mapped-controller.js'
+import type { Mappings } from './mappings.js'
+
+/** The parameters of a link, as text. A name that was given as `null` has no texts. */
+type Texts = ReadonlyMap<string, readonly string[]>
+
+/** The address of an action; without one, of the action at hand, or of a controller that has only one. */
+export function linkTo(
+  mappings: Mappings,
+  exchange: Exchange,
+  action: string | undefined,
+  parameters: UrlParameters,
+  controller: object | string | undefined,
+): string {
+  const { target } = exchange.address
+  const mapped = controllerFor(mappings, controller ?? target?.controller)
+  const isOwn = mapped.controller === target?.controller
+  const onlyAction = mapped.blueprint.resolver ? '' : 'handleRequest'
+  const name = action ?? (isOwn ? target.name : onlyAction)
+  const links = linksTo(mapped, name)
+  const texts = textsOf(urlValues(parameters, exchange), exchange)
+
+  // Where the path does not choose the action, or its addresses are not known, the path at hand is the one to keep.
+  const here = isOwn ? links.find(({ route }) => !route.place && route.pattern === target.pattern) : undefined
+  const keepsPath = here
+    ? here.variables.every((variable) => !texts.get(variable.name)?.length)
+    : isOwn && action === undefined && links.length === 0
+  if (keepsPath) return exchange.prefix + pathAtHand(exchange) + queryOf(here, texts, exchange)
+
+  // The variables of the request's own path help out only if no link can do without them.
+  let values = texts
+  let link = bestFit(links, values, exchange)
+  if (!link) {
+    values = new Map([...textsOf(exchange.pathVariables, exchange), ...texts])
+    link = bestFit(links, values, exchange)
+  }
+  if (!link) throw noAddress(mapped, name, links)
+  return exchange.prefix + pathOf(link, values) + queryOf(link, texts, exchange)
+}
+
+function textsOf(parameters: UrlParameters, { timeZone }: Exchange): Texts {
+  return new Map(Object.keys(parameters).map((name) => [name, urlTexts(name, parameters[name], timeZone)]))
+}
+
+/** The link that takes most values into its path. Of several such, a controller with two mappings stays in this one. */
+function bestFit(links: readonly Link[], values: Texts, { address }: Exchange): Link | undefined {
+  const isFilled = ({ name, regex }: Variable): boolean => {
+    const texts = values.get(name) ?? []
+    return texts.length > 0 && (regex?.test(texts.join(',')) ?? true)
+  }
+  const fitting = links.filter(({ variables }) => variables.every(isFilled))
+  const [first] = fitting
+  if (fitting.length < 2 || first!.route.place) return first
+  const folder = address.target && folderOf(address.target.pattern)
+  const isNear = ({ route, variables }: Link): boolean =>
+    variables.length === first!.variables.length && folderOf(route.pattern) === folder
+  return fitting.find(isNear) ?? first
+}
+
+function folderOf(pattern: string): string {
+  return pattern.slice(0, pattern.lastIndexOf('/'))
+}
+
+/** The request's path, without an extension that only chose the format. */
+function pathAtHand({ address: { path, extension, target } }: Exchange): string {
+  return encodePath(extension && !target!.pattern.endsWith(extension) ? path.slice(0, -extension.length) : path)
+}
+
+function pathOf({ parts }: Link, values: Texts): string {
+  const filled = parts.map((part) => {
+    if (typeof part === 'string') return part
+    const text = values.get(part.name)!.join(',')
+    if (text !== '' && text !== '.' && text !== '..') return encodeComponent(text)
+    throw new TypeError(`url(): ${quote(text)} cannot stand in a path, as the value of ${quote(part.name)}.`)
+  })
+  return filled.join('')
+}
+
+/** The parameter that names the action, then all that the path did not take. */
+function queryOf(link: Link | undefined, texts: Texts, { site }: Exchange): string {
+  const [steering, word] = link?.route.query ?? []
+  const pairs = steering === undefined ? [] : [`${encodeComponent(steering)}=${encodeComponent(word!)}`]
+  for (const [name, values] of texts) {
+    if (name === steering || link?.variables.some((variable) => variable.name === name)) continue
+    for (const value of values) pairs.push(`${encodeComponent(name)}=${encodeComponent(value)}`)
+  }
+  // A link is in UTF-8, whatever the dispatcher expects of forms.
+  if (site.charset !== 'utf-8' && pairs.some((pair) => /%[89A-F]/.test(pair))) pairs.push('_charset_=utf-8')
+  return pairs.length === 0 ? '' : `?${pairs.join('&')}`
+}
+
+function noAddress({ blueprint, endpoints, routes }: MappedController, action: string, links: readonly Link[]): Error {
+  if (!endpoints.has(action)) {
+    const advice = suggestion(action, endpoints.keys())
+    return new TypeError(`url(): ${quote(action)} is not an action of ${blueprint.name}. ${advice}`)
+  }
+  let reason = `the parameters do not fill in ${links.map(({ route }) => route.pattern).join(' or ')}`
+  if (!routes) reason = 'its resolver is not a built-in one, so its addresses are not known'
+  else if (links.length === 0) reason = 'no mapping leads to it'
+  return new TypeError(`url(): there is no address for ${quote(action)} of ${blueprint.name}: ${reason}.`)
+}
+
+/** `wanted` is a mapped controller, its class, a class that it extends, or the name of its class. */
+function controllerFor({ controllers }: Mappings, wanted: object | string | undefined): MappedController {
+  const known = typeof wanted === 'object' && controllers.get(wanted)
+  if (known) return known
+  const all = [...controllers.values()]
+  let found = all.filter(({ controller, blueprint }) => controller.constructor === wanted || blueprint.name === wanted)
+  if (found.length === 0 && typeof wanted === 'function') {
+    found = all.filter(({ controller }) => controller instanceof wanted)
+  }
+  if (found.length === 1) return found[0]!
+  const name = classNameOf(wanted ?? '')
+  if (found.length > 1) throw new TypeError(`url(): several controllers are a ${name}. Pass the instance.`)
+  const names = all.map(({ blueprint }) => blueprint.name)
+  throw new TypeError(`url(): ${quote(name)} is not a controller of this dispatcher. ${suggestion(name, names)}`)
+}
+
+function classNameOf(controller: object | string): string {
+  if (typeof controller === 'string') return controller
+  return (typeof controller === 'function' ? controller : controller.constructor).name
+}

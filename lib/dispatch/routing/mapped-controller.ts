@@ -1,0 +1,108 @@
+import { METHODS } from 'node:http'
+import type { Middleware } from 'koa'
+import type { EditorTable } from '../../commands/editor-table.js'
+import { checkCommand } from '../../commands/plan.js'
+import { BLUEPRINT, type Action, type Blueprint } from '../../controllers/blueprint.js'
+import type { Controller } from '../../controllers/controller.js'
+import { ListedResolver, type Route } from '../../resolvers/method-name-resolver.js'
+import type { SiteViews } from '../../views/site-views.js'
+import { checkInterceptors } from '../interceptors.js'
+
+/** What a controller takes from its dispatcher when it is mapped. */
+export interface Setting {
+  readonly editors: EditorTable
+  readonly interceptors: readonly Middleware[]
+  readonly views: SiteViews
+}
+
+/** An action with what the dispatcher and the controller add to it. */
+export interface MappedAction extends Action {
+  readonly interceptors: readonly Middleware[]
+}
+
+/** The actions that share one name. */
+export class Endpoint {
+  readonly #byMethod = new Map<string, MappedAction>()
+  /** The one that has no `methods` of its own. */
+  #general: MappedAction | undefined
+
+  constructor(
+    readonly name: string,
+    private readonly supported: readonly string[] | null | undefined,
+  ) {}
+
+  add(action: MappedAction): void {
+    if (!action.methods) this.#general = action
+    for (const method of action.methods ?? []) this.#byMethod.set(method, action)
+  }
+
+  /** The action for an HTTP method. One that a mapping names counts as supported, unless the controller lists its own. */
+  actionFor(method: string, isNamed = false): MappedAction | undefined {
+    const own = this.#byMethod.get(method) ?? (method === 'HEAD' ? this.#byMethod.get('GET') : undefined)
+    if (own || !this.#general) return own
+    const { supported } = this
+    if (supported === undefined) return isNamed || DEFAULT_METHODS.includes(method) ? this.#general : undefined
+    const isSupported =
+      supported === null || supported.includes(method) || (method === 'HEAD' && supported.includes('GET'))
+    return isSupported ? this.#general : undefined
+  }
+
+  /** The HTTP methods that it takes: of those that a mapping names, or else of all that are in common use. */
+  methods(named?: readonly string[]): string[] {
+    const candidates = named ?? [...COMMON_METHODS, ...(this.supported ?? []), ...this.#byMethod.keys()]
+    return [...new Set(candidates)].filter((method) => this.actionFor(method, named !== undefined))
+  }
+
+  /** The methods that a mapping may name, if the declarations limit them. */
+  get limit(): string[] | undefined {
+    return this.#general && !this.supported ? undefined : this.methods()
+  }
+}
+
+const DEFAULT_METHODS = ['GET', 'HEAD', 'POST']
+const COMMON_METHODS = [...DEFAULT_METHODS, 'PUT', 'PATCH', 'DELETE']
+
+/** Every HTTP method, in the order of an `Allow` header. */
+export const ALL_METHODS: readonly string[] = [...new Set([...COMMON_METHODS, ...METHODS])]
+
+/** A controller within one dispatcher: checked, and with its table of actions. */
+export class MappedController {
+  readonly blueprint: Blueprint
+  readonly patterns: string[] = []
+  readonly endpoints = new Map<string, Endpoint>()
+  readonly fallback: Endpoint | undefined
+  #routes: { readonly key: string; readonly list: readonly Route[] } | undefined
+
+  constructor(
+    readonly controller: Controller,
+    setting: Setting,
+  ) {
+    const { name, options, actions, resolver, fallback } = (this.blueprint = controller[BLUEPRINT]())
+    const shared = [...setting.interceptors, ...checkInterceptors(name, options.interceptors)]
+    const add = (action: Action, endpoint = new Endpoint(action.name, options.supportedMethods)): Endpoint => {
+      if (action.command) checkCommand(action.command, setting.editors)
+      const interceptors = [...shared, ...checkInterceptors(`${name}.${action.name}`, action.interceptors)]
+      const produces = action.produces?.map((type) => setting.views.negotiator.mediaType(type))
+      endpoint.add(Object.assign({}, action, { interceptors, produces }))
+      return endpoint
+    }
+    for (const action of actions) this.endpoints.set(action.name, add(action, this.endpoints.get(action.name)))
+    this.fallback = fallback && add(fallback)
+    if (resolver instanceof ListedResolver) {
+      resolver.check({ name, actions: new Map([...this.endpoints].map(([action, { limit }]) => [action, limit])) })
+    }
+  }
+
+  /** The addresses of its actions, or nothing if its resolver is the application's own. The same list until they change. */
+  get routes(): readonly Route[] | undefined {
+    const { resolver } = this.blueprint
+    if (resolver && !(resolver instanceof ListedResolver)) return undefined
+    const key = `${this.patterns.length} ${resolver?.revision}`
+    if (this.#routes?.key === key) return this.#routes.list
+    const list = resolver
+      ? resolver.routes(this.patterns, [...this.endpoints.keys()])
+      : this.patterns.map((pattern) => ({ action: 'handleRequest', pattern }))
+    this.#routes = { key, list }
+    return list
+  }
+}

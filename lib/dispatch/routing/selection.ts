@@ -1,0 +1,46 @@
+import type { Context } from 'koa'
+import { essenceOf } from '../../http/accept.js'
+import type { ActionRequest } from '../../http/action-request.js'
+import type { MethodNameResolver, Resolution } from '../../resolvers/method-name-resolver.js'
+import { ParameterMethodNameResolver } from '../../resolvers/parameter.js'
+import { PropertiesMethodNameResolver } from '../../resolvers/properties.js'
+import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
+
+/** What a resolver's answer comes to for one HTTP method. With neither `action` nor `allow`, no action takes the request. */
+export interface Selection {
+  /** What the resolver named, declared or not. */
+  readonly name?: string
+  readonly action?: MappedAction
+  /** The methods that the address takes, if the request's is not one of them. */
+  readonly allow?: readonly string[]
+}
+
+/** Looks a resolver's answer up among the declared actions. Nothing else turns a request's text into a method. */
+export function select(mapped: MappedController, resolution: Resolution, method: string): Selection {
+  const name = typeof resolution === 'object' ? resolution?.name : resolution
+  const named = typeof resolution === 'object' ? resolution?.allow : undefined
+  const isNamed = named !== undefined && (named.includes(method) || (method === 'HEAD' && named.includes('GET')))
+  if (named && !isNamed) return { name, allow: named.includes('GET') ? [...new Set([...named, 'HEAD'])] : named }
+  const endpoint = mapped.blueprint.resolver ? mapped.endpoints.get(name ?? '') : mapped.endpoints.get('handleRequest')
+  if (!endpoint) return { name, action: mapped.fallback?.actionFor(method) }
+  const action = endpoint.actionFor(method, isNamed)
+  return action ? { name, action } : { name, allow: named?.filter((one) => one !== method) ?? endpoint.methods() }
+}
+
+/** Only a form holds parameters, so any other body can stay whole for the next middleware until an action takes it. */
+export function needsBody(resolver: MethodNameResolver, ctx: Context): boolean {
+  if (resolver.resolve !== ParameterMethodNameResolver.prototype.resolve) return true
+  return ['application/x-www-form-urlencoded', 'multipart/form-data'].includes(essenceOf(ctx.get('Content-Type')))
+}
+
+/** A mapping may share its methods out among actions that have limits of their own, so each method is tried. */
+export function allowedAt(
+  mapped: MappedController,
+  request: ActionRequest,
+  allow: readonly string[],
+): readonly string[] {
+  const { resolver } = mapped.blueprint
+  if (resolver?.resolve !== PropertiesMethodNameResolver.prototype.resolve) return allow
+  const byPath = resolver as PropertiesMethodNameResolver
+  return ALL_METHODS.filter((method) => select(mapped, byPath.resolveAs(method, request), method).action)
+}

@@ -1,0 +1,30 @@
+import { RequestError } from '../../errors.js'
+import { charsetOf, EncodingError } from '../../text/charset.js'
+import { quote } from '../../text/wording.js'
+
+/** The refusal of a body that does not follow its own format. */
+export function malformed(message: string, cause?: unknown): RequestError {
+  return new RequestError(message, { code: 'malformedBody', cause })
+}
+
+/** The refusal of a kind of body that cannot be read at all. */
+export function unsupported(message: string): RequestError {
+  return new RequestError(message, { status: 415, code: 'unsupportedMediaType' })
+}
+
+/** The charset that a client named. */
+export function knownCharset(label: string): string {
+  const charset = charsetOf(label)
+  if (charset === undefined) throw unsupported(`The charset ${quote(label)} is not known.`)
+  return charset
+}
+
+/** Runs a decoding, and refuses the request if the bytes of `subject` are not valid. */
+export function decoding(subject: string, decode: () => string): string {
+  try {
+    return decode()
+  } catch (cause) {
+    if (!(cause instanceof EncodingError)) throw cause
+    throw new RequestError(`${subject} cannot be read: ${cause.message}`, { code: 'invalidEncoding', cause })
+  }
+}

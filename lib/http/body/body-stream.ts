@@ -1,0 +1,113 @@
+import type { IncomingMessage } from 'node:http'
+import type { Readable, Transform } from 'node:stream'
+import { createBrotliDecompress, createUnzip } from 'node:zlib'
+import type { Awaitable } from '../../awaitable.js'
+import { RequestError } from '../../errors.js'
+import { quote } from '../../text/wording.js'
+import { malformed, unsupported } from './body-errors.js'
+import { limitExceeded, type Limits } from '../limits.js'
+
+/** Where a body's bytes go. Any of these may throw, which refuses the request. */
+export interface BodySink {
+  /** Returns `false` to pause the body until `resume` is called. */
+  write(chunk: Buffer, resume: () => void): boolean
+  end(): void
+  fail(error: unknown): void
+}
+
+/**
+ * Feeds a request's body to `sink`, decompressed, and tells it exactly one outcome: the end, or a failure if the
+ * client goes away, stalls, or sends corrupt data. Returns a function that abandons the body.
+ */
+export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): () => void {
+  const inflater = inflaterFor(req)
+  const source: Readable = inflater ?? req
+  let isOver = false
+  let timer: NodeJS.Timeout | undefined
+
+  const stop = (): void => {
+    isOver = true
+    clearTimeout(timer)
+    if (inflater) req.unpipe(inflater)
+    inflater?.destroy()
+    // What is left is read and dropped, so that the client gets to see the refusal.
+    if (!req.readableEnded) req.resume()
+  }
+  const fail = (error: unknown): void => {
+    if (isOver) return
+    stop()
+    sink.fail(error)
+  }
+  const resume = (): void => void source.resume()
+  const onClose = (): void => {
+    if (!req.readableEnded) fail(new RequestError('The client went away before the body ended.', { code: 'aborted' }))
+  }
+
+  source.on('data', (chunk: Buffer) => {
+    if (isOver) return
+    timer?.refresh()
+    try {
+      if (!sink.write(chunk, resume) && !isOver) source.pause()
+    } catch (error) {
+      fail(error)
+    }
+  })
+  source.on('end', () => {
+    if (isOver) return
+    stop()
+    sink.end()
+  })
+  // A parser in front that refuses a body leaves it paused, and a listener alone does not undo that.
+  resume()
+  req.on('close', onClose)
+  if (inflater)
+    req
+      .pipe(inflater)
+      .on('error', (cause) => fail(malformed(`The compressed body is corrupt: ${cause.message}.`, cause)))
+  if (req.destroyed) onClose()
+  else if (!req.complete && Number.isFinite(limits.bodySeconds)) {
+    timer = setTimeout(
+      () => fail(limitExceeded('The wait for the body', 'bodySeconds', limits)),
+      limits.bodySeconds * 1000,
+    )
+  }
+  return stop
+}
+
+/** Gives `read` a whole body, of at most `bodySize` after decompression. */
+export function readBytes<T>(req: IncomingMessage, limits: Limits, read: (bytes: Buffer) => T): Awaitable<T> {
+  const { headers } = req
+  const length = headers['content-encoding'] === undefined ? Number(headers['content-length']) : NaN
+  if (length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
+  // A small body comes with its headers, and is in the stream's buffer by now. It needs no listeners and no timer.
+  const isBuffered = length > 0 && req.readableLength === length && req.readableFlowing === null && !req.destroyed
+  if (!isBuffered) return collectBytes(req, limits).then(read)
+  const bytes = req.read() as Buffer
+  req.resume()
+  return read(bytes)
+}
+
+function collectBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = []
+    let size = 0
+    feedBody(req, limits, {
+      write(chunk) {
+        size += chunk.length
+        if (size > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
+        chunks.push(chunk)
+        return true
+      },
+      end: () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks, size)),
+      fail: reject,
+    })
+  })
+}
+
+function inflaterFor(req: IncomingMessage): Transform | undefined {
+  const encoding = req.headers['content-encoding']?.trim().toLowerCase()
+  if (!encoding || encoding === 'identity') return undefined
+  if (encoding === 'gzip' || encoding === 'x-gzip' || encoding === 'deflate') return createUnzip()
+  if (encoding === 'br') return createBrotliDecompress()
+  throw unsupported(`The Content-Encoding ${quote(encoding)} is not supported. Use gzip, deflate or br.`)
+}

@@ -1,0 +1,72 @@
+import { randomUUID } from 'node:crypto'
+import { LongNumber } from '../../binding/submission.js'
+import { malformed } from './body-errors.js'
+import { limitExceeded, type Limits } from '../limits.js'
+
+const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`
+const NUMBER = String.raw`-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?`
+const STRING_OR_NUMBER = new RegExp(`${STRING}|${NUMBER}`, 'g')
+const TOKEN = new RegExp(String.raw`[ \t\r\n]*(${STRING}|${NUMBER}|true|false|null|[[\]{},:])?`, 'y')
+
+/** Fifteen digits always survive a double, unless the exponent is out of its range. */
+const LONG_NUMBER = /\d(?:[\d.]{15}|[eE][+-]?\d{3})/
+
+/** A JSON body, as `JSON.parse` gives it and with its long numbers kept whole for the binder. */
+export interface JsonBody {
+  readonly data: unknown
+  readonly exact: unknown
+  readonly values: number
+}
+
+/** Parses JSON within the limits. An error says where, and quotes nothing: the body may hold a secret. */
+export function parseJson(text: string, limits: Limits): JsonBody {
+  let data: unknown
+  try {
+    data = JSON.parse(text)
+  } catch (error) {
+    const before = text.slice(0, faultIn(text, (error as Error).message)).split('\n')
+    throw malformed(`The JSON is malformed at line ${before.length}, column ${before.at(-1)!.length + 1}.`)
+  }
+  const values = countValues(data, limits, 0)
+  return { data, exact: LONG_NUMBER.test(text) ? parseExactly(text) : data, values }
+}
+
+/** Counts the values in parsed data, and refuses it if it is too deep or they are too many. */
+export function countValues(data: unknown, limits: Limits, depth: number): number {
+  if (typeof data !== 'object' || data === null) return 1
+  if (depth >= limits.depth) throw limitExceeded("The body's nesting", 'depth', limits)
+  let count = 0
+  if (Array.isArray(data)) for (const value of data) count += countValues(value, limits, depth + 1)
+  else
+    for (const key of Object.keys(data)) count += countValues((data as Record<string, unknown>)[key], limits, depth + 1)
+  if (count > limits.parameters) throw limitExceeded('The number of values', 'parameters', limits)
+  return count || 1
+}
+
+function parseExactly(text: string): unknown {
+  const mark = randomUUID()
+  const marked = text.replace(STRING_OR_NUMBER, (token) =>
+    token[0] !== '"' && LONG_NUMBER.test(token) && !isExact(token) ? `"${mark}${token}"` : token,
+  )
+  return JSON.parse(marked, (_, value: unknown) =>
+    typeof value === 'string' && value.startsWith(mark) ? new LongNumber(value.slice(mark.length)) : value,
+  )
+}
+
+function isExact(numeral: string): boolean {
+  const value = Number(numeral)
+  return String(value) === numeral && Math.abs(value) <= Number.MAX_SAFE_INTEGER
+}
+
+/** V8 gives a position for every fault but a missing value, which is found here. */
+function faultIn(text: string, message: string): number {
+  const position = /^[^"]* at position (\d+)/.exec(message)?.[1]
+  if (position !== undefined) return Number(position)
+  TOKEN.lastIndex = 0
+  for (let previous = ':'; ;) {
+    const token = TOKEN.exec(text)![1]
+    if (token === undefined) return TOKEN.lastIndex
+    if (':,['.includes(previous) && ':,]}'.includes(token) && previous + token !== '[]') return TOKEN.lastIndex - 1
+    previous = token
+  }
+}

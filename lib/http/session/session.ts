@@ -1,0 +1,80 @@
+import type { Context } from 'koa'
+import type { EditorTable } from '../../commands/editor-table.js'
+import { ConfigurationError } from '../../errors.js'
+import { checkOptions } from '../../text/wording.js'
+import { Cookie, type CookieOptions } from './cookies.js'
+import type { Records } from '../store/store.js'
+
+/** What the server keeps for one client. Changes are stored when the request ends, before the answer is sent. */
+export interface Session {
+  readonly id: string
+  /** `T` is your word for what was stored; it is not checked. */
+  get<T = unknown>(key: string): T | undefined
+  /** Takes JSON's types, dates, maps, sets, bigints, URLs, bytes and commands. */
+  set(key: string, value: unknown): void
+  delete(key: string): void
+  /** Moves the session to a new id and ends the old one. Call it at login. */
+  regenerate(): void
+  /** Ends the session, with its values and forms. */
+  invalidate(): void
+}
+
+/** The `sessions` option. `'host'` wraps the application's own `ctx.session`, as from koa-session. */
+export type SessionOptions =
+  | 'host'
+  | {
+      /** The cookie's name, or more of its attributes. */
+      cookie?: string | CookieOptions
+      /** How long a session lives unused. Default: 30 minutes. */
+      idleSeconds?: number
+      /** How long it lives at most. Default: 24 hours. */
+      maxSeconds?: number
+    }
+
+/** The `sessions` option, checked and with its defaults. */
+export interface SessionSettings {
+  readonly isHosted: boolean
+  readonly cookie: Cookie
+  readonly flashCookie: Cookie
+  readonly idleSeconds: number
+  readonly maxSeconds: number
+}
+
+/** What a request's session is made from. */
+export interface SessionSurroundings {
+  readonly ctx: Context
+  readonly records: Records
+  readonly settings: SessionSettings
+  readonly editors: EditorTable
+}
+
+/** A session with the id under which its forms and locks are kept. That id survives `regenerate`. */
+export interface OwnedSession extends Session {
+  readonly owner: string
+}
+
+/** One request's way to its session. */
+export interface SessionAccess {
+  open(create: boolean): Promise<OwnedSession | undefined>
+  /** Forgets what was read, so that the holder of a lock sees what the one before it stored. */
+  refresh(): Promise<void>
+  /** Stores the changes so far. */
+  commit(): Promise<void>
+  /** `commit`, and has a host store its session now too, so that the response holds every cookie. */
+  publish(): Promise<void>
+}
+
+/** Checks the `sessions` option and fills in its defaults. */
+export function sessionSettings(options: SessionOptions = {}): SessionSettings {
+  const own = options === 'host' ? {} : options
+  if (typeof own !== 'object') throw new ConfigurationError("The option sessions is an object, or 'host'.")
+  checkOptions('sessions', own, ['cookie', 'idleSeconds', 'maxSeconds'])
+  const { idleSeconds = 30 * 60, maxSeconds = Math.max(24 * 3600, idleSeconds) } = own
+  if (![idleSeconds, maxSeconds].every((seconds) => Number.isFinite(seconds) && seconds > 0)) {
+    throw new ConfigurationError('sessions: idleSeconds and maxSeconds must be numbers above 0.')
+  }
+  const attributes = typeof own.cookie === 'string' ? { name: own.cookie } : (own.cookie ?? {})
+  const cookie = new Cookie(attributes)
+  const flashCookie = new Cookie({ ...attributes, name: `${attributes.name ?? 'multiaction'}.flash` })
+  return { isHosted: options === 'host', cookie, flashCookie, idleSeconds, maxSeconds }
+}

@@ -1,0 +1,51 @@
+import { isUtf8 } from 'node:buffer'
+import { bufferOf, charsetOf, decodeDocument, documentCharset, EncodingError } from '../charset.js'
+import type { ErrorAt } from './properties-entry.js'
+
+/** The text of a properties file: in the charset that it marks or `encoding` names, else UTF-8, else windows-1252. */
+export function decodeProperties(bytes: Uint8Array, encoding: string | undefined, errorAt: ErrorAt): string {
+  const charset = documentCharset(bytes, encoding) ?? (isUtf8(bytes) ? 'utf-8' : westernCharset(bytes, errorAt))
+  try {
+    return decodeDocument(bytes, charset)
+  } catch (error) {
+    if (!(error instanceof EncodingError)) throw error
+    throw errorAt(charsetOf(charset) === 'utf-8' ? lineOf(bytes, isNotUtf8) : 1, `${error.message} ${REMEDY}`)
+  }
+}
+
+/** Any bytes can be read as windows-1252, so the signs of another charset are looked for first. */
+function westernCharset(bytes: Uint8Array, errorAt: ErrorAt): string {
+  const utf8Line = lineOf(bytes, (line) => UTF8_SEQUENCE.test(line.replace(WESTERN_WORD_END, ' ')))
+  if (utf8Line > 0) {
+    throw errorAt(
+      lineOf(bytes, isNotUtf8),
+      `This line is not valid UTF-8, but line ${utf8Line} has characters that are: ` +
+        `the file mixes two encodings, or is in one that cannot be recognised. ${REMEDY}`,
+    )
+  }
+  const foreignLine = lineOf(bytes, (line) => NOT_WESTERN.test(line))
+  if (foreignLine > 0) throw errorAt(foreignLine, `This line is neither UTF-8 nor windows-1252. ${REMEDY}`)
+  return 'windows-1252'
+}
+
+/** The number of the first line that passes `test`, or 0. Each character of a line stands for one byte. */
+function lineOf(bytes: Uint8Array, test: (line: string) => boolean): number {
+  const lines = bufferOf(bytes)
+    .toString('latin1')
+    .split(/\r\n?|\n/)
+  return lines.findIndex(test) + 1
+}
+
+function isNotUtf8(line: string): boolean {
+  return !isUtf8(Buffer.from(line, 'latin1'))
+}
+
+const REMEDY = 'Save the file as UTF-8 or, if it holds mappings, name its charset with the "encoding" option.'
+
+const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/
+
+/** A word's last letter and the punctuation after it can be valid UTF-8 by chance: `„Gruß“`, `« café »`. */
+const WESTERN_WORD_END = /[a-z](?:[\xc9\xdf]|[\xe0-\xef][\x85\x92-\x94\xa0\xbb])[\x85\x91-\x94\xa0\xab\xbb]/gi
+
+/** The five bytes to which windows-1252 gives no character. */
+const NOT_WESTERN = /[\x81\x8d\x8f\x90\x9d]/

@@ -1,0 +1,58 @@
+import type { Conversion } from '../../binding/conversion.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { commandData, plainData, put } from '../../commands/plain-data.js'
+import { eachField, planOf } from '../../commands/plan.js'
+import type { ActionRequest } from '../../http/action-request.js'
+import { Exchange } from '../../http/exchange.js'
+import type { Model } from '../view.js'
+
+type Data = Record<string, unknown>
+
+const hasOwnClasses = new WeakMap<object, boolean>()
+
+/**
+ * Gives `send` a model as plain data that binds back. A class of the application's has no notation but its editor's,
+ * and `initBinder` may change that; only then is there a binder to wait for.
+ */
+export function withData(model: Model, request: ActionRequest, send: (data: unknown) => void): void | Promise<void> {
+  if (!(request instanceof Exchange)) return send(plainData(model))
+  const { surroundings } = request
+  const toReprint: [command: object, data: Data][] = []
+  const printCommand = (command: object): unknown => {
+    const data = commandData(command, surroundings) as Data
+    if (usesOwnClasses(command.constructor)) toReprint.push([command, data])
+    return data
+  }
+  const data = plainData(model, { editors: surroundings.editors, context: surroundings.context, printCommand })
+  return toReprint.length === 0 ? send(data) : reprint(toReprint, request).then(() => send(data))
+}
+
+/** One binder serves all the commands of a class. */
+async function reprint(commands: readonly [object, Data][], exchange: Exchange): Promise<void> {
+  const { binder: bound, address } = exchange
+  const binders = new Map(bound && [[bound.target.constructor, bound]])
+  for (const [command, data] of commands) {
+    const binder = binders.get(command.constructor) ?? (await address.target?.binderFor(command, 'command'))
+    if (!binder) return
+    binders.set(command.constructor, binder)
+    binder.enter(exchange.surroundings)
+    reprintBelow(planOf(command.constructor).root, command, data, binder.conversion)
+  }
+}
+
+function reprintBelow(path: FieldPath, value: unknown, data: Data, conversion: Conversion): void {
+  for (const [child, entry] of path.entriesOf(value)) {
+    const key = String(child.key)
+    if (!Object.hasOwn(data, key) || data[key] === null) continue
+    if (child.field.kind === 'custom' && conversion.editorAt(child)) put(data, key, conversion.print(child, entry))
+    else if (typeof data[key] === 'object') reprintBelow(child, entry, data[key] as Data, conversion)
+  }
+}
+
+function usesOwnClasses(type: object): boolean {
+  if (!hasOwnClasses.has(type)) {
+    hasOwnClasses.set(type, false)
+    eachField(type, ({ kind }) => kind === 'custom' && hasOwnClasses.set(type, true))
+  }
+  return hasOwnClasses.get(type)!
+}

@@ -1,0 +1,177 @@
+import type { BindingResult } from '../../binding/binding-result.js'
+import { isSequence } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import type { Exchange } from '../../http/exchange.js'
+import type { Choices } from './choices.js'
+import { group, input, select, textarea } from './controls.js'
+import type { FieldIds } from './field-ids.js'
+import { errorsId, FormField } from './form-field.js'
+import { contentOf, element, escapeHtml, hiddenInput, html, type Attributes, type Html } from '../html.js'
+import { inputConstraints, type InputConstraints } from './input-constraints.js'
+import { splitArguments, unboxed } from '../templates/template-arguments.js'
+
+/** Everything about one field, for markup of one's own. */
+export interface BoundField {
+  readonly name: string
+  readonly id: string
+  readonly label: string
+  /** As typed if it was rejected, else printed by the field's editor. Empty for a secret. */
+  readonly value: string
+  /** The messages of its errors. */
+  readonly errors: readonly string[]
+  readonly constraints: InputConstraints
+}
+
+type WithAttributes = [attributes?: Attributes | null]
+type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
+
+/** What `form()` gives a template: labels, controls and errors for the fields of one command, by path. */
+export class Form {
+  readonly #result: BindingResult
+  readonly #ids: FieldIds
+  readonly #exchange: Exchange
+
+  /** @internal */
+  constructor(result: BindingResult, ids: FieldIds, exchange: Exchange) {
+    this.#result = result
+    this.#ids = ids
+    this.#exchange = exchange
+  }
+
+  get hasErrors(): boolean {
+    return this.#result.hasErrors
+  }
+
+  field(name: string): BoundField {
+    const field = this.#field(name)
+    const { path, label, errors } = field
+    const value = this.#result.textsAt(path).join(',')
+    const constraints = inputConstraints(this.#result, path, value)
+    return { name: path.name, id: field.id('field'), label, value, errors, constraints }
+  }
+
+  /** The hidden fields that the controller needs back: the form's id and a wizard's page. */
+  state(): Html {
+    const fields = { ...this.#result.state }
+    // Our pages are UTF-8, whatever the dispatcher expects of other forms.
+    if (this.#exchange.site.charset !== 'utf-8') fields['_charset_'] = 'UTF-8'
+    const inputs = Object.entries(fields).map(([name, value]) => hiddenInput(name, value))
+    return html(inputs.join(''))
+  }
+
+  /** Every error, linked to its field, in the order of the declarations. Nothing if there are none. */
+  summary(...rest: WithAttributes): Html {
+    const { globalErrors, fieldErrors, omittedErrors, root, isOnPage } = this.#result
+    const links = fieldErrors
+      .map(({ field, message }) => ({ path: root.require(field), message }))
+      .filter(({ path }) => isOnPage?.(path) ?? true)
+      .sort((a, b) => compareDeclared(a.path, b.path))
+      .map(({ path, message }) => element('a', { href: this.#linkTo(path) }, escapeHtml(message)))
+    const lines = [...globalErrors.map(({ message }) => escapeHtml(message)), ...links]
+    if (lines.length === 0) return ''
+    if (omittedErrors > 0) lines.push(this.#message('moreErrors', omittedErrors))
+    const title = links.length === 0 ? '' : element('p', {}, this.#message('errorSummary'))
+    const list = element('ul', {}, lines.map((line) => element('li', {}, line)).join(''))
+    return html(element('div', { class: 'error-summary', role: 'alert', ...attributesIn(rest) }, title + list))
+  }
+
+  /** The text is the field's label from the messages, unless one is given. */
+  label(name: string, ...rest: [text?: string | Html | Attributes | null, attributes?: Attributes | null]): Html {
+    const field = this.#field(name)
+    const { text, ...given } = attributesIn(rest, typeof unboxed(rest[0]) === 'object' ? undefined : 'text')
+    return html(element('label', { for: field.id('label'), ...given }, contentOf(text ?? field.label)))
+  }
+
+  /** The messages of a field. Nothing if it has none. */
+  errors(name: string, ...rest: WithAttributes): Html {
+    const field = this.#field(name)
+    const messages = field.errors.map(escapeHtml)
+    if (messages.length === 0) return ''
+    const own = { id: errorsId(field.id('errors')), class: 'field-errors' }
+    return html(element('span', { ...own, ...attributesIn(rest) }, messages.join('<br>')))
+  }
+
+  /** The input that suits the field's type, with its constraints. */
+  input(name: string, ...rest: WithAttributes): Html {
+    return html(input(this.#field(name), attributesIn(rest)))
+  }
+
+  password(name: string, ...rest: WithAttributes): Html {
+    return this.input(name, { ...attributesIn(rest), type: 'password' })
+  }
+
+  file(name: string, ...rest: WithAttributes): Html {
+    return this.input(name, { ...attributesIn(rest), type: 'file' })
+  }
+
+  /** One input, or for a list one for each value. */
+  hidden(name: string, ...rest: WithAttributes): Html {
+    return this.input(name, { ...attributesIn(rest), type: 'hidden' })
+  }
+
+  /** A box for a boolean, or with a `value` for one member of a list. */
+  checkbox(name: string, ...rest: WithAttributes): Html {
+    return this.input(name, { ...attributesIn(rest), type: 'checkbox' })
+  }
+
+  textarea(name: string, ...rest: WithAttributes): Html {
+    return html(textarea(this.#field(name), attributesIn(rest)))
+  }
+
+  /** For a list it is a multiple select. Otherwise it starts with a blank option if no value is needed or chosen. */
+  select(name: string, ...rest: WithChoices): Html {
+    return html(select(this.#field(name), attributesIn(rest, 'choices')))
+  }
+
+  /** A fieldset with the field's label as its legend, and a box for each choice. The attributes go on each box. */
+  checkboxes(name: string, ...rest: WithChoices): Html {
+    return html(group(this.#field(name), 'checkbox', attributesIn(rest, 'choices')))
+  }
+
+  /** As `checkboxes`, for a single value. */
+  radios(name: string, ...rest: WithChoices): Html {
+    return html(group(this.#field(name), 'radio', attributesIn(rest, 'choices')))
+  }
+
+  #field(name: string): FormField {
+    const path = this.#result.root.require(String(name))
+    return new FormField(this.#result, path, this.#ids, this.#exchange.address.controls)
+  }
+
+  /** A value that was sent under the name of its list has no control of its own. */
+  #linkTo(path: FieldPath): string {
+    const list = path.parent!
+    const control = isSequence(list.field) && this.#result.owner.sentAt(list) ? list : path
+    return `#${this.#ids.of(control, 'link')}`
+  }
+
+  #message(code: string, ...args: unknown[]): string {
+    return escapeHtml(this.#exchange.site.messages.resolve(code, args, this.#exchange))
+  }
+}
+
+function compareDeclared(a: FieldPath, b: FieldPath): number {
+  const fork = a.steps.findIndex((step, index) => step.key !== b.steps[index]?.key)
+  const [left, right] = [a.steps[fork], b.steps[fork]]
+  if (!left || !right) return a.steps.length - b.steps.length
+  if (typeof left.key === 'number') return left.key - (right.key as number)
+  const names = Object.keys(left.parent!.field.command?.().fields ?? {})
+  if (names.length === 0) return left.name.localeCompare(right.name, 'en')
+  return names.indexOf(left.key) - names.indexOf(right.key as string)
+}
+
+/**
+ * A helper's arguments after the path, as one object: the first under the name `first`, then attributes, then keyword
+ * arguments. An `undefined`, which is what a macro passes for an argument that it was not given, changes nothing.
+ */
+function attributesIn(args: readonly unknown[], first?: string): Attributes {
+  const [positional, keywords] = splitArguments(args)
+  const entries: [string, unknown][] = first ? [[first, positional.shift()]] : []
+  for (const given of [...positional, keywords]) {
+    if (given != null && typeof unboxed(given) !== 'object') {
+      throw new TypeError("The attributes of a form helper are an object, as in { class: 'wide' }.")
+    }
+    entries.push(...(given instanceof Map ? given : Object.entries(given ?? {})))
+  }
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined))
+}

@@ -1,0 +1,153 @@
+import nunjucks from 'nunjucks'
+import { plainData } from '../../commands/plain-data.js'
+import { quote } from '../../text/wording.js'
+import { contentOf } from '../html.js'
+import { valuesOf } from '../model-and-view.js'
+import type { TemplateFolder } from './template-folder.js'
+import { HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
+import { adapt, Frame } from './template-runtime.js'
+import type { Model } from '../view.js'
+
+type AnyFunction = (this: unknown, ...args: unknown[]) => unknown
+
+/** The parts of nunjucks that its types leave out. */
+type Render = (context: Model, frame: unknown, done: (error: Error | null, text?: string) => void) => void
+
+/** A page that is being rendered. */
+interface Page {
+  helpers(): TemplateHelpers
+  fail(error: unknown): void
+  /** The names of the async filters that have yet to call back. */
+  readonly awaited: string[]
+}
+
+/**
+ * nunjucks, with autoescaping and our helpers. A macro sees no context, so the helpers are globals that look up the
+ * page under way. Rendering pauses only in async filters and extensions, whose callbacks take their page up again.
+ */
+export class TemplateEngine extends nunjucks.Environment {
+  #page: Page | undefined
+
+  constructor(folder: TemplateFolder) {
+    // `dev` keeps the cause and the stack of an error, for the log.
+    super(folder, { autoescape: true, dev: true })
+    folder.clear()
+    this.addFilter('dump', dump)
+    this.addFilter('replace', escapingInsert(super.getFilter('replace') as AnyFunction, 2))
+    this.addFilter('truncate', escapingInsert(super.getFilter('truncate') as AnyFunction, 3))
+    const { globals } = this as unknown as { globals: object }
+    for (const name of HELPER_NAMES) {
+      Object.defineProperty(globals, name, {
+        configurable: true,
+        get: () => this.#page?.helpers()[name],
+        set(value: unknown) {
+          Object.defineProperty(globals, name, { value, writable: true })
+        },
+      })
+    }
+  }
+
+  /** Renders a template. The helpers are made only if it uses one. */
+  page(name: string, model: Model, makeHelpers: () => TemplateHelpers): Promise<string> {
+    return new Promise((resolve, reject) => {
+      let helpers: TemplateHelpers | undefined
+      const page: Page = { helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
+      const template = this.getTemplate(name) as unknown as { render: Render }
+      // Given a frame, nunjucks calls back as soon as it is done.
+      this.#within(page, () =>
+        template.render(valuesOf(model), new Frame(), (error, text) => {
+          if (error) reject(error)
+          else if (page.awaited.length > 0) reject(notAwaited(name, page.awaited[0]!))
+          else resolve(text!)
+        }),
+      )
+    })
+  }
+
+  /** Compiles at once. nunjucks would report a syntax error in an include only after the page had been sent. */
+  override getTemplate(name: string, ...rest: unknown[]): nunjucks.Template {
+    const following = typeof rest[0] === 'function' ? rest : rest.slice(1)
+    const adapting = following.map((arg) =>
+      typeof arg === 'function' ? (error: unknown, template: unknown): unknown => arg(error, adapt(template)) : arg,
+    )
+    return adapt(super.getTemplate(name, true, ...(adapting as [])))
+  }
+
+  /** An async filter calls back, as nunjucks has it, or is an async function. */
+  override getFilter(name: string): AnyFunction {
+    const filter = super.getFilter(name) as AnyFunction
+    const page = this.#page
+    if (!page || !(this as unknown as { asyncFilters: string[] }).asyncFilters.includes(name)) return filter
+    const resuming = this.#resuming.bind(this, page)
+    return function (...args) {
+      const resume = resuming(args.pop() as AnyFunction)
+      const done: AnyFunction = (...outcome) => {
+        page.awaited.splice(page.awaited.indexOf(name), 1)
+        resume(...outcome)
+      }
+      page.awaited.push(name)
+      const promised = filter.call(this, ...args, done)
+      if (!(promised instanceof Promise)) return
+      // From a function that has no parameter left for the callback, `undefined` is the value.
+      const mayCallBack = filter.length === 0 || filter.length > args.length
+      promised.then((value) => (value === undefined && mayCallBack) || done(null, value), done)
+    }
+  }
+
+  /** The functions that an extension is given, its bodies and its callback, belong to the page at hand. */
+  override getExtension(name: string): nunjucks.Extension {
+    const extension = super.getExtension(name)
+    const page = this.#page
+    if (!page) return extension
+    const own = (arg: unknown): unknown => (typeof arg === 'function' ? this.#resuming(page, arg as AnyFunction) : arg)
+    const get = (_: object, key: string | symbol): unknown => {
+      const member: unknown = Reflect.get(extension, key)
+      return typeof member === 'function' ? (...args: unknown[]) => member.apply(extension, args.map(own)) : member
+    }
+    return new Proxy<nunjucks.Extension>(extension, { get })
+  }
+
+  /** After a pause nunjucks catches nothing, so an error in the rest of the template would end the process. */
+  #resuming(page: Page, callback: AnyFunction): AnyFunction {
+    return (...args) => {
+      if (this.#page === page) return callback(...args)
+      try {
+        return this.#within(page, () => callback(...args))
+      } catch (error) {
+        return page.fail(error)
+      }
+    }
+  }
+
+  #within(page: Page, work: () => unknown): unknown {
+    const outer = this.#page
+    this.#page = page
+    try {
+      return work()
+    } finally {
+      this.#page = outer
+    }
+  }
+}
+
+function notAwaited(template: string, filter: string): Error {
+  return new Error(
+    `${template}: nunjucks did not wait for the async filter ${quote(filter)}, so a part of the page is missing. ` +
+      'Keep it out of macros, and use asyncEach and ifAsync around an include that has it.',
+  )
+}
+
+/** These filters keep markup marked as safe, together with the argument that they put into it. That is escaped first. */
+function escapingInsert(filter: AnyFunction, position: number): AnyFunction {
+  return function (...args) {
+    const staysSafe = args[0] instanceof nunjucks.runtime.SafeString && !(args[1] instanceof RegExp)
+    if (staysSafe && args[position] != null) args[position] = contentOf(args[position])
+    return filter.apply(this, args)
+  }
+}
+
+/** JSON that cannot end a `<script>` or an attribute in single quotes, and that holds no secrets. */
+function dump(value: unknown, spaces?: number): string | undefined {
+  const json = JSON.stringify(plainData(value), null, spaces) as string | undefined
+  return json?.replace(/[<>&'\u2028\u2029]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`)
+}

@@ -1,0 +1,109 @@
+import { BindingResult, resultsIn } from '../../binding/binding-result.js'
+import { DataBinder } from '../../binding/data-binder.js'
+import { isCommand } from '../../commands/plan.js'
+import type { ActionRequest, UrlParameters } from '../../http/action-request.js'
+import { Exchange } from '../../http/exchange.js'
+import { quote, suggestion } from '../../text/wording.js'
+import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
+import { Form } from '../form-helpers/form.js'
+import { valuesOf } from '../model-and-view.js'
+import { splitArguments, unboxed } from './template-arguments.js'
+import { urlValues } from './url-values.js'
+import type { Model } from '../view.js'
+
+/** What every template has beside its model. */
+export interface TemplateHelpers {
+  /** The helpers for the command, or the binding result, that the model holds under `objectName`. */
+  form(this: void, objectName?: string): Form
+  /** A message in the request's locale. */
+  message(this: void, code: string, ...args: unknown[]): string
+  /** `request.url`. A template names another controller by the name of its class. */
+  url(this: void, action?: string, parameters?: UrlParameters, controller?: object | string): string
+  readonly flash: Readonly<Record<string, unknown>>
+  readonly locale: string
+}
+
+/** The names under which templates find the helpers. */
+export const HELPER_NAMES: readonly (keyof TemplateHelpers)[] = ['form', 'message', 'url', 'flash', 'locale']
+
+/** The helpers of the nunjucks templates, for a `View` that renders with another engine. Call it once for each page. */
+export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers {
+  const exchange = Exchange.of(request)
+  const claims: Claims = new Map()
+  return {
+    form(...args) {
+      const [[first], { objectName = first }] = splitArguments(args)
+      const name = nameIn(model, unboxed(objectName) ?? 'command')
+      return new Form(resultNamed(name, model, exchange), new FieldIds(name, claims), exchange)
+    },
+    message: (code, ...args) => exchange.site.messages.resolve(unboxed(code) as string, args.map(unboxed), exchange),
+    url(...args) {
+      const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
+      const values = { ...urlValues(parameters ?? {}, exchange), ...keywords }
+      return exchange.url(optional<string>(action), values, optional<object | string>(controller))
+    },
+    flash: exchange.flash,
+    get locale() {
+      return exchange.locale
+    },
+  }
+}
+
+/** The commands in a model that have no binding result beside them, by name. */
+export function bareCommandsIn(model: Model): [name: string, command: object][] {
+  if (Array.isArray(model)) return []
+  const values = valuesOf(model)
+  return Object.keys(values)
+    .filter((name) => isCommand(values[name]) && !boundResult(name, values))
+    .map((name) => [name, values[name] as object])
+}
+
+/** Makes a binder for each bare command before a view renders, since `initBinder` may be async. */
+export async function prepareForms(commands: readonly [string, object][], exchange: Exchange): Promise<void> {
+  const { binder, address } = exchange
+  const printers = (exchange.printers = new Map<string, DataBinder>())
+  for (const [name, command] of commands) {
+    const isBound = binder?.target === command && binder.objectName === name && !binder.result.hasErrors
+    const printer = isBound ? binder : await address.target?.binderFor(command, name)
+    if (printer) printers.set(name, printer)
+  }
+}
+
+/** An argument that a template may leave out, or give as `none`. */
+function optional<T>(argument: unknown): T | undefined {
+  return (unboxed(argument) ?? undefined) as T | undefined
+}
+
+/** `form(contact)` is taken for `form('contact')`. */
+function nameIn(model: Model, wanted: unknown): string {
+  const name = typeof wanted === 'string' ? wanted : Object.keys(model).find((key) => model[key] === wanted)
+  if (name !== undefined) return name
+  throw new TypeError("form() takes a name in the model, as in form('order'). Reach a row by its path: lines[0].sku.")
+}
+
+function resultNamed(name: string, model: Model, exchange: Exchange): BindingResult {
+  const bound = boundResult(name, model)
+  if (bound) return bound
+  const command = model[name]
+  if (isCommand(command)) {
+    const printer = exchange.printers?.get(name)
+    // A view may render a model of its own making; a getter may give a new command each time.
+    const isOwn = printer && (printer.target === command || !Object.hasOwn(model, name))
+    const binder = isOwn ? printer : new DataBinder(command, { objectName: name })
+    binder.enter(exchange.surroundings)
+    return binder.result
+  }
+  const names = Object.keys(model).filter((key) => isCommand(model[key]))
+  const remedy =
+    command == null && names.length > 0
+      ? suggestion(name, names)
+      : `Put an instance of a Command class there, as in { ${name}: new Contact(values) }.`
+  throw new TypeError(`form(): the model has no command named ${quote(name)}. ${remedy}`)
+}
+
+/** The result for a name: the one that `result.model` put there, or any other that the model holds for that command. */
+function boundResult(name: string, model: Model): BindingResult | undefined {
+  const value = model[`BindingResult.${name}`] ?? model[name]
+  if (value instanceof BindingResult) return value
+  return resultsIn(model).find((result) => (value === undefined ? result.objectName === name : result.target === value))
+}
