@@ -3,52 +3,14 @@ import { isSecret, isSequence, revealsSecret } from '../commands/field-definitio
 import type { FieldPath } from '../commands/field-path.js'
 import type { CommandPlan } from '../commands/plan.js'
 import { StatusError } from '../errors.js'
-import { textOf, type Conversion } from './conversion.js'
+import { textOf } from './conversion.js'
 import { errorFor } from './error-wording.js'
-import type { MessageCodesResolver } from './message-codes.js'
-
-/** An error on the command as a whole. */
-export interface ObjectError {
-  readonly code: string
-  /** The keys under which its message is looked up, the most specific first. */
-  readonly codes: readonly string[]
-  /** The arguments of its message. For the built-in errors of a field, the first is the field's label. */
-  readonly args: readonly unknown[]
-  /** The message, in the request's locale. */
-  readonly message: string
-}
-
-/** An error on one field. */
-export interface FieldError extends ObjectError {
-  readonly field: string
-  /** What was sent, if it could not be converted; otherwise the converted value. Never a secret. */
-  readonly rejectedValue: unknown
-}
+import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
 
 /** The arguments for the message of a code, and a message to use if the code has none. */
 interface RejectOptions {
   args?: readonly unknown[]
   message?: string
-}
-
-/** What a result shares with its binder, whose options can change after the result exists. */
-export interface ResultOwner {
-  readonly objectName: string
-  readonly messageCodesResolver: MessageCodesResolver | undefined
-  readonly conversion: Conversion
-  /** What the request sent for a place. */
-  sentAt(path: FieldPath): readonly unknown[] | undefined
-}
-
-/** An error before it is worded, in the form in which a stored form keeps it. */
-export interface Rejection {
-  readonly code: string
-  readonly path?: FieldPath
-  readonly rejectedValue?: unknown
-  /** Whether the arguments follow the field's label, as those of the built-in errors do. */
-  readonly isBuiltIn?: boolean
-  readonly args?: readonly unknown[]
-  readonly message?: string
 }
 
 /** The outcome of binding: the command, its errors, and what was typed into the fields that have one. */
@@ -165,7 +127,7 @@ export class BindingResult<T extends object = object> {
   }
 
   get #isFull(): boolean {
-    return this.rejections.length >= this.owner.conversion.surroundings.limits.errors
+    return this.rejections.length >= this.owner.conversion.config.limits.errors
   }
 
   /** The texts that a form shows at a place: one for each element of a list, else one. @internal */
@@ -233,18 +195,11 @@ export class BindingError extends StatusError {
   declare readonly result: BindingResult
 
   constructor(result: BindingResult) {
-    const { status, code, message } = refusalOf(result)
-    super(status, code, message)
+    const count = result.rejections.length + result.omittedErrors
+    super(422, 'invalidInput', `The request has ${count === 1 ? 'an invalid value' : `${count} invalid values`}.`)
     // Not enumerable: a logger that prints the error must not print the command, which may hold a secret.
     Object.defineProperty(this, 'result', { value: result, writable: true, configurable: true })
   }
-}
-
-/** What the `BindingError` for a result says. */
-export function refusalOf(result: BindingResult): Pick<StatusError, 'status' | 'code' | 'message' | 'expose'> {
-  const count = result.rejections.length + result.omittedErrors
-  const message = `The request has ${count === 1 ? 'an invalid value' : `${count} invalid values`}.`
-  return { status: 422, code: 'invalidInput', message, expose: true }
 }
 
 /** The binding results among the values of a model. */

@@ -55,7 +55,7 @@ export class Binding implements Sent, DataReceiver {
     private readonly sources: readonly Source[],
   ) {
     this.#conversion = result.owner.conversion
-    this.limits = this.#conversion.surroundings.limits
+    this.limits = this.#conversion.config.limits
     this.isForm = sources.every(isFormLike)
     this.#writer = new CommandWriter(result.target, {
       nestedPaths: rules.autoGrowNestedPaths,
@@ -110,7 +110,7 @@ export class Binding implements Sent, DataReceiver {
   #storeAtOnce(): boolean {
     const { rules, sources } = this
     const mindsNames =
-      rules.requiredFields.length > 0 || !rules.ignoreUnknownFields || this.#conversion.surroundings.onIgnored
+      rules.requiredFields.length > 0 || !rules.ignoreUnknownFields || this.#conversion.config.onIgnored
     const source = sources.length === 1 && !mindsNames ? sources[0] : undefined
     if (!source || 'xml' in source) return false
     return 'pairs' in source ? this.#storePairs(source.pairs) : this.#storeData(source.data, source.notation)
@@ -168,7 +168,7 @@ export class Binding implements Sent, DataReceiver {
     }
     const barred = filter?.barredAmong(byName, this.result.target) ?? []
     for (const name of barred) byName.delete(name)
-    if (unknown.length + barred.length > 0) this.#conversion.surroundings.onIgnored?.([...unknown, ...barred])
+    if (unknown.length + barred.length > 0) this.#conversion.config.onIgnored?.([...unknown, ...barred])
   }
 
   #dropMissing(): void {

@@ -5,11 +5,11 @@ import type { FieldPath } from '../commands/field-path.js'
 import { missingEditor } from '../commands/plan.js'
 import { isUpload } from '../commands/upload.js'
 import { isBlank } from './assignments.js'
-import { LongNumber, NO_SURROUNDINGS, type Notation, type Surroundings } from './submission.js'
+import { LongNumber, DEFAULT_BINDER_CONFIG, type Notation, type BinderConfig } from './submission.js'
 
 /** The editors that one binder uses, in their order of precedence, in both directions. */
 export class Conversion {
-  surroundings: Surroundings = NO_SURROUNDINGS
+  config: BinderConfig = DEFAULT_BINDER_CONFIG
   #own: EditorTable | undefined
 
   /** The editors that were registered on this binder alone. */
@@ -41,7 +41,7 @@ export class Conversion {
   print(path: FieldPath, value: unknown): string {
     if (value == null) return ''
     const converter = this.editorAt(path) ?? path.field.scalar?.plain
-    if (converter && fits(path.field, value)) return converter.print(value, this.surroundings.context)
+    if (converter && fits(path.field, value)) return converter.print(value, this.config.context)
     return typeof value === 'object' && !isUpload(value) ? '' : textOf(value)
   }
 
@@ -49,7 +49,7 @@ export class Conversion {
   example(path: FieldPath): string {
     const { field } = path
     const converter = this.editorAt(path) ?? field.scalar?.plain
-    const example = converter?.example?.(this.surroundings.context) ?? field.choices?.join(', ')
+    const example = converter?.example?.(this.config.context) ?? field.choices?.join(', ')
     return (
       example ??
       (field.kind === 'number' ? this.print(path, 1234.5) : field.kind === 'decimal' ? this.print(path, '1234.5') : '')
@@ -77,7 +77,7 @@ export class Conversion {
   }
 
   #read(field: FieldDefinition, converter: Converter | undefined, text: string): unknown {
-    const { context } = this.surroundings
+    const { context } = this.config
     // An editor for numbers may be put on a decimal's path.
     const isDecimal = field.kind === 'decimal'
     const value =
@@ -87,7 +87,7 @@ export class Conversion {
   }
 
   #declaredEditor(field: FieldDefinition): Converter | undefined {
-    return field.converter ?? this.surroundings.editors.forType(field)
+    return field.converter ?? this.config.editors.forType(field)
   }
 }
 

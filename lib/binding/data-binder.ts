@@ -9,7 +9,7 @@ import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
 import { FieldValidation, type Sent } from './field-validation.js'
 import type { MessageCodesResolver } from './message-codes.js'
-import { isSubmission, type Source, type Surroundings } from './submission.js'
+import { isSubmission, type Source, type BinderConfig } from './submission.js'
 import type { Validator } from './validator.js'
 
 /** Options of a `DataBinder`. All but the last two are also its properties, to be set later, as in `initBinder`. */
@@ -92,7 +92,7 @@ export class DataBinder<T extends object = object> {
     this.result = new BindingResult(target, this, plan)
     if (options.locale === undefined && options.timeZone === undefined) return
     this.#context = overriding(options)
-    this.enter(this.conversion.surroundings)
+    this.configure(this.conversion.config)
   }
 
   /** Uses `editor` for every field of a type, on this binder alone. */
@@ -113,7 +113,7 @@ export class DataBinder<T extends object = object> {
     checkList('allowedFields', this.allowedFields)
     checkList('disallowedFields', this.disallowedFields)
     checkList('requiredFields', this.requiredFields)
-    if (isSubmission(values)) this.enter(values.surroundings)
+    if (isSubmission(values)) this.configure(values.binderConfig)
     this.#binding = new Binding(this.result, this, sourcesOf(values))
     this.#binding.run()
     return this.result
@@ -141,9 +141,9 @@ export class DataBinder<T extends object = object> {
   }
 
   /** Gives the binder the application's editors, messages and limits. @internal */
-  enter(surroundings: Surroundings): void {
-    const context = this.#context?.(surroundings.context)
-    this.conversion.surroundings = context ? { ...surroundings, context } : surroundings
+  configure(config: BinderConfig): void {
+    const context = this.#context?.(config.context)
+    this.conversion.config = context ? { ...config, context } : config
   }
 
   /** @internal */

@@ -1,8 +1,8 @@
 import { isSequence, typeNamesOf } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { WORDING, type MessageSource, type Wording } from '../messages/message-source.js'
-import type { FieldError, ObjectError, Rejection, ResultOwner } from './binding-result.js'
 import { labelOf, messageCodes } from './message-codes.js'
+import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
 
 /** An error in words, with all that they depend on beyond its place and code. */
 interface Worded {
@@ -31,7 +31,7 @@ export function errorFor(rejection: Rejection, owner: ResultOwner): ObjectError 
 function word(rejection: Rejection, args: readonly unknown[], owner: ResultOwner): Worded {
   const { code, path, isBuiltIn, message: given } = rejection
   const { objectName, messageCodesResolver, conversion } = owner
-  const { messages, context } = conversion.surroundings
+  const { messages, context } = conversion.config
   const { locale, timeZone } = context
   const argument = args[1]
   const isRangeError = isBuiltIn && path && path.field.kind !== 'date' && (code === 'minimum' || code === 'maximum')

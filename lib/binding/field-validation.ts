@@ -52,7 +52,7 @@ export class FieldValidation {
     if (field.command) this.#checkObject(path, value as Record<string, unknown>)
     else if (field.item) this.#checkElements(path, value)
 
-    const violation = field.check?.(value as never, this.result.owner.conversion.surroundings.context)
+    const violation = field.check?.(value as never, this.result.owner.conversion.config.context)
     if (violation) {
       const { code, limit } = violation
       this.#reject(path, code, value, limit instanceof Date ? this.result.owner.conversion.print(path, limit) : limit)
@@ -65,7 +65,7 @@ export class FieldValidation {
     if (field.createDefault) return field.createDefault()
     if (field.isOptional) {
       // White space alone is no value, so it is not held against the constraints; but it may not break them either.
-      return value && field.check?.(value as never, this.result.owner.conversion.surroundings.context) ? '' : value
+      return value && field.check?.(value as never, this.result.owner.conversion.config.context) ? '' : value
     }
     if (field.kind === 'boolean' && this.sent.isForm) return false
     this.#reject(path, 'required', value ?? '')

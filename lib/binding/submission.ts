@@ -27,7 +27,7 @@ export interface BindingLimits {
 }
 
 /** What a binder takes from the application and the request around it. */
-export interface Surroundings {
+export interface BinderConfig {
   readonly editors: EditorTable
   readonly messages: MessageSource
   readonly limits: BindingLimits
@@ -36,8 +36,8 @@ export interface Surroundings {
   readonly onIgnored?: (names: readonly string[]) => void
 }
 
-/** The surroundings of a binder that is used without HTTP. */
-export const NO_SURROUNDINGS: Surroundings = {
+/** The configuration of a binder that is used without HTTP. */
+export const DEFAULT_BINDER_CONFIG: BinderConfig = {
   editors: new EditorTable(),
   messages: BUILT_IN_MESSAGES,
   limits: { nameLength: 1024, depth: 32, collectionSize: 256, objects: 10_000, errors: 100 },
@@ -50,7 +50,7 @@ export const SUBMISSION: unique symbol = Symbol('submission')
 /** A request, as the binder sees it. */
 export interface Submission {
   readonly [SUBMISSION]: true
-  readonly surroundings: Surroundings
+  readonly binderConfig: BinderConfig
   /** A name in a later source replaces the same name in an earlier one. */
   sources(): readonly Source[]
 }

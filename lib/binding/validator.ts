@@ -62,7 +62,7 @@ function standardRules(schema: StandardSchemaV1): Validator['validate'] {
 function schemaRules(schema: JsonSchema): Validator['validate'] {
   const validate = compile(schema)
   return (target, result) => {
-    const { editors, context } = result.owner.conversion.surroundings
+    const { editors, context } = result.owner.conversion.config
     const data = commandData(target, { editors, context, withSecrets: true })
     if (validate(withoutBlanks(result.root, data))) return
     const report = reporter(result)

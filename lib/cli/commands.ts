@@ -21,19 +21,19 @@ export async function perform(
   { command, operands, flags }: Omit<Invocation, 'module'>,
 ): Promise<Outcome> {
   const dispatcher = value as Dispatcher
-  const { site } = dispatcher
+  const { config } = dispatcher
   switch (command) {
     case 'routes':
-      return routes(site)
+      return routes(config)
     case 'explain':
-      return explain(site, operands[0]!, operands[1]!)
+      return explain(config, operands[0]!, operands[1]!)
     case 'check': {
       const findings = [
-        checkTemplates(site),
-        await checkViews(site),
-        checkMappings(site),
-        checkMessages(site),
-        await checkDates(site),
+        checkTemplates(config),
+        await checkViews(config),
+        checkMappings(config),
+        checkMessages(config),
+        await checkDates(config),
       ]
       return verdictOn(findings.flat(), flags.strict ?? false)
     }

@@ -5,38 +5,39 @@ import type { Mapping } from '../dispatch/routing/mappings.js'
 import { nearAddresses, reasonFor } from '../dispatch/not-found.js'
 import { linesOf, placeOfRoute } from '../dispatch/routing/route-table.js'
 import type { Selection } from '../dispatch/routing/selection.js'
-import type { DispatcherSite } from '../dispatch/site.js'
-import type { Address, Exchange } from '../http/exchange.js'
+import type { DispatcherConfig } from '../dispatch/config.js'
+import type { RequestLocation } from '../http/request/location.js'
+import type { DispatcherRequest } from '../http/request/request.js'
 import { mountedPath, spellingOf } from '../http/paths.js'
 import { roundTrip, targetOf, type RoundTrip } from '../testing/round-trip.js'
 import { table, type Outcome } from './outcome.js'
 import { viewOf } from './routes.js'
 
 /** The command `explain`. The dispatcher itself serves the request, up to the point where an interceptor would run. */
-export async function explain(site: DispatcherSite, method: string, url: string): Promise<Outcome> {
-  const { trip, selection, address, isPassedOn } = await rehearse(site, method, url)
+export async function explain(config: DispatcherConfig, method: string, url: string): Promise<Outcome> {
+  const { trip, selection, location, isPassedOn } = await dryRun(config, method, url)
   const path = spellingOf(targetOf(url).path.split('?', 1)[0]!).decoded
-  const mapping = site.mappings.at(path)
+  const mapping = config.mappings.at(path)
   const { name, action } = selection ?? {}
-  const miss = { mapping, name }
+  const noMatch = { mapping, name }
   const isMiss = isPassedOn || action?.name === 'handleNoSuchAction'
-  const refusal = action || isMiss ? null : refusalIn(trip)
+  const ownReason = action || isMiss ? null : reasonIn(trip)
   const data = {
     method,
     url,
     mapping: mapping ? { pattern: mapping.pattern, place: mapping.place ?? null } : null,
-    controller: mapping?.mapped.blueprint.name ?? null,
-    resolver: mapping && address ? resolverOf(mapping, address) : null,
-    variables: address?.variables ?? {},
+    controller: mapping?.mapped.definition.name ?? null,
+    resolver: mapping && location ? resolverOf(mapping, location) : null,
+    variables: location?.variables ?? {},
     action: action?.name ?? null,
     command: action?.command?.name ?? null,
     view: action ? viewOf(mapping!, action) : null,
     interceptors: action?.interceptors.map((one) => one.name || '(anonymous)') ?? [],
     status: action ? null : trip.status,
-    reason: isMiss ? reasonFor(path, miss) : refusal,
+    reason: isMiss ? reasonFor(path, noMatch) : ownReason,
     allow: trip.headers.allow?.split(', ') ?? null,
     location: trip.headers.location ?? null,
-    nearMisses: isMiss ? nearAddresses(site, path, miss) : [],
+    nearMisses: isMiss ? nearAddresses(config, path, noMatch) : [],
   }
   const at = (place: string | null): string => (place ? `  (${place})` : '')
   const { resolver, status } = data
@@ -60,20 +61,21 @@ export async function explain(site: DispatcherSite, method: string, url: string)
   return { isGood: data.reason === null, data, text }
 }
 
-async function rehearse(
-  site: DispatcherSite,
+async function dryRun(
+  config: DispatcherConfig,
   method: string,
   url: string,
-): Promise<{ trip: RoundTrip; selection?: Selection; address?: Address; isPassedOn: boolean }> {
-  const seen: { selection?: Selection; address?: Address; isPassedOn: boolean } = { isPassedOn: false }
-  // The same site, without the advice, whose handlers are the application's code too.
-  const stage: DispatcherSite = Object.assign(Object.create(site) as DispatcherSite, {
+): Promise<{ trip: RoundTrip; selection?: Selection; location?: RequestLocation; isPassedOn: boolean }> {
+  const seen: { selection?: Selection; location?: RequestLocation; isPassedOn: boolean } = { isPassedOn: false }
+  // The same config, without the advice, whose handlers are the application's code too.
+  const dryConfig: DispatcherConfig = Object.assign(Object.create(config) as DispatcherConfig, {
     advice: [],
-    recordsFor: site.recordsFor.bind(site),
-    rehearse: ({ address }: Exchange, selection: Selection) => void Object.assign(seen, { address, selection }),
+    recordsFor: config.recordsFor.bind(config),
+    dryRun: ({ location }: DispatcherRequest, selection: Selection) =>
+      void Object.assign(seen, { location, selection }),
   })
   const passOn = async (): Promise<void> => void (seen.isPassedOn = true)
-  const app = new Koa().use((ctx) => dispatch(stage, ctx, passOn, mountedPath(ctx)))
+  const app = new Koa().use((ctx) => dispatch(dryConfig, ctx, passOn, mountedPath(ctx)))
   app.silent = true
   const trip = await roundTrip(app, { method, url })
   return { trip, ...seen }
@@ -81,10 +83,10 @@ async function rehearse(
 
 function resolverOf(
   { mapped }: Mapping,
-  { path, extension }: Address,
+  { path, extension }: RequestLocation,
 ): { name: string; pattern: string | null; place: string | null } | null {
-  const { blueprint, routes = [] } = mapped
-  const { resolver } = blueprint
+  const { definition, routes = [] } = mapped
+  const { resolver } = definition
   if (!resolver) return null
   const name = resolver.constructor === Object ? "the application's own" : resolver.constructor.name
   const pattern = linesOf(routes).find(path, extension)?.pattern
@@ -93,10 +95,10 @@ function resolverOf(
 }
 
 /** Why the dispatcher answered by itself. The body is taken from the context, since HEAD is sent none. */
-function refusalIn({ status, headers, ctx, thrown }: RoundTrip): string {
+function reasonIn({ status, headers, ctx, thrown }: RoundTrip): string {
   if (thrown !== undefined) return `The resolver threw ${String(thrown as Error)}`
   if (status === 308) return `A path has one spelling, so this one is redirected to ${headers.location}`
-  if (status === 204) return `The dispatcher answers OPTIONS itself. This address takes ${headers.allow}.`
+  if (status === 204) return `The dispatcher answers OPTIONS itself. This location takes ${headers.allow}.`
   const body = typeof ctx?.body === 'string' ? ctx.body : ''
   if (body.startsWith('{')) return (JSON.parse(body) as { detail: string }).detail
   return ctx ? 'The dispatcher refuses the request.' : 'Node refuses the request before Koa sees it.'

@@ -18,7 +18,11 @@ export async function load(path: string): Promise<{ dispatcher: unknown; command
   // CommonJS that was compiled from a module has its default export one level down.
   const outer = exports.default as { __esModule?: boolean; default?: unknown } | undefined
   const dispatcher: unknown = await (outer?.__esModule ? outer.default : outer)
-  if (typeof dispatcher !== 'object' || dispatcher === null || !('site' in dispatcher && 'middleware' in dispatcher)) {
+  if (
+    typeof dispatcher !== 'object' ||
+    dispatcher === null ||
+    !('openapi' in dispatcher && 'middleware' in dispatcher)
+  ) {
     const message = `The default export of ${path} must be a Dispatcher, and is ${kindOf(dispatcher)}.`
     throw new UsageError(`${message} Write: export default dispatcher`)
   }

@@ -1,19 +1,19 @@
-import { OPTIONS } from '../controllers/blueprint.js'
+import { OPTIONS } from '../controllers/definition.js'
 import type { MappedAction } from '../dispatch/routing/mapped-controller.js'
 import type { Mapping } from '../dispatch/routing/mappings.js'
-import { routeTable, type Entry } from '../dispatch/routing/route-table.js'
-import type { DispatcherSite } from '../dispatch/site.js'
+import { routeTable, type RouteEntry } from '../dispatch/routing/route-table.js'
+import type { DispatcherConfig } from '../dispatch/config.js'
 import { addressOf } from '../resolvers/method-name-resolver.js'
 import { table, type Outcome } from './outcome.js'
 
 const HEADINGS = ['URL', 'METHODS', 'CONTROLLER', 'ACTION', 'COMMAND', 'VIEW', 'MAPPED AT', '']
 
 /** The command `routes`. */
-export function routes(site: DispatcherSite): Outcome {
-  const entries = routeTable(site)
-  const found = [...site.mappings.controllers.values()].flatMap((mapped) => {
+export function routes(config: DispatcherConfig): Outcome {
+  const entries = routeTable(config)
+  const found = [...config.mappings.controllers.values()].flatMap((mapped) => {
     const own = entries.filter(({ mapping }) => mapping.mapped === mapped)
-    const fallbacks = site.mappings.of(mapped).flatMap((mapping) => {
+    const fallbacks = config.mappings.of(mapped).flatMap((mapping) => {
       const methods = mapped.fallback?.methods() ?? []
       const action = methods[0] && mapped.fallback!.actionFor(methods[0])
       const note = 'for paths that name no action'
@@ -58,14 +58,19 @@ interface Row {
   note: string | null
 }
 
-function rowOf(url: string, entry: Pick<Entry, 'mapping' | 'action' | 'methods' | 'place'>, note: string | null): Row {
+function rowOf(
+  url: string,
+  entry: Pick<RouteEntry, 'mapping' | 'action' | 'methods' | 'place'>,
+  note: string | null,
+): Row {
   const { mapping, action, methods, place = null } = entry
-  const controller = mapping.mapped.blueprint.name
+  const controller = mapping.mapped.definition.name
   const command = action.command?.name ?? null
   return { url, methods, controller, action: action.name, command, view: viewOf(mapping, action), place, note }
 }
 
-function noteOn({ loss, isOpaque }: Entry): string | null {
-  if (loss) return loss.kind === 'shadowed' ? `shadowed by ${loss.by}` : "outside the controller's patterns"
-  return isOpaque ? "as the application's resolver decides" : null
+function noteOn({ unreachable, hasOwnResolver }: RouteEntry): string | null {
+  if (unreachable)
+    return unreachable.kind === 'shadowed' ? `shadowed by ${unreachable.by}` : "outside the controller's patterns"
+  return hasOwnResolver ? "as the application's resolver decides" : null
 }

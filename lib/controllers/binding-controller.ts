@@ -7,9 +7,9 @@ import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType, Draft } from '../commands/command.js'
 import { isCommand, planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
-import type { ActionRequest } from '../http/action-request.js'
-import { Exchange } from '../http/exchange.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS, type Blueprint, type ControllerOptions } from './blueprint.js'
+import type { ActionRequest } from '../http/request/action-request.js'
+import { DispatcherRequest } from '../http/request/request.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition, type ControllerOptions } from './definition.js'
 import { Controller, prepareBinder } from './controller.js'
 import { nameOf } from './declarations.js'
 import { KeptForm } from './forms/kept/kept-form.js'
@@ -90,11 +90,11 @@ export abstract class BindingController<T extends object> extends Controller {
   ): Awaitable<void> {}
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
-    const blueprint = super[BLUEPRINT]()
+  override [DEFINITION](): ControllerDefinition {
+    const definition = super[DEFINITION]()
     const { commandClass } = this[OPTIONS]
     if (commandClass) checkSupport(this, planOf(commandClass).type as object as CommandType)
-    return { ...blueprint, actions: blueprint.actions.map((action) => ({ ...action, command: commandClass })) }
+    return { ...definition, actions: definition.actions.map((action) => ({ ...action, command: commandClass })) }
   }
 }
 
@@ -136,12 +136,12 @@ export async function binderOf<T extends object>(
   request: ActionRequest,
   command: T,
 ): Promise<DataBinder<T>> {
-  const exchange = Exchange.of(request)
+  const { binderConfig, binders } = DispatcherRequest.of(request)
   const binder = (await controller.createBinder(request, command)) as DataBinder<T>
-  binder.enter(exchange.surroundings)
+  binder.configure(binderConfig)
   // An error handler may show this result in a view of its own, which must still name the form.
-  binder.result.state = KeptForm.at(exchange)?.hiddenFields
-  return (exchange.binder = binder)
+  binder.result.state = KeptForm.at(request)?.hiddenFields
+  return (binders.bound = binder)
 }
 
 /** Checks the fields' constraints, then runs the dispatcher's validators and the controller's. */
@@ -151,7 +151,10 @@ export function validate<T extends object>(
   binder: DataBinder<T>,
 ): Promise<unknown> {
   checkSupport(controller, binder.target.constructor as CommandType)
-  return binder.validate([...Exchange.of(request).site.validators, ...(controller[OPTIONS].validators ?? [])])
+  return binder.validate([
+    ...DispatcherRequest.of(request).config.validators,
+    ...(controller[OPTIONS].validators ?? []),
+  ])
 }
 
 /** A new instance of `commandClass`, which is what `hook` gives unless it is overridden. */

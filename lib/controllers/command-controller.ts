@@ -2,10 +2,11 @@ import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { Draft } from '../commands/command.js'
 import { ConfigurationError } from '../errors.js'
-import type { ActionRequest, ActionResponse } from '../http/action-request.js'
+import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
+import type { ActionResult } from './action-result.js'
 import { bindAndValidate, BindingController, checkedCommand, newCommand } from './binding-controller.js'
 import type { CommandControllerOptions } from './binding-controller.js'
-import { BLUEPRINT, type ActionResult, type Blueprint } from './blueprint.js'
+import { DEFINITION, type ControllerDefinition } from './definition.js'
 
 /** Binds every request onto a command and passes it to `handle`, with or without errors. */
 export abstract class CommandController<T extends object = object> extends BindingController<T> {
@@ -34,13 +35,13 @@ export abstract class CommandController<T extends object = object> extends Bindi
   }
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
-    const blueprint = super[BLUEPRINT]()
+  override [DEFINITION](): ControllerDefinition {
+    const definition = super[DEFINITION]()
     if (typeof this.handle !== 'function') {
-      throw new ConfigurationError(`${blueprint.name} does not define handle(request, response, command, result).`)
+      throw new ConfigurationError(`${definition.name} does not define handle(request, response, command, result).`)
     }
     // Stops the start, and not the first request, if there is no commandClass.
     if (this.getCommand === CommandController.prototype.getCommand) newCommand(this, 'getCommand')
-    return blueprint
+    return definition
   }
 }

@@ -1,13 +1,14 @@
 import type { Middleware } from 'koa'
-import { after, isPending, type Awaitable } from '../awaitable.js'
+import type { Awaitable } from '../awaitable.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { ConfigurationError } from '../errors.js'
-import type { ActionRequest, ActionResponse } from '../http/action-request.js'
-import { Exchange } from '../http/exchange.js'
+import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
+import { DispatcherRequest } from '../http/request/request.js'
 import { checkOptions } from '../text/wording.js'
+import type { ActionResult } from './action-result.js'
 import { httpMethods } from './action.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS } from './blueprint.js'
-import type { ActionResult, Blueprint, ControllerOptions } from './blueprint.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS } from './definition.js'
+import type { ControllerDefinition, ControllerOptions } from './definition.js'
 import { nameOf } from './declarations.js'
 import type { DispatcherOptions } from './dispatcher-options.js'
 import { ErrorHandlerTable } from './error-handlers.js'
@@ -59,28 +60,35 @@ export class Controller {
   }
 
   /** @internal */
-  [BLUEPRINT](): Blueprint {
+  [DEFINITION](): ControllerDefinition {
     const name = nameOf(this)
     if (this.handleRequest === Controller.prototype.handleRequest) {
       throw new ConfigurationError(`${name} does not define handleRequest(request, response).`)
     }
-    const run = (exchange: Exchange): unknown => this.handleRequest(exchange, exchange.ctx.response)
+    const run = (request: DispatcherRequest): unknown => this.handleRequest(request, request.ctx.response)
     const handlers = new ErrorHandlerTable(this)
     return { name, options: this[OPTIONS], actions: [{ name: 'handleRequest', run }], handlers, views: [] }
   }
 }
 
-/** Gives a new binder the request's surroundings, then the dispatcher's `initBinder`, then the controller's. */
+/** Gives a new binder the dispatcher's editors and limits, then runs the dispatcher's `initBinder` and the controller's. */
 export function prepareBinder(
   controller: Controller,
   request: ActionRequest,
   binder: DataBinder,
 ): Awaitable<DataBinder> {
-  const { site, surroundings } = Exchange.of(request)
-  binder.enter(surroundings)
-  const shared = site.initBinder?.(request, binder)
-  const own = isPending(shared)
-    ? after(shared, () => controller.initBinder(request, binder))
-    : controller.initBinder(request, binder)
-  return isPending(own) ? after(own, () => binder) : binder
+  const { config, binderConfig } = DispatcherRequest.of(request)
+  binder.configure(binderConfig)
+  const shared = config.initBinder?.(request, binder)
+  return after(
+    after(shared, () => controller.initBinder(request, binder)),
+    () => binder,
+  )
+}
+
+/** An override of `createBinder` may use what `super` returns without awaiting it, if no `initBinder` is async. */
+function after<T>(value: unknown, next: () => Awaitable<T>): Awaitable<T> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+    ? Promise.resolve(value).then(next)
+    : next()
 }

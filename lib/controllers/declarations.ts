@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
-import type { ActionResult } from './blueprint.js'
+import type { ActionResult } from './action-result.js'
 
 /** A method as a decorator sees it, in either of TypeScript's modes. */
 export interface MethodDecoratorOf<Arguments extends unknown[]> {

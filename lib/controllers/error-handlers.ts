@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors.js'
-import type { ActionRequest, ActionResponse } from '../http/action-request.js'
+import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
 import { Declarations, nameOf, type MethodDecoratorOf } from './declarations.js'
 
 /** `Error`, or a class that extends it. */
@@ -50,11 +50,6 @@ export class ErrorHandlerTable {
     return this.#byPrototype.size === 0
   }
 
-  /** Whether there is a handler for the errors of a class. */
-  takes(type: ErrorClass): boolean {
-    return !this.isEmpty && this.find(Object.create(type.prototype as object) as Error) !== undefined
-  }
-
   /** The handler for the error's own class, or else for its nearest ancestor. */
   find(error: Error): Handler | undefined {
     for (let link = Object.getPrototypeOf(error); link; link = Object.getPrototypeOf(link)) {
@@ -64,4 +59,28 @@ export class ErrorHandlerTable {
     // An error from another realm has another Error at its root.
     return this.#byPrototype.get(Error.prototype)?.handler
   }
+}
+
+/** For each request, the error that is on its way out. */
+const unhandledErrors = new WeakMap<ActionRequest, Error>()
+
+/** Notes that an error has been past the handlers, or must not reach them, so that no outer step offers it to them. */
+export function markUnhandled(request: ActionRequest, error: Error): Error {
+  unhandledErrors.set(request, error)
+  return error
+}
+
+/** The error that `markUnhandled` was last given for a request. */
+export function unhandledErrorOf(request: ActionRequest): Error | undefined {
+  return unhandledErrors.get(request)
+}
+
+/** The handler for an error in the first of `tables` that has one, unless it is too late to handle the error. */
+export function findHandler(
+  request: ActionRequest,
+  error: Error,
+  tables: readonly ErrorHandlerTable[],
+): Handler | undefined {
+  if (error === unhandledErrors.get(request) || request.ctx.res.headersSent) return undefined
+  return tables.map((table) => table.find(error)).find(Boolean)
 }

@@ -1,17 +1,18 @@
-import { after, isPending, type Awaitable } from '../awaitable.js'
-import type { BindingResult } from '../binding/binding-result.js'
-import { DataBinder } from '../binding/data-binder.js'
+import type { Awaitable } from '../awaitable.js'
+import { BindingError, type BindingResult } from '../binding/binding-result.js'
+import type { DataBinder } from '../binding/data-binder.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType } from '../commands/command.js'
 import { ConfigurationError, NoSuchActionError, SessionRequiredError } from '../errors.js'
-import type { ActionRequest, ActionResponse } from '../http/action-request.js'
-import { Exchange } from '../http/exchange.js'
-import type { Session } from '../http/session/session.js'
+import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
+import type { ActionDeclaration } from '../http/request/handler-method.js'
+import { DispatcherRequest } from '../http/request/request.js'
 import { InternalPathMethodNameResolver } from '../resolvers/internal-path.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
+import type { ActionResult } from './action-result.js'
 import { declaredActions, type ActionOptions } from './action.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS, Refusal } from './blueprint.js'
-import type { Action, ActionResult, Blueprint, ControllerOptions } from './blueprint.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS } from './definition.js'
+import type { Action, ControllerDefinition, ControllerOptions } from './definition.js'
 import { Controller } from './controller.js'
 import { nameOf } from './declarations.js'
 import { ErrorHandlerTable } from './error-handlers.js'
@@ -29,7 +30,6 @@ export interface MultiActionControllerOptions extends ControllerOptions {
 }
 
 type Methods = Record<string, (...args: unknown[]) => unknown>
-type Call = (request: Exchange, session?: Session) => unknown
 
 const HOOKS = [
   'initBinder',
@@ -74,7 +74,13 @@ export class MultiActionController extends Controller {
   /** The signature for an override, which need not be generic. */
   bind(request: ActionRequest, command: object): Promise<BindingResult>
   async bind(request: ActionRequest, command: object): Promise<BindingResult> {
-    return bindCommand(this, Exchange.of(request), command)
+    const { binders, config, handler } = DispatcherRequest.of(request)
+    const binder = await this.createBinder(request, command)
+    if (handler) applyFieldLists(binder, handler.action)
+    binders.bound = binder
+    binder.bind(request)
+    const { validators } = this[OPTIONS]
+    return binder.validate(validators ? [...config.validators, ...validators] : config.validators)
   }
 
   /** Called when the resolver names no declared action. If it does not answer, the next middleware may. */
@@ -85,7 +91,7 @@ export class MultiActionController extends Controller {
   ): Awaitable<ActionResult> {}
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
+  override [DEFINITION](): ControllerDefinition {
     const options = this[OPTIONS]
     const { delegate: owner = this, methodNameResolver: resolver = new InternalPathMethodNameResolver() } = options
     const name = nameOf(owner)
@@ -105,7 +111,7 @@ export class MultiActionController extends Controller {
     if (typeof resolver === 'function' && typeof resolver.prototype?.resolve === 'function') {
       throw new ConfigurationError(`${name}: methodNameResolver is a class. Write new ${resolver.name}(…).`)
     }
-    const run = (request: Exchange): unknown =>
+    const run = (request: DispatcherRequest): unknown =>
       this.handleNoSuchAction(request, request.ctx.response, new NoSuchActionError())
     return {
       name,
@@ -119,81 +125,48 @@ export class MultiActionController extends Controller {
   }
 }
 
-// oxlint-disable-next-line typescript/unbound-method -- it is only compared
-const OWN_BIND = MultiActionController.prototype.bind
-
-/** What `bind` does, without a promise unless a hook or a validator gives one. */
-function bindCommand(controller: MultiActionController, exchange: Exchange, command: object): Awaitable<BindingResult> {
-  const binder = controller.createBinder(exchange, command)
-  if (isPending(binder)) return after(binder, (settled) => bindWith(settled, controller, exchange, command))
-  return bindWith(binder, controller, exchange, command)
-}
-
-function bindWith(
-  binder: DataBinder,
-  controller: MultiActionController,
-  exchange: Exchange,
-  command: object,
-): Awaitable<BindingResult> {
-  const lists = exchange.address.target?.action
-  if (lists?.command && command instanceof lists.command) {
-    if (lists.allowedFields) binder.allowedFields = lists.allowedFields
-    if (lists.requiredFields) binder.requiredFields = [...new Set([...binder.requiredFields, ...lists.requiredFields])]
-  }
-  exchange.binder = binder
-  binder.bind(exchange)
-  const own = controller[OPTIONS].validators
-  const validators = own ? [...exchange.site.validators, ...own] : exchange.site.validators
-  if (validators.length > 0 || binder.constructor !== DataBinder) return binder.validate(validators)
-  binder.validateFields()
-  return binder.result
-}
-
+/** Prepares the method `key` of the controller, or of its delegate, to be called for a request. */
 function actionOf(controller: MultiActionController, owner: Methods, key: string, options: ActionOptions): Action {
-  const { name = key, session: needsSession, command: type, errors: takesErrors, lastModified, produces } = options
-  const call: Call = type
-    ? callWithCommand(controller, type, takesErrors, (...args) => owner[key]!(...args))
-    : (request, session) =>
-        session ? owner[key]!(request, request.ctx.response, session) : owner[key]!(request, request.ctx.response)
+  const { name = key, session: needsSession, lastModified, produces } = options
   // After a spread, V8 would give every action a shape of its own.
   return Object.assign({}, options, {
     name,
     needsSession,
     produces: produces === undefined ? undefined : [produces].flat(),
     lastModified: lastModified === undefined ? undefined : (request: ActionRequest) => owner[lastModified]!(request),
-    run: needsSession ? (request: Exchange) => callWithSession(request, call) : call,
+    run: (request: DispatcherRequest) => invokeAction(controller, owner, key, options, request),
   })
 }
 
-async function callWithSession(request: Exchange, call: Call): Promise<unknown> {
-  const session = await request.session({ create: false })
-  if (!session) throw new SessionRequiredError()
-  return call(request, session)
+/** Calls an action with what it declares: the session, then the bound and validated command, then its errors. */
+async function invokeAction(
+  controller: MultiActionController,
+  owner: Methods,
+  key: string,
+  options: ActionOptions,
+  request: DispatcherRequest,
+): Promise<unknown> {
+  const args: unknown[] = [request, request.ctx.response]
+  if (options.session) {
+    const session = await request.session({ create: false })
+    if (!session) throw new SessionRequiredError()
+    args.push(session)
+  }
+  if (options.command) {
+    const command = await controller.newCommandObject(request, options.command)
+    if (!(command instanceof options.command))
+      throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${options.command.name}.`)
+    const result = await controller.bind(request, command)
+    if (result.hasErrors && !options.errors) throw new BindingError(result)
+    args.push(result.target)
+    if (options.errors) args.push(result)
+  }
+  return await owner[key]!(...args)
 }
 
-function callWithCommand(
-  controller: MultiActionController,
-  type: CommandType,
-  takesErrors: boolean | undefined,
-  method: Methods[string],
-): Call {
-  function bind(request: Exchange, command: object): Awaitable<BindingResult> {
-    if (!(command instanceof type))
-      throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
-    return controller.bind === OWN_BIND ? bindCommand(controller, request, command) : controller.bind(request, command)
-  }
-
-  function callBound(request: Exchange, session: Session | undefined, result: BindingResult): unknown {
-    if (result.hasErrors && !takesErrors) return new Refusal(result)
-    const args: unknown[] = takesErrors ? [result.target, result] : [result.target]
-    if (session) args.unshift(session)
-    return method(request, request.ctx.response, ...args)
-  }
-
-  return (request, session) => {
-    const command = controller.newCommandObject(request, type)
-    const result = isPending(command) ? after(command, (settled) => bind(request, settled)) : bind(request, command)
-    if (isPending(result)) return after(result, (settled) => callBound(request, session, settled))
-    return callBound(request, session, result)
-  }
+/** An action's `allowedFields` and `requiredFields` hold for its own command, and not for others that it binds. */
+function applyFieldLists(binder: DataBinder, { command, allowedFields, requiredFields }: ActionDeclaration): void {
+  if (!command || !(binder.target instanceof command)) return
+  if (allowedFields) binder.allowedFields = allowedFields
+  if (requiredFields) binder.requiredFields = [...new Set([...binder.requiredFields, ...requiredFields])]
 }

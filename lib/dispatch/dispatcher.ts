@@ -8,39 +8,39 @@ import { dispatch } from './dispatch.js'
 import { nestedRouter } from './routing/nested-router.js'
 import { openApiOf, type OpenApiDocument, type OpenApiOptions } from './openapi/document.js'
 import { checkReach } from './routing/reach.js'
-import { DispatcherSite } from './site.js'
+import { DispatcherConfig } from './config.js'
 
 /** Sends each request to the controller whose pattern fits it best, and leaves the rest to the next middleware. */
 export class Dispatcher {
   /** @internal */
-  readonly site: DispatcherSite
+  readonly config: DispatcherConfig
 
   constructor(options: DispatcherOptions = {}) {
-    this.site = new DispatcherSite(options)
+    this.config = new DispatcherConfig(options)
   }
 
   /** Maps Ant patterns, relative to the mount, to a controller. A mistake in its declarations throws here. */
   map(patterns: string | readonly string[], controller: Controller): this {
     // oxlint-disable-next-line typescript/unbound-method -- it only marks a place on the stack
-    this.site.mappings.add([patterns].flat(), controller, callerOf(this.map))
+    this.config.mappings.add([patterns].flat(), controller, callerOf(this.map))
     return this
   }
 
   /** For `app.use()` and koa-mount. */
   middleware(): Middleware {
-    checkReach(this.site.mappings)
-    return (ctx, next) => dispatch(this.site, ctx, next, mountedPath(ctx))
+    checkReach(this.config.mappings)
+    return (ctx, next) => dispatch(this.config, ctx, next, mountedPath(ctx))
   }
 
   /** For nesting in a @koa/router: `host.use('/t/:tenant', dispatcher.router().routes())`. */
   router(): Router {
-    checkReach(this.site.mappings)
-    return nestedRouter(this.site)
+    checkReach(this.config.mappings)
+    return nestedRouter(this.config)
   }
 
   /** An OpenAPI 3.1 document of the declared actions and commands. `x-omissions` lists what it cannot express. */
   openapi(options: OpenApiOptions = {}): OpenApiDocument {
-    return openApiOf(this.site, options)
+    return openApiOf(this.config, options)
   }
 }
 

@@ -1,5 +1,5 @@
+import { nextTick } from 'node:process'
 import type { Context, Middleware } from 'koa'
-import { after, type Awaitable } from '../awaitable.js'
 import { ConfigurationError } from '../errors.js'
 import { ModelAndView } from '../views/model-and-view.js'
 import { Redirect } from '../views/redirect.js'
@@ -11,20 +11,22 @@ export function checkInterceptors(owner: string, interceptors: readonly Middlewa
 }
 
 /** Runs `work` inside the interceptors, as Koa runs middleware. */
-export function intercept(
-  ctx: Context,
-  interceptors: readonly Middleware[],
-  work: () => Awaitable<void>,
-  index = 0,
-): Awaitable<void> {
-  if (index === interceptors.length) return work()
-  let wasCalled = false
-  const returned: unknown = interceptors[index]!(ctx, async () => {
-    if (wasCalled) throw new Error('An interceptor called next() twice.')
-    wasCalled = true
-    await intercept(ctx, interceptors, work, index + 1)
+export function intercept(ctx: Context, interceptors: readonly Middleware[], work: () => Promise<void>): Promise<void> {
+  const [first] = interceptors
+  return first ? runInterceptor(ctx, first, () => intercept(ctx, interceptors.slice(1), work)) : work()
+}
+
+async function runInterceptor(ctx: Context, interceptor: Middleware, rest: () => Promise<void>): Promise<void> {
+  let state = 'waiting' as 'waiting' | 'running' | 'done'
+  const returned: unknown = await interceptor(ctx, async () => {
+    if (state !== 'waiting') throw new Error('An interceptor called next() twice.')
+    state = 'running'
+    await rest()
+    state = 'done'
   })
-  return wasCalled ? (returned as Awaitable<void>) : after(returned, refuseResult)
+  if (state === 'waiting') refuseResult(returned)
+  // The interceptor forgot to await next(). An action that waits for nothing still gets to finish before Koa responds.
+  if (state === 'running') await new Promise((resolve) => nextTick(resolve))
 }
 
 /** Koa drops what middleware returns, so a guard that answered as an action does would give a bare 404. */

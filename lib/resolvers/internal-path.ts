@@ -1,4 +1,4 @@
-import type { ActionRequest } from '../http/action-request.js'
+import type { ActionRequest } from '../http/request/action-request.js'
 import { AntPattern } from '../text/ant/ant-pattern.js'
 import { checkOptions } from '../text/wording.js'
 import { ListedResolver, type Route } from './method-name-resolver.js'

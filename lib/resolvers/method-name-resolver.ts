@@ -1,4 +1,4 @@
-import type { ActionRequest } from '../http/action-request.js'
+import type { ActionRequest } from '../http/request/action-request.js'
 
 /**
  * A resolver's answer: an action's name, or `undefined` for none. `variables` join the path variables. `allow` lists

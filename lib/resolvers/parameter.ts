@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors.js'
-import type { ActionRequest } from '../http/action-request.js'
-import { isPressed } from '../http/parameters.js'
+import type { ActionRequest } from '../http/request/action-request.js'
+import { isPressed } from '../http/request/parameters.js'
 import { checkLists, checkOptions, quote, suggestion } from '../text/wording.js'
 import { ListedResolver, type ResolverOwner, type Route } from './method-name-resolver.js'
 

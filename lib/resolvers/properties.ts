@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { ConfigurationError } from '../errors.js'
-import type { ActionRequest } from '../http/action-request.js'
-import { Exchange } from '../http/exchange.js'
+import type { ActionRequest } from '../http/request/action-request.js'
+import { DispatcherRequest } from '../http/request/request.js'
 import { readProperties } from '../text/properties/properties.js'
 import { checkOptions } from '../text/wording.js'
 import { watchFile } from './file-watch.js'
@@ -65,7 +65,7 @@ export class PropertiesMethodNameResolver extends ListedResolver {
 
   /** What the request's address gives for another HTTP method. @internal */
   resolveAs(method: string, request: ActionRequest): Resolution {
-    const extension = request instanceof Exchange ? request.address.extension : undefined
+    const extension = request instanceof DispatcherRequest ? request.location.extension : undefined
     return this.#map.resolve(method, request.path, extension)
   }
 

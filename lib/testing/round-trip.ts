@@ -3,6 +3,7 @@ import type { Socket } from 'node:net'
 import { Duplex } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import type Koa from 'koa'
+import { traceViews, type ViewTrace } from '../views/view-trace.js'
 
 /** A request, ready to be written. */
 export interface Outgoing {
@@ -21,6 +22,7 @@ export interface RoundTrip {
   readonly bytes: Buffer
   /** There is none if Node refused the request before Koa saw it. */
   readonly ctx: Koa.Context | undefined
+  readonly rendered: ViewTrace
   /** What was thrown on to Koa. */
   readonly thrown: unknown
 }
@@ -39,13 +41,15 @@ export function targetOf(url: string): { isSecure: boolean; host: string; path: 
 export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoing): Promise<RoundTrip> {
   const { isSecure, host, path } = targetOf(url)
   let ctx: Koa.Context | undefined
+  let rendered: ViewTrace = {}
   let thrown: unknown
   let handling: Promise<void> | undefined
 
-  // An heir of the application sees the context being made, and leaves the application itself as it is.
+  // An object that inherits from the application sees the context being made, and leaves the application itself as it is.
   const watched = Object.create(app) as Koa
   watched.createContext = (req, res) => {
     const made = (ctx = app.createContext(req, res)) as Koa.Context
+    rendered = traceViews(made)
     const onerror = made.onerror.bind(made)
     made.onerror = (error) => {
       thrown ??= error ?? undefined
@@ -68,7 +72,7 @@ export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoi
     })
     const bytes = await buffer(incoming)
     await handling
-    return { status: incoming.statusCode!, headers: incoming.headers, bytes, ctx, thrown }
+    return { status: incoming.statusCode!, headers: incoming.headers, bytes, ctx, rendered, thrown }
   } catch (error) {
     // An answer that was cut short says nothing of why. What the application threw does.
     await handling

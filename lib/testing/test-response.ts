@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { resultsIn } from '../binding/binding-result.js'
-import type { Exchange } from '../http/exchange.js'
+import { unhandledErrorOf } from '../controllers/error-handlers.js'
+import type { DispatcherRequest } from '../http/request/request.js'
 import { quote } from '../text/wording.js'
 import type { RoundTrip } from './round-trip.js'
 
@@ -29,10 +30,13 @@ export interface TestResponse {
 }
 
 /** Reads a finished request. */
-export function responseOf({ status, headers, bytes, ctx }: RoundTrip, emitted: Error | undefined): TestResponse {
-  const action = ctx?.state['action'] as { name?: string; request?: Exchange } | undefined
-  const { shown, binder, unhandled } = action?.request ?? {}
-  const model = (shown?.model ?? {}) as TestResponse['model']
+export function responseOf(
+  { status, headers, bytes, ctx, rendered }: RoundTrip,
+  emitted: Error | undefined,
+): TestResponse {
+  const action = ctx?.state['action'] as { name?: string; request?: DispatcherRequest } | undefined
+  const binder = action?.request?.binders.bound
+  const model = rendered.model ?? {}
   const inModel = resultsIn(model)
   const text = bytes.toString()
   const response = {
@@ -44,14 +48,14 @@ export function responseOf({ status, headers, bytes, ctx }: RoundTrip, emitted: 
       return parse(text, status)
     },
     action: action?.name,
-    view: shown?.view,
+    view: rendered.view,
     model,
     errors: (inModel.length > 0 || !binder ? inModel : [binder.result]).flatMap(({ globalErrors, fieldErrors }) => [
       ...globalErrors.map(({ code, message }) => ({ code, message })),
       ...fieldErrors.map(({ field, code, message }) => ({ field, code, message })),
     ]),
     redirect: status >= 300 && status < 400 ? headers.location : undefined,
-    error: unhandled ?? emitted,
+    error: (action?.request && unhandledErrorOf(action.request)) ?? emitted,
   }
   // Not enumerable, so that a test runner can print or copy the answer to any request.
   return Object.defineProperty(response, 'json', { enumerable: false })

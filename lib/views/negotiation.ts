@@ -1,7 +1,8 @@
 import { ConfigurationError, RequestError } from '../errors.js'
 import { acceptsAnything, essenceOf, preferredType } from '../http/accept.js'
-import type { ActionRequest } from '../http/action-request.js'
-import { Exchange, type Address } from '../http/exchange.js'
+import type { ActionRequest } from '../http/request/action-request.js'
+import type { RequestLocation } from '../http/request/location.js'
+import { DispatcherRequest } from '../http/request/request.js'
 import { varyBy } from '../http/response.js'
 import { checkOptions, quote, suggestion } from '../text/wording.js'
 import { JsonView, XmlView } from './data/data-views.js'
@@ -71,7 +72,7 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
       if (view) views.push(view)
     }
     views.push(...this.defaultViews)
-    const produces = request instanceof Exchange ? request.address.target?.produces : undefined
+    const produces = request instanceof DispatcherRequest ? request.handler?.action.produces : undefined
     if (produces) views = produces.flatMap((type) => views.filter((view) => essenceOf(view.contentType) === type))
     const offers = views.map((view) => view.contentType)
     return views[this.choose(request, offers, produces)]!
@@ -91,7 +92,9 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
   /** What a request asks for, written as an `Accept` header; `''` for a format that is not registered. @internal */
   wishOf(request: ActionRequest): string | undefined {
     const { ctx, path } = request
-    const format = this.#formatAt(request instanceof Exchange ? request.address : { path, query: ctx.querystring })
+    const format = this.#formatAt(
+      request instanceof DispatcherRequest ? request.location : { path, query: ctx.querystring },
+    )
     if (format) return this.#mediaTypes.get(format.toLowerCase()) ?? ''
     if (this.#options.ignoreAcceptHeader) return undefined
     varyBy(ctx, 'Accept')
@@ -115,14 +118,14 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     throw new ConfigurationError(`${quote(name)} is not a media type. ${suggestion(name, this.#mediaTypes.keys())}`)
   }
 
-  /** The format that an address names. A forward that names none keeps that of the address before it. */
-  #formatAt(address: Pick<Address, 'path' | 'query' | 'from'>): string | null {
-    for (let at: typeof address | undefined = address; at; at = at.from) {
+  /** The format that a URL names. A forward that names none keeps that of the URL before it. */
+  #formatAt(location: Pick<RequestLocation, 'path' | 'query' | 'forward'>): string | null {
+    for (let at: typeof location | undefined = location; at; at = at.forward?.from) {
       const extension = this.extensionOf(at.path)
       if (extension) return extension.slice(1)
     }
     const { favorParameter, parameterName = 'format' } = this.#options
-    return favorParameter ? new URLSearchParams(address.query).get(parameterName) : null
+    return favorParameter ? new URLSearchParams(location.query).get(parameterName) : null
   }
 }
 

@@ -1,8 +1,9 @@
 import { RequestError, StoreError } from '../errors.js'
-import type { Exchange } from '../http/exchange.js'
+import type { DispatcherRequest } from '../http/request/request.js'
 import { saveFlash } from '../http/session/flash.js'
-import { encodePath, encodeUrl, spellingOf } from '../http/paths.js'
+import { encodePath, encodeUrl, originalPath, spellingOf } from '../http/paths.js'
 import { checkOptions, quote } from '../text/wording.js'
+import type { Model } from './view.js'
 
 /** Options of `redirect`. */
 export interface RedirectOptions {
@@ -32,30 +33,46 @@ export function redirect(url: string | URL, options: RedirectOptions = {}): Redi
   return new Redirect(String(url), options)
 }
 
+/** As in Spring, `redirect:/path` is relative to the mount, and the simple values of its model join the query. */
+export function redirectForViewName(
+  name: string,
+  model: Model,
+  { prefix }: DispatcherRequest,
+  status: number | undefined,
+): Redirect {
+  const [target = '', ...fragment] = name.slice('redirect:'.length).split('#')
+  const query = new URLSearchParams()
+  for (const [key, value] of Object.entries(model)) {
+    for (const one of [value].flat())
+      if (['string', 'number', 'boolean', 'bigint'].includes(typeof one)) query.append(key, String(one))
+  }
+  const url =
+    (/^\/(?![/\\])/.test(target) ? prefix : '') +
+    target +
+    (query.size === 0 ? '' : `${target.includes('?') ? '&' : '?'}${query.toString()}`)
+  return redirect([url, ...fragment].join('#'), { status })
+}
+
 /** Writes a redirect to the response. */
-export async function sendRedirect(exchange: Exchange, { url, options }: Redirect): Promise<void> {
-  const { ctx, method } = exchange
+export async function sendRedirect(request: DispatcherRequest, { url, options }: Redirect): Promise<void> {
+  const { ctx, method } = request
   const isOwn = staysOn(`${ctx.protocol}://${ctx.host}`, url)
   if (!isOwn && (!options.external || /^(?:javascript|data|vbscript):/i.test(asBrowsersRead(url)))) {
     const message = `A redirect to ${quote(url)} would leave this origin, and is not allowed to.`
     throw new RequestError(message, { code: 'externalRedirect' })
   }
-  const location = encodeUrl(url) || exchange.prefix + encodePath(exchange.path)
-  if (options.flash && isOwn) await keepFlash(exchange, location, options.flash)
+  const location = encodeUrl(url) || request.prefix + encodePath(request.path)
+  if (options.flash && isOwn) await keepFlash(request, location, options.flash)
   ctx.status = options.status ?? (method === 'GET' || method === 'HEAD' ? 302 : 303)
   ctx.set('Location', location)
   ctx.type = 'text/plain'
   ctx.body = ''
 }
 
-async function keepFlash(
-  { ctx, sentPath, sessionSurroundings }: Exchange,
-  location: string,
-  flash: object,
-): Promise<void> {
-  const { pathname } = new URL(location, `http://own${sentPath}`)
+async function keepFlash({ ctx, sessionContext }: DispatcherRequest, location: string, flash: object): Promise<void> {
+  const { pathname } = new URL(location, `http://own${originalPath(ctx)}`)
   try {
-    await saveFlash(sessionSurroundings, spellingOf(pathname).decoded, flash)
+    await saveFlash(sessionContext, spellingOf(pathname).decoded, flash)
   } catch (error) {
     // The action's work is done, and a 503 would have the client do it again.
     if (!(error instanceof StoreError)) throw error

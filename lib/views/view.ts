@@ -1,4 +1,4 @@
-import type { ActionRequest, ActionResponse } from '../http/action-request.js'
+import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
 
 /** The values that a view shows, by name. */
 export type Model = Record<string, unknown>

@@ -10,7 +10,9 @@ import { codeBlocks } from '../support/markdown.js'
 import { tsc } from '../support/tsc.js'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
-const manual = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'))
+const manual = readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' }).filter((name) =>
+  name.endsWith('.md'),
+)
 const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((name) => `docs/${name}`)]
 
 // Within the project, so that the examples find the package by its name.

@@ -1,23 +1,25 @@
 import type { EditorTable } from '../../commands/editor-table.js'
 import { eachField } from '../../commands/plan.js'
-import type { DispatcherSite } from '../../dispatch/site.js'
+import type { DispatcherConfig } from '../../dispatch/config.js'
 import { usesWeekYear } from '../../text/dates/date-pattern.js'
 import { quote } from '../../text/wording.js'
 import { warning, type Finding } from './findings.js'
-import { withStandIn } from './stand-in.js'
+import { withSampleRequest } from './sample-request.js'
 
 /** The date patterns of fields, of the dispatcher's editors, and of those that `initBinder` gives an empty request. */
-export async function checkDates(site: DispatcherSite): Promise<Finding[]> {
+export async function checkDates(config: DispatcherConfig): Promise<Finding[]> {
   const inTable = (table: EditorTable, owner: string, place?: string): Finding[] =>
     table.converters.flatMap(({ datePattern }) => checkYear(datePattern, owner, place))
-  const findings = inTable(site.editors, 'An editor of the dispatcher')
-  for (const home of site.mappings.homes) {
-    const { controller, blueprint } = home.mapped
-    for (const command of new Set(blueprint.actions.flatMap((action) => action.command ?? []))) {
+  const findings = inTable(config.editors, 'An editor of the dispatcher')
+  for (const mapping of config.mappings.firstOfEach) {
+    const { controller, definition } = mapping.mapped
+    for (const command of new Set(definition.actions.flatMap((action) => action.command ?? []))) {
       eachField(command, ({ converter }, name) => findings.push(...checkYear(converter?.datePattern, name)))
       try {
-        const binder = await withStandIn(site, home, (request) => controller.createBinder(request, new command()))
-        findings.push(...inTable(binder.conversion.own, `An editor of ${blueprint.name}`, home.place))
+        const binder = await withSampleRequest(config, mapping, (request) =>
+          controller.createBinder(request, new command()),
+        )
+        findings.push(...inTable(binder.conversion.own, `An editor of ${definition.name}`, mapping.place))
       } catch {
         // An initBinder may well need a real request, such as one with a user. Its editors are then not known.
       }

@@ -1,5 +1,5 @@
 import { shortPlace } from '../../dispatch/routing/caller.js'
-import type { DispatcherSite } from '../../dispatch/site.js'
+import type { DispatcherConfig } from '../../dispatch/config.js'
 import { fallbackChain, type Message } from '../../messages/bundles.js'
 import { compileMessage, hasLoneQuote } from '../../text/message-format/message-format.js'
 import { splitChoice, splitMessage } from '../../text/message-format/message-syntax.js'
@@ -9,9 +9,9 @@ import { counted } from '../outcome.js'
 import { error, warning, type Finding } from './findings.js'
 
 /** Each message's format, and what each locale lacks. */
-export function checkMessages(site: DispatcherSite): Finding[] {
-  const messages = [...site.messages.bundles.values()].flatMap((bundle) => [...bundle.values()])
-  return [...messages.flatMap(checkFormat), ...checkLocales(site, new Set(messages.map(({ code }) => code)))]
+export function checkMessages(config: DispatcherConfig): Finding[] {
+  const messages = [...config.messages.bundles.values()].flatMap((bundle) => [...bundle.values()])
+  return [...messages.flatMap(checkFormat), ...checkLocales(config, new Set(messages.map(({ code }) => code)))]
 }
 
 function checkFormat({ code, text, place: written }: Message): Finding[] {
@@ -39,7 +39,7 @@ function datePatternsIn(text: string): string[] {
 }
 
 /** The base bundle is taken to be in the language of the default locale. Every other language needs its own texts. */
-function checkLocales({ locales, messages: { bundles } }: DispatcherSite, codes: ReadonlySet<string>): Finding[] {
+function checkLocales({ locales, messages: { bundles } }: DispatcherConfig, codes: ReadonlySet<string>): Finding[] {
   const languageOf = (locale: string): string => new Intl.Locale(locale).language
   return [...new Set([...locales, ...bundles.keys()])].filter(Boolean).flatMap((locale) => {
     const isDefault = languageOf(locale) === languageOf(locales[0]!)

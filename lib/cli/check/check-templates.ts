@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs'
 import { sep } from 'node:path'
 import nunjucks from 'nunjucks'
 import { shortPlace } from '../../dispatch/routing/caller.js'
-import type { DispatcherSite } from '../../dispatch/site.js'
+import type { DispatcherConfig } from '../../dispatch/config.js'
 import { quote } from '../../text/wording.js'
 import type { NunjucksViewResolver } from '../../views/templates/nunjucks-views.js'
 import { error, warning, type Finding } from './findings.js'
@@ -20,7 +20,7 @@ type Parse = (source: string, extensions: unknown, options: unknown) => Node
 const { parse } = (nunjucks as unknown as { parser: { parse: Parse } }).parser
 
 /** Compiles every template, and follows the names of other templates and of filters that stand in them. */
-export function checkTemplates({ views }: DispatcherSite): Finding[] {
+export function checkTemplates({ views }: DispatcherConfig): Finding[] {
   return views.templates.flatMap((resolver) => {
     const { folder, suffix } = resolver
     const names = readdirSync(folder.root, { recursive: true, encoding: 'utf8' }).map((name) =>

@@ -1,31 +1,31 @@
-import { OPTIONS } from '../../controllers/blueprint.js'
+import { OPTIONS } from '../../controllers/definition.js'
 import type { Controller } from '../../controllers/controller.js'
 import { SimpleFormController } from '../../controllers/forms/simple-form-controller.js'
 import { TwoPhaseFormController } from '../../controllers/forms/two-phase-form-controller.js'
 import { shortPlace } from '../../dispatch/routing/caller.js'
 import type { Mapping } from '../../dispatch/routing/mappings.js'
-import type { DispatcherSite } from '../../dispatch/site.js'
+import type { DispatcherConfig } from '../../dispatch/config.js'
 import { quote } from '../../text/wording.js'
 import { ContentNegotiatingViewResolver } from '../../views/negotiation.js'
 import type { ViewResolver } from '../../views/view.js'
 import { error, warning, type Finding } from './findings.js'
-import { withStandIn } from './stand-in.js'
+import { withSampleRequest } from './sample-request.js'
 
 /** The views that options name, and the forms that have nothing to show after their submit. */
-export async function checkViews(site: DispatcherSite): Promise<Finding[]> {
+export async function checkViews(config: DispatcherConfig): Promise<Finding[]> {
   const findings: Finding[] = []
-  for (const home of site.mappings.homes) {
-    const { controller, blueprint } = home.mapped
-    for (const view of viewsOf(site, home)) findings.push(...(await checkView(site, home, view)))
+  for (const mapping of config.mappings.firstOfEach) {
+    const { controller, definition } = mapping.mapped
+    for (const view of viewsOf(config, mapping)) findings.push(...(await checkView(config, mapping, view)))
     const hook = missingEnd(controller)
-    const message = `${blueprint.name} has no successView and no ${hook}() of its own, so a valid submit fails.`
-    if (hook) findings.push(warning('noSuccessView', home.place, message))
+    const message = `${definition.name} has no successView and no ${hook}() of its own, so a valid submit fails.`
+    if (hook) findings.push(warning('noSuccessView', mapping.place, message))
   }
   return findings
 }
 
-function viewsOf({ mappings }: DispatcherSite, { mapped }: Mapping): Set<string> {
-  const { controller, blueprint } = mapped
+function viewsOf({ mappings }: DispatcherConfig, { mapped }: Mapping): Set<string> {
+  const { controller, definition } = mapped
   const type = [SimpleFormController, TwoPhaseFormController].find((one) => controller instanceof one)
   const { formView } = controller[OPTIONS] as { formView?: string }
   const showsDefault = type && formView === undefined && Reflect.get(controller, 'showForm') === type.prototype.showForm
@@ -37,28 +37,28 @@ function viewsOf({ mappings }: DispatcherSite, { mapped }: Mapping): Set<string>
       .filter((action) => action.view === view)
     return users.length > 0 && users.every(({ produces }) => produces?.every((one) => /[/+](?:json|xml)$/.test(one)))
   }
-  return new Set([...blueprint.views.filter((view) => !isData(view)), ...defaults])
+  return new Set([...definition.views.filter((view) => !isData(view)), ...defaults])
 }
 
-async function checkView(site: DispatcherSite, home: Mapping, view: string): Promise<Finding[]> {
-  const { place } = home
-  const start = `${home.mapped.blueprint.name} shows the view ${quote(view)}, but`
+async function checkView(config: DispatcherConfig, mapping: Mapping, view: string): Promise<Finding[]> {
+  const { place } = mapping
+  const start = `${mapping.mapped.definition.name} shows the view ${quote(view)}, but`
   if (view.startsWith('redirect:')) return []
   if (view.startsWith('forward:')) {
     const path = view.slice('forward:'.length).split(/[?#]/, 1)[0]!
-    const isLost = /^\/[^%]*$/.test(path) && !site.mappings.at(path)
+    const isLost = /^\/[^%]*$/.test(path) && !config.mappings.at(path)
     return isLost ? [error('missingView', place, `${start} no pattern matches that path.`)] : []
   }
   // Without any of these, every model is sent as data, whatever its view is called.
-  const resolvers = site.views.resolvers.flatMap(byName)
+  const resolvers = config.views.resolvers.flatMap(byName)
   if (resolvers.length === 0) return []
   try {
     for (const resolver of resolvers)
-      if (await withStandIn(site, home, (request) => resolver.resolve(view, request))) return []
+      if (await withSampleRequest(config, mapping, (request) => resolver.resolve(view, request))) return []
   } catch (cause) {
     return [warning('notChecked', place, `${start} a view resolver could not be asked for it: ${String(cause)}`)]
   }
-  const files = site.views.templates.map((one) => `${one.templateOf(view)} in ${shortPlace(one.folder.root)}`)
+  const files = config.views.templates.map((one) => `${one.templateOf(view)} in ${shortPlace(one.folder.root)}`)
   const reason = files.length > 0 ? `there is no ${files.join(', nor ')}` : 'no resolver has it'
   return [error('missingView', place, `${start} ${reason}.`)]
 }

@@ -2,12 +2,13 @@ import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
 import { ConfigurationError } from '../../errors.js'
-import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
-import { Exchange } from '../../http/exchange.js'
+import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
+import type { ActionResult } from '../action-result.js'
 import { binderOf, BindingController, checkedCommand, newCommand } from '../binding-controller.js'
 import type { CommandControllerOptions } from '../binding-controller.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../blueprint.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
 import { nameOf } from '../declarations.js'
 import { KeptForm } from './kept/kept-form.js'
 import { noteArrival } from './kept/submit-once.js'
@@ -67,7 +68,7 @@ export abstract class FormController<T extends object> extends BindingController
   /** Shows a new form, as for a request that is no submit. */
   showNewForm(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   async showNewForm(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    KeptForm.leave(Exchange.of(request))
+    KeptForm.leave(request)
     const binder = await binderOf(this, request, await backingObject(this, request))
     const { result } = binder
     if (this[OPTIONS].bindOnNewForm) {
@@ -78,16 +79,19 @@ export abstract class FormController<T extends object> extends BindingController
   }
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
+  override [DEFINITION](): ControllerDefinition {
     // Stops the start, and not the first request, if there is no commandClass.
     if (this.formBackingObject === FormController.prototype.formBackingObject) newCommand(this, 'formBackingObject')
-    const blueprint = super[BLUEPRINT]()
-    return { ...blueprint, actions: blueprint.actions.map((action) => ({ ...action, beforeWaiting: noteArrival })) }
+    const definition = super[DEFINITION]()
+    return {
+      ...definition,
+      actions: definition.actions.map((action) => ({ ...action, beforeSessionLock: noteArrival })),
+    }
   }
 }
 
 /** How a form is shown. */
-export interface Showing {
+export interface FormPageOptions {
   /** Without one, the mapping's default view. */
   readonly view: string | undefined
   readonly isKept: boolean
@@ -109,10 +113,9 @@ export async function formPage<T extends object>(
   controller: FormController<T>,
   request: ActionRequest,
   result: BindingResult<T>,
-  { view, isKept, page, status, controlModel }: Showing,
+  { view, isKept, page, status, controlModel }: FormPageOptions,
 ): Promise<ModelAndView> {
-  const exchange = Exchange.of(request)
-  let form = isKept ? KeptForm.of(exchange) : undefined
+  let form = isKept ? KeptForm.of(request) : undefined
   // Shown without an error after its submit, a form has succeeded. Its id is spent, or a reload would submit it again.
   if (form?.ending === 'done' && !result.hasErrors) form = form.successor()
   result.state = form?.hiddenFields
@@ -124,7 +127,7 @@ export async function formPage<T extends object>(
     ...modelOf(referenceData ?? {}),
     ...modelOf(controlModel ?? {}),
   }
-  return new ModelAndView(view ?? exchange.address.target!.defaultView, model, { status })
+  return new ModelAndView(view ?? DispatcherRequest.of(request).handler!.defaultView, model, { status })
 }
 
 /** `successView`, with the command and its errors. */
@@ -142,7 +145,7 @@ export function successPage<T extends object>(
 }
 
 /** Tells the person at the form why their submit was not accepted. */
-export function addRefusal(request: ActionRequest, result: BindingResult): void {
-  const code = KeptForm.of(Exchange.of(request)).replaces?.refusal ?? 'formExpired'
+export function rejectInvalidSubmit(request: ActionRequest, result: BindingResult): void {
+  const code = KeptForm.of(request).replaces?.code ?? 'formExpired'
   result.reject(code)
 }

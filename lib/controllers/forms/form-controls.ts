@@ -1,10 +1,21 @@
-import type { Exchange } from '../../http/exchange.js'
-import { PairList, type Parameters } from '../../http/parameters.js'
+import type { ActionRequest } from '../../http/request/action-request.js'
+import { isPressed, PairList, type Parameters } from '../../http/request/parameters.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 
 /** The parameters that steer a form, such as `_form` and `_page`. A JSON body may hold them too; `false` is no press. */
-export function controlsOf({ parameters, body }: Exchange): Parameters {
+export function controlsOf({ parameters, body }: ActionRequest): Parameters {
   if (typeof body !== 'object' || body === null) return parameters
   const own = Object.entries(body).filter(([name, value]) => name[0] === '_' && value !== null && value !== false)
   const textOf = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
   return new PairList([...parameters, ...own.map(([name, value]) => [name, textOf(value)] as const)])
+}
+
+/** Whether a button such as `_cancel` was pressed. */
+export function isButtonPressed(request: ActionRequest, button: string): boolean {
+  return isPressed(controlsOf(request), button)
+}
+
+/** Keeps the parameters that steer a form from being bound. */
+export function reserveParameters(request: ActionRequest, names: readonly string[]): void {
+  DispatcherRequest.of(request).handler!.reservedParameters = names
 }

@@ -2,16 +2,15 @@ import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
 import { ConfigurationError } from '../../errors.js'
-import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
-import { Exchange } from '../../http/exchange.js'
-import { isPressed } from '../../http/parameters.js'
+import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { isAnswered } from '../../http/response.js'
+import type { ActionResult } from '../action-result.js'
 import { bindAndValidate, checkedCommand } from '../binding-controller.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../blueprint.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
 import { nameOf } from '../declarations.js'
-import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
+import { rejectInvalidSubmit, backingObject, FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
-import { controlsOf } from './form-controls.js'
+import { isButtonPressed, reserveParameters } from './form-controls.js'
 import { KeptForm } from './kept/kept-form.js'
 import { submitOnce } from './kept/submit-once.js'
 
@@ -47,21 +46,13 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    const exchange = Exchange.of(request)
     const { sessionForm, cancelParamKey = '_cancel' } = this[OPTIONS]
-    exchange.address.controls = [...(sessionForm ? ['_form'] : []), ...(canCancel(this) ? [cancelParamKey] : [])]
+    reserveParameters(request, [...(sessionForm ? ['_form'] : []), ...(canCancel(this) ? [cancelParamKey] : [])])
     if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
-
-    const submit = async (command: T): Promise<ActionResult> => {
-      const skipsValidation = await this.isCancelRequest(request)
-      const { result } = await bindAndValidate(this, request, command, { skipsValidation })
-      return this.processFormSubmission(request, response, result.target, result)
-    }
-    if (!sessionForm) return submit(await backingObject(this, request))
-    return submitOnce(this, exchange, {
-      submit: async (stored) =>
-        submit(checkedCommand(this, 'currentFormObject', await this.currentFormObject(request, stored))),
-      refuse: () => this.handleInvalidSubmit(request, response),
+    if (!sessionForm) return submitForm(this, request, response)
+    return submitOnce(this, request, {
+      submit: (stored) => submitForm(this, request, response, stored),
+      handleInvalidSubmit: () => this.handleInvalidSubmit(request, response),
     })
   }
 
@@ -83,7 +74,7 @@ export class SimpleFormController<T extends object = object> extends FormControl
     command: Draft<T>,
     result: BindingResult<T>,
   ): Promise<ActionResult> {
-    const form = KeptForm.at(Exchange.of(request))
+    const form = KeptForm.at(request)
     if (await this.isCancelRequest(request)) {
       if (form) form.ending = 'cancelled'
       return this.onCancel(request, response, command)
@@ -161,7 +152,7 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   /** Default: whether the form can be cancelled and the button `cancelParamKey` was pressed. */
   isCancelRequest(request: ActionRequest): Awaitable<boolean> {
-    return canCancel(this) && isPressed(controlsOf(Exchange.of(request)), this[OPTIONS].cancelParamKey ?? '_cancel')
+    return canCancel(this) && isButtonPressed(request, this[OPTIONS].cancelParamKey ?? '_cancel')
   }
 
   /** Default: `cancelView`, with an empty model. */
@@ -177,13 +168,28 @@ export class SimpleFormController<T extends object = object> extends FormControl
   }
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
+  override [DEFINITION](): ControllerDefinition {
     const { formView, successView, cancelView, cancelParamKey } = this[OPTIONS]
     if (cancelParamKey !== undefined && !canCancel(this)) {
       throw new ConfigurationError(`${nameOf(this)}: cancelParamKey needs a cancelView, or your own onCancel().`)
     }
-    return { ...super[BLUEPRINT](), views: [formView, successView, cancelView].filter((view) => view !== undefined) }
+    return { ...super[DEFINITION](), views: [formView, successView, cancelView].filter((view) => view !== undefined) }
   }
+}
+
+/** The workflow of a submit: get the command, bind and validate it, and let `processFormSubmission` decide what follows. */
+async function submitForm<T extends object>(
+  controller: SimpleFormController<T>,
+  request: ActionRequest,
+  response: ActionResponse,
+  stored?: T,
+): Promise<ActionResult> {
+  const command = stored
+    ? checkedCommand(controller, 'currentFormObject', await controller.currentFormObject(request, stored))
+    : await backingObject(controller, request)
+  const skipsValidation = await controller.isCancelRequest(request)
+  const { result } = await bindAndValidate(controller, request, command, { skipsValidation })
+  return controller.processFormSubmission(request, response, result.target, result)
 }
 
 function canCancel<T extends object>(controller: SimpleFormController<T>): boolean {
@@ -198,6 +204,6 @@ async function showAsTyped<T extends object>(
   const command = await backingObject(controller, request)
   const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
   if (await controller.isCancelRequest(request)) return controller.onCancel(request, response, result.target)
-  addRefusal(request, result)
+  rejectInvalidSubmit(request, result)
   return controller.showForm(request, response, result)
 }

@@ -2,15 +2,17 @@ import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
 import { SessionRequiredError } from '../../errors.js'
-import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
-import { Exchange } from '../../http/exchange.js'
+import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 import { encodePath } from '../../http/paths.js'
 import { isAnswered } from '../../http/response.js'
 import { redirect, type Redirect } from '../../views/redirect.js'
+import type { ActionResult } from '../action-result.js'
 import { bindAndValidate, binderOf } from '../binding-controller.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../blueprint.js'
-import { addRefusal, backingObject, FormController, formPage, successPage } from './form-controller.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
+import { rejectInvalidSubmit, backingObject, FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
+import { reserveParameters } from './form-controls.js'
 import { KeptForm } from './kept/kept-form.js'
 import { restoreErrors, storedErrors } from './kept/stored-errors.js'
 import { storedCommand, submitOnce } from './kept/submit-once.js'
@@ -46,25 +48,17 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    const exchange = Exchange.of(request)
     const { method, parameters } = request
-    const { sessionForm, renderParameters } = this[OPTIONS]
-    exchange.address.controls = ['_form']
+    reserveParameters(request, ['_form'])
     if (method === 'GET' || method === 'HEAD') {
       if (parameters.get('form-submit') !== 'true') return this.showNewForm(request, response)
       if (parameters.get('invalid-submit') === 'true') return this.renderInvalidSubmit(request, response)
-      return renderPhase(this, exchange)
+      return renderPhase(this, request)
     }
-    if (!(await this.isFormSubmission(request))) return toRenderPhase(exchange, {}, renderParameters)
-    return submitOnce(this, exchange, {
-      submit: async (stored, form) =>
-        actionPhase(this, exchange, form, sessionForm ? stored : await backingObject(this, request)),
-      refuse: async () => {
-        const answer = await this.handleInvalidSubmit(request, response)
-        if (answer != null || isAnswered(request.ctx)) return answer
-        const marks = { 'form-submit': 'true', 'invalid-submit': 'true', _form: KeptForm.of(exchange).id }
-        return toRenderPhase(exchange, marks, renderParameters)
-      },
+    if (!(await this.isFormSubmission(request))) return toRenderPhase(request, {}, this[OPTIONS].renderParameters)
+    return submitOnce(this, request, {
+      submit: (stored) => actionPhase(this, request, response, stored),
+      handleInvalidSubmit: () => invalidActionPhase(this, request, response),
     })
   }
 
@@ -132,29 +126,31 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
 
   /** The action phase of a form that has expired or ended. Default: keeps a new form, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return keepAsTyped(this, Exchange.of(request))
+    return keepAsTyped(this, request)
   }
 
   /** The render phase that follows `handleInvalidSubmit`. Default: as any other. */
   renderInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return renderPhase(this, Exchange.of(request))
+    return renderPhase(this, request)
   }
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
+  override [DEFINITION](): ControllerDefinition {
     const { formView, successView } = this[OPTIONS]
-    return { ...super[BLUEPRINT](), views: [formView, successView].filter((view) => view !== undefined) }
+    return { ...super[DEFINITION](), views: [formView, successView].filter((view) => view !== undefined) }
   }
 }
 
+/** The workflow of a POST: bind, validate, submit or change the form, store the outcome, and redirect to it. */
 async function actionPhase<T extends object>(
   controller: TwoPhaseFormController<T>,
-  request: Exchange,
-  form: KeptForm,
-  command: T,
+  request: ActionRequest,
+  response: ActionResponse,
+  stored: T,
 ): Promise<ActionResult> {
-  const { response } = request.ctx
-  const { renderParameters, redirectAction } = controller[OPTIONS]
+  const { sessionForm, renderParameters, redirectAction } = controller[OPTIONS]
+  const form = KeptForm.of(request)
+  const command = sessionForm ? stored : await backingObject(controller, request)
   const { result } = await bindAndValidate(controller, request, command)
   const isChange = !result.hasErrors && (await controller.isFormChangeRequest(request, result.target))
   let answer: ActionResult = undefined
@@ -172,9 +168,21 @@ async function actionPhase<T extends object>(
   return toRenderPhase(request, { 'form-submit': 'true', _form: form.id }, form.isShown ? renderParameters : [])
 }
 
+async function invalidActionPhase<T extends object>(
+  controller: TwoPhaseFormController<T>,
+  request: ActionRequest,
+  response: ActionResponse,
+): Promise<ActionResult> {
+  const answer = await controller.handleInvalidSubmit(request, response)
+  if (answer != null || isAnswered(request.ctx)) return answer
+  const query = { 'form-submit': 'true', 'invalid-submit': 'true', _form: KeptForm.of(request).id }
+  return toRenderPhase(request, query, controller[OPTIONS].renderParameters)
+}
+
+/** The workflow of the GET that follows: show the stored outcome, which is the form again or the success view. */
 async function renderPhase<T extends object>(
   controller: TwoPhaseFormController<T>,
-  request: Exchange,
+  request: ActionRequest,
 ): Promise<ActionResult> {
   const { response } = request.ctx
   const form = await KeptForm.named(request, request.parameters.get('_form'))
@@ -183,23 +191,31 @@ async function renderPhase<T extends object>(
   if (!command) throw new SessionRequiredError('This form has expired, or belongs to another session.')
   const { result } = await binderOf(controller, request, command)
   restoreErrors(result, record.contents.errors ?? [])
-  // The address decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
+  // The URL decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
   if (record.state !== 'done') return controller.showForm(request, response, result)
   return controller.onSubmitRender(request, response, command, result)
 }
 
-async function keepAsTyped<T extends object>(controller: TwoPhaseFormController<T>, request: Exchange): Promise<void> {
+async function keepAsTyped<T extends object>(
+  controller: TwoPhaseFormController<T>,
+  request: ActionRequest,
+): Promise<void> {
   const command = await backingObject(controller, request)
   const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
-  addRefusal(request, result)
+  rejectInvalidSubmit(request, result)
   const form = KeptForm.of(request)
   form.contents.errors = storedErrors(result)
   await form.show(command)
 }
 
-function toRenderPhase(request: Exchange, marks: Record<string, string>, passed: readonly string[] = []): Redirect {
+function toRenderPhase(
+  request: ActionRequest,
+  marks: Record<string, string>,
+  passed: readonly string[] = [],
+): Redirect {
+  const { config, prefix } = DispatcherRequest.of(request)
   const query = new URLSearchParams(marks)
   for (const name of passed) for (const value of request.parameters.getAll(name)) query.append(name, value)
-  if (request.site.charset !== 'utf-8' && String(query).includes('%')) query.append('_charset_', 'utf-8')
-  return redirect(request.prefix + encodePath(request.path) + (query.size > 0 ? `?${query.toString()}` : ''))
+  if (config.charset !== 'utf-8' && String(query).includes('%')) query.append('_charset_', 'utf-8')
+  return redirect(prefix + encodePath(request.path) + (query.size > 0 ? `?${query.toString()}` : ''))
 }

@@ -2,8 +2,8 @@ import { encodePath } from '../../http/paths.js'
 import { addressOf } from '../../resolvers/method-name-resolver.js'
 import { segmentsOf } from '../../text/ant/ant-syntax.js'
 import { checkLists, checkOptions } from '../../text/wording.js'
-import { leadsTo, routeTable, type Entry } from '../routing/route-table.js'
-import type { DispatcherSite } from '../site.js'
+import { leadsTo, routeTable, type RouteEntry } from '../routing/route-table.js'
+import type { DispatcherConfig } from '../config.js'
 import { inputOf } from './input.js'
 import { parametersOf, requestBodyOf, type PathVariable } from './operation.js'
 import { needsSession, PROBLEM_SCHEMA, problemResponses, problemsOf, responsesOf } from './responses.js'
@@ -33,39 +33,39 @@ export interface OpenApiDocument {
 }
 
 /** The actions on one path and method. There are several only if a parameter chooses among them. */
-interface Slot {
+interface OperationRoutes {
   readonly path: string
   readonly method: string
   readonly variables: readonly PathVariable[]
-  readonly entries: Entry[]
+  readonly entries: RouteEntry[]
 }
 
 const OPENAPI_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE']
 
 /** Describes the declared actions and commands. It calls no action, hook or resolver of the application's. */
-export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenApiDocument {
+export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): OpenApiDocument {
   checkOptions('openapi()', options, ['title', 'version', 'servers'])
   checkLists('openapi()', options, ['servers'])
   const omissions = new Map<string, { subject: string; reason: string }>()
   const report: Report = (subject, reason) => void omissions.set(`${subject} ${reason}`, { subject, reason })
-  const context = { locale: site.locales[0]!, timeZone: site.timeZone }
-  const schemas = new CommandSchemas({ editors: site.editors, context }, report)
+  const context = { locale: config.locales[0]!, timeZone: config.timeZone }
+  const schemas = new CommandSchemas({ editors: config.editors, context }, report)
   const paths: OpenApiDocument['paths'] = {}
   const statuses = new Set<number>()
   const ids = new Set<string>()
   let hasSessions = false
 
-  for (const { path, method, variables, entries } of slotsOf(site, report)) {
-    const { name: owner } = entries[0]!.mapping.mapped.blueprint
+  for (const { path, method, variables, entries } of operationsOf(config, report)) {
+    const { name: owner } = entries[0]!.mapping.mapped.definition
     const names = [...new Set(entries.map(({ action }) => action.name))]
     if (names.length > 1) {
       const reason = `A parameter chooses among ${names.join(', ')} of ${owner}. They are described as one operation, which does not say whose each field is.`
       report(`${method} ${path}`, reason)
     }
-    for (const entry of entries) reportUndeclared(site, entry, report)
+    for (const entry of entries) reportUndeclared(config, entry, report)
     const fromPath = variables.map(({ name }) => name)
     const inputs = entries.map((entry) => inputOf(entry, method, fromPath, schemas))
-    const problems = [...new Set(entries.flatMap((entry, index) => problemsOf(site, entry, method, inputs[index]!)))]
+    const problems = [...new Set(entries.flatMap((entry, index) => problemsOf(config, entry, method, inputs[index]!)))]
     for (const status of problems) statuses.add(status)
     const stem =
       names.length > 1 || names[0] === 'handleRequest' ? `${owner}.${method.toLowerCase()}` : `${owner}.${names[0]}`
@@ -73,8 +73,8 @@ export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenAp
     ids.add(operationId)
     const parameters = parametersOf(entries, inputs, variables, schemas)
     const usesSession = entries.some(needsSession)
-    const isGuarded = usesSession && !site.sessions.isHosted
-    if (usesSession && site.sessions.isHosted) {
+    const isGuarded = usesSession && !config.sessions.isHosted
+    if (usesSession && config.sessions.isHosted) {
       report(`${method} ${path}`, "It needs the host application's session, whose cookie is not known here.")
     }
     hasSessions ||= isGuarded
@@ -85,7 +85,7 @@ export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenAp
       summary: names[0] === 'handleRequest' ? owner : names.join(', '),
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBodyOf(inputs),
-      responses: responsesOf(site, entries, method, problems),
+      responses: responsesOf(config, entries, method, problems),
       security: isGuarded ? [{ session: [] }, ...(entries.every(needsSession) ? [] : [{}])] : undefined,
     }
   }
@@ -100,7 +100,7 @@ export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenAp
       schemas: { ...Object.fromEntries(schemas.components), Problem: PROBLEM_SCHEMA },
       responses: problemResponses(statuses),
       ...(hasSessions && {
-        securitySchemes: { session: { type: 'apiKey', in: 'cookie', name: site.sessions.cookie.name } },
+        securitySchemes: { session: { type: 'apiKey', in: 'cookie', name: config.sessions.cookie.name } },
       }),
     },
     'x-omissions': [...omissions.values()],
@@ -109,14 +109,14 @@ export function openApiOf(site: DispatcherSite, options: OpenApiOptions): OpenAp
   return JSON.parse(JSON.stringify(document)) as OpenApiDocument
 }
 
-function slotsOf(site: DispatcherSite, report: Report): Slot[] {
-  const slots = new Map<string, Slot>()
+function operationsOf(config: DispatcherConfig, report: Report): OperationRoutes[] {
+  const operations = new Map<string, OperationRoutes>()
   // To OpenAPI, paths that differ only in the names of their variables are the same. The first one's names count.
   const namesByShape = new Map<string, string[]>()
-  for (const entry of reachedEntries(site, report)) {
+  for (const entry of reachedEntries(config, report)) {
     const { route, action, mapping } = entry
-    const subject = `${addressOf(route)} (${mapping.mapped.blueprint.name}.${action.name})`
-    const pattern = withoutWildcards(site, entry)
+    const subject = `${addressOf(route)} (${mapping.mapped.definition.name}.${action.name})`
+    const pattern = withoutWildcards(config, entry)
     if (pattern !== route.pattern) {
       const outcome = pattern === undefined ? 'it is left out' : `only ${pattern} is described`
       report(subject, `OpenAPI has no wildcards, so ${outcome}. A variable such as {name} can be described.`)
@@ -131,23 +131,23 @@ function slotsOf(site: DispatcherSite, report: Report): Slot[] {
     // GET stands for its HEAD.
     for (const method of entry.methods.filter((one) => one !== 'HEAD' || !entry.methods.includes('GET'))) {
       const key = `${method} ${path}`
-      const slot = slots.get(key) ?? { path, method, variables, entries: [] }
-      const [first] = slot.entries
+      const operation = operations.get(key) ?? { path, method, variables, entries: [] }
+      const [first] = operation.entries
       if (!OPENAPI_METHODS.includes(method)) report(subject, `OpenAPI has no method ${method}, so that is left out.`)
       else if (first && (first.mapping !== mapping || first.route.pattern !== route.pattern)) {
         report(subject, `To OpenAPI its ${method} is the same as that of ${first.route.pattern}, so it is left out.`)
-      } else slots.set(key, { ...slot, entries: [...slot.entries, entry] })
+      } else operations.set(key, { ...operation, entries: [...operation.entries, entry] })
     }
   }
-  return [...slots.values()]
+  return [...operations.values()]
 }
 
-function reachedEntries(site: DispatcherSite, report: Report): Entry[] {
-  const reached = routeTable(site).filter(({ loss, isOpaque }) => !loss && !isOpaque)
-  for (const { blueprint, routes, endpoints, fallback, patterns } of site.mappings.controllers.values()) {
-    const { name } = blueprint
+function reachedEntries(config: DispatcherConfig, report: Report): RouteEntry[] {
+  const reached = routeTable(config).filter(({ unreachable, hasOwnResolver }) => !unreachable && !hasOwnResolver)
+  for (const { definition, routes, endpoints, fallback, patterns } of config.mappings.controllers.values()) {
+    const { name } = definition
     const known = new Set(
-      reached.flatMap(({ mapping, action }) => (mapping.mapped.blueprint === blueprint ? action.name : [])),
+      reached.flatMap(({ mapping, action }) => (mapping.mapped.definition === definition ? action.name : [])),
     )
     const lost = [...endpoints.keys()].filter((action) => !known.has(action))
     if (fallback)
@@ -162,13 +162,13 @@ function reachedEntries(site: DispatcherSite, report: Report): Entry[] {
 }
 
 /** `**` may stand for nothing, if that path leads to the same place. No other wildcard has a value to describe. */
-function withoutWildcards(site: DispatcherSite, entry: Entry): string | undefined {
+function withoutWildcards(config: DispatcherConfig, entry: RouteEntry): string | undefined {
   const { pattern } = entry.route
   const kinds = new Set(segmentsOf(pattern).flatMap((tokens) => tokens.map(({ kind }) => kind)))
   if (kinds.has('*') || kinds.has('?')) return undefined
   if (!kinds.has('**')) return pattern
   const short = pattern.replace(/\/\*\*(?=\/|$)/g, '') || '/'
-  return leadsTo(site, short, entry) ? short : undefined
+  return leadsTo(config, short, entry) ? short : undefined
 }
 
 function templateOf(pattern: string, names: readonly string[]): string {

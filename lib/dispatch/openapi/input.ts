@@ -1,10 +1,10 @@
 import type { JsonSchema } from '../../commands/json-schema.js'
-import { OPTIONS } from '../../controllers/blueprint.js'
+import { OPTIONS } from '../../controllers/definition.js'
 import { FormController } from '../../controllers/forms/form-controller.js'
 import { TwoPhaseFormController } from '../../controllers/forms/two-phase-form-controller.js'
 import { WizardFormController } from '../../controllers/forms/wizard/wizard-form-controller.js'
 import type { Controller } from '../../controllers/controller.js'
-import type { Entry } from '../routing/route-table.js'
+import type { RouteEntry } from '../routing/route-table.js'
 import { objectSchema, type CommandSchemas, type Parameter } from './schemas.js'
 
 /** What one action takes with one HTTP method, beside its path. */
@@ -31,7 +31,7 @@ export function keepsForms(controller: Controller): boolean {
 
 /** A command as a query, or for the methods that have a body, in every notation that can hold it. */
 export function inputOf(
-  { action, mapping }: Entry,
+  { action, mapping }: RouteEntry,
   method: string,
   variables: readonly string[],
   schemas: CommandSchemas,

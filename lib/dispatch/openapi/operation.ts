@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { planOf } from '../../commands/plan.js'
-import type { Entry } from '../routing/route-table.js'
+import type { RouteEntry } from '../routing/route-table.js'
 import type { Input } from './input.js'
 import type { CommandSchemas, Parameter } from './schemas.js'
 
@@ -13,7 +13,7 @@ export interface PathVariable {
 
 /** The parameters of one operation. Its `entries` differ in the parameter that chooses them, and `inputs` are theirs. */
 export function parametersOf(
-  entries: readonly Entry[],
+  entries: readonly RouteEntry[],
   inputs: readonly Input[],
   variables: readonly PathVariable[],
   schemas: CommandSchemas,
@@ -56,7 +56,7 @@ export function requestBodyOf(inputs: readonly Input[]): object | undefined {
 }
 
 /** The parameters that name an action. A button has no value to speak of. */
-function choosersOf(entries: readonly Entry[]): Parameter[] {
+function choosersOf(entries: readonly RouteEntry[]): Parameter[] {
   const queries = entries.flatMap(({ route: { query } }) => (query ? [query] : []))
   return [...new Set(queries.map(([name]) => name))].map((name) => {
     const values = queries.flatMap(([other, value]) => (other === name ? value : []))

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http'
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { essenceOf } from '../../http/accept.js'
-import type { Entry } from '../routing/route-table.js'
-import type { DispatcherSite } from '../site.js'
+import type { RouteEntry } from '../routing/route-table.js'
+import type { DispatcherConfig } from '../config.js'
 import { keepsForms, type Input } from './input.js'
 
 const PROBLEMS: Record<number, string> = {
@@ -52,34 +52,34 @@ export function problemResponses(statuses: Iterable<number>): Record<string, obj
 }
 
 /** Whether an action can be called only within a session. */
-export function needsSession({ action, mapping }: Entry): boolean {
-  return action.needsSession === true || mapping.mapped.blueprint.options.requireSession === true
+export function needsSession({ action, mapping }: RouteEntry): boolean {
+  return action.needsSession === true || mapping.mapped.definition.options.requireSession === true
 }
 
 /** The statuses of the problems that the dispatcher itself may answer with. */
-export function problemsOf(site: DispatcherSite, entry: Entry, method: string, input: Input): number[] {
-  const { controller, blueprint } = entry.mapping.mapped
+export function problemsOf(config: DispatcherConfig, entry: RouteEntry, method: string, input: Input): number[] {
+  const { controller, definition } = entry.mapping.mapped
   const hasBody = Object.keys(input.content).length > 0
   const applies = {
     400: true,
     403: needsSession(entry) || !['GET', 'HEAD', 'OPTIONS'].includes(method),
-    406: entry.action.produces !== undefined || site.views.negotiates,
+    406: entry.action.produces !== undefined || config.views.negotiates,
     413: hasBody,
     415: hasBody,
     422: input.isBound,
-    503: needsSession(entry) || keepsForms(controller) || blueprint.options.synchronizeOnSession,
+    503: needsSession(entry) || keepsForms(controller) || definition.options.synchronizeOnSession,
   }
   return Object.entries(applies).flatMap(([status, isPossible]) => (isPossible ? Number(status) : []))
 }
 
 /** The answers of the actions behind one operation. What they return is not declared, so it has no schema. */
 export function responsesOf(
-  site: DispatcherSite,
-  entries: readonly Entry[],
+  config: DispatcherConfig,
+  entries: readonly RouteEntry[],
   method: string,
   problems: readonly number[],
 ): object {
-  const types = new Set(entries.flatMap(({ action }) => action.produces ?? offeredBy(site)))
+  const types = new Set(entries.flatMap(({ action }) => action.produces ?? offeredBy(config)))
   const isConditional = method === 'GET' && entries.some(({ action }) => action.lastModified)
   return {
     200: {
@@ -95,8 +95,8 @@ export function responsesOf(
   }
 }
 
-function offeredBy(site: DispatcherSite): string[] {
-  const { resolvers, negotiator, negotiates, templates } = site.views
+function offeredBy(config: DispatcherConfig): string[] {
+  const { resolvers, negotiator, negotiates, templates } = config.views
   if (resolvers.length === 0) return ['application/json']
   const hasOwn = [...resolvers, ...negotiator.resolvers].some(
     (one) => one !== negotiator && !templates.includes(one as never),

@@ -1,11 +1,11 @@
 import type { Validator } from '../../binding/validator.js'
 import { eachField } from '../../commands/plan.js'
 import { BindingController } from '../../controllers/binding-controller.js'
-import { OPTIONS } from '../../controllers/blueprint.js'
+import { OPTIONS } from '../../controllers/definition.js'
 import { Controller } from '../../controllers/controller.js'
 import { WizardFormController } from '../../controllers/forms/wizard/wizard-form-controller.js'
-import type { Entry } from '../routing/route-table.js'
-import type { DispatcherSite } from '../site.js'
+import type { RouteEntry } from '../routing/route-table.js'
+import type { DispatcherConfig } from '../config.js'
 import { keepsForms, takesBody } from './input.js'
 import type { Report } from './schemas.js'
 
@@ -14,11 +14,15 @@ const BINDERS =
 const GUARDS = 'What its interceptors ask of a request, such as credentials, is not described.'
 
 /** Reports what bears on an action's requests but is written as code, which a document cannot hold. */
-export function reportUndeclared(site: DispatcherSite, { action, mapping, methods }: Entry, report: Report): void {
-  const { controller, blueprint } = mapping.mapped
-  const { name, options } = blueprint
-  const shared = site.interceptors.length + (options.interceptors?.length ?? 0)
-  if (site.interceptors.length > 0) report('Dispatcher', GUARDS)
+export function reportUndeclared(
+  config: DispatcherConfig,
+  { action, mapping, methods }: RouteEntry,
+  report: Report,
+): void {
+  const { controller, definition } = mapping.mapped
+  const { name, options } = definition
+  const shared = config.interceptors.length + (options.interceptors?.length ?? 0)
+  if (config.interceptors.length > 0) report('Dispatcher', GUARDS)
   if (options.interceptors?.length) report(name, GUARDS)
   if (action.interceptors.length > shared) report(`${name}.${action.name}`, GUARDS)
   if (controller instanceof WizardFormController) {
@@ -37,10 +41,10 @@ export function reportUndeclared(site: DispatcherSite, { action, mapping, method
     validators?: readonly Validator[]
     propertyEditorRegistrars?: readonly unknown[]
   }
-  if (site.initBinder) report('Dispatcher', BINDERS)
+  if (config.initBinder) report('Dispatcher', BINDERS)
   if (controller.initBinder !== Controller.prototype.initBinder || own.propertyEditorRegistrars?.length)
     report(name, BINDERS)
-  if ([...site.validators, ...(own.validators ?? [])].some((validator) => validator.supports(command))) {
+  if ([...config.validators, ...(own.validators ?? [])].some((validator) => validator.supports(command))) {
     report(command.name, "The rules of its validators are not described, only the fields' own constraints.")
   }
   const takesQuery = !methods.every(takesBody)

@@ -1,5 +1,5 @@
-import type { UrlParameters } from '../../http/action-request.js'
-import type { Exchange } from '../../http/exchange.js'
+import type { UrlParameters } from '../../http/request/action-request.js'
+import type { DispatcherRequest } from '../../http/request/request.js'
 import { encodeComponent, encodePath } from '../../http/paths.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { urlTexts, urlValues } from '../../views/templates/url-values.js'
@@ -10,46 +10,46 @@ import type { Mappings } from './mappings.js'
 /** The parameters of a link, as text. A name that was given as `null` has no texts. */
 type Texts = ReadonlyMap<string, readonly string[]>
 
-/** The address of an action; without one, of the action at hand, or of a controller that has only one. */
+/** The address of an action; without one, of the current action, or of a controller that has only one. */
 export function linkTo(
   mappings: Mappings,
-  exchange: Exchange,
+  request: DispatcherRequest,
   action: string | undefined,
   parameters: UrlParameters,
   controller: object | string | undefined,
 ): string {
-  const { target } = exchange.address
-  const mapped = controllerFor(mappings, controller ?? target?.controller)
-  const isOwn = mapped.controller === target?.controller
-  const onlyAction = mapped.blueprint.resolver ? '' : 'handleRequest'
-  const name = action ?? (isOwn ? target.name : onlyAction)
+  const { handler } = request
+  const mapped = controllerFor(mappings, controller ?? handler?.controller)
+  const isOwn = mapped.controller === handler?.controller
+  const onlyAction = mapped.definition.resolver ? '' : 'handleRequest'
+  const name = action ?? (isOwn ? handler.action.name : onlyAction)
   const links = linksTo(mapped, name)
-  const texts = textsOf(urlValues(parameters, exchange), exchange)
+  const texts = textsOf(urlValues(parameters, request), request)
 
-  // Where the path does not choose the action, or its addresses are not known, the path at hand is the one to keep.
-  const here = isOwn ? links.find(({ route }) => !route.place && route.pattern === target.pattern) : undefined
+  // Where the path does not choose the action, or its addresses are not known, the current path is kept.
+  const here = isOwn ? links.find(({ route }) => !route.place && route.pattern === handler.pattern) : undefined
   const keepsPath = here
     ? here.variables.every((variable) => !texts.get(variable.name)?.length)
     : isOwn && action === undefined && links.length === 0
-  if (keepsPath) return exchange.prefix + pathAtHand(exchange) + queryOf(here, texts, exchange)
+  if (keepsPath) return request.prefix + currentPath(request) + queryOf(here, texts, request)
 
   // The variables of the request's own path help out only if no link can do without them.
   let values = texts
-  let link = bestFit(links, values, exchange)
+  let link = bestFit(links, values, request)
   if (!link) {
-    values = new Map([...textsOf(exchange.pathVariables, exchange), ...texts])
-    link = bestFit(links, values, exchange)
+    values = new Map([...textsOf(request.pathVariables, request), ...texts])
+    link = bestFit(links, values, request)
   }
   if (!link) throw noAddress(mapped, name, links)
-  return exchange.prefix + pathOf(link, values) + queryOf(link, texts, exchange)
+  return request.prefix + pathOf(link, values) + queryOf(link, texts, request)
 }
 
-function textsOf(parameters: UrlParameters, { timeZone }: Exchange): Texts {
+function textsOf(parameters: UrlParameters, { timeZone }: DispatcherRequest): Texts {
   return new Map(Object.keys(parameters).map((name) => [name, urlTexts(name, parameters[name], timeZone)]))
 }
 
 /** The link that takes most values into its path. Of several such, a controller with two mappings stays in this one. */
-function bestFit(links: readonly Link[], values: Texts, { address }: Exchange): Link | undefined {
+function bestFit(links: readonly Link[], values: Texts, { handler }: DispatcherRequest): Link | undefined {
   const isFilled = ({ name, regex }: Variable): boolean => {
     const texts = values.get(name) ?? []
     return texts.length > 0 && (regex?.test(texts.join(',')) ?? true)
@@ -57,7 +57,7 @@ function bestFit(links: readonly Link[], values: Texts, { address }: Exchange): 
   const fitting = links.filter(({ variables }) => variables.every(isFilled))
   const [first] = fitting
   if (fitting.length < 2 || first!.route.place) return first
-  const folder = address.target && folderOf(address.target.pattern)
+  const folder = handler && folderOf(handler.pattern)
   const isNear = ({ route, variables }: Link): boolean =>
     variables.length === first!.variables.length && folderOf(route.pattern) === folder
   return fitting.find(isNear) ?? first
@@ -68,8 +68,8 @@ function folderOf(pattern: string): string {
 }
 
 /** The request's path, without an extension that only chose the format. */
-function pathAtHand({ address: { path, extension, target } }: Exchange): string {
-  return encodePath(extension && !target!.pattern.endsWith(extension) ? path.slice(0, -extension.length) : path)
+function currentPath({ location: { path, extension }, handler }: DispatcherRequest): string {
+  return encodePath(extension && !handler!.pattern.endsWith(extension) ? path.slice(0, -extension.length) : path)
 }
 
 function pathOf({ parts }: Link, values: Texts): string {
@@ -83,7 +83,7 @@ function pathOf({ parts }: Link, values: Texts): string {
 }
 
 /** The parameter that names the action, then all that the path did not take. */
-function queryOf(link: Link | undefined, texts: Texts, { site }: Exchange): string {
+function queryOf(link: Link | undefined, texts: Texts, { config }: DispatcherRequest): string {
   const [steering, word] = link?.route.query ?? []
   const pairs = steering === undefined ? [] : [`${encodeComponent(steering)}=${encodeComponent(word!)}`]
   for (const [name, values] of texts) {
@@ -91,19 +91,19 @@ function queryOf(link: Link | undefined, texts: Texts, { site }: Exchange): stri
     for (const value of values) pairs.push(`${encodeComponent(name)}=${encodeComponent(value)}`)
   }
   // A link is in UTF-8, whatever the dispatcher expects of forms.
-  if (site.charset !== 'utf-8' && pairs.some((pair) => /%[89A-F]/.test(pair))) pairs.push('_charset_=utf-8')
+  if (config.charset !== 'utf-8' && pairs.some((pair) => /%[89A-F]/.test(pair))) pairs.push('_charset_=utf-8')
   return pairs.length === 0 ? '' : `?${pairs.join('&')}`
 }
 
-function noAddress({ blueprint, endpoints, routes }: MappedController, action: string, links: readonly Link[]): Error {
+function noAddress({ definition, endpoints, routes }: MappedController, action: string, links: readonly Link[]): Error {
   if (!endpoints.has(action)) {
     const advice = suggestion(action, endpoints.keys())
-    return new TypeError(`url(): ${quote(action)} is not an action of ${blueprint.name}. ${advice}`)
+    return new TypeError(`url(): ${quote(action)} is not an action of ${definition.name}. ${advice}`)
   }
   let reason = `the parameters do not fill in ${links.map(({ route }) => route.pattern).join(' or ')}`
   if (!routes) reason = 'its resolver is not a built-in one, so its addresses are not known'
   else if (links.length === 0) reason = 'no mapping leads to it'
-  return new TypeError(`url(): there is no address for ${quote(action)} of ${blueprint.name}: ${reason}.`)
+  return new TypeError(`url(): there is no address for ${quote(action)} of ${definition.name}: ${reason}.`)
 }
 
 /** `wanted` is a mapped controller, its class, a class that it extends, or the name of its class. */
@@ -111,14 +111,16 @@ function controllerFor({ controllers }: Mappings, wanted: object | string | unde
   const known = typeof wanted === 'object' && controllers.get(wanted)
   if (known) return known
   const all = [...controllers.values()]
-  let found = all.filter(({ controller, blueprint }) => controller.constructor === wanted || blueprint.name === wanted)
+  let found = all.filter(
+    ({ controller, definition }) => controller.constructor === wanted || definition.name === wanted,
+  )
   if (found.length === 0 && typeof wanted === 'function') {
     found = all.filter(({ controller }) => controller instanceof wanted)
   }
   if (found.length === 1) return found[0]!
   const name = classNameOf(wanted ?? '')
   if (found.length > 1) throw new TypeError(`url(): several controllers are a ${name}. Pass the instance.`)
-  const names = all.map(({ blueprint }) => blueprint.name)
+  const names = all.map(({ definition }) => definition.name)
   throw new TypeError(`url(): ${quote(name)} is not a controller of this dispatcher. ${suggestion(name, names)}`)
 }
 

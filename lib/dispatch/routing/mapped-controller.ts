@@ -2,22 +2,32 @@ import { METHODS } from 'node:http'
 import type { Middleware } from 'koa'
 import type { EditorTable } from '../../commands/editor-table.js'
 import { checkCommand } from '../../commands/plan.js'
-import { BLUEPRINT, type Action, type Blueprint } from '../../controllers/blueprint.js'
+import {
+  DEFINITION,
+  type Action,
+  type ControllerDefinition,
+  type ControllerOptions,
+} from '../../controllers/definition.js'
 import type { Controller } from '../../controllers/controller.js'
+import type { ErrorHandlerTable } from '../../controllers/error-handlers.js'
 import { ListedResolver, type Route } from '../../resolvers/method-name-resolver.js'
-import type { SiteViews } from '../../views/site-views.js'
+import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
 import { checkInterceptors } from '../interceptors.js'
 
 /** What a controller takes from its dispatcher when it is mapped. */
-export interface Setting {
+export interface MappingConfig {
   readonly editors: EditorTable
   readonly interceptors: readonly Middleware[]
-  readonly views: SiteViews
+  readonly advice: readonly ErrorHandlerTable[]
+  readonly views: ViewResolverChain
 }
 
 /** An action with what the dispatcher and the controller add to it. */
 export interface MappedAction extends Action {
   readonly interceptors: readonly Middleware[]
+  /** The controller's, then the advice's. */
+  readonly errorHandlers: readonly ErrorHandlerTable[]
+  readonly options: ControllerOptions
 }
 
 /** The actions that share one name. */
@@ -67,7 +77,7 @@ export const ALL_METHODS: readonly string[] = [...new Set([...COMMON_METHODS, ..
 
 /** A controller within one dispatcher: checked, and with its table of actions. */
 export class MappedController {
-  readonly blueprint: Blueprint
+  readonly definition: ControllerDefinition
   readonly patterns: string[] = []
   readonly endpoints = new Map<string, Endpoint>()
   readonly fallback: Endpoint | undefined
@@ -75,15 +85,16 @@ export class MappedController {
 
   constructor(
     readonly controller: Controller,
-    setting: Setting,
+    config: MappingConfig,
   ) {
-    const { name, options, actions, resolver, fallback } = (this.blueprint = controller[BLUEPRINT]())
-    const shared = [...setting.interceptors, ...checkInterceptors(name, options.interceptors)]
+    const { name, options, actions, resolver, fallback, handlers } = (this.definition = controller[DEFINITION]())
+    const shared = [...config.interceptors, ...checkInterceptors(name, options.interceptors)]
+    const errorHandlers = [handlers, ...config.advice]
     const add = (action: Action, endpoint = new Endpoint(action.name, options.supportedMethods)): Endpoint => {
-      if (action.command) checkCommand(action.command, setting.editors)
+      if (action.command) checkCommand(action.command, config.editors)
       const interceptors = [...shared, ...checkInterceptors(`${name}.${action.name}`, action.interceptors)]
-      const produces = action.produces?.map((type) => setting.views.negotiator.mediaType(type))
-      endpoint.add(Object.assign({}, action, { interceptors, produces }))
+      const produces = action.produces?.map((type) => config.views.negotiator.mediaType(type))
+      endpoint.add(Object.assign({}, action, { interceptors, produces, errorHandlers, options }))
       return endpoint
     }
     for (const action of actions) this.endpoints.set(action.name, add(action, this.endpoints.get(action.name)))
@@ -95,7 +106,7 @@ export class MappedController {
 
   /** The addresses of its actions, or nothing if its resolver is the application's own. The same list until they change. */
   get routes(): readonly Route[] | undefined {
-    const { resolver } = this.blueprint
+    const { resolver } = this.definition
     if (resolver && !(resolver instanceof ListedResolver)) return undefined
     const key = `${this.patterns.length} ${resolver?.revision}`
     if (this.#routes?.key === key) return this.#routes.list

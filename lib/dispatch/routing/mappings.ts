@@ -1,10 +1,11 @@
 import { Controller } from '../../controllers/controller.js'
 import { ConfigurationError } from '../../errors.js'
+import type { HandlerMethod } from '../../http/request/handler-method.js'
 import { isLiteral, patternFlaw, segmentsOf, type AntToken } from '../../text/ant/ant-syntax.js'
 import { PatternIndex, type PatternMatch } from '../../text/ant/pattern-index.js'
 import { quote } from '../../text/wording.js'
 import { placeOf, type Caller } from './caller.js'
-import { MappedController, type Setting } from './mapped-controller.js'
+import { MappedController, type MappedAction, type MappingConfig } from './mapped-controller.js'
 
 /** One pattern, and the controller behind it. */
 export class Mapping {
@@ -22,6 +23,20 @@ export class Mapping {
     return placeOf(this.caller)
   }
 
+  /** What a request is told of the action that serves it. */
+  handlerMethod(action: MappedAction, respond: HandlerMethod['respond']): HandlerMethod {
+    const { controller, patterns } = this.mapped
+    return {
+      controller,
+      action,
+      pattern: this.pattern,
+      firstPattern: patterns[0]!,
+      defaultView: action.view ?? this.defaultView(action.name),
+      reservedParameters: undefined,
+      respond,
+    }
+  }
+
   /**
    * The view for an action's bare model. It comes from the pattern, never from the request: `/contacts/*` and `list`
    * give `contacts/list`. A controller with a single action has the pattern's own name: `/about.do` gives `about`.
@@ -29,7 +44,7 @@ export class Mapping {
   defaultView(action: string): string {
     let view = this.#views.get(action)
     if (view === undefined) {
-      const hasOneAction = !this.mapped.blueprint.resolver
+      const hasOneAction = !this.mapped.definition.resolver
       view = hasOneAction
         ? fixedText(segmentsOf(this.pattern)).replace(/\.[^./]*$/, '') || 'index'
         : this.#folders() + action
@@ -56,7 +71,7 @@ export class Mappings {
   /** The match for each action's address that has no wildcard, which is then one lookup. */
   #fixed: Map<string, PatternMatch<Mapping> | undefined> | undefined
 
-  constructor(private readonly setting: Setting) {}
+  constructor(private readonly config: MappingConfig) {}
 
   /** Checks everything first, so that a refusal leaves the dispatcher as it was. */
   add(patterns: readonly string[], controller: Controller, caller: Caller): void {
@@ -70,15 +85,17 @@ export class Mappings {
     if (patterns.length === 0 || !patterns.every((pattern) => typeof pattern === 'string')) {
       throw new ConfigurationError('map() needs a pattern such as "/contacts/**", or a list of them.')
     }
-    const mapped = this.controllers.get(controller) ?? new MappedController(controller, this.setting)
+    const mapped = this.controllers.get(controller) ?? new MappedController(controller, this.config)
     for (const pattern of patterns) {
       const flaw = patternFlaw(pattern)
       if (flaw)
-        throw new ConfigurationError(`${mapped.blueprint.name}: the pattern ${quote(pattern)} can never match: ${flaw}`)
+        throw new ConfigurationError(
+          `${mapped.definition.name}: the pattern ${quote(pattern)} can never match: ${flaw}`,
+        )
       const rival = this.byPattern.get(pattern)?.mapped
       if (rival && rival !== mapped) {
         throw new ConfigurationError(
-          `${quote(pattern)} is mapped to ${rival.blueprint.name} already, so ${mapped.blueprint.name} cannot have it.`,
+          `${quote(pattern)} is mapped to ${rival.definition.name} already, so ${mapped.definition.name} cannot have it.`,
         )
       }
     }
@@ -100,7 +117,7 @@ export class Mappings {
 
   /** The mapping that takes a path, with or without an extension that negotiation knows. */
   at(path: string): Mapping | undefined {
-    return this.find(path, this.setting.views.negotiator.extensionOf(path))?.value
+    return this.find(path, this.config.views.negotiator.extensionOf(path))?.value
   }
 
   /** A controller's mappings, in the order in which they were made. */
@@ -109,7 +126,7 @@ export class Mappings {
   }
 
   /** The first mapping of each controller. */
-  get homes(): Mapping[] {
+  get firstOfEach(): Mapping[] {
     return [...this.controllers.values()].map((mapped) => this.of(mapped)[0]!)
   }
 

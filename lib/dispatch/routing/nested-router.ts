@@ -2,18 +2,18 @@ import Router, { type Layer, type RouterMiddleware } from '@koa/router'
 import type { Context } from 'koa'
 import { REST, routedPath, type RoutedPath } from '../../http/paths.js'
 import { dispatch } from '../dispatch.js'
-import type { DispatcherSite } from '../site.js'
+import type { DispatcherConfig } from '../config.js'
 
 const exactSpellings = new WeakMap<RegExp, RegExp>()
 
 /** A router with one catch-all route, which the host's router copies under its own prefix. */
-export function nestedRouter(site: DispatcherSite): Router {
+export function nestedRouter(config: DispatcherConfig): Router {
   const serve: RouterMiddleware = (ctx, next) => {
     const mount = routedPath(ctx as Context)
     const { [REST]: _, ...parameters } = ctx.params
     ctx.params = ctx.request.params = parameters
     const route = ctx.matched?.findLast((layer) => layer.path === ctx.routerPath && layer.stack.includes(serve))
-    if (!route) return dispatch(site, ctx as Context, next, mount, parameters)
+    if (!route) return dispatch(config, ctx as Context, next, mount, parameters)
 
     // allowedMethods() would take our route to mean that every address has every method.
     const passOn = (): Promise<unknown> => {
@@ -21,7 +21,7 @@ export function nestedRouter(site: DispatcherSite): Router {
       return next()
     }
     if (!isSpelledAsDeclared(route, mount)) return passOn()
-    return dispatch(site, ctx as Context, passOn, mount, ownParameters(route, parameters))
+    return dispatch(config, ctx as Context, passOn, mount, ownParameters(route, parameters))
   }
   return new Router().all(`{/*${REST}}`, serve)
 }

@@ -10,9 +10,9 @@ import type { Mappings } from './mappings.js'
  */
 export function checkReach({ controllers }: Mappings, warn: (message: string) => void = emitWarning): void {
   const all = [...controllers.values()]
-  for (const resolver of new Set(all.map(({ blueprint }) => blueprint.resolver))) {
+  for (const resolver of new Set(all.map(({ definition }) => definition.resolver))) {
     if (!(resolver instanceof PropertiesMethodNameResolver)) continue
-    const patterns = all.flatMap((mapped) => (mapped.blueprint.resolver === resolver ? mapped.patterns : []))
+    const patterns = all.flatMap((mapped) => (mapped.definition.resolver === resolver ? mapped.patterns : []))
     const routes = resolver.routes()
     const lost = routes.filter((route) => patterns.every((pattern) => areApart(pattern, route.pattern)))
     if (lost.length === 0) continue

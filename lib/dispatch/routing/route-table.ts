@@ -7,10 +7,10 @@ import { patternWithin } from './link-table.js'
 import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
 import type { Mapping } from './mappings.js'
 import { select } from './selection.js'
-import type { DispatcherSite } from '../site.js'
+import type { DispatcherConfig } from '../config.js'
 
 /** One address of one action, as `routes`, `check` and OpenAPI see it. */
-export interface Entry {
+export interface RouteEntry {
   readonly mapping: Mapping
   /** Its pattern lies within the mapping's. */
   readonly route: Route
@@ -21,20 +21,20 @@ export interface Entry {
   /** The line of the properties file, or else that of the call to `map`. */
   readonly place: string | undefined
   /** Whether a resolver of the application's own chooses the action, so that only the mapping's pattern is known. */
-  readonly isOpaque: boolean
+  readonly hasOwnResolver: boolean
   /** Why no request arrives this way, if none does. */
-  readonly loss?: Loss
+  readonly unreachable?: Unreachable
 }
 
 /** `shadowed`: another pattern takes all its paths. `outside`: none of them is sent to its controller. */
-export type Loss = { readonly kind: 'shadowed'; readonly by: string } | { readonly kind: 'outside' }
+export type Unreachable = { readonly kind: 'shadowed'; readonly by: string } | { readonly kind: 'outside' }
 
 const linesByRoutes = new WeakMap<readonly Route[], PatternIndex<string>>()
 
 /** Every address of a dispatcher, in the order of declaration. Whether one is reached is found by trying examples. */
-export function routeTable(site: DispatcherSite): Entry[] {
-  return [...site.mappings.controllers.values()].flatMap((mapped) => {
-    const mappings = site.mappings.of(mapped)
+export function routeTable(config: DispatcherConfig): RouteEntry[] {
+  return [...config.mappings.controllers.values()].flatMap((mapped) => {
+    const mappings = config.mappings.of(mapped)
     const listed: readonly Route[] =
       mapped.routes ??
       mapped.patterns.flatMap((pattern) => [...mapped.endpoints.keys()].map((action) => ({ action, pattern })))
@@ -43,21 +43,22 @@ export function routeTable(site: DispatcherSite): Entry[] {
     return routes.flatMap((route) => {
       const tried = mappings.map((mapping) => {
         const pattern = patternWithin(route, mapping.pattern)
-        return { mapping, pattern, loss: lossOf(site, mapping, route, pattern, lines) }
+        return { mapping, pattern, unreachable: whyUnreachable(config, mapping, route, pattern, lines) }
       })
-      const open = tried.filter(({ loss }) => !loss)
-      const kept = open.length > 0 ? open : [tried.find(({ loss }) => loss!.kind === 'shadowed') ?? tried[0]!]
+      const open = tried.filter(({ unreachable }) => !unreachable)
+      const kept =
+        open.length > 0 ? open : [tried.find(({ unreachable }) => unreachable!.kind === 'shadowed') ?? tried[0]!]
       const distinct = kept.filter((one, index) => kept.findIndex(({ pattern }) => pattern === one.pattern) === index)
-      return distinct.flatMap(({ mapping, pattern, loss }) =>
+      return distinct.flatMap(({ mapping, pattern, unreachable }) =>
         [...actionsOf(mapped, route, routes)].map(([action, methods]) => ({
           mapping,
-          route: { ...route, pattern: loss ? route.pattern : pattern },
+          route: { ...route, pattern: unreachable ? route.pattern : pattern },
           line: route.pattern,
           action,
           methods,
           place: placeOfRoute(route) ?? mapping.place,
-          isOpaque: !mapped.routes,
-          loss,
+          hasOwnResolver: !mapped.routes,
+          unreachable,
         })),
       )
     })
@@ -65,18 +66,18 @@ export function routeTable(site: DispatcherSite): Entry[] {
 }
 
 /** The pattern that takes every path of a mapping away from it, if one does. */
-export function rivalOf(site: DispatcherSite, mapping: Mapping): string | undefined {
+export function shadowingPattern(config: DispatcherConfig, mapping: Mapping): string | undefined {
   const { pattern } = mapping
   const own = indexFrom([pattern])
-  const winners = examplePaths(pattern).flatMap((path) => (own.find(path) ? site.mappings.at(path)! : []))
+  const winners = examplePaths(pattern).flatMap((path) => (own.find(path) ? config.mappings.at(path)! : []))
   return winners.length === 0 || winners.includes(mapping) ? undefined : described(winners[0]!)
 }
 
 /** Whether some path of `pattern`, which lies within an entry's own, arrives at that entry. */
-export function leadsTo(site: DispatcherSite, pattern: string, { mapping, route, line }: Entry): boolean {
+export function leadsTo(config: DispatcherConfig, pattern: string, { mapping, route, line }: RouteEntry): boolean {
   const lines = linesOf(mapping.mapped.routes ?? [])
   return examplePaths(pattern).some(
-    (path) => site.mappings.at(path) === mapping && (!route.place || lines.find(path)?.pattern === line),
+    (path) => config.mappings.at(path) === mapping && (!route.place || lines.find(path)?.pattern === line),
   )
 }
 
@@ -92,21 +93,21 @@ export function placeOfRoute(route: Route | undefined): string | undefined {
   return route?.place && /:\d+$/.test(route.place) ? shortPlace(route.place) : undefined
 }
 
-function lossOf(
-  site: DispatcherSite,
+function whyUnreachable(
+  config: DispatcherConfig,
   mapping: Mapping,
   route: Route,
   pattern: string,
   lines: PatternIndex<string>,
-): Loss | undefined {
+): Unreachable | undefined {
   if (examplePaths(pattern).length === 0 || examplePaths(mapping.pattern).length === 0) return undefined
   const own = indexFrom([route.pattern])
   const outer = indexFrom([mapping.pattern])
   let by: string | undefined
   for (const path of examplesWithin(pattern, mapping.pattern)) {
-    const extension = site.views.negotiator.extensionOf(path)
+    const extension = config.views.negotiator.extensionOf(path)
     if (!own.find(path, extension) || !outer.find(path, extension)) continue
-    const winner = site.mappings.at(path)!
+    const winner = config.mappings.at(path)!
     const line = route.place ? lines.find(path, extension)!.pattern : route.pattern
     // Of the controller's own patterns the winner gets the entry, since it names the default view.
     if (winner === mapping && line === route.pattern) return undefined
@@ -153,7 +154,7 @@ function actionsOf(mapped: MappedController, route: Route, all: readonly Route[]
 }
 
 function described({ pattern, mapped }: Mapping): string {
-  return `${pattern} of ${mapped.blueprint.name}`
+  return `${pattern} of ${mapped.definition.name}`
 }
 
 function indexFrom(patterns: readonly string[]): PatternIndex<string> {

@@ -1,6 +1,6 @@
 import type { Context } from 'koa'
 import { essenceOf } from '../../http/accept.js'
-import type { ActionRequest } from '../../http/action-request.js'
+import type { ActionRequest } from '../../http/request/action-request.js'
 import type { MethodNameResolver, Resolution } from '../../resolvers/method-name-resolver.js'
 import { ParameterMethodNameResolver } from '../../resolvers/parameter.js'
 import { PropertiesMethodNameResolver } from '../../resolvers/properties.js'
@@ -21,7 +21,7 @@ export function select(mapped: MappedController, resolution: Resolution, method:
   const named = typeof resolution === 'object' ? resolution?.allow : undefined
   const isNamed = named !== undefined && (named.includes(method) || (method === 'HEAD' && named.includes('GET')))
   if (named && !isNamed) return { name, allow: named.includes('GET') ? [...new Set([...named, 'HEAD'])] : named }
-  const endpoint = mapped.blueprint.resolver ? mapped.endpoints.get(name ?? '') : mapped.endpoints.get('handleRequest')
+  const endpoint = mapped.definition.resolver ? mapped.endpoints.get(name ?? '') : mapped.endpoints.get('handleRequest')
   if (!endpoint) return { name, action: mapped.fallback?.actionFor(method) }
   const action = endpoint.actionFor(method, isNamed)
   return action ? { name, action } : { name, allow: named?.filter((one) => one !== method) ?? endpoint.methods() }
@@ -39,7 +39,7 @@ export function allowedAt(
   request: ActionRequest,
   allow: readonly string[],
 ): readonly string[] {
-  const { resolver } = mapped.blueprint
+  const { resolver } = mapped.definition
   if (resolver?.resolve !== PropertiesMethodNameResolver.prototype.resolve) return allow
   const byPath = resolver as PropertiesMethodNameResolver
   return ALL_METHODS.filter((method) => select(mapped, byPath.resolveAs(method, request), method).action)

@@ -1,7 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Readable, Transform } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
-import type { Awaitable } from '../../awaitable.js'
 import { RequestError } from '../../errors.js'
 import { quote } from '../../text/wording.js'
 import { malformed, unsupported } from './body-errors.js'
@@ -74,17 +73,17 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
   return stop
 }
 
-/** Gives `read` a whole body, of at most `bodySize` after decompression. */
-export function readBytes<T>(req: IncomingMessage, limits: Limits, read: (bytes: Buffer) => T): Awaitable<T> {
+/** A whole body, of at most `bodySize` after decompression. */
+export async function readBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
   const { headers } = req
   const length = headers['content-encoding'] === undefined ? Number(headers['content-length']) : NaN
   if (length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
   // A small body comes with its headers, and is in the stream's buffer by now. It needs no listeners and no timer.
   const isBuffered = length > 0 && req.readableLength === length && req.readableFlowing === null && !req.destroyed
-  if (!isBuffered) return collectBytes(req, limits).then(read)
+  if (!isBuffered) return collectBytes(req, limits)
   const bytes = req.read() as Buffer
   req.resume()
-  return read(bytes)
+  return bytes
 }
 
 function collectBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {

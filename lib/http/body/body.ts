@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream'
 import type { Context } from 'koa'
-import type { Awaitable } from '../../awaitable.js'
 import type { Source } from '../../binding/submission.js'
 import { xmlData } from '../../binding/xml-data.js'
 import type { Upload } from '../../commands/upload.js'
@@ -67,7 +66,7 @@ export function hasBody({ req }: Context): boolean {
 }
 
 /** Reads a form, JSON or XML, from the stream or from what the host's own parser left. */
-export function readBody(ctx: Context, settings: BodySettings): Awaitable<Body> {
+export async function readBody(ctx: Context, settings: BodySettings): Promise<Body> {
   const { req } = ctx
   const { limits } = settings
   const { kind, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
@@ -78,7 +77,7 @@ export function readBody(ctx: Context, settings: BodySettings): Awaitable<Body> 
 
   if (req.readableEnded || req.readableDidRead) return handedOver.get(ctx) ?? bodyLeftByHost(ctx, kind, reading)
   if (isMultipart) return multipartBody(ctx, boundary, reading)
-  return readBytes(req, limits, (bytes) => parseBody(bytes, kind, reading))
+  return parseBody(await readBytes(req, limits), kind, reading)
 }
 
 /** Leaves a body that a resolver had to read where the middleware behind us expects it, since the stream is spent. */

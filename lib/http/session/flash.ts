@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import type { SessionSurroundings } from './session.js'
+import type { SessionContext } from './session.js'
 import { isId, newId } from '../store/store.js'
 import { fromStored, toStored } from '../store/stored-value.js'
 
@@ -12,22 +12,19 @@ const SECONDS = 180
 const MOST_UNDER_WAY = 5
 
 /** Keeps `attributes` for the next request to `path`, which is decoded and includes the mount's prefix. */
-export async function saveFlash(around: SessionSurroundings, path: string, attributes: object): Promise<void> {
-  const { ctx, records, settings, editors } = around
+export async function saveFlash(context: SessionContext, path: string, attributes: object): Promise<void> {
+  const { ctx, records, settings, editors } = context
   const id = newId()
   await records.write(`flash:${id}`, { attributes: toStored({ ...attributes }, editors) }, SECONDS)
   const digest = digestOf(path)
-  const others = ticketsIn(around).filter((ticket) => !ticket.endsWith(digest))
+  const others = ticketsIn(context).filter((ticket) => !ticket.endsWith(digest))
   settings.flashCookie.write(ctx, [...others, id + digest].slice(-MOST_UNDER_WAY).join('~'), SECONDS)
 }
 
 /** The attributes that were kept for `path`. They are given out once. */
-export async function takeFlash(
-  around: SessionSurroundings,
-  path: string,
-): Promise<Record<string, unknown> | undefined> {
-  const { ctx, records, settings, editors } = around
-  const tickets = ticketsIn(around)
+export async function takeFlash(context: SessionContext, path: string): Promise<Record<string, unknown> | undefined> {
+  const { ctx, records, settings, editors } = context
+  const tickets = ticketsIn(context)
   const digest = digestOf(path)
   const ticket = tickets.find((one) => one.endsWith(digest))
   if (ticket === undefined) return undefined
@@ -38,7 +35,7 @@ export async function takeFlash(
   return record && (fromStored(record.attributes, editors) as Record<string, unknown>)
 }
 
-function ticketsIn({ ctx, settings }: SessionSurroundings): string[] {
+function ticketsIn({ ctx, settings }: SessionContext): string[] {
   const tickets = settings.flashCookie.read(ctx)?.split('~') ?? []
   return tickets.filter((ticket) => isId(ticket.slice(0, -9)) && /\.[\w-]{8}$/.test(ticket)).slice(-MOST_UNDER_WAY)
 }

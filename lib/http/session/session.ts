@@ -41,7 +41,7 @@ export interface SessionSettings {
 }
 
 /** What a request's session is made from. */
-export interface SessionSurroundings {
+export interface SessionContext {
   readonly ctx: Context
   readonly records: Records
   readonly settings: SessionSettings

@@ -1,4 +1,4 @@
-import type { OwnedSession, SessionAccess, SessionSurroundings } from './session.js'
+import type { OwnedSession, SessionAccess, SessionContext } from './session.js'
 import { isId, newId } from '../store/store.js'
 import { fromStored, toStored } from '../store/stored-value.js'
 
@@ -17,7 +17,7 @@ export class StoredSessions implements SessionAccess {
   #loading: Promise<void> | undefined
   readonly #sessions: StoredSession[] = []
 
-  constructor(private readonly around: SessionSurroundings) {}
+  constructor(private readonly context: SessionContext) {}
 
   async open(create: boolean): Promise<OwnedSession | undefined> {
     await (this.#loading ??= this.#load())
@@ -25,7 +25,7 @@ export class StoredSessions implements SessionAccess {
     if (latest && !latest.isEnded) return latest
     if (!create) return undefined
     const now = Date.now()
-    const session = new StoredSession(this.around, undefined, {
+    const session = new StoredSession(this.context, undefined, {
       owner: newId(),
       created: now,
       touched: now,
@@ -49,14 +49,14 @@ export class StoredSessions implements SessionAccess {
 
   /** An id that the store does not know is never adopted, so a client cannot choose its own. */
   async #load(): Promise<void> {
-    const id = this.around.settings.cookie.read(this.around.ctx)
-    const record = isId(id) ? await readLive(this.around, id) : undefined
-    if (record) this.#sessions.push(new StoredSession(this.around, id, record))
+    const id = this.context.settings.cookie.read(this.context.ctx)
+    const record = isId(id) ? await readLive(this.context, id) : undefined
+    if (record) this.#sessions.push(new StoredSession(this.context, id, record))
   }
 }
 
 class StoredSession implements OwnedSession {
-  readonly #around: SessionSurroundings
+  readonly #context: SessionContext
   #id: string
   /** The id under which the store has it now. */
   #storedId: string | undefined
@@ -68,8 +68,8 @@ class StoredSession implements OwnedSession {
   /** The objects that were handed out, which may have been changed in place, with their stored form at that time. */
   readonly #lent = new Map<string, { value: unknown; before: string }>()
 
-  constructor(around: SessionSurroundings, id: string | undefined, record: SessionRecord) {
-    this.#around = around
+  constructor(context: SessionContext, id: string | undefined, record: SessionRecord) {
+    this.#context = context
     this.#id = id ?? this.#issueId()
     this.#storedId = id
     this.#record = record
@@ -92,7 +92,7 @@ class StoredSession implements OwnedSession {
     if (this.#isEnded) return undefined
     const change = this.#changes.get(key)
     if (this.#changes.has(key)) return change === DELETED ? undefined : (change as T)
-    const value = this.#lent.get(key)?.value ?? fromStored(this.#stored.get(key), this.#around.editors)
+    const value = this.#lent.get(key)?.value ?? fromStored(this.#stored.get(key), this.#context.editors)
     if (typeof value === 'object' && !this.#lent.has(key)) this.#lent.set(key, { value, before: this.#textOf(value) })
     return value as T
   }
@@ -100,7 +100,7 @@ class StoredSession implements OwnedSession {
   set(key: string, value: unknown): void {
     this.#checkLive()
     // A value that cannot be stored is refused here, where the stack shows who set it.
-    toStored(value, this.#around.editors)
+    toStored(value, this.#context.editors)
     this.#changes.set(key, value === undefined ? DELETED : value)
   }
 
@@ -114,7 +114,7 @@ class StoredSession implements OwnedSession {
   }
 
   invalidate(): void {
-    if (!this.#isEnded) this.#around.settings.cookie.write(this.#around.ctx, '')
+    if (!this.#isEnded) this.#context.settings.cookie.write(this.#context.ctx, '')
     this.#isEnded = true
   }
 
@@ -122,11 +122,11 @@ class StoredSession implements OwnedSession {
     if (this.#storedId === undefined || this.#isEnded) return
     this.#collectChanges()
     this.#lent.clear()
-    this.#adopt(await readLive(this.#around, this.#storedId))
+    this.#adopt(await readLive(this.#context, this.#storedId))
   }
 
   async commit(): Promise<void> {
-    const { records, settings } = this.#around
+    const { records, settings } = this.#context
     const storedId = this.#storedId
     this.#collectChanges()
     if (storedId === undefined) return this.#isEnded ? undefined : this.#write()
@@ -136,7 +136,7 @@ class StoredSession implements OwnedSession {
 
     await records.lock(`session:${storedId}`, async () => {
       // Read again: if another request has ended the session meanwhile, this one must not bring it back.
-      if (!this.#isEnded) this.#adopt(await readLive(this.#around, storedId))
+      if (!this.#isEnded) this.#adopt(await readLive(this.#context, storedId))
       if (!this.#isEnded) await this.#write()
       if (this.#isEnded || storedId !== this.#id) await records.delete(`session:${storedId}`)
       if (this.#isEnded) this.#storedId = undefined
@@ -144,7 +144,7 @@ class StoredSession implements OwnedSession {
   }
 
   async #write(): Promise<void> {
-    const { records, settings, editors } = this.#around
+    const { records, settings, editors } = this.#context
     for (const [key, value] of this.#changes) {
       if (value === DELETED) this.#stored.delete(key)
       else this.#stored.set(key, toStored(value, editors))
@@ -170,7 +170,7 @@ class StoredSession implements OwnedSession {
     }
     this.#isEnded = true
     // A new id that will never be stored must not take the place of one that the other request has given out.
-    if (this.#id !== this.#storedId) this.#around.settings.cookie.withdraw(this.#around.ctx)
+    if (this.#id !== this.#storedId) this.#context.settings.cookie.withdraw(this.#context.ctx)
   }
 
   #collectChanges(): void {
@@ -180,12 +180,12 @@ class StoredSession implements OwnedSession {
   }
 
   #textOf(value: unknown): string {
-    return JSON.stringify(toStored(value, this.#around.editors))
+    return JSON.stringify(toStored(value, this.#context.editors))
   }
 
   #issueId(): string {
     const id = newId()
-    this.#around.settings.cookie.write(this.#around.ctx, id)
+    this.#context.settings.cookie.write(this.#context.ctx, id)
     return id
   }
 
@@ -194,7 +194,7 @@ class StoredSession implements OwnedSession {
   }
 }
 
-async function readLive({ records, settings }: SessionSurroundings, id: string): Promise<SessionRecord | undefined> {
+async function readLive({ records, settings }: SessionContext, id: string): Promise<SessionRecord | undefined> {
   const record = await records.read<SessionRecord>(`session:${id}`)
   const now = Date.now()
   if (!record || now - record.touched > settings.idleSeconds * 1000) return undefined

@@ -1,7 +1,7 @@
 import { BindingError, resultsIn } from '../../binding/binding-result.js'
 import { isPlainJson } from '../../commands/plain-data.js'
 import { ConfigurationError } from '../../errors.js'
-import type { ActionRequest, ActionResponse } from '../../http/action-request.js'
+import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { checkOptions, quote } from '../../text/wording.js'
 import { withData } from './model-data.js'
 import { problemOf, sendProblem, type ProblemFormat } from './problem.js'

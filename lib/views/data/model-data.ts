@@ -2,8 +2,9 @@ import type { Conversion } from '../../binding/conversion.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { commandData, plainData, put } from '../../commands/plain-data.js'
 import { eachField, planOf } from '../../commands/plan.js'
-import type { ActionRequest } from '../../http/action-request.js'
-import { Exchange } from '../../http/exchange.js'
+import type { ActionRequest } from '../../http/request/action-request.js'
+import { createPrinter } from '../../http/request/request-binders.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 import type { Model } from '../view.js'
 
 type Data = Record<string, unknown>
@@ -15,27 +16,27 @@ const hasOwnClasses = new WeakMap<object, boolean>()
  * and `initBinder` may change that; only then is there a binder to wait for.
  */
 export function withData(model: Model, request: ActionRequest, send: (data: unknown) => void): void | Promise<void> {
-  if (!(request instanceof Exchange)) return send(plainData(model))
-  const { surroundings } = request
+  if (!(request instanceof DispatcherRequest)) return send(plainData(model))
+  const { binderConfig } = request
   const toReprint: [command: object, data: Data][] = []
   const printCommand = (command: object): unknown => {
-    const data = commandData(command, surroundings) as Data
+    const data = commandData(command, binderConfig) as Data
     if (usesOwnClasses(command.constructor)) toReprint.push([command, data])
     return data
   }
-  const data = plainData(model, { editors: surroundings.editors, context: surroundings.context, printCommand })
+  const data = plainData(model, { editors: binderConfig.editors, context: binderConfig.context, printCommand })
   return toReprint.length === 0 ? send(data) : reprint(toReprint, request).then(() => send(data))
 }
 
 /** One binder serves all the commands of a class. */
-async function reprint(commands: readonly [object, Data][], exchange: Exchange): Promise<void> {
-  const { binder: bound, address } = exchange
+async function reprint(commands: readonly [object, Data][], request: DispatcherRequest): Promise<void> {
+  const { bound } = request.binders
   const binders = new Map(bound && [[bound.target.constructor, bound]])
   for (const [command, data] of commands) {
-    const binder = binders.get(command.constructor) ?? (await address.target?.binderFor(command, 'command'))
+    const binder = binders.get(command.constructor) ?? (await createPrinter(request, command, 'command'))
     if (!binder) return
     binders.set(command.constructor, binder)
-    binder.enter(exchange.surroundings)
+    binder.configure(request.binderConfig)
     reprintBelow(planOf(command.constructor).root, command, data, binder.conversion)
   }
 }

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { BindingError, type BindingResult } from '../../binding/binding-result.js'
 import type { StatusError } from '../../errors.js'
-import type { ActionResponse } from '../../http/action-request.js'
+import type { ActionResponse } from '../../http/request/action-request.js'
 import { element, escapeHtml } from '../html.js'
 import { xmlDocument } from './xml-text.js'
 

@@ -29,7 +29,7 @@ export interface Option {
  */
 export function optionsOf(result: BindingResult, path: FieldPath, offer: Offer): Option[] {
   const { conversion, objectName } = result.owner
-  const { messages, context } = conversion.surroundings
+  const { messages, context } = conversion.config
   const single = isSequence(path.field) ? path.at(0) : path
   const choices = offer.choices ?? single.field.choices ?? (single.field.kind === 'boolean' ? [true, false] : undefined)
   if (typeof unboxed(choices) !== 'object')
@@ -73,7 +73,7 @@ function printChoice(conversion: Conversion, path: FieldPath, choice: unknown): 
     throw new TypeError(`A choice is not a value of ${quote(path.name)}. For rows, give itemValue and itemLabel.`)
   }
   const text = choice == null ? '' : String(choice as string)
-  const { context } = conversion.surroundings
+  const { context } = conversion.config
   const { scalar } = path.field
   const value = text === '' ? undefined : scalar?.plain?.read(text, context)
   return scalar?.fits(value) && scalar.plain!.print(value, context) === text ? conversion.print(path, value) : text

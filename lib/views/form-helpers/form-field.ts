@@ -17,7 +17,7 @@ export class FormField {
   ) {}
 
   get label(): string {
-    const { messages, context } = this.result.owner.conversion.surroundings
+    const { messages, context } = this.result.owner.conversion.config
     return messages.resolve(labelOf(this.path, this.result.objectName), undefined, context)
   }
 

@@ -1,7 +1,7 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import type { Exchange } from '../../http/exchange.js'
+import type { DispatcherRequest } from '../../http/request/request.js'
 import type { Choices } from './choices.js'
 import { group, input, select, textarea } from './controls.js'
 import type { FieldIds } from './field-ids.js'
@@ -29,13 +29,13 @@ type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
 export class Form {
   readonly #result: BindingResult
   readonly #ids: FieldIds
-  readonly #exchange: Exchange
+  readonly #request: DispatcherRequest
 
   /** @internal */
-  constructor(result: BindingResult, ids: FieldIds, exchange: Exchange) {
+  constructor(result: BindingResult, ids: FieldIds, request: DispatcherRequest) {
     this.#result = result
     this.#ids = ids
-    this.#exchange = exchange
+    this.#request = request
   }
 
   get hasErrors(): boolean {
@@ -54,7 +54,7 @@ export class Form {
   state(): Html {
     const fields = { ...this.#result.state }
     // Our pages are UTF-8, whatever the dispatcher expects of other forms.
-    if (this.#exchange.site.charset !== 'utf-8') fields['_charset_'] = 'UTF-8'
+    if (this.#request.config.charset !== 'utf-8') fields['_charset_'] = 'UTF-8'
     const inputs = Object.entries(fields).map(([name, value]) => hiddenInput(name, value))
     return html(inputs.join(''))
   }
@@ -135,7 +135,7 @@ export class Form {
 
   #field(name: string): FormField {
     const path = this.#result.root.require(String(name))
-    return new FormField(this.#result, path, this.#ids, this.#exchange.address.controls)
+    return new FormField(this.#result, path, this.#ids, this.#request.handler?.reservedParameters)
   }
 
   /** A value that was sent under the name of its list has no control of its own. */
@@ -146,7 +146,7 @@ export class Form {
   }
 
   #message(code: string, ...args: unknown[]): string {
-    return escapeHtml(this.#exchange.site.messages.resolve(code, args, this.#exchange))
+    return escapeHtml(this.#request.config.messages.resolve(code, args, this.#request))
   }
 }
 

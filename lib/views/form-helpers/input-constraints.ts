@@ -45,7 +45,7 @@ export function inputConstraints(
   const needsText =
     CONVERTING_TYPES.includes(wanted) && value !== '' && (result.unbound.has(path.name) || !holds(wanted, value, field))
   const type = needsText ? 'text' : wanted
-  const zone = field.timeZone ?? conversion.surroundings.context.timeZone
+  const zone = field.timeZone ?? conversion.config.context.timeZone
   const all = { type, required: mustBeFilled(result, path) || undefined, ...limitsOf(field, type, value, zone) }
   return Object.fromEntries(Object.entries(all).filter(([, limit]) => limit !== undefined)) as never
 }

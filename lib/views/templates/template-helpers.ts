@@ -1,8 +1,9 @@
 import { BindingResult, resultsIn } from '../../binding/binding-result.js'
 import { DataBinder } from '../../binding/data-binder.js'
 import { isCommand } from '../../commands/plan.js'
-import type { ActionRequest, UrlParameters } from '../../http/action-request.js'
-import { Exchange } from '../../http/exchange.js'
+import type { ActionRequest, UrlParameters } from '../../http/request/action-request.js'
+import { createPrinter } from '../../http/request/request-binders.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
 import { Form } from '../form-helpers/form.js'
@@ -28,23 +29,26 @@ export const HELPER_NAMES: readonly (keyof TemplateHelpers)[] = ['form', 'messag
 
 /** The helpers of the nunjucks templates, for a `View` that renders with another engine. Call it once for each page. */
 export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers {
-  const exchange = Exchange.of(request)
+  return helpersFor(model, DispatcherRequest.of(request))
+}
+
+function helpersFor(model: Model, request: DispatcherRequest): TemplateHelpers {
   const claims: Claims = new Map()
   return {
     form(...args) {
       const [[first], { objectName = first }] = splitArguments(args)
       const name = nameIn(model, unboxed(objectName) ?? 'command')
-      return new Form(resultNamed(name, model, exchange), new FieldIds(name, claims), exchange)
+      return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request)
     },
-    message: (code, ...args) => exchange.site.messages.resolve(unboxed(code) as string, args.map(unboxed), exchange),
+    message: (code, ...args) => request.config.messages.resolve(unboxed(code) as string, args.map(unboxed), request),
     url(...args) {
       const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
-      const values = { ...urlValues(parameters ?? {}, exchange), ...keywords }
-      return exchange.url(optional<string>(action), values, optional<object | string>(controller))
+      const values = { ...urlValues(parameters ?? {}, request), ...keywords }
+      return request.url(optional<string>(action), values, optional<object | string>(controller))
     },
-    flash: exchange.flash,
+    flash: request.flash,
     get locale() {
-      return exchange.locale
+      return request.locale
     },
   }
 }
@@ -59,12 +63,12 @@ export function bareCommandsIn(model: Model): [name: string, command: object][] 
 }
 
 /** Makes a binder for each bare command before a view renders, since `initBinder` may be async. */
-export async function prepareForms(commands: readonly [string, object][], exchange: Exchange): Promise<void> {
-  const { binder, address } = exchange
-  const printers = (exchange.printers = new Map<string, DataBinder>())
+export async function prepareForms(commands: readonly [string, object][], request: DispatcherRequest): Promise<void> {
+  const { bound: binder } = request.binders
+  const printers = (request.binders.printers = new Map<string, DataBinder>())
   for (const [name, command] of commands) {
     const isBound = binder?.target === command && binder.objectName === name && !binder.result.hasErrors
-    const printer = isBound ? binder : await address.target?.binderFor(command, name)
+    const printer = isBound ? binder : await createPrinter(request, command, name)
     if (printer) printers.set(name, printer)
   }
 }
@@ -81,16 +85,16 @@ function nameIn(model: Model, wanted: unknown): string {
   throw new TypeError("form() takes a name in the model, as in form('order'). Reach a row by its path: lines[0].sku.")
 }
 
-function resultNamed(name: string, model: Model, exchange: Exchange): BindingResult {
+function resultNamed(name: string, model: Model, request: DispatcherRequest): BindingResult {
   const bound = boundResult(name, model)
   if (bound) return bound
   const command = model[name]
   if (isCommand(command)) {
-    const printer = exchange.printers?.get(name)
+    const printer = request.binders.printers?.get(name)
     // A view may render a model of its own making; a getter may give a new command each time.
     const isOwn = printer && (printer.target === command || !Object.hasOwn(model, name))
     const binder = isOwn ? printer : new DataBinder(command, { objectName: name })
-    binder.enter(exchange.surroundings)
+    binder.configure(request.binderConfig)
     return binder.result
   }
   const names = Object.keys(model).filter((key) => isCommand(model[key]))

@@ -2,18 +2,18 @@ import { DataBinder } from '../../binding/data-binder.js'
 import { isFile } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isCommand } from '../../commands/plan.js'
-import type { UrlParameters } from '../../http/action-request.js'
-import type { Exchange } from '../../http/exchange.js'
+import type { UrlParameters } from '../../http/request/action-request.js'
+import type { DispatcherRequest } from '../../http/request/request.js'
 import { printIsoDate } from '../../text/dates/iso-date.js'
 import { quote } from '../../text/wording.js'
 import { unboxed } from './template-arguments.js'
 
 /** The parameters of a link, from an object, from pairs (a `Map`, `request.parameters`) or from a command's fields. */
-export function urlValues(parameters: unknown, exchange: Exchange): UrlParameters {
+export function urlValues(parameters: unknown, request: DispatcherRequest): UrlParameters {
   if (typeof unboxed(parameters) !== 'object') {
     throw new TypeError("url(): the parameters are an object, as in url('show', { id: 35 }).")
   }
-  if (isCommand(parameters)) return commandValues(parameters, exchange)
+  if (isCommand(parameters)) return commandValues(parameters, request)
   if (!(Symbol.iterator in (parameters as object))) return parameters as UrlParameters
   const values = new Map<string, unknown[]>()
   for (const [name, value] of parameters as Iterable<[string, unknown]>) {
@@ -33,10 +33,10 @@ export function urlTexts(name: string, value: unknown, timeZone: string): string
 }
 
 /** What a form for the command would send, which leaves out its secrets. */
-function commandValues(command: object, exchange: Exchange): UrlParameters {
-  const printers = [...(exchange.printers?.values() ?? []), exchange.binder]
+function commandValues(command: object, request: DispatcherRequest): UrlParameters {
+  const printers = [...(request.binders.printers?.values() ?? []), request.binders.bound]
   const binder = printers.find((one) => one?.target === command) ?? new DataBinder(command)
-  binder.enter(exchange.surroundings)
+  binder.configure(request.binderConfig)
   const entriesAt = ([path, value]: [FieldPath, unknown]): [string, readonly string[]][] => {
     if (value == null || isFile(path.field)) return []
     const isText = path.field.scalar !== undefined || binder.conversion.editorAt(path) !== undefined

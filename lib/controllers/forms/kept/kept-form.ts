@@ -1,6 +1,8 @@
 import type { CommandType } from '../../../commands/command.js'
 import { isCommand, planOf } from '../../../commands/plan.js'
-import type { Address, Exchange } from '../../../http/exchange.js'
+import type { ActionRequest } from '../../../http/request/action-request.js'
+import type { HandlerMethod } from '../../../http/request/handler-method.js'
+import { DispatcherRequest } from '../../../http/request/request.js'
 import { limitExceeded } from '../../../http/limits.js'
 import { isId, newId, type Records } from '../../../http/store/store.js'
 import { fromStored, toStored } from '../../../http/store/stored-value.js'
@@ -31,12 +33,13 @@ export interface FormRecord {
 }
 
 /** Why a submit was not accepted; also the code of the message that says so. */
-export type RefusalCode = 'formExpired' | 'formSubmitted' | 'formInterrupted'
+export type InvalidSubmitCode = 'formExpired' | 'formSubmitted' | 'formInterrupted'
 
 /** For each session. The one that was used longest ago makes room. */
 const MOST_FORMS = 25
 
-const current = new WeakMap<Address, KeptForm>()
+/** The form of each request. The key is its handler, since a forward may lead to another form. */
+const current = new WeakMap<HandlerMethod, KeptForm>()
 
 /** A form on the server, as one request sees it. */
 export class KeptForm {
@@ -48,42 +51,42 @@ export class KeptForm {
   /** Whether the request has shown the form, so that it can be sent again. */
   isShown = false
   /** Why this new form takes the place of the one that was sent, and what that one held. */
-  replaces: { readonly refusal: RefusalCode; readonly contents?: FormContents } | undefined
+  replaces: { readonly code: InvalidSubmitCode; readonly contents?: FormContents } | undefined
   /** Only a new form is written when it is shown. An older one is written under its lock, or not at all. */
   readonly #isNew: boolean
-  readonly #exchange: Exchange
+  readonly #request: DispatcherRequest
   #owner: string | undefined
 
   private constructor(
-    exchange: Exchange,
+    request: ActionRequest,
     readonly id: string,
     owner?: string,
   ) {
-    this.#exchange = exchange
+    this.#request = DispatcherRequest.of(request)
     this.#owner = owner
     this.#isNew = owner === undefined
-    current.set(exchange.address, this)
+    current.set(handlerOf(request), this)
   }
 
   /** The form of this request; a new one if it has none. */
-  static of(exchange: Exchange): KeptForm {
-    return current.get(exchange.address) ?? new KeptForm(exchange, newId())
+  static of(request: ActionRequest): KeptForm {
+    return current.get(handlerOf(request)) ?? new KeptForm(request, newId())
   }
 
   /** The form of this request, if it has one. */
-  static at(exchange: Exchange): KeptForm | undefined {
-    return current.get(exchange.address)
+  static at(request: ActionRequest): KeptForm | undefined {
+    return current.get(handlerOf(request))
   }
 
   /** Leaves the request's form as it is. Whatever is shown next is a new one. */
-  static leave(exchange: Exchange): void {
-    current.delete(exchange.address)
+  static leave(request: ActionRequest): void {
+    current.delete(handlerOf(request))
   }
 
   /** The form that a request names, if its session could have one by that id. It is yet to be read. */
-  static async named(exchange: Exchange, id: string | null): Promise<KeptForm | undefined> {
-    const session = isId(id) ? await exchange.session({ create: false }) : undefined
-    return session && new KeptForm(exchange, id!, session.owner)
+  static async named(request: ActionRequest, id: string | null): Promise<KeptForm | undefined> {
+    const session = isId(id) ? await DispatcherRequest.of(request).session({ create: false }) : undefined
+    return session && new KeptForm(request, id!, session.owner)
   }
 
   get key(): string {
@@ -98,7 +101,7 @@ export class KeptForm {
 
   /** A new form with the same contents, which becomes the request's. */
   successor(): KeptForm {
-    return Object.assign(new KeptForm(this.#exchange, newId()), { contents: { ...this.contents } })
+    return Object.assign(new KeptForm(this.#request, newId()), { contents: { ...this.contents } })
   }
 
   /** The record, if the form is this controller's. */
@@ -110,30 +113,30 @@ export class KeptForm {
   }
 
   write(record: Omit<FormRecord, 'home'>): Promise<void> {
-    return this.#records.write(this.key, { ...record, home: this.#home }, this.#exchange.site.sessions.idleSeconds)
+    return this.#records.write(this.key, { ...record, home: this.#home }, this.#request.config.sessions.idleSeconds)
   }
 
   /** A command as it is now, in its stored form. */
   stored(command: object): unknown {
-    return toStored(command, this.#exchange.site.editors)
+    return toStored(command, this.#request.config.editors)
   }
 
   /** A new copy of a stored command, if it can be one of `type`. */
   restore<T extends object>(stored: unknown, type: CommandType<T> | undefined): T | undefined {
-    const command = fromStored(stored, this.#exchange.site.editors, type && planOf(type).root.field)
+    const command = fromStored(stored, this.#request.config.editors, type && planOf(type).root.field)
     return (type ? command instanceof type : isCommand(command)) ? (command as T) : undefined
   }
 
   /** Keeps the command, and leaves the form open for a submit. */
   async show(command: object): Promise<void> {
-    const { limits } = this.#exchange.site
+    const { limits } = this.#request.config
     const stored = this.stored(command)
     // Each post adds to what the earlier ones left, so the limits of one request do not bound it.
     if (JSON.stringify(stored).length > limits.formSize) throw limitExceeded('The form', 'formSize', limits)
     this.contents.command = stored
     this.isShown = true
     if (!this.#isNew) return
-    this.#owner ??= (await this.#exchange.session()).owner
+    this.#owner ??= (await this.#request.session()).owner
     await this.markUsed()
     await this.write({ state: 'open', contents: this.contents })
   }
@@ -147,7 +150,7 @@ export class KeptForm {
       if (known.at(-1) === this.id) return
       const ids = [...known.filter((id) => id !== this.id), this.id]
       for (const id of ids.slice(0, -MOST_FORMS)) await records.delete(this.#keyOf(id))
-      await records.write(listKey, { ids: ids.slice(-MOST_FORMS) }, this.#exchange.site.sessions.maxSeconds)
+      await records.write(listKey, { ids: ids.slice(-MOST_FORMS) }, this.#request.config.sessions.maxSeconds)
     })
   }
 
@@ -156,10 +159,14 @@ export class KeptForm {
   }
 
   get #home(): string {
-    return this.#exchange.prefix + this.#exchange.address.target!.home
+    return this.#request.prefix + this.#request.handler!.firstPattern
   }
 
   get #records(): Records {
-    return this.#exchange.site.recordsFor(this.#exchange.ctx)
+    return this.#request.store.records
   }
+}
+
+function handlerOf(request: ActionRequest): HandlerMethod {
+  return DispatcherRequest.of(request).handler!
 }

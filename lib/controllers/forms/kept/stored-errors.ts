@@ -16,7 +16,7 @@ export interface StoredError {
 
 /** The errors of a result, as they are stored. */
 export function storedErrors(result: BindingResult): StoredError[] {
-  const { editors } = result.owner.conversion.surroundings
+  const { editors } = result.owner.conversion.config
   return result.rejections.map(({ code, path, isBuiltIn, args, message }) => ({
     code,
     field: path?.name,
@@ -30,7 +30,7 @@ export function storedErrors(result: BindingResult): StoredError[] {
 
 /** Adds stored errors to a result. One on a field that the command no longer has is dropped. */
 export function restoreErrors(result: BindingResult, errors: readonly StoredError[]): void {
-  const { editors } = result.owner.conversion.surroundings
+  const { editors } = result.owner.conversion.config
   for (const { field, typed, isUnbound, args, ...rest } of errors) {
     const path = field === undefined ? undefined : result.root.find(field)
     if (field !== undefined && !path) continue

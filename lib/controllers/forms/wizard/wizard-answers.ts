@@ -5,41 +5,52 @@ import type { CommandType } from '../../../commands/command.js'
 import { isFile, isSecret } from '../../../commands/field-definition.js'
 import type { FieldPath } from '../../../commands/field-path.js'
 import { planOf } from '../../../commands/plan.js'
-import type { Exchange } from '../../../http/exchange.js'
+import type { ActionRequest } from '../../../http/request/action-request.js'
+import { DispatcherRequest } from '../../../http/request/request.js'
 import { toStored } from '../../../http/store/stored-value.js'
-import type { FormContents, KeptForm } from '../kept/kept-form.js'
+import { KeptForm, type FormContents } from '../kept/kept-form.js'
 import { restoreErrors, storedErrors, type StoredError } from '../kept/stored-errors.js'
 
 type FieldNames = readonly string[]
 
 /** What has been typed into a wizard, told apart from what the application put there (`initial`). */
-export class WizardAnswers {
+export class WizardAnswers<T extends object> {
+  readonly #request: DispatcherRequest
+  readonly #form: KeptForm
   readonly #root: FieldPath
+  #watched: { readonly fields: FieldNames; readonly before: object } | undefined
 
   constructor(
-    private readonly exchange: Exchange,
-    private readonly form: KeptForm,
-    private readonly command: object,
+    request: ActionRequest,
+    readonly command: T,
   ) {
+    this.#request = DispatcherRequest.of(request)
+    this.#form = KeptForm.of(request)
     this.#root = planOf(command.constructor).root
   }
 
   /** Takes back a page's earlier answers, so that posting it replaces them. Files stay: no browser sends one again. */
   takeBack(fields: FieldNames): void {
-    reset(this.#root, this.command, this.#copy(this.form.contents.initial), fields)
-    const sent = new Assignments(this.#root, this.exchange.site.limits, this.exchange.sources())
+    reset(this.#root, this.command, this.#copy(this.#form.contents.initial), fields)
+    const sent = new Assignments(this.#root, this.#request.config.limits, this.#request.sources())
     const names = new Set([...sent.byName.values()].flatMap(({ path }) => path.steps.map(({ name }) => name)))
     this.#dropRemovedRows(this.#root, this.command, fields, names)
   }
 
+  /** Notes the command as it is after a page's fields were bound, for `keepChangesOfHooks`. */
+  watchHooks(fields: FieldNames): void {
+    this.#watched = { fields, before: this.#snapshot() }
+  }
+
   /**
-   * Starts to watch the command. The function adds to `initial` what hooks have done to it since: any change to another
-   * page's fields, and rows that they added to this page or removed from it.
+   * Adds to `initial` what hooks have done to the command since `watchHooks`: any change to another page's fields, and
+   * rows that they added to this page or removed from it.
    */
-  watchHooks(fields: FieldNames): () => void {
-    const before = this.#snapshot()
+  keepChangesOfHooks(): void {
+    if (!this.#watched) return
+    const { fields, before } = this.#watched
     const measure = (path: FieldPath, value: unknown): unknown => {
-      if (!path.isWithin(fields)) return toStored(value, this.exchange.site.editors, path.field)
+      if (!path.isWithin(fields)) return toStored(value, this.#request.config.editors, path.field)
       return path.field.item ? path.entriesOf(value).length : undefined
     }
     const carry = (parent: FieldPath, was: object, now: object, initial: object): void => {
@@ -50,30 +61,28 @@ export class WizardAnswers {
         else if (!isDeepStrictEqual(measure(path, earlier), measure(path, value))) Reflect.set(initial, path.key, value)
       }
     }
-    return () => {
-      const initial = this.#copy(this.form.contents.initial)
-      carry(this.#root, before, this.#snapshot(), initial)
-      this.form.contents.initial = this.form.stored(initial)
-    }
+    const initial = this.#copy(this.#form.contents.initial)
+    carry(this.#root, before, this.#snapshot(), initial)
+    this.#form.contents.initial = this.#form.stored(initial)
   }
 
   /** Keeps the text on a page that could not be converted, since the command cannot. */
   keepRejectedText(result: BindingResult, fields: FieldNames): void {
-    const elsewhere = (this.form.contents.errors ?? []).filter((error) => !this.#isOn(fields, error))
-    this.form.contents.errors = [...elsewhere, ...storedErrors(result).filter(({ isUnbound }) => isUnbound)]
+    const elsewhere = (this.#form.contents.errors ?? []).filter((error) => !this.#isOn(fields, error))
+    this.#form.contents.errors = [...elsewhere, ...storedErrors(result).filter(({ isUnbound }) => isUnbound)]
   }
 
   /** Adds a page's rejected text to `result`, with its errors. */
   recallRejectedText(result: BindingResult, fields: FieldNames): void {
     const isWanted = (error: StoredError): boolean => this.#isOn(fields, error) && !result.unbound.has(error.field!)
-    restoreErrors(result, (this.form.contents.errors ?? []).filter(isWanted))
+    restoreErrors(result, (this.#form.contents.errors ?? []).filter(isWanted))
   }
 
   /** What a finished wizard keeps, for someone who goes back and changes a page: the answers, but for secrets. */
   remains(): FormContents {
     const copy = this.#snapshot()
     dropSecrets(this.#root, copy)
-    return { command: this.form.stored(copy) }
+    return { command: this.#form.stored(copy) }
   }
 
   /**
@@ -81,7 +90,7 @@ export class WizardAnswers {
    * since a row of unticked boxes sends nothing.
    */
   #dropRemovedRows(path: FieldPath, value: unknown, fields: FieldNames, sent: ReadonlySet<string>): void {
-    const { contents } = this.form
+    const { contents } = this.#form
     const entries = path.entriesOf(value)
     for (const [child, entry] of entries) this.#dropRemovedRows(child, entry, fields, sent)
     if (!Array.isArray(value) || value.length === 0 || !path.isWithin(fields)) return
@@ -91,12 +100,12 @@ export class WizardAnswers {
   }
 
   #snapshot(): object {
-    return this.#copy(this.form.stored(this.command))
+    return this.#copy(this.#form.stored(this.command))
   }
 
   #copy(stored: unknown): object {
     const type = this.command.constructor as CommandType
-    return this.form.restore(stored, type) ?? new type()
+    return this.#form.restore(stored, type) ?? new type()
   }
 
   #isOn(fields: FieldNames, { field }: StoredError): boolean {

@@ -2,19 +2,23 @@ import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import type { Draft } from '../../../commands/command.js'
 import { ConfigurationError, RequestError } from '../../../errors.js'
-import type { ActionRequest, ActionResponse } from '../../../http/action-request.js'
-import { Exchange } from '../../../http/exchange.js'
+import type { ActionRequest, ActionResponse } from '../../../http/request/action-request.js'
 import { checkOptions } from '../../../text/wording.js'
+import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
+import type { ActionResult } from '../../action-result.js'
 import { checkFields } from '../../action.js'
 import { checkedCommand } from '../../binding-controller.js'
-import { BLUEPRINT, OPTION_NAMES, OPTIONS, type ActionResult, type Blueprint } from '../../blueprint.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../../definition.js'
 import { nameOf } from '../../declarations.js'
-import { FormController, type FormControllerOptions } from '../form-controller.js'
-import { controlsOf } from '../form-controls.js'
+import { backingObject, FormController, formPage, rejectInvalidSubmit } from '../form-controller.js'
+import type { FormControllerOptions } from '../form-controller.js'
+import { isButtonPressed, reserveParameters } from '../form-controls.js'
 import { KeptForm } from '../kept/kept-form.js'
 import { submitOnce } from '../kept/submit-once.js'
-import { targetPage, type WizardPage } from './wizard-pages.js'
-import { WizardStep } from './wizard-step.js'
+import { WizardAnswers } from './wizard-answers.js'
+import { bindPage, validateAllPages, validatePage } from './wizard-binding.js'
+import { currentPage, fieldsOf, firstPageWithError, pageCount, sentPage, targetPage } from './wizard-pages.js'
+import type { WizardPage } from './wizard-pages.js'
 
 /** Options of `WizardFormController`. */
 export interface WizardFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
@@ -62,16 +66,12 @@ export abstract class WizardFormController<T extends object = object> extends Fo
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    const exchange = Exchange.of(request)
     const targets = this[OPTIONS].pages.map((_, page) => `_target${page}`)
-    exchange.address.controls = ['_form', '_page', '_finish', '_cancel', ...targets]
+    reserveParameters(request, ['_form', '_page', '_finish', '_cancel', ...targets])
     if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
-    return submitOnce(this, exchange, {
-      submit: async (stored) => {
-        const command = checkedCommand(this, 'currentFormObject', await this.currentFormObject(request, stored))
-        return stepOf(this, request).submit(command)
-      },
-      refuse: () => this.handleInvalidSubmit(request, response),
+    return submitOnce(this, request, {
+      submit: (stored) => submitPage(this, request, response, stored),
+      handleInvalidSubmit: () => this.handleInvalidSubmit(request, response),
     })
   }
 
@@ -87,12 +87,12 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     result: BindingResult<T>,
     controlModel?: object,
   ): Awaitable<ActionResult> {
-    return stepOf(this, request).show(result, undefined, controlModel)
+    return wizardPage(this, request, result, undefined, controlModel)
   }
 
   /** Shows one page. */
   showPage(request: ActionRequest, result: BindingResult<T>, page: number): Awaitable<ActionResult> {
-    return stepOf(this, request).show(result, page)
+    return wizardPage(this, request, result, page)
   }
 
   /** Default: 0. */
@@ -117,7 +117,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     _result: BindingResult<T>,
     currentPage: number,
   ): Awaitable<number> {
-    return targetPage(controlsOf(Exchange.of(request)), command as T, this[OPTIONS].pages.length) ?? currentPage
+    return targetPage(request, command as T, this[OPTIONS].pages.length) ?? currentPage
   }
 
   /** A page's rules beyond its fields' constraints. At the finish it is called for every page. */
@@ -145,11 +145,11 @@ export abstract class WizardFormController<T extends object = object> extends Fo
 
   /** Answers a page of a wizard that has expired or ended. Default: that page in a new wizard, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return stepOf(this, request).showAsTyped()
+    return showAsTyped(this, request)
   }
 
   /** @internal */
-  override [BLUEPRINT](): Blueprint {
+  override [DEFINITION](): ControllerDefinition {
     const name = nameOf(this)
     const { pages, commandClass, cancelView, sessionForm = true } = this[OPTIONS]
     if (!Array.isArray(pages) || pages.length === 0 || !pages.every((page) => typeof page?.view === 'string')) {
@@ -165,11 +165,101 @@ export abstract class WizardFormController<T extends object = object> extends Fo
       if (commandClass) checkFields(`${name}, page ${number}`, commandClass, page.fields ?? [])
     }
     const views = (pages as readonly WizardPage[]).map(({ view }) => view)
-    return { ...super[BLUEPRINT](), views: cancelView === undefined ? views : [...views, cancelView] }
+    return { ...super[DEFINITION](), views: cancelView === undefined ? views : [...views, cancelView] }
   }
 }
 
-function stepOf<T extends object>(controller: WizardFormController<T>, request: ActionRequest): WizardStep<T> {
-  const exchange = Exchange.of(request)
-  return new WizardStep(controller, exchange, KeptForm.of(exchange))
+/** The workflow of a posted page: bind it, then cancel, finish, or validate it and move. */
+async function submitPage<T extends object>(
+  wizard: WizardFormController<T>,
+  request: ActionRequest,
+  response: ActionResponse,
+  stored: T,
+): Promise<ActionResult> {
+  const { allowDirtyBack = true, allowDirtyForward = false } = wizard[OPTIONS]
+  const form = KeptForm.of(request)
+  const command = checkedCommand(wizard, 'currentFormObject', await wizard.currentFormObject(request, stored))
+  const draft = command as Draft<T>
+  const page = sentPage(request, await pageCount(wizard, request, draft)) ?? (await currentPage(wizard, request, draft))
+  const isCancel = isButtonPressed(request, '_cancel')
+  const answers = new WizardAnswers(request, command)
+  const binder = await bindPage(wizard, request, answers, { page, skipsValidation: isCancel })
+  const { result } = binder
+
+  if (isCancel) {
+    form.ending = 'cancelled'
+    return wizard.processCancel(request, response, draft, result)
+  }
+
+  if (isButtonPressed(request, '_finish')) {
+    const faulty = result.hasErrors ? page : await validateAllPages(wizard, request, binder, page)
+    if (faulty !== undefined) return wizard.showPage(request, result, faulty)
+    form.ending = 'done'
+    form.remains = answers.remains()
+    return wizard.processFinish(request, response, result.valid(), result)
+  }
+
+  if (!(await wizard.suppressValidation(request, draft, result))) await validatePage(wizard, binder, page, false)
+  await wizard.postProcessPage(request, draft, result, page)
+  answers.keepChangesOfHooks()
+
+  const target = await wizard.getTargetPage(request, draft, result, page)
+  const count = await pageCount(wizard, request, draft)
+  // This throws a 400 if it is the client that asks for a page which these answers do not have.
+  if (target >= count) targetPage(request, command, count)
+  const mayLeave = !result.hasErrors || (target < page ? allowDirtyBack : allowDirtyForward)
+  if (target === page || !mayLeave) return wizard.showPage(request, result, page)
+  result.isOnPage = (path) => path.isWithin(fieldsOf(wizard, target))
+  return wizard.showPage(request, result, target)
+}
+
+/** A page of a wizard that has expired or ended was posted. What the old one still held goes into the new. */
+async function showAsTyped<T extends object>(
+  wizard: WizardFormController<T>,
+  request: ActionRequest,
+): Promise<ActionResult> {
+  const { response } = request.ctx
+  const { commandClass, pages } = wizard[OPTIONS]
+  const form = KeptForm.of(request)
+  const fresh = await backingObject(wizard, request)
+  form.contents = { initial: form.stored(fresh), ...form.replaces?.contents }
+  const command = form.restore(form.contents.command, commandClass) ?? fresh
+  const draft = command as Draft<T>
+  const page = sentPage(request, pages.length) ?? (await currentPage(wizard, request, draft))
+  const answers = new WizardAnswers(request, command)
+  const { result } = await bindPage(wizard, request, answers, { page, skipsValidation: true })
+  if (isButtonPressed(request, '_cancel')) return wizard.processCancel(request, response, draft, result)
+  rejectInvalidSubmit(request, result)
+  // The answers that led to this page may be gone, and the page with them.
+  const exists = page < (await pageCount(wizard, request, draft))
+  return wizard.showPage(request, result, exists ? page : await wizard.getInitialPage(request, draft))
+}
+
+/** A page's view and model, with any text that was rejected there before. */
+async function wizardPage<T extends object>(
+  wizard: WizardFormController<T>,
+  request: ActionRequest,
+  result: BindingResult<T>,
+  wanted: number | undefined,
+  controlModel?: object,
+): Promise<ModelAndView> {
+  const { pageAttribute } = wizard[OPTIONS]
+  const form = KeptForm.of(request)
+  const draft = result.target
+  const count = await pageCount(wizard, request, draft)
+  const page = wanted ?? firstPageWithError(wizard, result, count) ?? (await currentPage(wizard, request, draft))
+  if (!Number.isInteger(page) || page < 0 || page >= count) {
+    throw new RangeError(`${nameOf(wizard)} has no page ${page}. Its pages are numbered 0 to ${count - 1}.`)
+  }
+  new WizardAnswers(request, draft as T).recallRejectedText(result, fieldsOf(wizard, page))
+  form.contents.initial ??= form.stored(draft as T)
+  form.contents.page = page
+  return formPage(wizard, request, result, {
+    view: await wizard.getViewName(request, draft, page),
+    isKept: true,
+    page,
+    // A move has succeeded, whatever errors it left behind.
+    status: result.isOnPage ? 200 : undefined,
+    controlModel: { ...(pageAttribute !== undefined && { [pageAttribute]: page }), ...modelOf(controlModel ?? {}) },
+  })
 }

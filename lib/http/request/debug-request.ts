@@ -1,14 +1,14 @@
-import type { Source, Surroundings } from '../binding/submission.js'
-import type { Upload } from '../commands/upload.js'
-import { quote } from '../text/wording.js'
-import { debug } from './debug.js'
-import { Exchange } from './exchange.js'
+import type { Source, BinderConfig } from '../../binding/submission.js'
+import type { Upload } from '../../commands/upload.js'
+import { quote } from '../../text/wording.js'
+import { debug } from '../debug.js'
+import { DispatcherRequest, type RequestConfig } from './request.js'
 import { PairList, type Parameters } from './parameters.js'
 
 const MOST_NAMES = 50
 
-/** The exchange under `DEBUG=koa-multiaction`. It notes what is bound and read, to name the parameters that were not. */
-export class WatchedExchange extends Exchange {
+/** The request under `DEBUG=koa-multiaction`. It notes what is bound and read, to name the parameters that were not. */
+export class DebugRequest<Config extends RequestConfig> extends DispatcherRequest<Config> {
   readonly #reading: Reading = { names: new Set(), isWhole: false }
   /** The names that binding left out; there is no list until something was bound. */
   #unbound: string[] | undefined
@@ -27,8 +27,8 @@ export class WatchedExchange extends Exchange {
     return super.body
   }
 
-  override get surroundings(): Surroundings {
-    return { ...super.surroundings, onIgnored: (names) => names.forEach((name) => this.#unbound?.push(name)) }
+  override get binderConfig(): BinderConfig {
+    return { ...super.binderConfig, onIgnored: (names) => names.forEach((name) => this.#unbound?.push(name)) }
   }
 
   override sources(): readonly Source[] {
@@ -37,9 +37,8 @@ export class WatchedExchange extends Exchange {
   }
 
   /** Logs the names, never the values, of what was neither bound nor read; or that the request got to no action. */
-  report(): void {
-    if (!this.address.target)
-      return debug?.(`${this.method} ${quote(this.path)} got ${this.ctx.status} before any action`)
+  logIgnored(): void {
+    if (!this.handler) return debug?.(`${this.method} ${quote(this.path)} got ${this.ctx.status} before any action`)
     const names = [...new Set(this.#unbound ?? this.#sentNames())].filter((name) => !this.#reading.names.has(name))
     if (names.length === 0) return
     const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : ''

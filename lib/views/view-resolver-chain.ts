@@ -1,5 +1,4 @@
-import { after } from '../awaitable.js'
-import type { Exchange } from '../http/exchange.js'
+import type { DispatcherRequest } from '../http/request/request.js'
 import { preferredType } from '../http/accept.js'
 import { boundedCache } from '../text/bounded-cache.js'
 import { quote } from '../text/wording.js'
@@ -23,7 +22,7 @@ const PROBLEM_TYPES = Object.keys(PROBLEM_FORMATS)
 const problemTypes = boundedCache(200, (wish) => PROBLEM_TYPES[preferredType(wish, PROBLEM_TYPES)])
 
 /** The views of one dispatcher. */
-export class SiteViews {
+export class ViewResolverChain {
   readonly resolvers: readonly ViewResolver[]
   /** The application's own, or else one by `Accept` alone, for problems and for the actions that have `produces`. */
   readonly negotiator: ContentNegotiatingViewResolver
@@ -47,18 +46,24 @@ export class SiteViews {
   }
 
   /** The view for a name. Without any resolver, every name is JSON. `isInvalid` says that the model has errors. */
-  viewFor(name: string, exchange: Exchange, isInvalid = false): View | Promise<View> {
-    const produces = exchange.address.target?.produces
-    const problem = isInvalid && (produces !== undefined || this.negotiates) ? this.#problemView(exchange) : undefined
+  async viewFor(name: string, request: DispatcherRequest, isInvalid = false): Promise<View> {
+    const produces = request.handler?.action.produces
+    const problem = isInvalid && (produces !== undefined || this.negotiates) ? this.#problemView(request) : undefined
     if (problem) return problem
-    if (produces) return this.negotiator.resolve(name, exchange)
-    return this.resolvers.length === 0 ? JSON_VIEW : this.#resolve(name, exchange)
+    if (produces) return this.negotiator.resolve(name, request)
+    if (this.resolvers.length === 0) return JSON_VIEW
+    for (const resolver of this.resolvers) {
+      const view = await resolver.resolve(name, request)
+      if (view) return view
+    }
+    const places = this.templates.map((one) => ` There is no ${one.templateOf(name)} in ${one.folder.root}.`)
+    throw new Error(`No resolver has the view ${quote(name)}.${places.join('')}`)
   }
 
   /** A page for a browser, XML for a client that asks for it, and JSON for all others. */
-  problemFormat(exchange: Exchange): ProblemFormat {
-    const { ctx } = exchange
-    const named = problemTypeFor(this.negotiator.wishOf(exchange) ?? this.negotiator.defaultContentType)
+  problemFormat(request: DispatcherRequest): ProblemFormat {
+    const { ctx } = request
+    const named = problemTypeFor(this.negotiator.wishOf(request) ?? this.negotiator.defaultContentType)
     if (named) return PROBLEM_FORMATS[named]!
     // The address may name a format, such as CSV, in which no problem can be written.
     ctx.vary('Accept')
@@ -66,19 +71,11 @@ export class SiteViews {
   }
 
   /** For the programs that negotiation would miss: one that asks only for a problem, or sends data and states no wish. */
-  #problemView(exchange: Exchange): View | undefined {
-    const wish = this.negotiator.wishOf(exchange)
-    const type = problemTypeFor(wish ?? this.negotiator.defaultContentType ?? exchange.ctx.get('Content-Type'))
+  #problemView(request: DispatcherRequest): View | undefined {
+    const wish = this.negotiator.wishOf(request)
+    const type = problemTypeFor(wish ?? this.negotiator.defaultContentType ?? request.ctx.get('Content-Type'))
     if (!type || (wish !== undefined && !type.includes('problem'))) return undefined
     return { json: JSON_VIEW, xml: XML_VIEW, html: undefined }[PROBLEM_FORMATS[type]!]
-  }
-
-  #resolve(name: string, exchange: Exchange, index = 0): View | Promise<View> {
-    const resolver = this.resolvers[index]
-    if (resolver)
-      return after(resolver.resolve(name, exchange), (view) => view || this.#resolve(name, exchange, index + 1))
-    const places = this.templates.map((one) => ` There is no ${one.templateOf(name)} in ${one.folder.root}.`)
-    throw new Error(`No resolver has the view ${quote(name)}.${places.join('')}`)
   }
 }
 

@@ -1,14 +1,10 @@
 import type { Middleware } from 'koa'
-import type { BindingResult } from '../binding/binding-result.js'
-import type { CommandType } from '../commands/command.js'
-import type { ActionRequest } from '../http/action-request.js'
+import type { ActionRequest } from '../http/request/action-request.js'
 import type { CacheOptions } from '../http/caching.js'
-import type { Exchange } from '../http/exchange.js'
+import type { ActionDeclaration } from '../http/request/handler-method.js'
+import type { DispatcherRequest } from '../http/request/request.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
 import type { ErrorHandlerTable } from './error-handlers.js'
-
-/** What an action, a hook or a handler may return: a view's name, a `ModelAndView`, a redirect, a model, or nothing. */
-export type ActionResult = string | object | null | undefined | void
 
 /** The options that every controller has. */
 export interface ControllerOptions extends CacheOptions {
@@ -23,30 +19,19 @@ export interface ControllerOptions extends CacheOptions {
 }
 
 /** One thing that a controller can be asked to do, ready to be called. */
-export interface Action {
-  readonly name: string
+export interface Action extends ActionDeclaration {
   /** Its own HTTP methods. Without them the controller's apply. */
   readonly methods?: readonly string[]
-  readonly view?: string
-  readonly produces?: readonly string[]
   readonly interceptors?: readonly Middleware[]
   readonly needsSession?: boolean
-  readonly command?: CommandType
-  readonly allowedFields?: readonly string[]
-  readonly requiredFields?: readonly string[]
   readonly lastModified?: (request: ActionRequest) => unknown
-  /** Called before the request waits for its turn under `synchronizeOnSession`. */
-  readonly beforeWaiting?: (exchange: Exchange) => Promise<void>
-  readonly run: (exchange: Exchange) => unknown
+  /** Called before the request waits for the lock of `synchronizeOnSession`. */
+  readonly beforeSessionLock?: (request: DispatcherRequest) => Promise<void>
+  readonly run: (request: DispatcherRequest) => unknown
 }
 
-/** What `run` gives in place of throwing a `BindingError`. That is common, and a throw costs as much as the binding. */
-export class Refusal {
-  constructor(readonly result: BindingResult) {}
-}
-
-/** All that a dispatcher needs to know of a controller. It is drawn up once, when the controller is mapped. */
-export interface Blueprint {
+/** All that a dispatcher needs to know of a controller. It is made once, when the controller is mapped. */
+export interface ControllerDefinition {
   /** The name of its class, or of its delegate's. */
   readonly name: string
   readonly options: ControllerOptions
@@ -63,8 +48,8 @@ export interface Blueprint {
 
 /* Symbols, so that nothing of ours can clash with a name in the classes that users write. */
 
-/** The key of the method that draws up a controller's `Blueprint`. */
-export const BLUEPRINT: unique symbol = Symbol('blueprint')
+/** The key of the method that makes a controller's `ControllerDefinition`. */
+export const DEFINITION: unique symbol = Symbol('definition')
 
 /** The key of the list of options that a controller class takes. */
 export const OPTION_NAMES: unique symbol = Symbol('option names')

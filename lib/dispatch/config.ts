@@ -6,9 +6,9 @@ import { nameOf } from '../controllers/declarations.js'
 import type { DispatcherOptions } from '../controllers/dispatcher-options.js'
 import { ErrorHandlerTable } from '../controllers/error-handlers.js'
 import { ConfigurationError } from '../errors.js'
-import type { UrlParameters } from '../http/action-request.js'
+import type { UrlParameters } from '../http/request/action-request.js'
 import { crossOriginGuard } from '../http/cross-origin.js'
-import type { Exchange, Site } from '../http/exchange.js'
+import type { DispatcherRequest, RequestConfig } from '../http/request/request.js'
 import { limitsFrom, type Limits } from '../http/limits.js'
 import { MemoryStore } from '../http/store/memory-store.js'
 import { sessionSettings, type SessionSettings } from '../http/session/session.js'
@@ -16,7 +16,7 @@ import { Records, type Store } from '../http/store/store.js'
 import { BUILT_IN_MESSAGES, MessageSource } from '../messages/message-source.js'
 import { charsetOf } from '../text/charset.js'
 import { checkLists, checkOptions, quote } from '../text/wording.js'
-import { SiteViews } from '../views/site-views.js'
+import { ViewResolverChain } from '../views/view-resolver-chain.js'
 import { checkInterceptors } from './interceptors.js'
 import { linkTo } from './routing/links.js'
 import { Mappings } from './routing/mappings.js'
@@ -42,8 +42,11 @@ const OPTIONS: readonly (keyof DispatcherOptions)[] = [
 /** The dispatchers of one application share a cookie, so by default they share a store too. */
 const defaultRecords = new WeakMap<object, Records>()
 
+/** A request within the dispatcher, which knows the whole configuration. */
+export type Request = DispatcherRequest<DispatcherConfig>
+
 /** A dispatcher's options, checked and with their defaults, and its mappings. */
-export class DispatcherSite implements Site {
+export class DispatcherConfig implements RequestConfig {
   readonly editors: EditorTable = new EditorTable()
   readonly messages: MessageSource
   readonly locales: readonly string[]
@@ -56,10 +59,10 @@ export class DispatcherSite implements Site {
   readonly advice: readonly ErrorHandlerTable[]
   readonly interceptors: readonly Middleware[]
   readonly guardOrigin: (ctx: Context) => void
-  readonly views: SiteViews
+  readonly views: ViewResolverChain
   readonly mappings: Mappings
-  /** For `explain`: is told what each request comes to, and then no action is called. */
-  readonly rehearse?: (exchange: Exchange, selection: Selection) => void
+  /** Set by `explain`, which is told the action that each request would reach. No action is then called. */
+  readonly dryRun?: (request: DispatcherRequest, selection: Selection) => void
   readonly #records: Records | undefined
 
   constructor(options: DispatcherOptions) {
@@ -82,7 +85,7 @@ export class DispatcherSite implements Site {
     this.advice = (options.advice ?? []).map(adviceTable)
     this.interceptors = checkInterceptors('Dispatcher', options.interceptors)
     this.guardOrigin = crossOriginGuard(options.crossOrigin)
-    this.views = new SiteViews(options.views)
+    this.views = new ViewResolverChain(options.views)
     this.mappings = new Mappings(this)
     this.#records = store && new Records(checkStore(store))
   }
@@ -93,13 +96,8 @@ export class DispatcherSite implements Site {
     return defaultRecords.get(app)!
   }
 
-  link(
-    exchange: Exchange,
-    action: string | undefined,
-    parameters: UrlParameters,
-    controller: object | string | undefined,
-  ): string {
-    return linkTo(this.mappings, exchange, action, parameters, controller)
+  url(request: DispatcherRequest, action: string | undefined, values: UrlParameters, owner?: object | string): string {
+    return linkTo(this.mappings, request, action, values, owner)
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Context, Response } from 'koa'
-import type { Upload } from '../commands/upload.js'
+import type { Upload } from '../../commands/upload.js'
 import type { Parameters } from './parameters.js'
-import type { Session } from './session/session.js'
+import type { Session } from '../session/session.js'
 
 /** Koa's own `ctx.response`. */
 export type ActionResponse = Response

@@ -1,4 +1,4 @@
-import type { Pair } from './body/urlencoded.js'
+import type { Pair } from '../body/urlencoded.js'
 
 /** Named values in the order in which they were sent, read as on `URLSearchParams`. */
 export interface Parameters<V = string> extends Iterable<[name: string, value: V]> {

@@ -1,0 +1,22 @@
+import type { DataBinder } from '../../binding/data-binder.js'
+import type { ActionRequest } from './action-request.js'
+import type { HandlerMethod } from './handler-method.js'
+
+/** The binders of one request. A view prints a command with the same editors that would bind it. */
+export class RequestBinders {
+  /** The binder of the command that was bound last. */
+  bound: DataBinder | undefined
+  /** The binders for the model's commands that have no binding result beside them, by their names in the model. */
+  printers: Map<string, DataBinder> | undefined
+}
+
+/** A new binder with the controller's editors, to print a command. There is none before an action is known. */
+export async function createPrinter(
+  request: ActionRequest & { readonly handler: HandlerMethod | undefined },
+  command: object,
+  objectName: string,
+): Promise<DataBinder | undefined> {
+  const binder = await request.handler?.controller.createBinder(request, command)
+  if (binder) binder.objectName = objectName
+  return binder
+}

@@ -1,0 +1,89 @@
+import type { Context } from 'koa'
+import type { Source } from '../../binding/submission.js'
+import type { Upload } from '../../commands/upload.js'
+import { quote } from '../../text/wording.js'
+import { essenceOf } from '../accept.js'
+import { unsupported } from '../body/body-errors.js'
+import { hasBody, readBody, type Body, type BodySettings } from '../body/body.js'
+import { parseUrlencoded, type Pair } from '../body/urlencoded.js'
+import { limitExceeded } from '../limits.js'
+import { NOTHING, type RequestLocation } from './location.js'
+import { PairList, type Parameters } from './parameters.js'
+
+/** The values that a request sent in its query and its body. Each is parsed when it is first needed. */
+export class RequestInput {
+  readonly #ctx: Context
+  readonly #settings: BodySettings
+  #body: Body | undefined
+  #data: unknown
+  #query: { readonly text: string; readonly pairs: readonly Pair[]; parameters?: Parameters } | undefined
+
+  constructor(ctx: Context, settings: BodySettings) {
+    this.#ctx = ctx
+    this.#settings = settings
+  }
+
+  /** The body, once it has been read. */
+  get body(): Body | undefined {
+    return this.#body
+  }
+
+  get hasUnreadBody(): boolean {
+    return !this.#body && hasBody(this.#ctx)
+  }
+
+  /** A JSON or XML body, as plain data. */
+  get data(): unknown {
+    return (this.#data ??= this.#body?.data?.())
+  }
+
+  get files(): Parameters<Upload> {
+    return new PairList(this.#body?.pairs?.filter((pair): pair is Pair<Upload> => !isText(pair)) ?? [])
+  }
+
+  /** The query, then the text values of a form. */
+  parameters(location: RequestLocation): Parameters {
+    const pairs = this.#queryPairs(location)
+    return (this.#query!.parameters ??= new PairList([...pairs, ...(this.#body?.pairs?.filter(isText) ?? [])]))
+  }
+
+  async readBody(location: RequestLocation): Promise<void> {
+    const { limits } = this.#settings
+    this.#body = await readBody(this.#ctx, this.#settings)
+    this.#query = undefined
+    const inQuery = location.query === '' ? 0 : this.#queryPairs(location).length
+    if (this.#body.values + inQuery > limits.parameters)
+      throw limitExceeded('The number of values', 'parameters', limits)
+  }
+
+  /** What a binder binds: the query, the body and the path variables, without the `reserved` names. */
+  sources(location: RequestLocation, reserved: readonly string[] | undefined): readonly Source[] {
+    const sources: Source[] = location.query === '' ? [] : [{ pairs: this.#queryPairs(location) }]
+    if (this.#body) sources.push(this.#body.source ?? refuseContentType(this.#ctx))
+    if (location.variables !== NOTHING) sources.push({ pairs: Object.entries(location.variables), ambient: true })
+    return reserved ? sources.map((source) => without(reserved, source)) : sources
+  }
+
+  #queryPairs({ query: text }: RequestLocation): readonly Pair[] {
+    const { charset, limits } = this.#settings
+    if (this.#query?.text !== text) this.#query = { text, pairs: parseUrlencoded(text, { fallback: charset, limits }) }
+    return this.#query.pairs
+  }
+}
+
+function refuseContentType(ctx: Context): never {
+  const type = essenceOf(ctx.get('Content-Type'))
+  const kind = type ? `of type ${quote(type)}` : 'without a Content-Type'
+  throw unsupported(`A body ${kind} cannot be read. Send a form, JSON or XML.`)
+}
+
+function without(names: readonly string[], source: Source): Source {
+  if ('pairs' in source) return { ...source, pairs: source.pairs.filter(([name]) => !names.includes(name)) }
+  if (!('data' in source) || typeof source.data !== 'object' || !source.data || Array.isArray(source.data))
+    return source
+  return { ...source, data: Object.fromEntries(Object.entries(source.data).filter(([name]) => !names.includes(name))) }
+}
+
+function isText(pair: Pair<unknown>): pair is Pair {
+  return typeof pair[1] === 'string'
+}
