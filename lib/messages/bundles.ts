@@ -15,7 +15,7 @@ export interface Message {
 /** Messages by code, for each locale; `''` is the bundle that all fall back to. */
 export type Bundles = Map<string, Map<string, Message>>
 
-/** The base file and the languages that windows-1252 can write. Reading another's file as that would garble it. */
+/** The base file and the languages that windows-1252 can write. A file in any other language must be Unicode. */
 const WESTERN = [
   '',
   ...'af br ca da de en es et eu fi fil fo fr ga gl id is it lb ms nb nl nn no pt sq sv sw'.split(' '),

@@ -22,14 +22,14 @@ export interface Wording {
   /** The built-in sentences to fall back to. */
   readonly sentences: readonly string[]
   readonly label: Resolvable | undefined
-  /** The limit as the field would take it, for the built-in sentence: `1900`, where `{1}` would give `1,900`. */
+  /** The limit as the field prints it, for the built-in sentence: `1900`, where `{1}` would give `1,900`. */
   readonly limit?: string | undefined
 }
 
 /** The key of an error's `Wording`. */
 export const WORDING: unique symbol = Symbol('wording')
 
-/** The application's messages, in Java's properties files and MessageFormat, above our built-in sentences. */
+/** The application's messages, in Java's properties files and MessageFormat, with our built-in sentences as the fallback. */
 export class MessageSource {
   /** @internal */
   readonly bundles: Bundles
@@ -76,7 +76,7 @@ export class MessageSource {
     const labelled = wording.label && args[0] !== wording.label ? [wording.label, ...args] : args
     if (found) {
       const { text } = found
-      // Every built-in error has arguments, which would cost a plain sentence such as "Can't be empty" its apostrophe.
+      // Every built-in error has arguments, so MessageFormat would drop the apostrophe of a plain "Can't be empty".
       if (!text.includes('{')) return args.length > 0 ? text.replaceAll("''", "'") : text
       return this.#formatWritten(found, args.length > 0 ? args : labelled, context)
     }
@@ -86,7 +86,7 @@ export class MessageSource {
     return this.#format(sentences[sentence ?? (wording.label ? 'invalid' : 'invalidForm')]!, shown, context)
   }
 
-  /** A message without arguments need not be a pattern, so a broken one shows only now. */
+  /** A message without arguments need not be a pattern, so a broken pattern is reported only when it is used. */
   #formatWritten({ code, text, place }: Message, args: readonly unknown[], context: TextContext): string {
     try {
       return this.#format(text, args, context)
@@ -121,7 +121,7 @@ function find(bundles: readonly Map<string, Message>[], codes: readonly string[]
   return undefined
 }
 
-/** An application may use one of our codes without the limit that our sentence names. */
+/** Whether `args` fill the sentence's placeholders. An application may use one of our codes without a limit. */
 function fills(sentence: string, args: readonly unknown[]): boolean {
   if (sentence.includes('{1,choice')) return typeof args[1] === 'number'
   if (sentence.includes('{1')) return args.length > 1

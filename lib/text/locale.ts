@@ -1,6 +1,6 @@
 import { boundedCache } from './bounded-cache.js'
 
-/** For whom text is read or written: a BCP 47 locale such as `de-DE` and an IANA time zone such as `Europe/Berlin`. */
+/** The settings for parsing and printing: a BCP 47 locale such as `de-DE` and an IANA time zone such as `Europe/Berlin`. */
 export interface TextContext {
   readonly locale: string
   readonly timeZone: string

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors.js'
 
-/** Someone's text, fit for an error message or a log line: quoted, on one line, and cut short. */
+/** Outside text, made safe for an error message or a log line: quoted, on one line, and cut short. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text).replace(
     /[\u007f-\u009f\u2028\u2029]/g,
@@ -8,14 +8,14 @@ export function quote(text: string): string {
   )
 }
 
-/** The candidates that `name` may be a slip for, the closest first. */
+/** The candidates that `name` may be a typo of, the closest first. */
 export function nearMisses(name: string, candidates: Iterable<string>): string[] {
   const allowed = Math.max(2, Math.floor(Math.min(name.length, 60) / 3))
   return [...candidates]
     .filter((candidate) => Math.abs(candidate.length - name.length) <= allowed)
-    .map((candidate) => ({ candidate, slips: slipsBetween(name.toLowerCase(), candidate.toLowerCase()) }))
-    .filter(({ slips }) => slips <= allowed)
-    .sort((a, b) => a.slips - b.slips)
+    .map((candidate) => ({ candidate, distance: editDistance(name.toLowerCase(), candidate.toLowerCase()) }))
+    .filter(({ distance }) => distance <= allowed)
+    .sort((a, b) => a.distance - b.distance)
     .map(({ candidate }) => candidate)
 }
 
@@ -28,7 +28,7 @@ export function suggestion(name: string, candidates: Iterable<string>): string {
   return `Choose from ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : '.'}`
 }
 
-/** Refuses an option that `owner` does not have, since a mistyped one would otherwise do nothing in silence. */
+/** Refuses an option that `owner` does not have, since a mistyped one would otherwise be silently ignored. */
 export function checkOptions(owner: string, options: object, known: readonly string[]): void {
   for (const name in options) {
     if (known.includes(name)) continue
@@ -36,14 +36,14 @@ export function checkOptions(owner: string, options: object, known: readonly str
   }
 }
 
-/** Refuses anything but an array for these options, since a lone string or object is an easy slip. */
+/** Refuses anything but an array for these options, since passing a single value is a common mistake. */
 export function checkLists<T extends object>(owner: string, options: T, names: readonly (keyof T & string)[]): void {
   const name = names.find((one) => options[one] !== undefined && !Array.isArray(options[one]))
   if (name) throw new ConfigurationError(`${owner}: ${name} is a list. Write it in square brackets.`)
 }
 
 /** Counts insertions, deletions, replacements and swaps of neighbours. */
-function slipsBetween(a: string, b: string): number {
+function editDistance(a: string, b: string): number {
   let older: number[] = []
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j)
   for (let i = 1; i <= a.length; i++) {

@@ -2,7 +2,7 @@ import { BindingResult } from '../binding/binding-result.js'
 import { checkOptions } from '../text/wording.js'
 import { isView, type Model, type View } from './view.js'
 
-/** An action's answer: a view, or the name of one, and what it shows. */
+/** An action's result: a view or its name, and the model to render. */
 export class ModelAndView {
   readonly view: string | View
   readonly model: Model

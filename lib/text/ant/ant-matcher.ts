@@ -15,16 +15,16 @@ export function splitPath(path: string): string[] {
 /** A compiled pattern. It takes a path that is already split, so that several patterns can share that work. */
 export class AntMatcher {
   readonly #names: string[] = []
-  /** The stretches of segments before, between and after the `**`. */
-  readonly #stretches: SegmentMatcher[][] = [[]]
+  /** The sections of segments before, between and after the `**`. */
+  readonly #sections: SegmentMatcher[][] = [[]]
   readonly #leadingSlash: boolean
   readonly #trailingSlash: boolean
   readonly #endsInStar: boolean
 
   constructor(pattern: string, segments: readonly AntToken[][]) {
     for (const tokens of segments) {
-      if (tokens[0]!.kind === '**') this.#stretches.push([])
-      else this.#stretches.at(-1)!.push(segmentMatcher(tokens, this.#names.length))
+      if (tokens[0]!.kind === '**') this.#sections.push([])
+      else this.#sections.at(-1)!.push(segmentMatcher(tokens, this.#names.length))
       for (const token of tokens) if (token.kind === 'variable') this.#names.push(token.name)
     }
     this.#leadingSlash = pattern.startsWith('/')
@@ -37,7 +37,7 @@ export class AntMatcher {
     if (path.startsWith('/') !== this.#leadingSlash) return undefined
     const values: string[] = []
     const matches =
-      this.#stretches.length === 1 ? this.#matchFixed(path, segments, values) : this.#matchOpen(segments, values)
+      this.#sections.length === 1 ? this.#matchFixed(path, segments, values) : this.#matchOpen(segments, values)
     return matches ? values : undefined
   }
 
@@ -51,37 +51,37 @@ export class AntMatcher {
   }
 
   #matchFixed(path: string, segments: readonly string[], values: string[]): boolean {
-    const stretch = this.#stretches[0]!
+    const section = this.#sections[0]!
     const trailingSlash = path.endsWith('/')
-    if (segments.length === stretch.length) {
-      return trailingSlash === this.#trailingSlash && fits(stretch, segments, 0, values)
+    if (segments.length === section.length) {
+      return trailingSlash === this.#trailingSlash && fits(section, segments, 0, values)
     }
-    // A last `*` also takes the nothing after a trailing slash: `/books/*` matches `/books/`.
-    if (segments.length !== stretch.length - 1 || !trailingSlash || !this.#endsInStar) return false
-    return fits(stretch, [...segments, ''], 0, values)
+    // A final `*` also matches the empty text after a trailing slash: `/books/*` matches `/books/`.
+    if (segments.length !== section.length - 1 || !trailingSlash || !this.#endsInStar) return false
+    return fits(section, [...segments, ''], 0, values)
   }
 
-  /** Each `**` takes as little as it can, so no choice is ever undone. As in Spring 4, a trailing slash is ignored. */
+  /** Each `**` matches as few segments as it can, so there is no backtracking. As in Spring 4, a trailing slash is ignored. */
   #matchOpen(segments: readonly string[], values: string[]): boolean {
-    const stretches = this.#stretches
-    const head = stretches[0]!
-    const tail = stretches[stretches.length - 1]!
+    const sections = this.#sections
+    const head = sections[0]!
+    const tail = sections[sections.length - 1]!
     const end = segments.length - tail.length
     let start = head.length
     if (end < start || !fits(head, segments, 0, values) || !fits(tail, segments, end, values)) return false
-    for (let index = 1; index < stretches.length - 1; index++) {
-      const stretch = stretches[index]!
-      while (start + stretch.length <= end && !fits(stretch, segments, start, values)) start++
-      start += stretch.length
+    for (let index = 1; index < sections.length - 1; index++) {
+      const section = sections[index]!
+      while (start + section.length <= end && !fits(section, segments, start, values)) start++
+      start += section.length
       if (start > end) return false
     }
     return true
   }
 }
 
-function fits(stretch: SegmentMatcher[], segments: readonly string[], start: number, values: string[]): boolean {
-  for (let index = 0; index < stretch.length; index++) {
-    if (!stretch[index]!(segments[start + index]!, values)) return false
+function fits(section: SegmentMatcher[], segments: readonly string[], start: number, values: string[]): boolean {
+  for (let index = 0; index < section.length; index++) {
+    if (!section[index]!(segments[start + index]!, values)) return false
   }
   return true
 }

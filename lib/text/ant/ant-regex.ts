@@ -4,7 +4,7 @@
  * from Java are translated: `\-` and other escaped punctuation, `[\w-.]`, and classes such as `\p{Alnum}`.
  */
 export function wholeValueRegex(source: string): RegExp {
-  // Alone first, so that `a)(b` cannot borrow the parentheses around it.
+  // Compiled on its own first, since `a)(b` would be valid inside the parentheses that are added.
   const alone = new RegExp(translate(source), 'u')
   return new RegExp(`^(?:${alone.source})$`, 'u')
 }
@@ -25,7 +25,7 @@ export function embeddedRegex(source: string, group: number): { source: string; 
   return { source: `(${moved.join('')})`, groups }
 }
 
-/** The text with which every match must start, as far as that is plain to see: `v1-` for `v1-\d+`. */
+/** The literal text with which every match must start, if it is easy to find: `v1-` for `v1-\d+`. */
 export function regexPrefix(source: string): string {
   return source.includes('|') ? '' : /^\^?((?:[\w-](?![?*{]))*)/.exec(source)![1]!
 }

@@ -89,7 +89,7 @@ function closingBrace(text: string, start: number): number {
     else if (character === '{') depth++
     else if (character === '}' && --depth === 0) return index
   }
-  // A class that never ends is a slip in a regex, to be reported as one, and not text.
+  // A class that never ends is reported as an invalid regex, not taken as text.
   return classStart === -1 ? -1 : text.indexOf('}', classStart)
 }
 

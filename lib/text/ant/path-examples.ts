@@ -1,6 +1,6 @@
 import { segmentsOf, type AntToken } from './ant-syntax.js'
 
-/** Values that no one would map by name, so that an example stands for all the paths of its pattern. */
+/** Values that are unlikely to appear in a real mapping, so that an example matches only through its wildcards. */
 const FILLERS = ['q7z', '70707', 'Q', 'é-_~', '7', 'zq.zq', 'qzqzqzqzqzqzqzqz', '']
 const CHARACTERS = [
   ...'qz7Q09afAF-_é~.'.split(''),

@@ -61,17 +61,17 @@ export class PatternIndex<T> {
     const literal = this.#literal(stem)
     if (literal !== undefined && !stem.endsWith(extension)) return literal
     const segments = splitPath(stem)
-    const namesIt = (entry: Entry<T>): boolean => entry.result.pattern.endsWith(extension)
-    const candidates = this.#trie.candidates(segments, stem.endsWith('/')).filter((entry) => !namesIt(entry))
-    for (const entry of forWhole) if (namesIt(entry)) candidates.push(entry)
+    const hasExtension = (entry: Entry<T>): boolean => entry.result.pattern.endsWith(extension)
+    const candidates = this.#trie.candidates(segments, stem.endsWith('/')).filter((entry) => !hasExtension(entry))
+    for (const entry of forWhole) if (hasExtension(entry)) candidates.push(entry)
     return mostSpecific(candidates, (entry) =>
-      namesIt(entry) ? entry.matcher.match(path, whole) : entry.matcher.match(stem, segments),
+      hasExtension(entry) ? entry.matcher.match(path, whole) : entry.matcher.match(stem, segments),
     )
   }
 }
 
 interface Entry<T> {
-  /** The answer, ready made, if the pattern has no variables. */
+  /** The match to return as it is, if the pattern has no variables. */
   readonly result: PatternMatch<T>
   readonly matcher: AntMatcher
   readonly specificity: Specificity

@@ -2,10 +2,10 @@ import { DAY, HOUR, MINUTE, SECOND, dateAt, midnightOf, wallClock, type WallCloc
 import type { DateField } from './date-tokens.js'
 import { instantAt, startOfDay } from './time-zone.js'
 
-/** What a text says about a date, field by field. */
+/** The fields that have been read from a text. */
 export type DateFields = Record<DateField, number | undefined>
 
-/** The fields of a text that has said nothing yet. */
+/** All fields, unset. */
 export function noFields(): DateFields {
   return {
     era: undefined,

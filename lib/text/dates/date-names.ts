@@ -3,7 +3,7 @@ import { DAY, HOUR } from './calendar.js'
 import { withFallback } from '../locale.js'
 import { numberSymbols } from '../numbers/number-symbols.js'
 
-/** A way to write a value, as `caseless` gives it. */
+/** One accepted spelling of a value, after `caseless`. */
 export interface Spelling {
   readonly text: string
   readonly value: number
@@ -13,7 +13,7 @@ export interface Spelling {
 export interface Names {
   readonly short: readonly string[]
   readonly long: readonly string[]
-  /** All that is understood, the longest first. */
+  /** Every spelling that is accepted, the longest first. */
   readonly spellings: readonly Spelling[]
 }
 
@@ -25,14 +25,14 @@ const ERAS = [Date.UTC(-100, 0), Date.UTC(2001, 0)]
 const HALVES_OF_DAY = [9 * HOUR, 15 * HOUR]
 const WHOLE_DATE: Options = { year: 'numeric', month: 'long', day: 'numeric' }
 
-/** Months as they stand in a date (Russian `марта`) and on their own (`март`). Each understands the other's words. */
+/** Months as they stand in a date (Russian `марта`) and on their own (`март`). Parsing accepts both. */
 export const monthNames: (locale: string) => { inDate: Names; alone: Names } = boundedCache(200, (locale) => {
   const alone = (month: 'short' | 'long') => {
     const format = formatOf(locale, { month })
     return MONTHS.map((instant) => format.format(instant))
   }
   const inDate = (options: Options) => wordsOf(locale, options, 'month', MONTHS)
-  // Where a locale writes dates with numbers (3月14日, 14. 3.), the month's part is no name, and the next form serves.
+  // Where a locale writes dates with numbers (3月14日, 14. 3.), the month is not a name, so the next form is used.
   const areNames = (words: string[]) =>
     new Set(words.map(caseless)).size === 12 && words.every((word) => /\p{L}/u.test(numberSymbols(locale).plain(word)))
 
@@ -80,11 +80,11 @@ export const halfDayNames: (locale: string) => Names = boundedCache(200, (locale
   return { short: words, long: words, spellings: spellingsOf(locale, [words, english]) }
 })
 
-/** Text with letter case levelled and its length unchanged; Turkish `İ` and `ı` and Greek `ς` meet their kin too. */
+/** Folds letter case without changing the length. Turkish `İ` and `ı` become `i`, and Greek `ς` becomes `σ`. */
 export function caseless(text: string): string {
   return text.replace(/[A-Z\u0080-\u{10ffff}]/gu, (character) => {
-    const levelled = character === 'İ' ? 'i' : character.toUpperCase().toLowerCase()
-    return levelled.length === character.length ? levelled : character
+    const folded = character === 'İ' ? 'i' : character.toUpperCase().toLowerCase()
+    return folded.length === character.length ? folded : character
   })
 }
 

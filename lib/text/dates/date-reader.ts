@@ -10,9 +10,9 @@ const MOST_PER_TOKEN = 200
 
 /** Reads the whole of `text` as the tokens describe it; undefined if it does not fit or names no real time. */
 export function readDate(tokens: readonly DateToken[], text: string, context: TextContext): Date | undefined {
-  let room = 0
-  for (const token of tokens) room += MOST_PER_TOKEN + (token.kind === 'literal' ? token.text.length : 0)
-  return text.length > room ? undefined : new DateReader(tokens, text, context).read(0, 0)
+  let longest = 0
+  for (const token of tokens) longest += MOST_PER_TOKEN + (token.kind === 'literal' ? token.text.length : 0)
+  return text.length > longest ? undefined : new DateReader(tokens, text, context).read(0, 0)
 }
 
 /** Tries the longest reading of each token first and the shorter if the rest then fails: `Jan.` may be `Jan` and `.`. */
@@ -95,7 +95,7 @@ class DateReader {
     return offset && this.#accept(index, start + offset.text.length, 'offset', offset.value)
   }
 
-  /** Takes `value` for the token at `index` and reads on. A field that occurs twice must say the same twice. */
+  /** Takes `value` for the token at `index` and reads on. A field that occurs twice must have the same value. */
   #accept(index: number, end: number, field: DateField, value: number): Date | undefined {
     const earlier = this.#fields[field]
     if (earlier !== undefined && earlier !== value) return undefined

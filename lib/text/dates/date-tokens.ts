@@ -13,9 +13,9 @@ export interface NumberToken {
   readonly field: DateField
   readonly lowest: number
   readonly highest: number
-  /** On a clock that shows its highest value, 12 or 24, in place of 0. */
+  /** Whether 0 is written as the highest value: 12 for `h`, 24 for `k`. */
   readonly wraps: boolean
-  /** The digits that are printed at least. */
+  /** The minimum number of digits to print. */
   readonly width: number
   readonly fewestDigits: number
   readonly mostDigits: number
@@ -70,11 +70,13 @@ export function dateTokens(pattern: string): DateToken[] {
   const onlyField = pieces.filter(([, letter]) => letter !== undefined).length === 1
   const tokens = pieces.map(([text, letter, quoted, closing]): DateToken => {
     if (letter !== undefined) return fieldToken(pattern, letter, text.length, onlyField)
-    if (closing === '') throw broken(pattern, "opens a quote that is never closed. Write '' for an apostrophe")
+    if (closing === '') throw patternError(pattern, "opens a quote that is never closed. Write '' for an apostrophe")
     return { kind: 'literal', text: (quoted ?? text).replaceAll("''", "'") }
   })
   checkLookAlikes(pattern, pieces.map(([, letter]) => letter).join(''))
-  return tokens.map((token, index) => (token.kind === 'number' ? fitted(token, numbersAround(tokens, index)) : token))
+  return tokens.map((token, index) =>
+    token.kind === 'number' ? withPackedWidth(token, numbersAround(tokens, index)) : token,
+  )
 }
 
 /** Whether a letter occurs outside quotes. The pattern may be broken. */
@@ -86,10 +88,10 @@ export function hasLetter(pattern: string, letter: string): boolean {
 function checkLookAlikes(pattern: string, letters: string): void {
   const has = (any: RegExp): boolean => any.test(letters)
   if (has(/m/) && !has(/[MLD]/) && (has(/[yY]/) || (has(/d/) && !has(/[HhKk]/)))) {
-    throw broken(pattern, 'has minutes but no month. Write M for the month')
+    throw patternError(pattern, 'has minutes but no month. Write M for the month')
   }
   if (has(/D/) && has(/[ML]/) && !has(/d/)) {
-    throw broken(pattern, 'has a month and the day of the year. Write d for the day of the month')
+    throw patternError(pattern, 'has a month and the day of the year. Write d for the day of the month')
   }
 }
 
@@ -112,10 +114,10 @@ function fieldToken(pattern: string, letter: string, count: number, onlyField: b
     case 'Z':
       return { kind: 'rfc' }
     case 'X':
-      if (count > 3) throw broken(pattern, 'repeats the letter "X" too often. Write X, XX or XXX')
+      if (count > 3) throw patternError(pattern, 'repeats the letter "X" too often. Write X, XX or XXX')
       return { kind: 'iso', style: ISO_STYLES[count - 1]! }
     default:
-      throw broken(
+      throw patternError(
         pattern,
         `has the unsupported letter "${letter}". The letters are ${SUPPORTED}; put other text in single quotes`,
       )
@@ -149,7 +151,7 @@ function numbersAround(tokens: DateToken[], index: number): NumberToken[] {
 }
 
 /** Only widths tell packed numbers apart, so one may vary in width (`Hmm`); if several would (`yMd`), none does. */
-function fitted(token: NumberToken, run: NumberToken[]): NumberToken {
+function withPackedWidth(token: NumberToken, run: NumberToken[]): NumberToken {
   if (run.length === 1) return token
   const varies = ({ field, width, mostDigits }: NumberToken) => field !== 'year' && width < mostDigits
   if (varies(token) && run.filter(varies).length === 1) return { ...token, fewestDigits: token.width, packed: true }
@@ -158,6 +160,6 @@ function fitted(token: NumberToken, run: NumberToken[]): NumberToken {
   return { ...token, width, fewestDigits: width, mostDigits: width, packed: true }
 }
 
-function broken(pattern: string, fault: string): ConfigurationError {
+function patternError(pattern: string, fault: string): ConfigurationError {
   return new ConfigurationError(`The date pattern ${quote(pattern)} ${fault}.`)
 }

@@ -7,7 +7,7 @@ import { quote } from '../wording.js'
 /** A stretch of time in one zone: its offset, or the one change of offset that falls in it. */
 type Span = number | { readonly before: number; readonly change: number; readonly after: number }
 
-// No zone has changed its offset twice within three days, so the two ends of a span tell all that happens in it.
+// No zone has changed its offset twice within three days, so comparing the two ends of a span finds every change.
 const SPAN = 3 * DAY
 const MOST_SPANS = 100_000
 const spansByZone = new Map<string, Map<number, Span>>()
@@ -17,20 +17,21 @@ let spanCount = 0
 export function offsetAt(instant: number, timeZone: string): number {
   if (timeZone === 'UTC') return 0
   const index = Math.floor(instant / SPAN)
-  const span = spansByZone.get(timeZone)?.get(index) ?? learnSpan(index, timeZone)
+  const span = spansByZone.get(timeZone)?.get(index) ?? computeSpan(index, timeZone)
   if (typeof span === 'number') return span
   return instant < span.change ? span.before : span.after
 }
 
-/** When the clocks of a zone show `wall`: undefined if they skip it, and as in Java the later if they show it twice. */
+/** The instant of a wall time. Undefined if the zone skips it; of a time that occurs twice, the later, as in Java. */
 export function instantAt(wall: number, timeZone: string): number | undefined {
-  return shownUnder(wall, wall + DAY, timeZone) ?? shownUnder(wall, wall - DAY, timeZone)
+  return instantUsingOffsetAt(wall, wall + DAY, timeZone) ?? instantUsingOffsetAt(wall, wall - DAY, timeZone)
 }
 
 /** The first instant of the day with this midnight, even if midnight is skipped; undefined if the whole day is. */
 export function startOfDay(midnight: number, timeZone: string): number | undefined {
   if (timeZone === 'UTC') return midnight
-  const shown = shownUnder(midnight, midnight - DAY, timeZone) ?? shownUnder(midnight, midnight + DAY, timeZone)
+  const shown =
+    instantUsingOffsetAt(midnight, midnight - DAY, timeZone) ?? instantUsingOffsetAt(midnight, midnight + DAY, timeZone)
   if (shown !== undefined) return shown
   const change = findChange(midnight - DAY, midnight + DAY, (instant) => offsetAt(instant, timeZone))
   return change + offsetAt(change, timeZone) < midnight + DAY ? change : undefined
@@ -42,13 +43,13 @@ export function checkTimeZone(name: string): void {
   throw new ConfigurationError(`${quote(name)} is not a time zone. Use a name such as "Europe/Berlin" or "UTC".`)
 }
 
-/** The instant that shows `wall` under the offset in force at `nearby`, if that offset is in force then too. */
-function shownUnder(wall: number, nearby: number, timeZone: string): number | undefined {
+/** The instant of `wall` under the offset that applies at `nearby`, provided that it applies at that instant too. */
+function instantUsingOffsetAt(wall: number, nearby: number, timeZone: string): number | undefined {
   const offset = offsetAt(nearby, timeZone)
   return offsetAt(wall - offset, timeZone) === offset ? wall - offset : undefined
 }
 
-function learnSpan(index: number, timeZone: string): Span {
+function computeSpan(index: number, timeZone: string): Span {
   const lookUp = offsetReaders(timeZone)
   const start = index * SPAN
   const before = lookUp(start)

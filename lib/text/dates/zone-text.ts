@@ -28,7 +28,7 @@ const UNIVERSAL: Spelling[] = [
   { text: 'gmt', value: 0 },
 ]
 
-/** Writes an offset. The local mean times of long ago have seconds, which are kept so that the instant is. */
+/** Writes an offset. Historical offsets can have seconds, which are printed so that the text parses back exactly. */
 export function printOffset(offset: number, style: OffsetStyle): string {
   const size = Math.abs(offset)
   const parts = [Math.floor(size / HOUR)]
@@ -76,7 +76,7 @@ function namesIn(locales: string[], timeZone: string, timeZoneName: 'short' | 'l
       if (names.has(offset)) break
       const format = new Intl.DateTimeFormat(withFallback(locale), { timeZone, timeZoneName, numberingSystem: 'latn' })
       const name = format.formatToParts(instant).find(({ type }) => type === 'timeZoneName')?.value
-      // For want of a name, Intl gives an offset such as GMT+1.
+      // If it has no name, Intl gives an offset such as GMT+1.
       if (name !== undefined && !/\d/.test(name) && ![...names.values()].includes(name)) names.set(offset, name)
     }
   }

@@ -39,7 +39,7 @@ export function hasLoneQuote(pattern: string): boolean {
 
 function choiceHasLoneQuote(style: string): boolean {
   const { branches, quotations } = splitChoice(style)
-  // A quotation that runs from one branch over the limit of the next is two apostrophes that met by chance.
+  // A quotation that runs from one branch over the limit of the next comes from two unrelated apostrophes.
   const accidental = (text: string) => !/[{}|#<≤]/.test(text) || /^[^{]*\|\s*-?[\d.∞]+\s*[#<≤]/.test(text)
   return quotations.some(({ text }) => accidental(text)) || branches.some(({ text }) => hasLoneQuote(text))
 }

@@ -1,6 +1,6 @@
 import { canonicalLocale } from '../locale.js'
 
-// `Intl` formats any currency but does not tell which one a country uses. These ISO 4217 codes begin with the country's.
+// `Intl` formats any currency but does not tell which one a country uses. These ISO 4217 codes start with their country's code.
 const NATIONAL = `
   AED AFN ALL AMD AOA ARS AUD AWG AZN BAM BBD BDT BHD BIF BMD BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF CLP CNY
   COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB FJD FKP GBP GEL GHS GIP GMD GNF GTQ GYD HKD HNL HTG HUF IDR ILS

@@ -16,7 +16,7 @@ export function parseProperties(textOrBytes: string | Uint8Array): Map<string, s
   return properties
 }
 
-/** Every entry in order, duplicates included. `source` starts each error's message; `encoding` yields only to a BOM. */
+/** Every entry in order, duplicates included. `source` starts each error's message; a BOM overrides `encoding`. */
 export function readProperties(
   textOrBytes: string | Uint8Array,
   options: { source?: string; encoding?: string } = {},
@@ -42,7 +42,7 @@ function entriesIn(
 
 /** properties-file gets one entry at a time, since its errors name no line and it misreads a lone backslash. */
 function* textEntries(text: string, errorAt: ErrorAt): Iterable<PropertiesEntry> {
-  // Line by line, so that the collector need not copy all the lines of a large file while it is read.
+  // Line by line, since an array of all the lines of a large file is costly for the garbage collector.
   const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text
   for (let start = 0, end = 0, number = 1; start < lines.length; start = end + 1, number++) {
     end = lineEnd(lines, start)

@@ -19,8 +19,8 @@ export interface NunjucksOptions {
   configure?: (environment: Environment) => void
 }
 
-/** Looking at the files costs as much as a small page, so under load it is done for only some requests. */
-const LOOKS = { most: 25, milliseconds: 250 }
+/** Checking the files for changes costs as much as rendering a small page, so it is rate-limited. */
+const RELOAD_CHECKS = { most: 25, milliseconds: 250 }
 
 /** HTML from nunjucks templates, escaped by default. Unless `NODE_ENV` is `production`, an edit shows at once. */
 export class NunjucksViewResolver implements ViewResolver {
@@ -33,7 +33,7 @@ export class NunjucksViewResolver implements ViewResolver {
   readonly #prefix: string
   #views = this.#newViews()
   readonly #reloads = process.env.NODE_ENV !== 'production'
-  #looks = { left: 0, until: 0 }
+  #reloadChecks = { left: 0, until: 0 }
 
   constructor(options: NunjucksOptions) {
     checkOptions('NunjucksViewResolver', options, ['root', 'prefix', 'suffix', 'configure'])
@@ -46,7 +46,7 @@ export class NunjucksViewResolver implements ViewResolver {
   }
 
   resolve(name: string): View | undefined {
-    if (this.#reloads && this.#mayLook()) {
+    if (this.#reloads && this.#mayCheckFiles()) {
       this.#views = this.#newViews()
       if (this.folder.isStale()) this.folder.clear()
     }
@@ -58,10 +58,11 @@ export class NunjucksViewResolver implements ViewResolver {
     return this.#prefix + name + this.suffix
   }
 
-  #mayLook(): boolean {
+  #mayCheckFiles(): boolean {
     const now = performance.now()
-    if (now >= this.#looks.until) this.#looks = { left: LOOKS.most, until: now + LOOKS.milliseconds }
-    return this.#looks.left-- > 0
+    if (now >= this.#reloadChecks.until)
+      this.#reloadChecks = { left: RELOAD_CHECKS.most, until: now + RELOAD_CHECKS.milliseconds }
+    return this.#reloadChecks.left-- > 0
   }
 
   #newViews(): (name: string) => View | undefined {

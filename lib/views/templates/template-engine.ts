@@ -23,7 +23,7 @@ interface Page {
 
 /**
  * nunjucks, with autoescaping and our helpers. A macro sees no context, so the helpers are globals that look up the
- * page under way. Rendering pauses only in async filters and extensions, whose callbacks take their page up again.
+ * current page. Rendering pauses only in async filters and extensions, whose callbacks make their page current again.
  */
 export class TemplateEngine extends nunjucks.Environment {
   #page: Page | undefined
@@ -54,7 +54,7 @@ export class TemplateEngine extends nunjucks.Environment {
       const page: Page = { helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
       const template = this.getTemplate(name) as unknown as { render: Render }
       // Given a frame, nunjucks calls back as soon as it is done.
-      this.#within(page, () =>
+      this.#withPage(page, () =>
         template.render(valuesOf(model), new Frame(), (error, text) => {
           if (error) reject(error)
           else if (page.awaited.length > 0) reject(notAwaited(name, page.awaited[0]!))
@@ -78,9 +78,9 @@ export class TemplateEngine extends nunjucks.Environment {
     const filter = super.getFilter(name) as AnyFunction
     const page = this.#page
     if (!page || !(this as unknown as { asyncFilters: string[] }).asyncFilters.includes(name)) return filter
-    const resuming = this.#resuming.bind(this, page)
+    const boundToPage = this.#boundToPage.bind(this, page)
     return function (...args) {
-      const resume = resuming(args.pop() as AnyFunction)
+      const resume = boundToPage(args.pop() as AnyFunction)
       const done: AnyFunction = (...outcome) => {
         page.awaited.splice(page.awaited.indexOf(name), 1)
         resume(...outcome)
@@ -88,18 +88,19 @@ export class TemplateEngine extends nunjucks.Environment {
       page.awaited.push(name)
       const promised = filter.call(this, ...args, done)
       if (!(promised instanceof Promise)) return
-      // From a function that has no parameter left for the callback, `undefined` is the value.
+      // If the function has no parameter for the callback, `undefined` is its result.
       const mayCallBack = filter.length === 0 || filter.length > args.length
       promised.then((value) => (value === undefined && mayCallBack) || done(null, value), done)
     }
   }
 
-  /** The functions that an extension is given, its bodies and its callback, belong to the page at hand. */
+  /** The functions that an extension is given, its bodies and its callback, must run with the current page. */
   override getExtension(name: string): nunjucks.Extension {
     const extension = super.getExtension(name)
     const page = this.#page
     if (!page) return extension
-    const own = (arg: unknown): unknown => (typeof arg === 'function' ? this.#resuming(page, arg as AnyFunction) : arg)
+    const own = (arg: unknown): unknown =>
+      typeof arg === 'function' ? this.#boundToPage(page, arg as AnyFunction) : arg
     const get = (_: object, key: string | symbol): unknown => {
       const member: unknown = Reflect.get(extension, key)
       return typeof member === 'function' ? (...args: unknown[]) => member.apply(extension, args.map(own)) : member
@@ -108,18 +109,18 @@ export class TemplateEngine extends nunjucks.Environment {
   }
 
   /** After a pause nunjucks catches nothing, so an error in the rest of the template would end the process. */
-  #resuming(page: Page, callback: AnyFunction): AnyFunction {
+  #boundToPage(page: Page, callback: AnyFunction): AnyFunction {
     return (...args) => {
       if (this.#page === page) return callback(...args)
       try {
-        return this.#within(page, () => callback(...args))
+        return this.#withPage(page, () => callback(...args))
       } catch (error) {
         return page.fail(error)
       }
     }
   }
 
-  #within(page: Page, work: () => unknown): unknown {
+  #withPage(page: Page, work: () => unknown): unknown {
     const outer = this.#page
     this.#page = page
     try {

@@ -1,5 +1,5 @@
 // Compiled templates call nunjucks' runtime for every value and loop variable, and most of a page's time goes there.
-// These stand in for its two slowest parts and give the same results. nunjucks' own objects are left as they are.
+// These replace its two slowest parts and give the same results. nunjucks' own objects are left as they are.
 import nunjucks from 'nunjucks'
 
 /** The parts of nunjucks that its types leave out. */
