@@ -3,10 +3,12 @@
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import Koa from 'koa'
-import { AntPattern, Command, field, MultiActionController, parseProperties } from '../../dist/index.js'
 import { bytesOf, checkAnswer, Connection } from './load.js'
+import { product } from './peers/build.js'
 import { times } from './peers/domain.js'
 import { FORM, get, json, JSON_TYPE, post } from './workloads.js'
+
+const { AntPattern, Command, field, MultiActionController, parseProperties } = product
 
 class Line extends Command({ sku: field.string(), quantity: field.integer() }) {}
 

@@ -36,10 +36,11 @@ export class Child {
   #process
   #ended
 
-  constructor(script, args = [], nodeFlags = []) {
+  /** `build` is the URL of the package that it is to import. */
+  constructor(script, { args = [], nodeFlags = [], build }) {
     const node = [process.execPath, ...nodeFlags, fileURLToPath(new URL(script, import.meta.url)), ...args.map(String)]
     const [command, ...rest] = isPinned ? ['taskset', '-c', cores, ...node] : node
-    const env = { ...process.env, NODE_ENV: 'production' }
+    const env = { ...process.env, NODE_ENV: 'production', BENCH_BUILD: build }
     this.#process = spawn(command, rest, { env, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] })
     this.#ended = new Promise((resolve) => this.#process.on('close', () => resolve(`${script} ${args.join(' ')}`)))
   }

@@ -1,12 +1,12 @@
 // A machine's speed drifts, so two sides are always loaded at the same moment on one core, and only ratios are kept.
-// A side is `{ peer, app, size?, request, answer }`.
+// A side is `{ peer, app, size?, build?, request, answer }`; workloads.js says what these are.
 import { bytesOf, checkAnswer, Connection, load } from './load.js'
 import { Child } from './machine.js'
 import { times } from './peers/domain.js'
 import { quantile, spread } from './statistics.js'
 
-/** `connections` is the number for each server. */
-export const settings = { connections: 16 }
+/** `connections` is the number for each server. `build` is ours, wherever a side names no other. */
+export const settings = { connections: 16, build: undefined }
 /** The compiler goes by calls, not by time. Long requests warm up sooner, and stop at the CPU limit. */
 const WARM_UP = { requests: 12_000, cpuSeconds: 2.5 }
 const WINDOWS = 3
@@ -21,14 +21,23 @@ class Server {
 
   constructor(side) {
     this.side = side
-    this.bytes = bytesOf(side.request)
-    this.child = new Child('server.js', [side.peer, side.app, side.size ?? 0])
+    this.child = new Child('server.js', {
+      args: [side.peer, side.app, side.size ?? 0],
+      build: side.build ?? settings.build,
+    })
   }
 
   async start() {
     this.port = (await this.child.message()).port
     const connection = await Connection.open(this.port)
-    this.first = await connection.send(this.bytes).finally(() => connection.close())
+    try {
+      const { request } = this.side
+      const send = (earlier) => connection.send(bytesOf(earlier))
+      this.bytes = bytesOf(typeof request === 'function' ? await request(send) : request)
+      this.first = await connection.send(this.bytes)
+    } finally {
+      connection.close()
+    }
     checkAnswer(`${this.side.peer} (${this.side.app})`, this.first, this.side.answer)
   }
 
@@ -133,7 +142,7 @@ export function profile(side) {
 
 /** The CPU time of each step of a start with each number of controllers, taken side by side. */
 export async function startUp(counts) {
-  const children = counts.map((count) => new Child('start-up.js', [count]))
+  const children = counts.map((count) => new Child('start-up.js', { args: [count], build: settings.build }))
   try {
     for (const child of children) child.pin()
     return await Promise.all(children.map((child) => child.message()))
@@ -145,7 +154,8 @@ export async function startUp(counts) {
 /** What each of the named inputs costs at ten times its size, under a 256 MB heap. */
 export async function* linearity(names, samples) {
   // A collector on other threads would free buffers between two readings of the heap.
-  const child = new Child('linearity.js', [], ['--expose-gc', '--single-threaded-gc', '--max-old-space-size=256'])
+  const nodeFlags = ['--expose-gc', '--single-threaded-gc', '--max-old-space-size=256']
+  const child = new Child('linearity.js', { nodeFlags, build: settings.build })
   try {
     child.pin()
     for (const name of names) yield { name, ...(await child.ask({ name, samples })) }

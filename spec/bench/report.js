@@ -18,14 +18,15 @@ export function table(title, columns) {
   return row
 }
 
-/** Says whether a figure, as it is printed, is at most `must`. */
-export function verdict(name, value, must, aim) {
+/** Says whether a figure, as it is printed, is at most `reach`. */
+export function verdict(name, value, reach, aim) {
   if (!(value > 0)) throw new Error(`${name} was measured as ${value}, which cannot be.`)
   const shown = Number(fixed(value))
+  const ofAim = aim === undefined ? '' : `, ${shown <= aim ? 'and' : 'not'} the aim ${fixed(aim)}`
   judged++
-  if (shown <= must) return `holds ${fixed(must)}${shown <= aim ? ', and the aim' : ''}`
-  misses.push(`${name}: ${fixed(value)} > ${fixed(must)}`)
-  return `MISSES ${fixed(must)}`
+  if (shown <= reach) return `holds ${fixed(reach)}${ofAim}`
+  misses.push(`${name}: ${fixed(value)} > ${fixed(reach)}`)
+  return `MISSES ${fixed(reach)}`
 }
 
 export function printVerdicts() {

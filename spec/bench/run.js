@@ -3,23 +3,31 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
+import { copyBuild, DIST, NO_BATCHING } from './builds.js'
 import { describeMachine, pinLoadGenerator } from './machine.js'
 import { check, compare, linearity, profile, settings, startUp } from './measure.js'
 import { fixed, printHotSpots, printVerdicts, ranged, table, verdict } from './report.js'
 import { spread } from './statistics.js'
-import { LINEAR, MOST_MEMORY, VARIANTS, WORKLOADS } from './workloads.js'
+import { CONTROL, FURTHER, HEADLINE, LINEAR, MOST_MEMORY, VARIANTS } from './workloads.js'
 
-/** `baseline` against itself is the control, and should read 1.00. */
-const PEERS = ['ours', 'baseline', 'koa', 'fastify', 'routing-controllers', 'nest']
-const PARTS = [...Object.keys(WORKLOADS), ...Object.keys(VARIANTS), 'start-up', 'linearity']
+const WORKLOADS = { ...HEADLINE, ...FURTHER }
+const PEERS = ['fastify', 'koa', 'baseline', 'routing-controllers', 'nest']
+/** Our own application can be the other side too: as it is, which is a control, or with no batching of requests. */
+const OURSELVES = ['ours', 'unbatched']
+const PARTS = [...Object.keys(WORKLOADS), 'control', ...Object.keys(VARIANTS), 'start-up', 'linearity']
+const GROUPS = { headline: [...Object.keys(HEADLINE), 'control'], variants: Object.keys(VARIANTS), all: PARTS }
 
 const USAGE = `node spec/bench/run.js [options]
 
   -w, --workloads a,b   ${PARTS.join(', ')}
-  -p, --peers a,b       ${PEERS.join(', ')}
-  -r, --rounds n        fresh pairs of processes for a comparison (4 for ours against the baseline, else 2)
+                        or the groups headline (the default), variants, all
+  -p, --peers a,b       what ours is measured against, in place of each workload's own peers:
+                        ${[...PEERS, ...OURSELVES].join(', ')}
+      --against folder  measure ours against the build in this dist folder, and against no peer but those of -p
+      --build folder    take this dist folder as ours
+  -r, --rounds n        fresh pairs of processes for a comparison (3; 2 for a peer that gives no verdict)
   -c, --connections n   for each server (16)
-      --check           only check the answers
+      --check           only check the answers, by default of every peer
       --profile folder  only profile our side of each workload, into <folder>/<workload>.cpuprofile`
 
 function stop(message) {
@@ -34,6 +42,8 @@ function readOptions() {
       peers: { type: 'string', short: 'p' },
       rounds: { type: 'string', short: 'r' },
       connections: { type: 'string', short: 'c' },
+      against: { type: 'string' },
+      build: { type: 'string', default: DIST },
       check: { type: 'boolean' },
       profile: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
@@ -43,23 +53,48 @@ function readOptions() {
     if (values[flag] !== undefined && !/^[1-9]\d*$/.test(values[flag])) stop(`--${flag} takes a whole number above 0.`)
   }
   settings.connections = Number(values.connections ?? settings.connections)
-  const pick = (flag, known) => {
-    const names = values[flag]?.split(',') ?? known
-    const unknown = names.find((name) => !known.includes(name))
+  const pick = (flag, names, known) => {
+    const unknown = names?.find((name) => !known.includes(name))
     return unknown === undefined ? names : stop(`--${flag} has no "${unknown}".\n\n${USAGE}`)
   }
-  const rounds = values.rounds && Number(values.rounds)
-  return { ...values, parts: pick('workloads', PARTS), peers: pick('peers', PEERS), rounds }
+  const parts = (values.workloads ?? 'headline').split(',').flatMap((name) => GROUPS[name] ?? name)
+  return {
+    ...values,
+    parts: pick('workloads', parts, PARTS),
+    peers: pick('peers', values.peers?.split(','), [...PEERS, ...OURSELVES]),
+    rounds: values.rounds && Number(values.rounds),
+  }
 }
 
-function checkInstallation(peers) {
+function checkInstallation() {
   const here = (path) => new URL(path, import.meta.url)
-  if (!existsSync(here('../../dist/index.js'))) stop('There is no dist/. Run "npm run build".')
-  const needsPeers = peers.some((peer) => !['ours', 'baseline', 'koa'].includes(peer))
-  if (needsPeers && !existsSync(here('node_modules'))) stop('The peers are missing. Run "npm --prefix spec/bench ci".')
+  if (!existsSync(here('node_modules'))) stop('The peers are missing. Run "npm --prefix spec/bench ci".')
   const koaOf = (folder) => createRequire(here(folder)).resolve('koa')
   if (koaOf('node_modules/routing-controllers/') !== koaOf('../../dist/')) {
     stop('spec/bench has a koa of its own. Run "npm --prefix spec/bench ci --omit=optional".')
+  }
+}
+
+function prepareBuild(dist, patch) {
+  try {
+    return copyBuild(dist, patch)
+  } catch (error) {
+    return stop(`${error.message} A build is the dist folder that "npm run build" makes.`)
+  }
+}
+
+/** Gives the function that lists, for a workload, the name and the side of all that ours is measured against. */
+function chooseReferences({ peers, against, build, check: isCheck }) {
+  const builds = {
+    unbatched: peers?.includes('unbatched') && prepareBuild(build, NO_BATCHING),
+    'other build': against && prepareBuild(against),
+  }
+  return (workload) => {
+    const usual = isCheck ? PEERS : workload.against
+    const names = against ? ['other build', ...(peers ?? [])] : (peers ?? usual)
+    return names
+      .filter((name) => !PEERS.includes(name) || (workload.only ?? PEERS).includes(name))
+      .map((name) => [name, { ...workload, peer: PEERS.includes(name) ? name : 'ours', build: builds[name] }])
   }
 }
 
@@ -74,34 +109,43 @@ const cellsOf = ({ ratio, side, reference }) => [
 ]
 const COLUMNS = { 'CPU ratio (range)': 19, 'CPU, µs': 15, 'p99, ms': 13, 'RSS, MB': 9 }
 
-async function checkAnswers(workloads, peers) {
-  for (const [, workload] of workloads) await Promise.all(peers.map((peer) => check({ ...workload, peer })))
-  console.log(`\nThe answers agree: ${peers.join(', ')} on ${workloads.map(([name]) => name).join(', ')}.`)
+async function checkAnswers(workloads, referencesOf) {
+  for (const [name, workload] of workloads) {
+    const sides = [['ours', { ...workload, peer: 'ours' }], ...referencesOf(workload)]
+    await Promise.all(sides.map(([, side]) => check(side)))
+    console.log(`The answers to ${name} agree: ${sides.map(([peer]) => peer).join(', ')}.`)
+  }
 }
 
-async function compareWithBaseline(workloads, peers, rounds) {
-  const row = table('Against the baseline', { Workload: 10, Side: 19, ...COLUMNS, CPU: 23, Memory: 17 })
+async function compareWorkloads(workloads, referencesOf, hasControl, rounds) {
+  const title = `Ours / the other side, ${settings.connections} connection${settings.connections === 1 ? '' : 's'}`
+  const row = table(title, { Workload: 10, Against: 19, ...COLUMNS, CPU: 28, Memory: 16 })
+  const memoryOf = ({ side, reference }) => side.rss / reference.rss
   for (const [name, workload] of workloads) {
-    for (const peer of peers) {
-      const isOurs = peer === 'ours'
-      const result = await compare({ ...workload, peer }, { ...workload, peer: 'baseline' }, rounds ?? (isOurs ? 4 : 2))
-      const memory = result.side.rss / result.reference.rss
-      const verdicts = isOurs
+    for (const [peer, reference] of referencesOf(workload)) {
+      const isJudged = peer === workload.against[0]
+      const usualRounds = isJudged || reference.peer === 'ours' ? 3 : 2
+      const result = await compare({ ...workload, peer: 'ours' }, reference, rounds ?? usualRounds)
+      const memory = memoryOf(result)
+      const verdicts = isJudged
         ? [
-            verdict(name, result.ratio.median, workload.must, workload.aim),
+            verdict(name, result.ratio.median, workload.reach, workload.aim),
             `${fixed(memory)} ${verdict(`${name}, memory`, memory, MOST_MEMORY)}`,
           ]
         : ['', fixed(memory)]
-      row(name, peer === 'baseline' ? 'baseline (control)' : peer, ...cellsOf(result), ...verdicts)
+      row(name, peer, ...cellsOf(result), ...verdicts)
     }
   }
+  if (!hasControl) return
+  const control = await compare(CONTROL, CONTROL, rounds ?? 3)
+  row('control', `${CONTROL.peer} / ${CONTROL.peer}`, ...cellsOf(control), '', fixed(memoryOf(control)))
 }
 
 async function compareVariants(variants, rounds = 2) {
   const row = table('Variants', { Pair: 38, ...COLUMNS, CPU: 12 })
-  for (const [name, { title, side, reference, must }] of variants) {
+  for (const [name, { title, side, reference, reach }] of variants) {
     const result = await compare(side, reference, rounds)
-    row(title, ...cellsOf(result), verdict(name, result.ratio.median, must))
+    row(title, ...cellsOf(result), verdict(name, result.ratio.median, reach))
   }
 }
 
@@ -167,12 +211,16 @@ async function writeProfiles(sides, folder) {
   }
 }
 
-async function main({ parts, peers, rounds, ...options }) {
+async function main({ parts, rounds, ...options }) {
   if (options.help) return console.log(USAGE)
   const [workloads, variants] = [WORKLOADS, VARIANTS].map((all) =>
     Object.entries(all).filter(([name]) => parts.includes(name)),
   )
-  checkInstallation(options.profile || workloads.length === 0 ? [] : peers)
+  checkInstallation()
+  settings.build = prepareBuild(options.build)
+  const referencesOf = chooseReferences(options)
+  // Ending by a signal would leave the copies of the builds behind.
+  process.on('SIGINT', () => process.exit(130))
   pinLoadGenerator()
   console.log(describeMachine())
   if (options.profile) {
@@ -181,9 +229,10 @@ async function main({ parts, peers, rounds, ...options }) {
   }
   if (options.check) {
     for (const [, { side, reference }] of variants) await Promise.all([check(side), check(reference)])
-    return checkAnswers(workloads, peers)
+    return checkAnswers(workloads, referencesOf)
   }
-  if (workloads.length > 0) await compareWithBaseline(workloads, peers, rounds)
+  const hasControl = parts.includes('control')
+  if (workloads.length > 0 || hasControl) await compareWorkloads(workloads, referencesOf, hasControl, rounds)
   if (variants.length > 0) await compareVariants(variants, rounds)
   if (parts.includes('start-up')) await measureStartUp(rounds)
   if (parts.includes('linearity')) await measureLinearity(rounds)

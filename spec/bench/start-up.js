@@ -11,8 +11,8 @@ function milliseconds() {
 const count = Number(process.argv[2])
 const { default: Koa } = await import('koa')
 const began = milliseconds()
-const { Command, Dispatcher, field, MultiActionController, PropertiesMethodNameResolver } =
-  await import('../../dist/index.js')
+const { product } = await import('./peers/build.js')
+const { Command, Dispatcher, field, MultiActionController, PropertiesMethodNameResolver } = product
 const imported = milliseconds()
 
 function controller(index) {

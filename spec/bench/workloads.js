@@ -1,6 +1,25 @@
-// What is sent, what must come back, and the figures to reach. `app` names a function that every peer exports.
+// What is sent, what must come back, and the figures to reach. To add a workload, add an entry to HEADLINE or FURTHER,
+// and export its `app` from peers/ours.js and from the file of each peer that it is measured against. An entry has:
+//
+//   app         the name of the function, in a peer's file, that gives the server; it may be async, and receives `size`
+//   request     what is sent again and again; or `async (send) => request`, to fetch a cookie or a form's id first
+//   answer      the status, media type and body that every side must give, every time
+//   against     the peers of a default run; the first is the one that `reach`, `aim` and the memory are judged against
+//   reach, aim  our CPU for each request, as a ratio to that peer's: the ceiling, and the goal
+//   only        the peers that have this app, if not all do
 import nunjucks from 'nunjucks'
-import { fieldError, PAGE, problem, PROBLEM_TYPE, times, VIEWS } from './peers/domain.js'
+import {
+  CONTACT,
+  EDIT_BY_HAND,
+  editModel,
+  fieldError,
+  LIST,
+  PAGE,
+  problem,
+  PROBLEM_TYPE,
+  times,
+  VIEWS,
+} from './peers/domain.js'
 
 export const FORM = 'application/x-www-form-urlencoded'
 export const JSON_TYPE = 'application/json'
@@ -59,27 +78,33 @@ function lookup(count) {
   return { app: 'routes', size: count, request, answer: json({ route: `route${late}`, id: '4711' }) }
 }
 
-/** `must` and `aim` are our CPU for each request, as a ratio to the baseline's. */
-export const WORKLOADS = {
-  dispatch: {
-    must: 0.85,
-    aim: 0.75,
-    app: 'actions',
-    request: get('/shop/action13'),
-    answer: json({ action: 'action13' }),
+const BROWSER = { accept: 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8' }
+
+const html = (name, model) => ({ status: 200, type: 'text/html', body: nunjucks.configure(VIEWS).render(name, model) })
+
+/** The rows of a default run. */
+export const HEADLINE = {
+  'form-page': {
+    against: ['fastify', 'baseline'],
+    reach: 1.25,
+    aim: 0.9,
+    app: 'formPage',
+    request: get('/contacts/edit', BROWSER),
+    answer: html(EDIT_BY_HAND, editModel(CONTACT)),
   },
-  routes1000: { must: 0.27, aim: 0.22, ...lookup(1000) },
-  form: { must: 0.7, aim: 0.55, ...rows(2) },
-  json: {
-    must: 0.8,
-    aim: 0.62,
-    app: 'orders',
-    request: post('/orders/save', JSON_TYPE, JSON.stringify(orderOf(2))),
-    answer: receiptOf(2),
+  list: {
+    against: ['fastify', 'baseline'],
+    reach: 1.15,
+    aim: 0.9,
+    app: 'list',
+    request: get('/contacts/list'),
+    answer: json({ contacts: LIST.contacts.map((contact) => ({ ...contact, added: contact.added.toISOString() })) }),
   },
+  form: { against: ['fastify', 'baseline'], reach: 0.95, aim: 0.7, ...rows(2) },
   invalid: {
-    must: 0.8,
-    aim: 0.6,
+    against: ['fastify', 'baseline'],
+    reach: 0.8,
+    aim: 0.5,
     app: 'orders',
     request: formOf({ ...orderOf(2), email: 'ada.example.com', age: 7, discount: 'plenty' }),
     answer: {
@@ -93,15 +118,40 @@ export const WORKLOADS = {
     },
   },
   page: {
-    must: 1,
-    aim: 0.8,
+    against: ['fastify', 'baseline'],
+    reach: 0.7,
+    aim: 0.5,
     app: 'page',
-    request: get('/contacts/list', { accept: 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8' }),
-    answer: { status: 200, type: 'text/html', body: nunjucks.configure(VIEWS).render('contacts/list.njk', PAGE) },
+    request: get('/contacts/list', BROWSER),
+    answer: html('contacts/list.njk', PAGE),
+  },
+  dispatch: {
+    against: ['koa', 'fastify', 'baseline'],
+    reach: 1.12,
+    aim: 1,
+    app: 'actions',
+    request: get('/shop/action13'),
+    answer: json({ action: 'action13' }),
+  },
+  json: {
+    against: ['koa', 'fastify', 'baseline'],
+    reach: 1.2,
+    aim: 1,
+    app: 'orders',
+    request: post('/orders/save', JSON_TYPE, JSON.stringify(orderOf(2))),
+    answer: receiptOf(2),
   },
 }
 
-/** Our resident memory under load, as a ratio to the baseline's. */
+/** Workloads that run when they are named. */
+export const FURTHER = {
+  routes1000: { against: ['baseline', 'fastify'], reach: 0.27, aim: 0.22, ...lookup(1000) },
+}
+
+/** Measured against itself, it should read 1.00, and shows the noise of a run. */
+export const CONTROL = { ...HEADLINE.form, peer: 'fastify' }
+
+/** Our resident memory under load, as a ratio to the peer's. */
 export const MOST_MEMORY = 1.25
 
 /** Ten times the input may cost this many times as much and still count as linear. Quadratic work reads 100. */
@@ -116,17 +166,17 @@ const ours = (workload, app = workload.app) => ({ ...workload, peer: 'ours', app
 export const VARIANTS = {
   bodyparser: {
     title: 'form behind koa-bodyparser / baseline',
-    must: 1.05,
-    side: ours(WORKLOADS.form, 'ordersBehindBodyParser'),
-    reference: { ...WORKLOADS.form, peer: 'baseline' },
+    reach: 1.05,
+    side: ours(HEADLINE.form, 'ordersBehindBodyParser'),
+    reference: { ...HEADLINE.form, peer: 'baseline' },
   },
   editors: {
     title: 'form with two editors / plain form',
-    must: TIE,
-    side: ours(WORKLOADS.form, 'ordersWithEditors'),
-    reference: ours(WORKLOADS.form),
+    reach: TIE,
+    side: ours(HEADLINE.form, 'ordersWithEditors'),
+    reference: ours(HEADLINE.form),
   },
-  lookup1000: { title: '1,000 mappings / 10', must: TIE, side: ours(lookup(1000)), reference: ours(lookup(10)) },
-  lookup10000: { title: '10,000 mappings / 10', must: TIE, side: ours(lookup(10_000)), reference: ours(lookup(10)) },
-  rows: { title: '1,000 rows / 100', must: LINEAR, side: ours(rows(1000)), reference: ours(rows(100)) },
+  lookup1000: { title: '1,000 mappings / 10', reach: TIE, side: ours(lookup(1000)), reference: ours(lookup(10)) },
+  lookup10000: { title: '10,000 mappings / 10', reach: TIE, side: ours(lookup(10_000)), reference: ours(lookup(10)) },
+  rows: { title: '1,000 rows / 100', reach: LINEAR, side: ours(rows(1000)), reference: ours(rows(100)) },
 }

@@ -7,7 +7,22 @@ import addFormats from 'ajv-formats'
 import Koa from 'koa'
 import bodyParser from 'koa-bodyparser'
 import nunjucks from 'nunjucks'
-import { ACTIONS, ajvError, ORDER_SCHEMA, PAGE, problem, PROBLEM_TYPE, receipt, routeTable, VIEWS } from './domain.js'
+import {
+  ACTIONS,
+  ajvError,
+  CONTACT,
+  EDIT_BY_HAND,
+  editModel,
+  LIST,
+  ORDER_SCHEMA,
+  PAGE,
+  problem,
+  PROBLEM_TYPE,
+  query,
+  receipt,
+  routeTable,
+  VIEWS,
+} from './domain.js'
 
 const serve = (router) =>
   createServer(new Koa().use(bodyParser()).use(router.routes()).use(router.allowedMethods()).callback())
@@ -15,7 +30,8 @@ const serve = (router) =>
 export function actions() {
   const router = new Router({ prefix: '/shop' })
   for (const action of ACTIONS) {
-    router.get(`/${action}`, (ctx) => {
+    router.get(`/${action}`, async (ctx) => {
+      await query()
       ctx.body = { action }
     })
   }
@@ -25,7 +41,8 @@ export function actions() {
 export function routes(count) {
   const router = new Router()
   for (const { name, path } of routeTable(count)) {
-    router.get(path, (ctx) => {
+    router.get(path, async (ctx) => {
+      await query()
       ctx.body = { route: name, id: ctx.params.id }
     })
   }
@@ -35,10 +52,11 @@ export function routes(count) {
 export function orders() {
   const validate = addFormats(new Ajv({ allErrors: true, coerceTypes: true, useDefaults: true })).compile(ORDER_SCHEMA)
   return serve(
-    new Router().post('/orders/save', (ctx) => {
+    new Router().post('/orders/save', async (ctx) => {
       const order = ctx.request.body
       if (validate(order)) {
         order.born = new Date(order.born)
+        await query()
         ctx.body = receipt(order)
       } else {
         ctx.status = 422
@@ -52,9 +70,30 @@ export function orders() {
 export function page() {
   const templates = nunjucks.configure(VIEWS, { autoescape: true })
   return serve(
-    new Router().get('/contacts/list', (ctx) => {
+    new Router().get('/contacts/list', async (ctx) => {
+      await query()
       ctx.type = 'html'
       ctx.body = templates.render('contacts/list.njk', PAGE)
+    }),
+  )
+}
+
+export function list() {
+  return serve(
+    new Router().get('/contacts/list', async (ctx) => {
+      await query()
+      ctx.body = LIST
+    }),
+  )
+}
+
+export function formPage() {
+  const templates = nunjucks.configure(VIEWS, { autoescape: true })
+  return serve(
+    new Router().get('/contacts/edit', async (ctx) => {
+      await query()
+      ctx.type = 'html'
+      ctx.body = templates.render(EDIT_BY_HAND, editModel(CONTACT))
     }),
   )
 }

@@ -16,12 +16,18 @@ import {
   Min,
   ValidateNested,
 } from 'class-validator'
-import { fieldError } from './domain.js'
+import { fieldError, query } from './domain.js'
 
-/** Adds a decorated method. `parameter` is the decorator and the declared type of its only parameter. */
-export function addMethod(type, name, decorators, method, parameter) {
+/**
+ * Adds a decorated action, which waits and then returns what `answer` makes of its only parameter. `parameter` is the
+ * decorator and the declared type of that.
+ */
+export function addMethod(type, name, decorators, answer, parameter) {
   const { prototype } = type
-  prototype[name] = method
+  prototype[name] = async (value) => {
+    await query()
+    return answer(value)
+  }
   Reflect.defineMetadata('design:paramtypes', parameter ? [parameter.type] : [], prototype, name)
   parameter?.decorator(prototype, name, 0)
   Reflect.decorate(decorators, prototype, name, Object.getOwnPropertyDescriptor(prototype, name))

@@ -1,10 +1,14 @@
 // What the applications of all peers have in common, so that they differ in their framework alone.
+import { setImmediate } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 
 export const VIEWS = fileURLToPath(new URL('../views', import.meta.url))
 
 /** Makes a list of `count` things from their indexes. */
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index))
+
+/** Every action waits one turn of the event loop, the least that a database takes. Invalid input reaches no action. */
+export const query = () => setImmediate()
 
 export const ACTIONS = times(20, (index) => `action${index}`)
 
@@ -17,7 +21,7 @@ export const routeTable = (count) =>
 
 export const PAGE = {
   title: 'Contacts & friends',
-  contacts: times(20, (id) => ({
+  contacts: times(50, (id) => ({
     id,
     name: id % 5 === 0 ? `Siobhan O'Neill <${id}>` : `Contact number ${id}`,
     email: `contact${id}@example.com`,
@@ -25,6 +29,36 @@ export const PAGE = {
     active: id % 3 !== 0,
   })),
 }
+
+export const LIST = {
+  contacts: PAGE.contacts.map((contact) => ({ ...contact, added: new Date(Date.UTC(2024, 0, 1 + contact.id, 9, 30)) })),
+}
+
+export const STATUSES = ['lead', 'customer', 'former']
+
+/** What the form page edits. */
+export const CONTACT = {
+  name: "Siobhan O'Neill",
+  email: 'siobhan@example.com',
+  age: 36,
+  born: new Date(Date.UTC(1990, 11, 10)),
+  status: 'customer',
+  newsletter: true,
+  notes: 'Prefers <b>email</b> & short calls.',
+}
+
+export const EDIT_TITLE = 'Edit a contact'
+
+/** The template with the markup that our form helpers write. */
+export const EDIT_BY_HAND = 'contacts/edit-by-hand.njk'
+
+export const editModel = (contact) => ({
+  title: EDIT_TITLE,
+  contact,
+  born: contact.born.toISOString().slice(0, 10),
+  statuses: STATUSES,
+  errors: {},
+})
 
 /** Reads every field of an order, and goes wrong on one that was left as text. */
 export function receipt({ name, email, age, discount, newsletter, born, address, lines }) {

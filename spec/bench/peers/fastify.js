@@ -4,15 +4,34 @@ import view from '@fastify/view'
 import Fastify from 'fastify'
 import nunjucks from 'nunjucks'
 import qs from 'qs'
-import { ACTIONS, ajvError, ORDER_SCHEMA, PAGE, problem, PROBLEM_TYPE, receipt, routeTable, VIEWS } from './domain.js'
+import {
+  ACTIONS,
+  ajvError,
+  CONTACT,
+  EDIT_BY_HAND,
+  editModel,
+  LIST,
+  ORDER_SCHEMA,
+  PAGE,
+  problem,
+  PROBLEM_TYPE,
+  query,
+  receipt,
+  routeTable,
+  VIEWS,
+} from './domain.js'
 
-/** The response schema for a flat object, from the type of each property. */
-const answering = (types) => ({
-  200: {
-    type: 'object',
-    properties: Object.fromEntries(Object.entries(types).map(([name, type]) => [name, { type }])),
-  },
+/** The schema of an object, from the schema or the type of each property. */
+const objectOf = (properties) => ({
+  type: 'object',
+  properties: Object.fromEntries(
+    Object.entries(properties).map(([name, type]) => [name, typeof type === 'string' ? { type } : type]),
+  ),
 })
+
+const listOf = (properties) => ({ type: 'array', items: objectOf(properties) })
+
+const answering = (properties) => ({ 200: objectOf(properties) })
 
 async function serve(app) {
   await app.ready()
@@ -22,7 +41,12 @@ async function serve(app) {
 export function actions() {
   const app = Fastify()
   const schema = { response: answering({ action: 'string' }) }
-  for (const action of ACTIONS) app.get(`/shop/${action}`, { schema }, () => ({ action }))
+  for (const action of ACTIONS) {
+    app.get(`/shop/${action}`, { schema }, async () => {
+      await query()
+      return { action }
+    })
+  }
   return serve(app)
 }
 
@@ -30,7 +54,10 @@ export function routes(count) {
   const app = Fastify()
   const schema = { response: answering({ route: 'string', id: 'string' }) }
   for (const { name, path } of routeTable(count)) {
-    app.get(path, { schema }, (request) => ({ route: name, id: request.params.id }))
+    app.get(path, { schema }, async (request) => {
+      await query()
+      return { route: name, id: request.params.id }
+    })
   }
   return serve(app)
 }
@@ -47,13 +74,23 @@ export function orders() {
     lastSku: 'string',
     units: 'integer',
   })
-  app.post('/orders/save', { schema: { body: ORDER_SCHEMA, response }, attachValidation: true }, (request, reply) => {
+  response[422] = objectOf({
+    type: 'string',
+    title: 'string',
+    status: 'integer',
+    detail: 'string',
+    code: 'string',
+    errors: listOf({ field: 'string', code: 'string', message: 'string' }),
+  })
+  const options = { schema: { body: ORDER_SCHEMA, response }, attachValidation: true }
+  app.post('/orders/save', options, async (request, reply) => {
     const { body: order, validationError } = request
     if (validationError) {
       reply.code(422).type(PROBLEM_TYPE)
       return problem(validationError.validation.map(ajvError))
     }
     order.born = new Date(order.born)
+    await query()
     return receipt(order)
   })
   return serve(app)
@@ -62,6 +99,36 @@ export function orders() {
 export function page() {
   const app = Fastify()
   app.register(view, { engine: { nunjucks }, root: VIEWS })
-  app.get('/contacts/list', (_request, reply) => reply.viewAsync('contacts/list.njk', PAGE))
+  app.get('/contacts/list', async (_request, reply) => {
+    await query()
+    return reply.viewAsync('contacts/list.njk', PAGE)
+  })
+  return serve(app)
+}
+
+export function list() {
+  const app = Fastify()
+  const contacts = listOf({
+    id: 'integer',
+    name: 'string',
+    email: 'string',
+    city: 'string',
+    active: 'boolean',
+    added: { type: 'string', format: 'date-time' },
+  })
+  app.get('/contacts/list', { schema: { response: answering({ contacts }) } }, async () => {
+    await query()
+    return LIST
+  })
+  return serve(app)
+}
+
+export function formPage() {
+  const app = Fastify()
+  app.register(view, { engine: { nunjucks }, root: VIEWS })
+  app.get('/contacts/edit', async (_request, reply) => {
+    await query()
+    return reply.viewAsync(EDIT_BY_HAND, editModel(CONTACT))
+  })
   return serve(app)
 }

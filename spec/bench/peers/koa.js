@@ -2,7 +2,21 @@
 import { createServer } from 'node:http'
 import Koa from 'koa'
 import nunjucks from 'nunjucks'
-import { ACTIONS, fieldError, PAGE, problem, PROBLEM_TYPE, receipt, routeTable, VIEWS } from './domain.js'
+import {
+  ACTIONS,
+  CONTACT,
+  EDIT_BY_HAND,
+  editModel,
+  fieldError,
+  LIST,
+  PAGE,
+  problem,
+  PROBLEM_TYPE,
+  query,
+  receipt,
+  routeTable,
+  VIEWS,
+} from './domain.js'
 
 const EMAIL = /^[^\s@]+@[^\s@]+$/
 const DAY = /^\d{4}-\d\d-\d\d$/
@@ -11,24 +25,29 @@ const serve = (middleware) => createServer(new Koa().use(middleware).callback())
 
 export function actions() {
   const table = new Map(ACTIONS.map((action) => [`/shop/${action}`, action]))
-  return serve((ctx) => {
+  return serve(async (ctx) => {
     const action = table.get(ctx.path)
-    if (action && ctx.method === 'GET') ctx.body = { action }
+    if (!action || ctx.method !== 'GET') return
+    await query()
+    ctx.body = { action }
   })
 }
 
 export function routes(count) {
   const table = new Map(routeTable(count).map(({ name, path }) => [path, name]))
-  return serve((ctx) => {
+  return serve(async (ctx) => {
     const { method, path } = ctx
     if (method !== 'GET') return
     if (table.has(path)) {
+      await query()
       ctx.body = { route: table.get(path) }
       return
     }
     const cut = path.lastIndexOf('/') + 1
     const route = table.get(`${path.slice(0, cut)}:id`)
-    if (route) ctx.body = { route, id: decodeURIComponent(path.slice(cut)) }
+    if (!route) return
+    await query()
+    ctx.body = { route, id: decodeURIComponent(path.slice(cut)) }
   })
 }
 
@@ -40,6 +59,7 @@ export function orders() {
     const errors = errorsIn(order)
     if (errors.length === 0) {
       order.born = new Date(order.born)
+      await query()
       ctx.body = receipt(order)
     } else {
       ctx.status = 422
@@ -51,10 +71,29 @@ export function orders() {
 
 export function page() {
   const templates = nunjucks.configure(VIEWS, { autoescape: true })
-  return serve((ctx) => {
+  return serve(async (ctx) => {
     if (ctx.method !== 'GET' || ctx.path !== '/contacts/list') return
+    await query()
     ctx.type = 'html'
     ctx.body = templates.render('contacts/list.njk', PAGE)
+  })
+}
+
+export function list() {
+  return serve(async (ctx) => {
+    if (ctx.method !== 'GET' || ctx.path !== '/contacts/list') return
+    await query()
+    ctx.body = LIST
+  })
+}
+
+export function formPage() {
+  const templates = nunjucks.configure(VIEWS, { autoescape: true })
+  return serve(async (ctx) => {
+    if (ctx.method !== 'GET' || ctx.path !== '/contacts/edit') return
+    await query()
+    ctx.type = 'html'
+    ctx.body = templates.render(EDIT_BY_HAND, editModel(CONTACT))
   })
 }
 

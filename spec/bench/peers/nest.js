@@ -19,7 +19,19 @@ import { FastifyAdapter } from '@nestjs/platform-fastify'
 import nunjucks from 'nunjucks'
 import qs from 'qs'
 import { addMethod, fieldErrors, Order } from './decorated.js'
-import { ACTIONS, PAGE, problem, PROBLEM_TYPE, receipt, routeTable, VIEWS } from './domain.js'
+import {
+  ACTIONS,
+  CONTACT,
+  EDIT_BY_HAND,
+  editModel,
+  LIST,
+  PAGE,
+  problem,
+  PROBLEM_TYPE,
+  receipt,
+  routeTable,
+  VIEWS,
+} from './domain.js'
 
 class ProblemFilter {
   catch(exception, host) {
@@ -42,7 +54,6 @@ async function serve(controller, prefix, configure) {
 
 export function actions() {
   class Shop {}
-  // Nest keeps a route's metadata on its function, so each method must be a function of its own.
   for (const action of ACTIONS) addMethod(Shop, action, [Get(action)], () => ({ action }))
   return serve(Shop, 'shop')
 }
@@ -67,8 +78,22 @@ export function orders() {
   })
 }
 
+const withViews = (app) => app.register(view, { engine: { nunjucks }, root: VIEWS })
+
 export function page() {
   class Contacts {}
   addMethod(Contacts, 'list', [Get('list'), Render('contacts/list.njk')], () => PAGE)
-  return serve(Contacts, 'contacts', (app) => app.register(view, { engine: { nunjucks }, root: VIEWS }))
+  return serve(Contacts, 'contacts', withViews)
+}
+
+export function list() {
+  class Contacts {}
+  addMethod(Contacts, 'list', [Get('list')], () => LIST)
+  return serve(Contacts, 'contacts')
+}
+
+export function formPage() {
+  class Contacts {}
+  addMethod(Contacts, 'edit', [Get('edit'), Render(EDIT_BY_HAND)], () => editModel(CONTACT))
+  return serve(Contacts, 'contacts', withViews)
 }

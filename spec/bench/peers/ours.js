@@ -1,16 +1,11 @@
 // The built package with its default options, and so with every guard on.
 import { createServer } from 'node:http'
 import Koa from 'koa'
-import {
-  Command,
-  dateEditor,
-  Dispatcher,
-  field,
-  MultiActionController,
-  PropertiesMethodNameResolver,
-  trimEditor,
-} from '../../../dist/index.js'
-import { ACTIONS, PAGE, receipt, routeTable, VIEWS } from './domain.js'
+import { product } from './build.js'
+import { ACTIONS, CONTACT, EDIT_TITLE, LIST, PAGE, query, receipt, routeTable, STATUSES, VIEWS } from './domain.js'
+
+const { Command, dateEditor, Dispatcher, field, MultiActionController, PropertiesMethodNameResolver, trimEditor } =
+  product
 
 class Address extends Command({ street: field.string(), city: field.string() }) {}
 
@@ -30,7 +25,8 @@ class Order extends Command({
 class OrderController extends MultiActionController {
   static actions = { save: { methods: ['POST'], command: Order } }
 
-  save(_request, _response, order) {
+  async save(_request, _response, order) {
+    await query()
     return receipt(order)
   }
 }
@@ -45,8 +41,37 @@ class EditingOrderController extends OrderController {
 class ContactController extends MultiActionController {
   static actions = { list: {} }
 
-  list() {
+  async list() {
+    await query()
     return PAGE
+  }
+}
+
+class ContactApiController extends MultiActionController {
+  static actions = { list: {} }
+
+  async list() {
+    await query()
+    return LIST
+  }
+}
+
+class ContactForm extends Command({
+  name: field.string({ maxLength: 80 }),
+  email: field.string({ format: 'email' }),
+  age: field.integer({ minimum: 18, maximum: 120 }),
+  born: field.date(),
+  status: field.enum(STATUSES),
+  newsletter: field.boolean(),
+  notes: field.string({ maxLength: 500 }).optional(),
+}) {}
+
+class ContactFormController extends MultiActionController {
+  static actions = { edit: {} }
+
+  async edit() {
+    await query()
+    return { title: EDIT_TITLE, command: Object.assign(new ContactForm(), CONTACT) }
   }
 }
 
@@ -62,7 +87,10 @@ function controllerWith(names, methodFor) {
 const serve = (dispatcher, app = new Koa()) => createServer(app.use(dispatcher.middleware()).callback())
 
 export function actions() {
-  const Shop = controllerWith(ACTIONS, (action) => () => ({ action }))
+  const Shop = controllerWith(ACTIONS, (action) => async () => {
+    await query()
+    return { action }
+  })
   return serve(new Dispatcher().map('/shop/*', new Shop()))
 }
 
@@ -70,10 +98,10 @@ export function routes(count) {
   const table = routeTable(count)
   const mappings = new Map(table.map(({ name, path }) => [path.replace(':id', '{id}'), `GET ${name}`]))
   const names = table.map(({ name }) => name)
-  const Site = controllerWith(names, (route) => (request) => ({
-    route,
-    id: request.pathVariables.id,
-  }))
+  const Site = controllerWith(names, (route) => async (request) => {
+    await query()
+    return { route, id: request.pathVariables.id }
+  })
   const methodNameResolver = new PropertiesMethodNameResolver({ mappings })
   return serve(new Dispatcher().map('/**', new Site({ methodNameResolver })))
 }
@@ -84,6 +112,14 @@ export function orders() {
 
 export function page() {
   return serve(new Dispatcher({ views: VIEWS }).map('/contacts/*', new ContactController()))
+}
+
+export function list() {
+  return serve(new Dispatcher().map('/contacts/*', new ContactApiController()))
+}
+
+export function formPage() {
+  return serve(new Dispatcher({ views: VIEWS }).map('/contacts/*', new ContactFormController()))
 }
 
 export async function ordersBehindBodyParser() {

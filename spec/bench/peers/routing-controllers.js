@@ -4,7 +4,19 @@ import Koa from 'koa'
 import nunjucks from 'nunjucks'
 import { Body, Controller, Get, JsonController, Param, Post, Render, useKoaServer } from 'routing-controllers'
 import { addMethod, fieldErrors, Order } from './decorated.js'
-import { ACTIONS, PAGE, problem, PROBLEM_TYPE, receipt, routeTable, VIEWS } from './domain.js'
+import {
+  ACTIONS,
+  CONTACT,
+  EDIT_BY_HAND,
+  editModel,
+  LIST,
+  PAGE,
+  problem,
+  PROBLEM_TYPE,
+  receipt,
+  routeTable,
+  VIEWS,
+} from './domain.js'
 
 function serve(controller, decorator, app = new Koa(), options = {}) {
   decorator(controller)
@@ -42,9 +54,25 @@ export function orders() {
   return serve(Orders, JsonController('/orders'), app, { defaultErrorHandler: false })
 }
 
+export function list() {
+  class Contacts {}
+  addMethod(Contacts, 'list', [Get('/list')], () => LIST)
+  return serve(Contacts, JsonController('/contacts'), new Koa(), { classTransformer: false })
+}
+
 export function page() {
   class Contacts {}
   addMethod(Contacts, 'list', [Get('/list'), Render('contacts/list.njk')], () => PAGE)
+  return servePages(Contacts)
+}
+
+export function formPage() {
+  class Contacts {}
+  addMethod(Contacts, 'edit', [Get('/edit'), Render(EDIT_BY_HAND)], () => editModel(CONTACT))
+  return servePages(Contacts)
+}
+
+function servePages(controller) {
   const templates = nunjucks.configure(VIEWS, { autoescape: true })
   const app = new Koa()
   app.context.render = async function (name, model) {
@@ -52,5 +80,5 @@ export function page() {
     this.body = templates.render(name, model)
   }
   // Its class transformer would otherwise copy the whole model before each render.
-  return serve(Contacts, Controller('/contacts'), app, { classTransformer: false })
+  return serve(controller, Controller('/contacts'), app, { classTransformer: false })
 }
