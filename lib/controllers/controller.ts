@@ -13,7 +13,7 @@ import { nameOf } from './declarations.js'
 import type { DispatcherOptions } from './dispatcher-options.js'
 import { ErrorHandlerTable } from './error-handlers.js'
 
-/** The layer above puts the making of a dispatcher here, since imports point down. */
+/** `controller.middleware()` needs a `Dispatcher`, which this layer may not import. dispatcher.ts fills this in. */
 export const standalone: { middleware?: (controller: Controller, options?: DispatcherOptions) => Middleware } = {}
 
 /** A controller with a single action, `handleRequest`. All the others extend it. */

@@ -11,7 +11,7 @@ const OF_THE_BODY = [
   'etag',
 ]
 
-/** Whether someone has set the status. Koa's own 404 stands until then, and it tells only through a private mark. */
+/** Whether someone has set the status. Until then Koa reports 404, and only a private flag shows the difference. */
 export function hasStatus(ctx: Context): boolean {
   return (ctx.response as { _explicitStatus?: boolean })._explicitStatus === true
 }

@@ -21,7 +21,7 @@ export interface FormControllerOptions<T extends object = object> extends Comman
   sessionForm?: boolean
 }
 
-/** The hooks that simple, wizard and two-phase forms share. An async one is declared twice, so that yours need not be. */
+/** The hooks that simple, wizard and two-phase forms share. An async hook has a second signature, which lets an override be synchronous. */
 export abstract class FormController<T extends object> extends BindingController<T> {
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
@@ -116,7 +116,7 @@ export async function formPage<T extends object>(
   { view, isKept, page, status, controlModel }: FormPageOptions,
 ): Promise<ModelAndView> {
   let form = isKept ? KeptForm.of(request) : undefined
-  // Shown without an error after its submit, a form has succeeded. Its id is spent, or a reload would submit it again.
+  // Shown without an error after its submit, a form has succeeded. It gets a new id, or a reload would submit it again.
   if (form?.ending === 'done' && !result.hasErrors) form = form.successor()
   result.state = form?.hiddenFields
   const referenceData = await controller.referenceData(request, result.target, result, page)

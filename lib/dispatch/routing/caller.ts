@@ -1,7 +1,7 @@
 import { isAbsolute, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-/** One frame of a stack. V8 puts it into words only when it is read, so taking it costs a few microseconds. */
+/** One frame of a stack. V8 formats it only when it is read, so taking it costs a few microseconds. */
 export interface Caller {
   readonly stack?: string
 }

@@ -84,10 +84,10 @@ function pathOf({ parts }: Link, values: Texts): string {
 
 /** The parameter that names the action, then all that the path did not take. */
 function queryOf(link: Link | undefined, texts: Texts, { config }: DispatcherRequest): string {
-  const [steering, word] = link?.route.query ?? []
-  const pairs = steering === undefined ? [] : [`${encodeComponent(steering)}=${encodeComponent(word!)}`]
+  const [chooser, choice] = link?.route.query ?? []
+  const pairs = chooser === undefined ? [] : [`${encodeComponent(chooser)}=${encodeComponent(choice!)}`]
   for (const [name, values] of texts) {
-    if (name === steering || link?.variables.some((variable) => variable.name === name)) continue
+    if (name === chooser || link?.variables.some((variable) => variable.name === name)) continue
     for (const value of values) pairs.push(`${encodeComponent(name)}=${encodeComponent(value)}`)
   }
   // A link is in UTF-8, whatever the dispatcher expects of forms.

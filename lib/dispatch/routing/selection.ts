@@ -33,7 +33,7 @@ export function needsBody(resolver: MethodNameResolver, ctx: Context): boolean {
   return ['application/x-www-form-urlencoded', 'multipart/form-data'].includes(essenceOf(ctx.get('Content-Type')))
 }
 
-/** A mapping may share its methods out among actions that have limits of their own, so each method is tried. */
+/** The methods for `Allow`. Each action of a URL map's line may limit its own methods, so every method is tried. */
 export function allowedAt(
   mapped: MappedController,
   request: ActionRequest,
