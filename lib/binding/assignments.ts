@@ -1,3 +1,4 @@
+import { isFile } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { RequestError } from '../errors.js'
 import { checkName, isRecord, walkData, type Assignment, type DataReceiver } from './data-walk.js'
@@ -62,7 +63,7 @@ export class Assignments {
     }
     if (!path) this.unknown.push(name)
     else if (!isPair) walkData(path, value, notation, this.#receiverFor(into))
-    else if (value !== '' || (path.field.item ?? path.field).kind !== 'file') {
+    else if (value !== '' || !isFile(path.field)) {
       const repeated = into.get(path.name)
       if (repeated) repeated.values.push(value)
       else into.set(path.name, { path, action: 'set', values: [value], notation })

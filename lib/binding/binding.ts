@@ -8,7 +8,7 @@ import { CommandWriter } from './command-writer.js'
 import { textOf, type Conversion } from './conversion.js'
 import { checkName, isRecord, walkData, type DataReceiver } from './data-walk.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
-import type { Sent } from './field-validation.js'
+import type { SentValues } from './field-validation.js'
 import type { BindingLimits, Notation, Pairs, Source } from './submission.js'
 
 /** Takes over the making of the errors that binding finds. What it does not define is done as usual. */
@@ -38,7 +38,7 @@ let passes = 0
  * One pass of values onto a command: collect, filter, require, convert and store. Most requests have one source, name
  * each place once and meet no list of fields. Nothing in them overrules anything, so they are stored without collecting.
  */
-export class Binding implements Sent, DataReceiver {
+export class Binding implements SentValues, DataReceiver {
   readonly limits: BindingLimits
   /** Whether an absent checkbox means `false`. */
   readonly isForm: boolean
@@ -122,7 +122,7 @@ export class Binding implements Sent, DataReceiver {
     const places: (FieldPath | undefined)[] = []
     for (const pair of pairs) {
       const path = root.find(pair[0], this.limits.depth)
-      if (path ? !path.field.scalar || path.field.kind === 'file' || path.mayRepeatIn(pass) : /^[_!]/.test(pair[0]))
+      if (path ? !path.field.scalar || path.field.scalar.isUpload || path.mayRepeatIn(pass) : /^[_!]/.test(pair[0]))
         return false
       if (path) checkName(path, this.limits)
       places.push(path)
@@ -174,7 +174,7 @@ export class Binding implements Sent, DataReceiver {
   #dropMissing(): void {
     const filled = new Set<string>()
     for (const { path, action, values } of this.#sent.byName.values()) {
-      if (action === 'reset' ? path.field.kind !== 'boolean' : values.every(isBlank)) continue
+      if (action === 'reset' ? !path.field.scalar?.isCheckbox : values.every(isBlank)) continue
       for (const step of path.steps) filled.add(step.name)
     }
     for (const name of this.rules.requiredFields) {
@@ -197,7 +197,7 @@ export class Binding implements Sent, DataReceiver {
     const holder = writer.holderOf(path)
     let value: unknown = null
     if (action === 'set') value = this.#convert(assignment)
-    else if (action === 'reset' && field.kind === 'boolean') value = false
+    else if (action === 'reset' && field.scalar?.isCheckbox) value = false
     else if (action === 'create' || (action !== 'clear' && field.item)) value = writer.create(field, path)
     if (value === undefined) return
     writer.write(holder, path, field.createDefault && isBlank(value) ? field.createDefault() : value)
@@ -228,7 +228,7 @@ export class Binding implements Sent, DataReceiver {
       if (value === undefined && isArray) this.#failures.push({ path: path.at(index), sent: element })
       return value !== undefined && item.createDefault && isBlank(value) ? item.createDefault() : value
     })
-    if (!elements.includes(undefined)) return path.field.kind === 'set' ? distinct(elements, sent) : elements
+    if (!elements.includes(undefined)) return path.field.type === Set ? distinct(elements, sent) : elements
     // A form has one control for the whole list, so the error goes there.
     if (!isArray) this.#failures.push({ path, sent: whole })
     return undefined

@@ -4,7 +4,7 @@ import { RequestError } from '../errors.js'
 import { quote } from '../text/wording.js'
 
 /** How far one request may grow a command. */
-export interface Growth {
+export interface GrowthLimits {
   readonly nestedPaths: boolean
   readonly collectionSize: number
   /** Objects, collections and the gaps in lists all count against this one budget. */
@@ -21,7 +21,7 @@ export class CommandWriter {
 
   constructor(
     private readonly target: object,
-    private readonly growth: Growth,
+    private readonly limits: GrowthLimits,
   ) {}
 
   /** The object or collection that `path` lies in, created if need be. */
@@ -32,7 +32,7 @@ export class CommandWriter {
       const step = steps[depth]!
       let value = read(holder, step)
       if (value == null) {
-        if (!this.growth.nestedPaths) {
+        if (!this.limits.nestedPaths) {
           const message = `The parameter ${quote(path.name)} lies in ${quote(step.name)}, which does not exist.`
           throw new RequestError(message, { code: 'invalidParameter' })
         }
@@ -61,18 +61,12 @@ export class CommandWriter {
   /** A new empty object or collection, paid for by the parameter `cause`. */
   create(field: FieldDefinition, cause: FieldPath): unknown {
     this.#spend(cause)
-    return field.command
-      ? new (field.command())()
-      : field.kind === 'list'
-        ? []
-        : field.kind === 'set'
-          ? new Set()
-          : new Map()
+    return new (field.command?.() ?? (field.type as new () => unknown))()
   }
 
   /** Refuses to grow a list past the limit. Elements that exist already are spared. */
   checkIndex(holder: Holder, { key }: FieldPath, cause: FieldPath): void {
-    const limit = this.growth.collectionSize
+    const limit = this.limits.collectionSize
     if (!Array.isArray(holder) || (key as number) < Math.max(limit, holder.length)) return
     const message = `The parameter ${quote(cause.name)} has an index past the limit collectionSize (${limit}).`
     throw new RequestError(message, { code: 'limitExceeded' })
@@ -93,8 +87,8 @@ export class CommandWriter {
   }
 
   #spend(cause: FieldPath): void {
-    if (++this.#grown <= this.growth.objects) return
-    const message = `The parameter ${quote(cause.name)} grows the command past the limit objects (${this.growth.objects}).`
+    if (++this.#grown <= this.limits.objects) return
+    const message = `The parameter ${quote(cause.name)} grows the command past the limit objects (${this.limits.objects}).`
     throw new RequestError(message, { code: 'limitExceeded' })
   }
 }

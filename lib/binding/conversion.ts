@@ -29,12 +29,10 @@ export class Conversion {
     if (sent === null) return null
     if (field.scalar?.fits(sent)) return sent
     const isLiteral = typeof sent !== 'object' || sent instanceof LongNumber
-    if (!isLiteral || field.kind === 'date') return undefined
-    // Past 2^53 a double has lost digits already.
-    if (field.kind === 'bigint' && typeof sent === 'number' && !Number.isSafeInteger(sent)) return undefined
-    const skipsEditor = field.kind !== 'string' && field.scalar?.plain
+    if (!isLiteral || field.scalar?.takesLiteral?.(sent) === false) return undefined
+    const skipsEditor = !field.scalar?.isText && field.scalar?.plain
     const text = textOf(sent)
-    return skipsEditor ? this.#read(field, field.scalar.plain, text) : this.#fromText(path, text, notation)
+    return skipsEditor ? this.#read(field, field.scalar!.plain, text) : this.#fromText(path, text, notation)
   }
 
   /** A value as its editor writes it. */
@@ -49,41 +47,36 @@ export class Conversion {
   example(path: FieldPath): string {
     const { field } = path
     const converter = this.editorAt(path) ?? field.scalar?.plain
-    const example = converter?.example?.(this.config.context) ?? field.choices?.join(', ')
-    return (
-      example ??
-      (field.kind === 'number' ? this.print(path, 1234.5) : field.kind === 'decimal' ? this.print(path, '1234.5') : '')
-    )
+    const values = field.scalar?.isCheckbox ? undefined : field.choices
+    return converter?.example?.(this.config.context) ?? values?.join(', ') ?? this.print(path, field.scalar?.sample)
   }
 
   #fromText(path: FieldPath, text: string, notation: Notation): unknown {
     const { field } = path
     const editor = this.editorAt(path)
-    if (field.kind === 'string') {
+    if (field.scalar?.isText) {
       const trimmed = field.trim ? text.trim() : text
       return editor ? this.#read(field, editor, trimmed) : trimmed
     }
     if (isBlank(text)) return editor?.refusesBlank ? undefined : null
     const plain = field.scalar?.plain
-    if (!editor && field.kind === 'custom') throw missingEditor(field, path.name)
+    if (!editor && field.scalar?.needsEditor) throw missingEditor(field, path.name)
     if (!editor) return this.#read(field, plain, text)
     if (notation === 'form') return this.#read(field, editor, text)
     // What the data views print must bind back. JSON has numbers of its own, so a number in quotes was typed.
-    const wasTyped = notation === 'json' && (field.kind === 'integer' || field.kind === 'number')
+    const wasTyped = notation === 'json' && field.scalar?.isJsonNumber
     let value = wasTyped ? undefined : this.#read(field, plain, text)
     if (value === undefined) value = this.#read(field, editor, text)
-    if (value === undefined && field.kind === 'custom') value = this.#read(field, this.#declaredEditor(field), text)
+    if (value === undefined && field.scalar?.needsEditor) value = this.#read(field, this.#declaredEditor(field), text)
     return value
   }
 
   #read(field: FieldDefinition, converter: Converter | undefined, text: string): unknown {
     const { context } = this.config
-    // An editor for numbers may be put on a decimal's path.
-    const isDecimal = field.kind === 'decimal'
+    const { scalar } = field
     const value =
-      isDecimal && converter?.readDigits ? converter.readDigits(text, context) : converter?.read(text, context)
-    if (value == null || fits(field, value)) return value
-    return isDecimal ? field.scalar!.plain!.read(textOf(value), context) : undefined
+      converter && (scalar?.readWith ? scalar.readWith(converter, text, context) : converter.read(text, context))
+    return value == null || fits(field, value) ? value : undefined
   }
 
   #declaredEditor(field: FieldDefinition): Converter | undefined {
@@ -100,8 +93,8 @@ export function textOf(sent: unknown): string {
   return JSON.stringify(sent, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))
 }
 
-function fits({ scalar, command, kind }: FieldDefinition, value: unknown): boolean {
+function fits({ scalar, command, type }: FieldDefinition, value: unknown): boolean {
   if (scalar) return scalar.fits(value)
   if (command) return value instanceof command()
-  return kind === 'list' ? Array.isArray(value) : value instanceof (kind === 'set' ? Set : Map)
+  return value instanceof type!
 }

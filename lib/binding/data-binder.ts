@@ -7,7 +7,7 @@ import { checkOptions } from '../text/wording.js'
 import { BindingResult } from './binding-result.js'
 import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
-import { FieldValidation, type Sent } from './field-validation.js'
+import { FieldValidation, type SentValues } from './field-validation.js'
 import type { MessageCodesResolver } from './message-codes.js'
 import { isSubmission, type Source, type BinderConfig } from './submission.js'
 import type { Validator } from './validator.js'
@@ -51,8 +51,8 @@ const OPTIONS = [
 ]
 const NONE: readonly never[] = Object.freeze([])
 /** How V8 words the `TypeError` of code that reaches into a missing value. */
-const TRIPPED = /\b(?:undefined|null|not iterable)\b/
-const NOTHING_SENT: Sent = { isForm: true, byName: new Map() }
+const MISSING_VALUE = /\b(?:undefined|null|not iterable)\b/
+const NOTHING_SENT: SentValues = { isForm: true, byName: new Map() }
 
 /** Binds values onto one command. It needs no HTTP; within a request it also has the dispatcher's editors and limits. */
 export class DataBinder<T extends object = object> {
@@ -129,7 +129,7 @@ export class DataBinder<T extends object = object> {
       } catch (error) {
         // A rule that trips over a missing field has nothing to add: that field has its error, or is on a later page.
         const isIncomplete = this.scope !== undefined || lacksRejectedField(this.result)
-        if (!(error instanceof TypeError && TRIPPED.test(error.message) && isIncomplete)) throw error
+        if (!(error instanceof TypeError && MISSING_VALUE.test(error.message) && isIncomplete)) throw error
       }
     }
     return this.result

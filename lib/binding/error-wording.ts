@@ -5,7 +5,7 @@ import { labelOf, messageCodes } from './message-codes.js'
 import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
 
 /** An error in words, with all that they depend on beyond its place and code. */
-interface Worded {
+interface CachedMessage {
   readonly objectName: string
   readonly messages: MessageSource
   readonly locale: string
@@ -17,24 +17,24 @@ interface Worded {
 }
 
 /** The latest built-in error of each code at each place. Most visitors make the same few mistakes. */
-const latest = new WeakMap<FieldPath, Map<string, Worded>>()
+const latest = new WeakMap<FieldPath, Map<string, CachedMessage>>()
 
 /** Gives a rejection its codes and its message. */
 export function errorFor(rejection: Rejection, owner: ResultOwner): ObjectError | FieldError {
   const { code, path, rejectedValue, isBuiltIn, args: own = [] } = rejection
   const args = isBuiltIn ? [path && labelOf(path, owner.objectName), ...own] : own
-  const { codes, wording, message } = word(rejection, args, owner)
+  const { codes, wording, message } = messageFor(rejection, args, owner)
   const error = path ? { field: path.name, code, codes, rejectedValue, args, message } : { code, codes, args, message }
   return Object.defineProperty(error, WORDING, { value: wording })
 }
 
-function word(rejection: Rejection, args: readonly unknown[], owner: ResultOwner): Worded {
+function messageFor(rejection: Rejection, args: readonly unknown[], owner: ResultOwner): CachedMessage {
   const { code, path, isBuiltIn, message: given } = rejection
   const { objectName, messageCodesResolver, conversion } = owner
   const { messages, context } = conversion.config
   const { locale, timeZone } = context
   const argument = args[1]
-  const isRangeError = isBuiltIn && path && path.field.kind !== 'date' && (code === 'minimum' || code === 'maximum')
+  const isRangeError = isBuiltIn && path && path.field.type !== Date && (code === 'minimum' || code === 'maximum')
   const limit = isRangeError ? conversion.print(path, argument) : undefined
 
   const isUsual =
@@ -53,12 +53,12 @@ function word(rejection: Rejection, args: readonly unknown[], owner: ResultOwner
   const wording = { given, label: path && labelOf(path, objectName), limit, sentences: sentencesFor(code, path) }
   const subject = { codes, args, message: '', [WORDING]: wording }
   const message = messages.resolve(subject, undefined, context)
-  const worded = { objectName, messages, locale, timeZone, argument, codes, wording, message }
+  const made = { objectName, messages, locale, timeZone, argument, codes, wording, message }
   if (isUsual) {
     Object.freeze(codes)
-    latest.set(path, (latest.get(path) ?? new Map<string, Worded>()).set(code, worded))
+    latest.set(path, (latest.get(path) ?? new Map<string, CachedMessage>()).set(code, made))
   }
-  return worded
+  return made
 }
 
 function sentencesFor(code: string, path: FieldPath | undefined): string[] {

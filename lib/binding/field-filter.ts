@@ -69,7 +69,7 @@ export class FieldFilter {
 
   #allows(path: FieldPath): boolean {
     if (this.#allowed.length === 0 || matchesAny(this.#allowed, path.name)) return true
-    return path.parent!.field.kind === 'object' && matchesAny(this.#allowed, path.bare)
+    return path.parent!.field.command !== undefined && matchesAny(this.#allowed, path.bare)
   }
 
   /** Whether the elements of a collection, or one of their fields, are allowed. */

@@ -4,7 +4,7 @@ import { isBlank, type Assignment } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 
 /** What validation needs to know of the request that was bound. */
-export interface Sent {
+export interface SentValues {
   readonly isForm: boolean
   readonly byName: ReadonlyMap<string, Assignment>
 }
@@ -18,7 +18,7 @@ export class FieldValidation {
 
   constructor(
     private readonly result: BindingResult,
-    private readonly sent: Sent,
+    private readonly sent: SentValues,
     /** A wizard page's fields; nothing outside them is checked or changed. */
     private readonly scope: readonly string[] | undefined,
   ) {
@@ -52,7 +52,7 @@ export class FieldValidation {
     if (field.command) this.#checkObject(path, value as Record<string, unknown>)
     else if (field.item) this.#checkElements(path, value)
 
-    const violation = field.check?.(value as never, this.result.owner.conversion.config.context)
+    const violation = field.violation?.(value as never, this.result.owner.conversion.config.context)
     if (violation) {
       const { code, limit } = violation
       this.#reject(path, code, value, limit instanceof Date ? this.result.owner.conversion.print(path, limit) : limit)
@@ -65,9 +65,9 @@ export class FieldValidation {
     if (field.createDefault) return field.createDefault()
     if (field.isOptional) {
       // White space alone is no value, so it is not held against the constraints; but it may not break them either.
-      return value && field.check?.(value as never, this.result.owner.conversion.config.context) ? '' : value
+      return value && field.violation?.(value as never, this.result.owner.conversion.config.context) ? '' : value
     }
-    if (field.kind === 'boolean' && this.sent.isForm) return false
+    if (field.scalar?.isCheckbox && this.sent.isForm) return false
     this.#reject(path, 'required', value ?? '')
     return value
   }

@@ -48,7 +48,7 @@ export function labelOf(path: FieldPath, objectName: string): Resolvable {
 function namingOf(path: FieldPath, objectName: string): Naming {
   const known = namings.get(path)
   if (known?.objectName === objectName) return known
-  const lastField = path.steps.findLastIndex((step) => step.parent!.field.kind === 'object')
+  const lastField = path.steps.findLastIndex((step) => step.parent!.field.command)
   const variants = variantsOf(path.steps)
   const tail = variantsOf(path.steps.slice(lastField))
   const qualifiers = [...new Set([...variants.map((name) => `${objectName}.${name}`), ...variants, ...tail])]

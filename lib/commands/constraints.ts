@@ -1,12 +1,8 @@
 import type { Ajv, ValidateFunction } from 'ajv'
 import { ConfigurationError } from '../errors.js'
 import libraries from '../libraries.cjs'
-import { printBytes } from '../text/byte-size.js'
-import { parseIsoDate } from '../text/dates/iso-date.js'
 import type { TextContext } from '../text/locale.js'
 import { quote, suggestion } from '../text/wording.js'
-import { compareDecimals, scaleOf } from '../text/numbers/decimal.js'
-import type { Upload } from './upload.js'
 
 /** What a field asks of its value beyond its type, in the form in which forms and schemas need it. */
 export interface Constraints {
@@ -17,7 +13,6 @@ export interface Constraints {
   readonly format?: string
   readonly minimum?: number | string | Date
   readonly maximum?: number | string | Date
-  readonly scale?: number
   readonly minItems?: number
   readonly maxItems?: number
   readonly maxSize?: number
@@ -31,7 +26,7 @@ export interface Violation {
 }
 
 /** Finds the first constraint that a converted value breaks. */
-export type Check = (value: never, context: TextContext) => Violation | undefined
+export type ConstraintCheck = (value: never, context: TextContext) => Violation | undefined
 
 /** An ajv with the formats of ajv-formats. Types are never coerced: values are converted before they get here. */
 export function createAjv(options: { allErrors?: boolean } = {}, Dialect = libraries.ajv()): Ajv {
@@ -83,7 +78,7 @@ function strictEscape(text: string): string {
 }
 
 /** Checks `minLength`, `maxLength`, `pattern` and `format`. */
-export function stringCheck(constraints: Constraints): Check | undefined {
+export function stringCheck(constraints: Constraints): ConstraintCheck | undefined {
   const { minLength, maxLength, pattern, format } = constraints
   if (format !== undefined && !Object.hasOwn(ajv().formats, format)) {
     throw new ConfigurationError(`${quote(format)} is not a format. ${suggestion(format, Object.keys(ajv().formats))}`)
@@ -98,61 +93,21 @@ export function stringCheck(constraints: Constraints): Check | undefined {
   return schemaCheck('string', schema, { ...schema, pattern })
 }
 
-/** Checks `minimum` and `maximum`. */
-export function numberCheck({ minimum, maximum }: Constraints): Check | undefined {
-  return schemaCheck('number', { minimum, maximum })
+/** A `minimum` and a `maximum` in words, for a schema that has no keyword for them. */
+export function rangeInWords({ minimum, maximum }: Constraints): string[] {
+  const print = (limit: number | string | Date): string => (limit instanceof Date ? limit.toISOString() : String(limit))
+  return [
+    ...(minimum === undefined ? [] : [`From ${print(minimum)}.`]),
+    ...(maximum === undefined ? [] : [`Up to ${print(maximum)}.`]),
+  ]
 }
 
-/** Checks `minItems` and `maxItems`, of a list or a set. */
-export function listCheck({ minItems, maxItems }: Constraints): Check | undefined {
-  const check = schemaCheck('array', { minItems, maxItems })
-  return (
-    check &&
-    ((items: Iterable<unknown>, context) => check((Array.isArray(items) ? items : [...items]) as never, context))
-  )
-}
-
-/** Checks on the digits, since ajv compares doubles and finds that 19.99 is no multiple of 0.01. */
-export function decimalCheck({ minimum, maximum, scale }: Constraints): Check {
-  return (value: string) => {
-    if (scale !== undefined && scaleOf(value) > scale) return { code: 'scale', limit: scale }
-    if (typeof minimum === 'string' && compareDecimals(value, minimum) < 0) return { code: 'minimum', limit: minimum }
-    if (typeof maximum === 'string' && compareDecimals(value, maximum) > 0) return { code: 'maximum', limit: maximum }
-    return undefined
-  }
-}
-
-/** Checks `minimum` and `maximum`. A limit that is text is read in the same zone as the value. */
-export function dateCheck({ minimum, maximum }: Constraints, timeZone: string | undefined): Check | undefined {
-  if (minimum === undefined && maximum === undefined) return undefined
-  return (value: Date, context) => {
-    const earliest = dateLimit(minimum, timeZone ?? context.timeZone)
-    if (earliest && value < earliest) return { code: 'minimum', limit: earliest }
-    const latest = dateLimit(maximum, timeZone ?? context.timeZone)
-    return latest && value > latest ? { code: 'maximum', limit: latest } : undefined
-  }
-}
-
-/** The instant that a date field's `minimum` or `maximum` stands for. */
-export function dateLimit(limit: Constraints['minimum'], timeZone: string): Date | undefined {
-  if (limit instanceof Date) return Number.isNaN(limit.getTime()) ? undefined : limit
-  return typeof limit === 'string' ? parseIsoDate(limit, timeZone) : undefined
-}
-
-/** Checks `maxSize`, and `accept` as HTML reads it: `image/png`, `image/*` or `.png`. */
-export function fileCheck({ maxSize, accept }: Constraints): Check {
-  return ({ name, type, size }: Upload) => {
-    if (maxSize !== undefined && size > maxSize) return { code: 'maxSize', limit: printBytes(maxSize) }
-    const takes = (rule: string): boolean => {
-      if (rule.startsWith('.')) return name.toLowerCase().endsWith(rule)
-      return rule === '*/*' || (rule.endsWith('/*') ? type.startsWith(rule.slice(0, -1)) : type === rule)
-    }
-    return accept && !accept.some(takes) ? { code: 'accept', limit: accept.join(', ') } : undefined
-  }
-}
-
-/** Fields with the same constraints share one compiled function, which keeps the start quick. */
-function schemaCheck(type: string, keywords: Record<string, unknown>, limits = keywords): Check | undefined {
+/** Checks JSON Schema keywords. Fields with the same ones share one compiled function, which keeps the start quick. */
+export function schemaCheck(
+  type: string,
+  keywords: Record<string, unknown>,
+  limits = keywords,
+): ConstraintCheck | undefined {
   if (Object.values(keywords).every((limit) => limit === undefined)) return undefined
   const schema = JSON.stringify({ type, ...keywords })
   const validate = compiled.get(schema) ?? compile(schema)

@@ -3,8 +3,6 @@ import { converterOf, type Converter, type Editor, type EditorType } from './edi
 import type { FieldDefinition } from './field-definition.js'
 import type { FieldPath } from './field-path.js'
 
-const COLLECTION_TYPES: Partial<Record<string, EditorType>> = { list: Array, set: Set, map: Map }
-
 /** The editors of one binder, or of a whole dispatcher. Registering again for a path or a type replaces the editor. */
 export class EditorTable {
   readonly #byType = new Map<EditorType, Converter>()
@@ -40,14 +38,14 @@ export class EditorTable {
     const type = this.#byType.size === 0 ? undefined : typeOf(field)
     if (!type) return undefined
     const exact = this.#byType.get(type)
-    if (exact || (field.kind !== 'custom' && field.kind !== 'object')) return exact
+    if (exact || !(field.scalar?.needsEditor || field.command)) return exact
     for (const [other, converter] of this.#byType) if (type.prototype instanceof other) return converter
     return undefined
   }
 }
 
 function typeOf(field: FieldDefinition): EditorType | undefined {
-  return field.scalar ? field.scalar.type : (field.command?.() ?? COLLECTION_TYPES[field.kind])
+  return field.type ?? field.command?.()
 }
 
 /** Enums and decimals have no class of their own, and take any editor for single values that names their path. */

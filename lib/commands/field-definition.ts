@@ -1,28 +1,17 @@
-import type { Check, Constraints } from './constraints.js'
-import { DEFAULT_CONTEXT, type Converter } from './editor.js'
-import type { Scalar } from './scalars.js'
+import type { ConstraintCheck, Constraints } from './constraints.js'
+import { DEFAULT_CONTEXT, type Converter, type EditorType } from './editor.js'
+import type { Scalar } from './scalar.js'
 
-const JAVA_NAMES = {
-  string: ['java.lang.String'],
-  boolean: ['java.lang.Boolean'],
-  enum: ['java.lang.Enum'],
-  integer: ['int', 'java.lang.Integer', 'long', 'java.lang.Long'],
-  number: ['double', 'java.lang.Double', 'float', 'java.lang.Float'],
-  bigint: ['java.math.BigInteger'],
-  decimal: ['java.math.BigDecimal'],
-  url: ['java.net.URL'],
-  locale: ['java.util.Locale'],
-  date: ['java.util.Date'],
-  file: ['org.springframework.web.multipart.MultipartFile'],
-  custom: [],
-  object: [],
-  list: ['java.util.List'],
-  set: ['java.util.Set'],
-  map: ['java.util.Map'],
+/** A JSON Schema of draft 2020-12, the dialect of OpenAPI 3.1. */
+export type JsonSchema = Record<string, unknown>
+
+/** What a kind needs to know to write its schema. */
+export interface SchemaUse {
+  readonly field: FieldDefinition
+  readonly isRequired: boolean
+  /** The schema of a command's object, or of an element. */
+  inner(this: void, field: FieldDefinition): JsonSchema
 }
-
-/** Which function of `field` made a definition; `custom` is `field.of`. */
-export type FieldKind = keyof typeof JAVA_NAMES
 
 /** A command class, as the inner layers see it. */
 export interface DefinedCommand {
@@ -30,9 +19,17 @@ export interface DefinedCommand {
   readonly fields: Readonly<Record<string, FieldDefinition>>
 }
 
-/** What stands behind the public `Field`: everything that binding, forms and schemas need to know of it. */
+/**
+ * What stands behind the public `Field`. A function in `kinds/` fills it in, and binding, forms, schemas and stores look
+ * up here all that they need to know of the field.
+ */
 export class FieldDefinition {
-  readonly kind: FieldKind = 'string'
+  /** The name of the kind in message codes, such as `integer`. That of `field.of` is `custom`. */
+  readonly kind!: string
+  /** The names under which Java's message files know the kind. */
+  readonly javaNames: readonly string[] = []
+  /** The class of the values, for which editors are registered. An object has `command` instead. */
+  readonly type?: EditorType
   /** Set for a single value; objects and collections have none. */
   readonly scalar?: Scalar
   /** The field's own notation: its date pattern, its editor, or localised numbers. */
@@ -42,10 +39,14 @@ export class FieldDefinition {
   /** The class of an object. It is a function so that a command can contain itself. */
   readonly command?: () => DefinedCommand
   readonly constraints: Constraints = {}
-  readonly check?: Check
-  readonly choices?: readonly (string | number)[]
-  readonly datePattern?: string
-  readonly timeZone?: string
+  /** Finds the first of the constraints that a value breaks. */
+  readonly violation?: ConstraintCheck
+  /** The schema of a value in the built-in notation. */
+  readonly schema!: (use: SchemaUse) => JsonSchema
+  /** The constraints for which JSON Schema has no keyword. */
+  readonly limitsInWords: readonly string[] = []
+  /** All the values that there are. */
+  readonly choices?: readonly (string | number | boolean)[]
   readonly trim: boolean = false
   readonly secret: boolean = false
   readonly isOptional: boolean = false
@@ -72,6 +73,11 @@ export class FieldDefinition {
   }
 }
 
+/** The definition of a field that holds a command. */
+export function objectDefinition(command: () => DefinedCommand): FieldDefinition {
+  return new FieldDefinition({ kind: 'object', command, schema: ({ field, inner }) => inner(field) })
+}
+
 /** Whether validation refuses a blank. */
 export function isRequired(field: FieldDefinition): boolean {
   return !field.isOptional && !field.createDefault
@@ -79,12 +85,17 @@ export function isRequired(field: FieldDefinition): boolean {
 
 /** Whether a field holds numbered elements. */
 export function isSequence(field: FieldDefinition): boolean {
-  return field.kind === 'list' || field.kind === 'set'
+  return field.item !== undefined && field.type !== Map
+}
+
+/** Whether a field holds entries by key. */
+export function isMap(field: FieldDefinition): boolean {
+  return field.item !== undefined && field.type === Map
 }
 
 /** Whether a field takes one upload or several. */
 export function isFile(field: FieldDefinition): boolean {
-  return (field.item ?? field).kind === 'file'
+  return (field.item ?? field).scalar?.isUpload === true
 }
 
 /** The declared field of this name. An inherited name, such as `constructor`, is none. */
@@ -113,8 +124,8 @@ export function revealsSecret(field: FieldDefinition, value: unknown): boolean {
 
 /** The names of a field's type in message codes: ours, then those that Java message files use. */
 export function typeNamesOf(field: FieldDefinition): string[] {
-  const className = field.kind === 'custom' ? field.scalar?.type?.name : field.command?.().name
-  return [className || field.kind, ...JAVA_NAMES[field.kind]]
+  const className = field.scalar?.needsEditor ? field.type?.name : field.command?.().name
+  return [className || field.kind, ...field.javaNames]
 }
 
 /** A copy that shares nothing changeable. A custom class with no editor of its own cannot be copied, and is shared. */
@@ -122,9 +133,9 @@ function copyOf(value: unknown, field: FieldDefinition): unknown {
   if (typeof value !== 'object' || value === null) return value
   const { item, command, converter } = field
   if (item && value instanceof Map) return new Map([...value].map(([key, entry]) => [key, copyOf(entry, item)]))
-  if (item && field.kind !== 'map') {
+  if (item && isSequence(field)) {
     const copies = [...(value as Iterable<unknown>)].map((element) => copyOf(element, item))
-    return field.kind === 'set' ? new Set(copies) : copies
+    return field.type === Set ? new Set(copies) : copies
   }
   if (command) {
     const type = value instanceof command() ? (value.constructor as DefinedCommand) : command()
@@ -133,6 +144,6 @@ function copyOf(value: unknown, field: FieldDefinition): unknown {
   }
   if (value instanceof Date) return new Date(value)
   if (value instanceof URL) return new URL(value)
-  if (field.kind !== 'custom' || !converter) return value
+  if (!field.scalar?.needsEditor || !converter) return value
   return converter.read(converter.print(value, DEFAULT_CONTEXT), DEFAULT_CONTEXT) ?? value
 }

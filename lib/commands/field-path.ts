@@ -1,6 +1,6 @@
 import { RequestError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
-import { fieldNamed, isSequence, type FieldDefinition } from './field-definition.js'
+import { fieldNamed, isMap, isSequence, type FieldDefinition } from './field-definition.js'
 import { splitName } from './property-name.js'
 
 /** How many paths with indexes, or deep in a tree, one command class keeps for later requests. */
@@ -29,7 +29,7 @@ export class FieldPath {
     /** A field's name, a list's index or a map's key. */
     readonly key: string | number,
   ) {
-    const isProperty = parent?.field.kind === 'object'
+    const isProperty = parent?.field.command !== undefined
     this.name = !parent ? '' : isProperty ? dotted(parent.name, key) : `${parent.name}[${printKey(key)}]`
     this.bare = !parent ? '' : isProperty ? dotted(parent.bare, key) : parent.bare
     this.steps = parent ? [...parent.steps, this] : []
@@ -48,7 +48,7 @@ export class FieldPath {
     const fields = this.field.command?.().fields
     const field = fields ? fieldNamed(fields, key) : this.field.item
     if (!field || (isSequence(this.field) && !isIndex(key))) return undefined
-    if (!this.#isKept || this.field.kind === 'map') return new FieldPath(field, this, key)
+    if (!this.#isKept || isMap(this.field)) return new FieldPath(field, this, key)
     // A name from a request may be a substring that keeps the whole body alive, and is slower as a property's key.
     const child = new FieldPath(field, this, fields ? Object.keys(fields).find((name) => name === String(key))! : key)
     if ((child.name === child.bare && child.steps.length <= 3) || this.#tree.room-- > 0) {

@@ -78,7 +78,7 @@ function fieldData(value: unknown, field: FieldDefinition, options: DataOptions,
   if (item && (Array.isArray(value) || value instanceof Set)) {
     return [...value].map((element) => fieldData(element, item, options, depth + 1) ?? null)
   }
-  const converter = field.kind === 'custom' ? (field.converter ?? options.editors?.forType(field)) : undefined
+  const converter = field.scalar?.needsEditor ? (field.converter ?? options.editors?.forType(field)) : undefined
   return converter ? converter.print(value, options.context ?? DEFAULT_CONTEXT) : plainData(value, options, depth)
 }
 

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors.js'
 import { quote } from '../text/wording.js'
 import type { EditorTable } from './editor-table.js'
-import { FieldDefinition, isRequired, type DefinedCommand } from './field-definition.js'
+import { isRequired, objectDefinition, type FieldDefinition, type DefinedCommand } from './field-definition.js'
 import { FieldPath } from './field-path.js'
 
 /** What is worked out once for each command class. */
@@ -73,13 +73,13 @@ export function checkCommand(type: unknown, editors: EditorTable): void {
   checkShadows(planOf(type).type)
   eachField(type, (field, place) => {
     if (field.command) checkShadows(planOf(field.command()).type)
-    if (field.kind === 'custom' && !field.converter && !editors.forType(field)) throw missingEditor(field, place)
+    if (field.scalar?.needsEditor && !field.converter && !editors.forType(field)) throw missingEditor(field, place)
   })
 }
 
 /** The error for a `field.of` that nothing can read. */
 export function missingEditor(field: FieldDefinition, place: string): ConfigurationError {
-  const name = field.scalar!.type!.name
+  const name = field.type!.name
   return new ConfigurationError(
     `${place} has no editor. Write field.of(${name}, editor), or give the dispatcher editors: [[${name}, editor]].`,
   )
@@ -116,13 +116,13 @@ function compile(type: unknown): CommandPlan {
     throw new ConfigurationError(`${name} is not a command. Declare one as class X extends Command({ … }) {}.`)
   }
   const fields = Object.entries(type.fields)
-  const root = FieldPath.root(new FieldDefinition({ kind: 'object', command: () => type }))
+  const root = FieldPath.root(objectDefinition(() => type))
   const plan = {
     type,
     fields,
     root,
     preset: fields.filter(([name, field]) => isPreset(name, field)),
-    checkboxes: fields.flatMap(([name, field]) => (field.kind === 'boolean' && isRequired(field) ? root.at(name) : [])),
+    checkboxes: fields.flatMap(([name, field]) => (field.scalar?.isCheckbox && isRequired(field) ? root.at(name) : [])),
   }
   plans.set(type, plan)
   remember(type.name, new WeakRef(type))

@@ -1,115 +1,72 @@
-/**
- * The sentences for our own error codes, by language. `{0}` is the field's label and `{1}` the limit or an example.
- * A code is looked up with the kind of field or the format (`typeMismatch.date`), then alone.
- */
-export const BUILT_IN: Readonly<Record<string, Readonly<Record<string, string>>>> = {
-  en: {
-    invalid: '{0} is not valid',
-    invalidForm: 'The form is not valid',
-    required: '{0} is required',
-    typeMismatch: '{0} is not valid',
-    'typeMismatch.string': '{0} must be text',
-    'typeMismatch.boolean': '{0} must be yes or no',
-    'typeMismatch.enum': '{0} must be one of: {1}',
-    'typeMismatch.integer': '{0} must be a whole number',
-    'typeMismatch.bigint': '{0} must be a whole number',
-    'typeMismatch.number': '{0} must be a number like {1}',
-    'typeMismatch.decimal': '{0} must be a number like {1}',
-    'typeMismatch.url': '{0} must be a web address that starts with http:// or https://',
-    'typeMismatch.locale': '{0} must be a language code like en-US',
-    'typeMismatch.date': '{0} must be a date like {1}',
-    'typeMismatch.file': '{0} must be one uploaded file',
-    minLength: '{0} must have at least {1,choice,1#1 character|1<{1} characters}',
-    maxLength: '{0} must have at most {1,choice,0#0 characters|1#1 character|1<{1} characters}',
-    pattern: '{0} is not in the expected form',
-    format: '{0} is not in the expected form',
-    'format.email': '{0} must be an email address like name@example.com',
-    minimum: '{0} must be at least {1}',
-    maximum: '{0} must be at most {1}',
-    'minimum.date': '{0} must not be before {1}',
-    'maximum.date': '{0} must not be after {1}',
-    scale: '{0} must have {1,choice,0#no decimal places|1#at most 1 decimal place|1<at most {1} decimal places}',
-    minItems: '{0} must have at least {1,choice,1#1 entry|1<{1} entries}',
-    maxItems: '{0} must have at most {1,choice,0#0 entries|1#1 entry|1<{1} entries}',
-    maxSize: '{0} must not be larger than {1}',
-    accept: '{0} must be a file of this type: {1}',
-    formExpired: 'This form has expired. Check what you entered and send it again.',
-    formSubmitted: 'This form was already sent. Send it again only if you want to submit it a second time.',
-    formInterrupted: 'Sending this form was interrupted, and it may have gone through. Check before you send it again.',
-    errorSummary: 'Please correct the following',
-    moreErrors: 'Further errors, not shown: {0}',
+import { sentences as choices } from '../commands/kinds/choices.js'
+import { sentences as containers } from '../commands/kinds/containers.js'
+import { sentences as dates } from '../commands/kinds/dates.js'
+import { sentences as file } from '../commands/kinds/file.js'
+import { sentences as numbers } from '../commands/kinds/numbers.js'
+import { sentences as text } from '../commands/kinds/text.js'
+import type { Sentences } from '../commands/kinds/kind.js'
+
+const SENTENCES: Sentences = {
+  ...choices,
+  ...containers,
+  ...dates,
+  ...file,
+  ...numbers,
+  ...text,
+  invalid: {
+    en: '{0} is not valid',
+    de: '{0} ist ungültig',
+    zh: '{0}无效',
   },
-  de: {
-    invalid: '{0} ist ungültig',
-    invalidForm: 'Das Formular ist ungültig',
-    required: '{0} ist erforderlich',
-    typeMismatch: '{0} ist ungültig',
-    'typeMismatch.string': '{0} muss ein Text sein',
-    'typeMismatch.boolean': '{0} muss ja oder nein sein',
-    'typeMismatch.enum': '{0} muss einer dieser Werte sein: {1}',
-    'typeMismatch.integer': '{0} muss eine ganze Zahl sein',
-    'typeMismatch.bigint': '{0} muss eine ganze Zahl sein',
-    'typeMismatch.number': '{0} muss eine Zahl wie {1} sein',
-    'typeMismatch.decimal': '{0} muss eine Zahl wie {1} sein',
-    'typeMismatch.url': '{0} muss eine Webadresse sein, die mit http:// oder https:// beginnt',
-    'typeMismatch.locale': '{0} muss ein Sprachcode wie de-DE sein',
-    'typeMismatch.date': '{0} muss ein Datum wie {1} sein',
-    'typeMismatch.file': '{0} muss eine einzelne hochgeladene Datei sein',
-    minLength: '{0} muss mindestens {1} Zeichen haben',
-    maxLength: '{0} darf höchstens {1} Zeichen haben',
-    pattern: '{0} hat nicht die erwartete Form',
-    format: '{0} hat nicht die erwartete Form',
-    'format.email': '{0} muss eine E-Mail-Adresse wie name@example.com sein',
-    minimum: '{0} muss mindestens {1} sein',
-    maximum: '{0} darf höchstens {1} sein',
-    'minimum.date': '{0} darf nicht vor dem {1} liegen',
-    'maximum.date': '{0} darf nicht nach dem {1} liegen',
-    scale:
-      '{0} darf {1,choice,0#keine Nachkommastellen|1#höchstens 1 Nachkommastelle|1<höchstens {1} Nachkommastellen} haben',
-    minItems: '{0} muss mindestens {1,choice,1#1 Eintrag|1<{1} Einträge} haben',
-    maxItems: '{0} darf höchstens {1,choice,0#0 Einträge|1#1 Eintrag|1<{1} Einträge} haben',
-    maxSize: '{0} darf nicht größer als {1} sein',
-    accept: '{0} muss eine Datei dieses Typs sein: {1}',
-    formExpired: 'Dieses Formular ist abgelaufen. Bitte prüfen Sie Ihre Angaben und senden Sie es erneut.',
-    formSubmitted: 'Dieses Formular wurde bereits gesendet. Senden Sie es nur erneut, wenn Sie das beabsichtigen.',
-    formInterrupted: 'Das Senden wurde unterbrochen, war aber vielleicht erfolgreich. Bitte prüfen Sie das zuerst.',
-    errorSummary: 'Bitte korrigieren Sie Folgendes',
-    moreErrors: 'Weitere, nicht angezeigte Fehler: {0}',
+  invalidForm: {
+    en: 'The form is not valid',
+    de: 'Das Formular ist ungültig',
+    zh: '表单无效',
   },
-  zh: {
-    invalid: '{0}无效',
-    invalidForm: '表单无效',
-    required: '{0}不能为空',
-    typeMismatch: '{0}无效',
-    'typeMismatch.string': '{0}必须是文本',
-    'typeMismatch.boolean': '{0}必须为“是”或“否”',
-    'typeMismatch.enum': '{0}必须是以下值之一：{1}',
-    'typeMismatch.integer': '{0}必须是整数',
-    'typeMismatch.bigint': '{0}必须是整数',
-    'typeMismatch.number': '{0}必须是数字，例如 {1}',
-    'typeMismatch.decimal': '{0}必须是数字，例如 {1}',
-    'typeMismatch.url': '{0}必须是以 http:// 或 https:// 开头的网址',
-    'typeMismatch.locale': '{0}必须是语言代码，例如 zh-CN',
-    'typeMismatch.date': '{0}必须是日期，例如 {1}',
-    'typeMismatch.file': '{0}必须是一个上传的文件',
-    minLength: '{0}至少需要 {1} 个字符',
-    maxLength: '{0}最多只能有 {1} 个字符',
-    pattern: '{0}的格式不正确',
-    format: '{0}的格式不正确',
-    'format.email': '{0}必须是电子邮件地址，例如 name@example.com',
-    minimum: '{0}不能小于 {1}',
-    maximum: '{0}不能大于 {1}',
-    'minimum.date': '{0}不能早于 {1}',
-    'maximum.date': '{0}不能晚于 {1}',
-    scale: '{0}最多只能有 {1} 位小数',
-    minItems: '{0}至少需要 {1} 项',
-    maxItems: '{0}最多只能有 {1} 项',
-    maxSize: '{0}不能大于 {1}',
-    accept: '{0}必须是以下类型的文件：{1}',
-    formExpired: '此表单已过期。请检查所填内容后重新提交。',
-    formSubmitted: '此表单已经提交过。如确需再次提交，请重新发送。',
-    formInterrupted: '提交过程被中断，但可能已经成功。请先确认再重新提交。',
-    errorSummary: '请更正以下问题',
-    moreErrors: '另有 {0} 个错误未显示',
+  required: {
+    en: '{0} is required',
+    de: '{0} ist erforderlich',
+    zh: '{0}不能为空',
+  },
+  typeMismatch: {
+    en: '{0} is not valid',
+    de: '{0} ist ungültig',
+    zh: '{0}无效',
+  },
+  formExpired: {
+    en: 'This form has expired. Check what you entered and send it again.',
+    de: 'Dieses Formular ist abgelaufen. Bitte prüfen Sie Ihre Angaben und senden Sie es erneut.',
+    zh: '此表单已过期。请检查所填内容后重新提交。',
+  },
+  formSubmitted: {
+    en: 'This form was already sent. Send it again only if you want to submit it a second time.',
+    de: 'Dieses Formular wurde bereits gesendet. Senden Sie es nur erneut, wenn Sie das beabsichtigen.',
+    zh: '此表单已经提交过。如确需再次提交，请重新发送。',
+  },
+  formInterrupted: {
+    en: 'Sending this form was interrupted, and it may have gone through. Check before you send it again.',
+    de: 'Das Senden wurde unterbrochen, war aber vielleicht erfolgreich. Bitte prüfen Sie das zuerst.',
+    zh: '提交过程被中断，但可能已经成功。请先确认再重新提交。',
+  },
+  errorSummary: {
+    en: 'Please correct the following',
+    de: 'Bitte korrigieren Sie Folgendes',
+    zh: '请更正以下问题',
+  },
+  moreErrors: {
+    en: 'Further errors, not shown: {0}',
+    de: 'Weitere, nicht angezeigte Fehler: {0}',
+    zh: '另有 {0} 个错误未显示',
   },
 }
+
+/**
+ * The sentences for our own codes, by language. `{0}` is the field's label and `{1}` the limit or an example.
+ * A code is looked up with the kind of field or the format (`typeMismatch.date`), then alone.
+ */
+export const BUILT_IN: Readonly<Record<string, Readonly<Record<string, string>>>> = Object.fromEntries(
+  (['en', 'de', 'zh'] as const).map((language) => [
+    language,
+    Object.fromEntries(Object.entries(SENTENCES).map(([code, sentence]) => [code, sentence[language]])),
+  ]),
+)

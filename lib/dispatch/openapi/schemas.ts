@@ -1,7 +1,13 @@
 import { FieldFilter } from '../../binding/field-filter.js'
 import type { EditorTable } from '../../commands/editor-table.js'
 import type { EditorContext } from '../../commands/editor.js'
-import { isRequired, type DefinedCommand, type FieldDefinition } from '../../commands/field-definition.js'
+import {
+  isFile,
+  isMap,
+  isRequired,
+  type DefinedCommand,
+  type FieldDefinition,
+} from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { fieldSchema, type JsonSchema } from '../../commands/json-schema.js'
 import { planOf } from '../../commands/plan.js'
@@ -83,15 +89,13 @@ export class CommandSchemas {
       const required = !usage.isPartial && ((isNeeded && isRequired(field)) || demanded.has(name))
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
-        const isBox = field.kind === 'boolean' && !demanded.has(name)
+        const isBox = field.scalar?.isCheckbox && !demanded.has(name)
         const schema = this.text(field)
-        return [
-          { name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: field.kind === 'map' },
-        ]
+        return [{ name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: isMap(field) }]
       }
       if (field.command && !isRecurring(path)) return path.properties.flatMap((child) => below(child, required))
       const subject = `${type.name}.${name}`
-      if (field.command || field.kind === 'map') {
+      if (field.command || isMap(field)) {
         this.report(
           subject,
           'Its names in a form or a query cannot be listed, so it is described only for JSON and XML.',
@@ -157,7 +161,7 @@ function demandedOf(root: FieldPath, { requiredFields = [] }: Usage): Set<string
 }
 
 function firstOf(collection: FieldPath): FieldPath {
-  return collection.at(collection.field.kind === 'map' ? '*' : 0)
+  return collection.at(isMap(collection.field) ? '*' : 0)
 }
 
 /** Whether the filter lets anything be stored at or below a place. */
@@ -177,5 +181,5 @@ function isRecurring({ field, parent }: FieldPath): boolean {
 
 /** Whether a field is an upload, or a collection of them at any depth. */
 function holdsUploads(field: FieldDefinition): boolean {
-  return field.item ? holdsUploads(field.item) : field.kind === 'file'
+  return field.item ? holdsUploads(field.item) : isFile(field)
 }

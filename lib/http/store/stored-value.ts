@@ -131,5 +131,5 @@ function classFor(name: string, properties: object, declared: DefinedCommand | u
 }
 
 function editorOf(field: FieldDefinition | undefined, editors: EditorTable): Converter | undefined {
-  return field?.kind === 'custom' ? (field.converter ?? editors.forType(field)) : undefined
+  return field?.scalar?.needsEditor ? (field.converter ?? editors.forType(field)) : undefined
 }

@@ -45,7 +45,7 @@ function reprintBelow(path: FieldPath, value: unknown, data: Data, conversion: C
   for (const [child, entry] of path.entriesOf(value)) {
     const key = String(child.key)
     if (!Object.hasOwn(data, key) || data[key] === null) continue
-    if (child.field.kind === 'custom' && conversion.editorAt(child)) put(data, key, conversion.print(child, entry))
+    if (child.field.scalar?.needsEditor && conversion.editorAt(child)) put(data, key, conversion.print(child, entry))
     else if (typeof data[key] === 'object') reprintBelow(child, entry, data[key] as Data, conversion)
   }
 }
@@ -53,7 +53,7 @@ function reprintBelow(path: FieldPath, value: unknown, data: Data, conversion: C
 function usesOwnClasses(type: object): boolean {
   if (!hasOwnClasses.has(type)) {
     hasOwnClasses.set(type, false)
-    eachField(type, ({ kind }) => kind === 'custom' && hasOwnClasses.set(type, true))
+    eachField(type, ({ scalar }) => scalar?.needsEditor && hasOwnClasses.set(type, true))
   }
   return hasOwnClasses.get(type)!
 }

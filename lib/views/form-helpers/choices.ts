@@ -10,7 +10,7 @@ import { unboxed } from '../templates/template-arguments.js'
 export type Choices = Iterable<unknown> | Readonly<Record<string, unknown>>
 
 /** What a template offers. As in Spring's tags, `itemValue` and `itemLabel` name the properties of rows. */
-export interface Offer {
+export interface ChoiceOptions {
   readonly choices?: unknown
   readonly itemValue?: unknown
   readonly itemLabel?: unknown
@@ -27,11 +27,11 @@ export interface Option {
  * The options for the field at `path`. Without choices, an enum offers its values, labelled by messages such as
  * `status.PAID`. A value that the field holds is offered even if it is no choice, so that showing a form never loses it.
  */
-export function optionsOf(result: BindingResult, path: FieldPath, offer: Offer): Option[] {
+export function optionsOf(result: BindingResult, path: FieldPath, offer: ChoiceOptions): Option[] {
   const { conversion, objectName } = result.owner
   const { messages, context } = conversion.config
   const single = isSequence(path.field) ? path.at(0) : path
-  const choices = offer.choices ?? single.field.choices ?? (single.field.kind === 'boolean' ? [true, false] : undefined)
+  const choices = offer.choices ?? single.field.choices
   if (typeof unboxed(choices) !== 'object')
     throw new TypeError(`The field ${quote(path.name)} needs a list of choices.`)
 
@@ -47,7 +47,10 @@ export function optionsOf(result: BindingResult, path: FieldPath, offer: Offer):
   return [...options, ...[...held].map((value) => ({ value, label: labelFor(value), isChosen: true }))]
 }
 
-function pairsOf(choices: Choices, { itemValue, itemLabel }: Offer): (readonly [value: unknown, label?: unknown])[] {
+function pairsOf(
+  choices: Choices,
+  { itemValue, itemLabel }: ChoiceOptions,
+): (readonly [value: unknown, label?: unknown])[] {
   if (!(Symbol.iterator in choices)) return Object.entries(choices)
   return [...choices].map((choice) => {
     if (Array.isArray(choice)) return [choice[0], choice[1]]

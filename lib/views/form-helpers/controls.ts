@@ -64,7 +64,7 @@ const BLANK: Option = { value: '', label: '', isChosen: false }
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */
 function box(field: FormField, type: 'checkbox' | 'radio', { value: choice, ...given }: Attributes): string {
   const { result, path } = field
-  const isOnlyBox = type === 'checkbox' && path.field.kind === 'boolean'
+  const isOnlyBox = type === 'checkbox' && path.field.scalar?.isCheckbox === true
   if (choice == null && !isOnlyBox) {
     throw new TypeError(`A ${type} for ${quote(path.name)} needs a value, as in { value: 'a' }.`)
   }
@@ -103,6 +103,6 @@ function forEachText(
 function marker({ result, path, reserved }: FormField, { disabled, form }: Attributes): string {
   if (disabled != null && disabled !== false) return ''
   if (!reserved.includes(`_${path.name}`)) return hiddenInput(`_${path.name}`, 'on', form)
-  if (path.field.kind !== 'boolean') return ''
+  if (!path.field.scalar?.isCheckbox) return ''
   return hiddenInput(`!${path.name}`, result.owner.conversion.print(path, false), form)
 }

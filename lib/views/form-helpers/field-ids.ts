@@ -34,7 +34,7 @@ export class FieldIds {
     // A template may ask twice for these, as in `{% if f.errors('name') %}`.
     if (part !== 'label' && part !== 'control') return isForeign(part)
     // A label comes before its control, but for a box; so an earlier control from another call is another form's.
-    return this.claims.has(`${part} ${id}`) || (part === 'label' && field.kind !== 'boolean' && isForeign('control'))
+    return this.claims.has(`${part} ${id}`) || (part === 'label' && !field.scalar?.isCheckbox && isForeign('control'))
   }
 }
 

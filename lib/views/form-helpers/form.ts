@@ -7,7 +7,8 @@ import { group, input, select, textarea } from './controls.js'
 import type { FieldIds } from './field-ids.js'
 import { errorsId, FormField } from './form-field.js'
 import { contentOf, element, escapeHtml, hiddenInput, html, type Attributes, type Html } from '../html.js'
-import { inputConstraints, type InputConstraints } from './input-constraints.js'
+import type { InputConstraints } from '../../commands/scalar.js'
+import { inputConstraints } from './input-constraints.js'
 import { splitArguments, unboxed } from '../templates/template-arguments.js'
 
 /** Everything about one field, for markup of one's own. */

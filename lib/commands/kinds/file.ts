@@ -1,0 +1,60 @@
+import { ConfigurationError } from '../../errors.js'
+import { bytesIn, printBytes } from '../../text/byte-size.js'
+import { checkOptions, quote } from '../../text/wording.js'
+import type { Field } from '../command.js'
+import { isUpload, type Upload } from '../upload.js'
+import { define, type Sentences } from './kind.js'
+
+/** An upload, which no text can stand for. */
+export function fileField(options: { maxSize?: number | string; accept?: string | readonly string[] }): Field<Upload> {
+  checkOptions('field.file()', options, ['maxSize', 'accept'])
+  const maxSize = options.maxSize === undefined ? undefined : bytesIn(options.maxSize)
+  const rules = typeof options.accept === 'string' ? options.accept.split(',') : options.accept
+  const accept = rules?.map((rule) => rule.trim().toLowerCase())
+  const unusable = accept?.find((rule) => !/^\.|^[^/]+\/[^/]+$/.test(rule))
+  if (unusable !== undefined) {
+    throw new ConfigurationError(`field.file(): ${quote(unusable)} in accept is not like image/png, image/* or .png.`)
+  }
+  const contentMediaType = accept?.length === 1 && accept[0]!.includes('/') ? accept[0] : 'application/octet-stream'
+  return define({
+    kind: 'file',
+    javaNames: ['org.springframework.web.multipart.MultipartFile'],
+    scalar: { fits: isUpload, input: { type: () => 'file' }, isUpload: true },
+    constraints: { maxSize, accept },
+    violation(file: Upload) {
+      if (maxSize !== undefined && file.size > maxSize) return { code: 'maxSize', limit: printBytes(maxSize) }
+      if (!accept || accept.some((rule) => accepts(rule, file))) return undefined
+      return { code: 'accept', limit: accept.join(', ') }
+    },
+    schema: () => ({ type: 'string', format: 'binary', contentMediaType }),
+    limitsInWords: [
+      ...(maxSize === undefined ? [] : [`At most ${printBytes(maxSize)}.`]),
+      ...(accept ? [`One of ${accept.join(', ')}.`] : []),
+    ],
+  })
+}
+
+/** Reads a rule as HTML does: `image/png`, `image/*` or `.png`. */
+function accepts(rule: string, { name, type }: Upload): boolean {
+  if (rule.startsWith('.')) return name.toLowerCase().endsWith(rule)
+  return rule === '*/*' || (rule.endsWith('/*') ? type.startsWith(rule.slice(0, -1)) : type === rule)
+}
+
+/** The built-in messages of this kind. */
+export const sentences: Sentences = {
+  'typeMismatch.file': {
+    en: '{0} must be one uploaded file',
+    de: '{0} muss eine einzelne hochgeladene Datei sein',
+    zh: '{0}必须是一个上传的文件',
+  },
+  maxSize: {
+    en: '{0} must not be larger than {1}',
+    de: '{0} darf nicht größer als {1} sein',
+    zh: '{0}不能大于 {1}',
+  },
+  accept: {
+    en: '{0} must be a file of this type: {1}',
+    de: '{0} muss eine Datei dieses Typs sein: {1}',
+    zh: '{0}必须是以下类型的文件：{1}',
+  },
+}

@@ -1,0 +1,23 @@
+import { ConfigurationError } from '../../errors.js'
+import { quote } from '../../text/wording.js'
+import type { Field } from '../command.js'
+import { FieldDefinition } from '../field-definition.js'
+
+/** The built-in sentences of some kinds, by message code. `{0}` is the field's label, `{1}` a limit or an example. */
+export type Sentences = Readonly<Record<string, { readonly en: string; readonly de: string; readonly zh: string }>>
+
+/** Makes a field of one kind. Each function of `field` checks its options and ends with this call. */
+export function define<T>(parts: Partial<FieldDefinition> & Pick<FieldDefinition, 'kind' | 'schema'>): Field<T> {
+  return new FieldDefinition(parts) as unknown as Field<T>
+}
+
+/** Refuses a lower limit that is above the upper one. */
+export function checkOrder(owner: string, least = -Infinity, most = Infinity): void {
+  if (least <= most || Number.isNaN(least - most)) return
+  throw new ConfigurationError(`${owner}: the lower limit is above the upper one, so no value can be valid.`)
+}
+
+/** Refuses a `minimum` or `maximum` that the field could not hold. */
+export function refuseLimit(owner: string, limit: number | string | Date): never {
+  throw new ConfigurationError(`${owner}: the limit ${quote(String(limit))} is not a value of this type.`)
+}

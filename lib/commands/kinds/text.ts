@@ -1,0 +1,142 @@
+import { ConfigurationError } from '../../errors.js'
+import { canonicalLocale } from '../../text/locale.js'
+import { checkOptions } from '../../text/wording.js'
+import type { Field } from '../command.js'
+import { anchored, stringCheck, unicodePattern } from '../constraints.js'
+import { trimmed } from '../scalar.js'
+import { htmlPattern } from './html-pattern.js'
+import { checkOrder, define, type Sentences } from './kind.js'
+
+/** Options of `field.string`. */
+export interface StringOptions {
+  minLength?: number
+  maxLength?: number
+  /** Must match the whole value, as HTML's `pattern` does. */
+  pattern?: string | RegExp
+  /** A format of ajv-formats, such as `email`, `uri` or `uuid`. */
+  format?: string
+  /** Removes the white space around the value. */
+  trim?: boolean
+  /** Never printed: not in a form, an error, JSON or XML. */
+  secret?: boolean
+}
+
+const INPUT_TYPES: Partial<Record<string, string>> = { email: 'email', uri: 'url', url: 'url', date: 'date' }
+
+/** Text as it was typed. */
+export function stringField(options: StringOptions): Field<string> {
+  checkOptions('field.string()', options, ['minLength', 'maxLength', 'pattern', 'format', 'trim', 'secret'])
+  const { minLength, maxLength, format, trim = false, secret = false } = options
+  checkOrder('field.string()', minLength, maxLength)
+  const pattern = sourceOf(options.pattern)
+  const constraints = { minLength, maxLength, pattern, format }
+  const violation = stringCheck(constraints)
+  const limits = { minlength: minLength, maxlength: maxLength, pattern: pattern ? htmlPattern(pattern) : undefined }
+  return define({
+    kind: 'string',
+    javaNames: ['java.lang.String'],
+    type: String,
+    scalar: {
+      plain: { read: (text) => text, print: String },
+      fits: (value) => typeof value === 'string',
+      input: { type: () => INPUT_TYPES[format ?? ''] ?? 'text', limits: () => limits },
+      isText: true,
+    },
+    constraints,
+    violation,
+    trim,
+    secret,
+    schema: ({ isRequired }) => ({
+      type: 'string',
+      minLength: isRequired ? Math.max(1, minLength ?? 0) : minLength,
+      maxLength,
+      pattern: pattern && anchored(pattern),
+      format: format ?? (secret ? 'password' : undefined),
+      writeOnly: secret || undefined,
+    }),
+  })
+}
+
+/** An http or https URL. */
+export function urlField(): Field<URL> {
+  // The URL parser would drop tabs and line breaks, and supply missing slashes.
+  const isUrl = (text: string): boolean => /^https?:\/\/[^\t\n\r]+$/i.test(text) && URL.canParse(text)
+  return define({
+    kind: 'url',
+    javaNames: ['java.net.URL'],
+    type: URL,
+    scalar: {
+      plain: trimmed((text) => (isUrl(text) ? new URL(text) : undefined)),
+      fits: (value) => value instanceof URL && (value.protocol === 'http:' || value.protocol === 'https:'),
+      input: { type: () => 'url' },
+    },
+    schema: () => ({ type: 'string', format: 'uri', pattern: '^https?://' }),
+  })
+}
+
+/** A language tag, also in Java's spelling `de_CH`. */
+export function localeField(): Field<Intl.Locale> {
+  const plain = trimmed((text) => {
+    const tag = canonicalLocale(text)
+    return tag === undefined ? undefined : new Intl.Locale(tag)
+  })
+  return define({
+    kind: 'locale',
+    javaNames: ['java.util.Locale'],
+    type: Intl.Locale,
+    scalar: { plain, fits: (value) => value instanceof Intl.Locale },
+    schema: () => ({ type: 'string', examples: ['de-CH'] }),
+  })
+}
+
+function sourceOf(pattern: string | RegExp | undefined): string | undefined {
+  if (pattern instanceof RegExp && /[ims]/.test(pattern.flags)) {
+    throw new ConfigurationError(`field.string(): HTML and JSON Schema cannot express the flags of ${pattern}.`)
+  }
+  const source = pattern instanceof RegExp ? pattern.source : pattern
+  return source && unicodePattern(source)
+}
+
+/** The built-in messages of these kinds. */
+export const sentences: Sentences = {
+  'typeMismatch.string': {
+    en: '{0} must be text',
+    de: '{0} muss ein Text sein',
+    zh: '{0}必须是文本',
+  },
+  'typeMismatch.url': {
+    en: '{0} must be a web address that starts with http:// or https://',
+    de: '{0} muss eine Webadresse sein, die mit http:// oder https:// beginnt',
+    zh: '{0}必须是以 http:// 或 https:// 开头的网址',
+  },
+  'typeMismatch.locale': {
+    en: '{0} must be a language code like en-US',
+    de: '{0} muss ein Sprachcode wie de-DE sein',
+    zh: '{0}必须是语言代码，例如 zh-CN',
+  },
+  minLength: {
+    en: '{0} must have at least {1,choice,1#1 character|1<{1} characters}',
+    de: '{0} muss mindestens {1} Zeichen haben',
+    zh: '{0}至少需要 {1} 个字符',
+  },
+  maxLength: {
+    en: '{0} must have at most {1,choice,0#0 characters|1#1 character|1<{1} characters}',
+    de: '{0} darf höchstens {1} Zeichen haben',
+    zh: '{0}最多只能有 {1} 个字符',
+  },
+  pattern: {
+    en: '{0} is not in the expected form',
+    de: '{0} hat nicht die erwartete Form',
+    zh: '{0}的格式不正确',
+  },
+  format: {
+    en: '{0} is not in the expected form',
+    de: '{0} hat nicht die erwartete Form',
+    zh: '{0}的格式不正确',
+  },
+  'format.email': {
+    en: '{0} must be an email address like name@example.com',
+    de: '{0} muss eine E-Mail-Adresse wie name@example.com sein',
+    zh: '{0}必须是电子邮件地址，例如 name@example.com',
+  },
+}
