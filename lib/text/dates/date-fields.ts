@@ -1,9 +1,26 @@
 import { DAY, HOUR, MINUTE, SECOND, dateAt, midnightOf, wallClock, type WallClock } from './calendar.js'
 import type { DateField } from './date-tokens.js'
+import type { TextContext } from '../locale.js'
 import { instantAt, startOfDay } from './time-zone.js'
+import { weekFields } from './weeks.js'
 
 /** The fields that have been read from a text. */
 export type DateFields = Record<DateField, number | undefined>
+
+const DAY_FIELDS = [
+  'year',
+  'month',
+  'day',
+  'dayOfYear',
+  'weekday',
+  'weekYear',
+  'week',
+  'weekOfMonth',
+  'weekdayInMonth',
+] as const
+
+/** The day by which two digits of a week year are placed in their century. */
+export const MIDYEAR = { month: 7, day: 1 } as const
 
 /** All fields, unset. */
 export function noFields(): DateFields {
@@ -15,6 +32,10 @@ export function noFields(): DateFields {
     day: undefined,
     dayOfYear: undefined,
     weekday: undefined,
+    weekYear: undefined,
+    week: undefined,
+    weekOfMonth: undefined,
+    weekdayInMonth: undefined,
     halfDay: undefined,
     hour: undefined,
     hourOfHalfDay: undefined,
@@ -26,8 +47,9 @@ export function noFields(): DateFields {
 }
 
 /** The date that the fields describe, with 1970-01-01T00:00 for what they leave out; undefined if there is none. */
-export function dateFrom(fields: DateFields, timeZone: string): Date | undefined {
-  const midnight = dayFrom(fields)
+export function dateFrom(fields: DateFields, { locale, timeZone }: TextContext): Date | undefined {
+  const hasWeek = (fields.week ?? fields.weekOfMonth ?? fields.weekdayInMonth) !== undefined
+  const midnight = hasWeek ? dayFromWeek(fields, locale) : dayFrom(fields)
   if (midnight === undefined) return undefined
   const { halfDay, hourOfHalfDay, minute, second, millisecond, offset } = fields
   const hour = fields.hour ?? (halfDay ?? 0) * 12 + (hourOfHalfDay ?? 0)
@@ -58,6 +80,20 @@ function dayFrom(fields: DateFields): number | undefined {
   const found = wallClock(midnight)
   const sameDay = found.year === year && agrees(month, found.month) && agrees(day, found.day)
   return sameDay && agrees(weekday, found.weekday) ? midnight : undefined
+}
+
+/** The first day that agrees with every field. A week year can start or end up to a week outside its calendar year. */
+function dayFromWeek(fields: DateFields, locale: string): number | undefined {
+  const year = yearFrom(fields)
+  if (year === undefined) return undefined
+  const hasOnlyWeekYear = fields.weekYear !== undefined && (fields.year ?? fields.shortYear) === undefined
+  const wanted = { ...fields, year: hasOnlyWeekYear ? undefined : year }
+  const newYear = midnightOf(fields.weekYear ?? year, 1, 1)!
+  for (let midnight = newYear - 7 * DAY; midnight < newYear + 373 * DAY; midnight += DAY) {
+    const found = { ...wallClock(midnight), ...weekFields(midnight, locale) }
+    if (DAY_FIELDS.every((field) => agrees(wanted[field], found[field]))) return midnight
+  }
+  return undefined
 }
 
 function yearFrom({ era, year, shortYear, month = 1, day = 1, dayOfYear }: DateFields): number | undefined {

@@ -1,4 +1,4 @@
-import { dateFrom, noFields } from './date-fields.js'
+import { dateFrom, MIDYEAR, nearYear, noFields } from './date-fields.js'
 import { caseless, type Spelling } from './date-names.js'
 import type { DateField, DateToken, NumberToken } from './date-tokens.js'
 import type { TextContext } from '../locale.js'
@@ -42,8 +42,7 @@ class DateReader {
 
     const withinRun = token?.kind === 'number' && index > 0 && this.#tokens[index - 1]!.kind === 'number'
     if (!withinRun) while (text[position] === ' ' || text[position] === '\t') position++
-    if (token === undefined)
-      return position === text.length ? dateFrom(this.#fields, this.#context.timeZone) : undefined
+    if (token === undefined) return position === text.length ? dateFrom(this.#fields, this.#context) : undefined
 
     switch (token.kind) {
       case 'number':
@@ -72,7 +71,11 @@ class DateReader {
     for (; digits >= token.fewestDigits; digits--, value = Math.floor(value / 10)) {
       let date: Date | undefined
       if (token.pivots && digits < 4) {
-        if (digits === 2) date = this.#accept(index, start + digits, 'shortYear', value)
+        if (digits !== 2) continue
+        date =
+          token.field === 'weekYear'
+            ? this.#accept(index, start + 2, 'weekYear', nearYear(value, MIDYEAR))
+            : this.#accept(index, start + 2, 'shortYear', value)
       } else if (value >= token.lowest && value <= token.highest) {
         date = this.#accept(index, start + digits, token.field, token.wraps ? value % token.highest : value)
       }

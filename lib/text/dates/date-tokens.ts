@@ -2,10 +2,12 @@ import { ConfigurationError } from '../../errors.js'
 import { eraNames, halfDayNames, monthNames, weekdayNames, type Names } from './date-names.js'
 import type { WallClock } from './calendar.js'
 import { quote } from '../wording.js'
+import type { WeekFields } from './weeks.js'
 import type { OffsetStyle } from './zone-text.js'
 
 /** What a letter of a pattern stands for. `era` and `halfDay` are 0 or 1; `offset` is in milliseconds. */
-export type DateField = keyof WallClock | 'shortYear' | 'era' | 'halfDay' | 'hourOfHalfDay' | 'offset'
+export type DateField =
+  keyof WallClock | keyof WeekFields | 'shortYear' | 'era' | 'halfDay' | 'hourOfHalfDay' | 'offset'
 
 /** A field that is written in digits. */
 export interface NumberToken {
@@ -45,11 +47,14 @@ export type DateToken =
 
 const NUMBERS: Record<string, readonly [field: DateField, lowest: number, highest: number]> = {
   y: ['year', 1, 275_760],
-  Y: ['year', 1, 275_760],
+  Y: ['weekYear', 1, 275_760],
   M: ['month', 1, 12],
   L: ['month', 1, 12],
   d: ['day', 1, 31],
   D: ['dayOfYear', 1, 366],
+  w: ['week', 1, 53],
+  W: ['weekOfMonth', 0, 6],
+  F: ['weekdayInMonth', 1, 5],
   u: ['weekday', 1, 7],
   H: ['hour', 0, 23],
   k: ['hour', 1, 24],
@@ -60,23 +65,40 @@ const NUMBERS: Record<string, readonly [field: DateField, lowest: number, highes
   S: ['millisecond', 0, 999],
 }
 
-const SUPPORTED = 'G y Y M L d D E u a H k K h m s S z Z X'
+const SUPPORTED = 'G y Y M L d D E w W F u a H k K h m s S z Z X'
 const ISO_STYLES: OffsetStyle[] = ['hours', 'compact', 'colon']
 const PIECES = /([A-Za-z])\1*|''|'((?:[^']|'')*)('?)|[^A-Za-z']+/g
 
-/** Takes a pattern apart. Throws a ConfigurationError for an unsupported or mistaken letter, or an open quote. */
+/** Splits a pattern as Java does. Throws a ConfigurationError for an unknown letter or an open quote. */
 export function dateTokens(pattern: string): DateToken[] {
   const pieces = [...pattern.matchAll(PIECES)]
   const onlyField = pieces.filter(([, letter]) => letter !== undefined).length === 1
-  const tokens = pieces.map(([text, letter, quoted, closing]): DateToken => {
+  return pieces.map(([text, letter, quoted, closing]): DateToken => {
     if (letter !== undefined) return fieldToken(pattern, letter, text.length, onlyField)
     if (closing === '') throw patternError(pattern, "opens a quote that is never closed. Write '' for an apostrophe")
     return { kind: 'literal', text: (quoted ?? text).replaceAll("''", "'") }
   })
-  checkLookAlikes(pattern, pieces.map(([, letter]) => letter).join(''))
+}
+
+/**
+ * The tokens of a pattern whose output must parse back. `Y` without `w` means `y`, a single `y` has four digits, and
+ * numbers that touch get widths that keep them apart. Also throws for a letter that is almost certainly a mistake.
+ */
+export function parsableDateTokens(pattern: string): DateToken[] {
+  const hasWeek = hasLetter(pattern, 'w')
+  const tokens = dateTokens(pattern).map((token): DateToken => {
+    if (token.kind !== 'number' || !isYear(token.field)) return token
+    return { ...token, field: hasWeek ? token.field : 'year', width: token.width === 1 ? 4 : token.width }
+  })
+  checkLookAlikes(pattern, [...pattern.matchAll(PIECES)].map(([, letter]) => letter).join(''))
   return tokens.map((token, index) =>
     token.kind === 'number' ? withPackedWidth(token, numbersAround(tokens, index)) : token,
   )
+}
+
+/** Whether a field is the calendar year or the year of the week. */
+export function isYear(field: DateField): boolean {
+  return field === 'year' || field === 'weekYear'
 }
 
 /** Whether a letter occurs outside quotes. The pattern may be broken. */
@@ -87,11 +109,14 @@ export function hasLetter(pattern: string, letter: string): boolean {
 /** Other libraries write `yyyy-mm-dd` and `YYYY-MM-DD`. Java's letters would read 2030-03-15 as 15 January, or not at all. */
 function checkLookAlikes(pattern: string, letters: string): void {
   const has = (any: RegExp): boolean => any.test(letters)
-  if (has(/m/) && !has(/[MLD]/) && (has(/[yY]/) || (has(/d/) && !has(/[HhKk]/)))) {
+  if (has(/m/) && !has(/[MLDw]/) && (has(/[yY]/) || (has(/d/) && !has(/[HhKk]/)))) {
     throw patternError(pattern, 'has minutes but no month. Write M for the month')
   }
   if (has(/D/) && has(/[ML]/) && !has(/d/)) {
     throw patternError(pattern, 'has a month and the day of the year. Write d for the day of the month')
+  }
+  if (has(/w/) && has(/y/) && !has(/[YMLD]/)) {
+    throw patternError(pattern, 'has a week and the calendar year. Write Y for the year of the week')
   }
 }
 
@@ -132,12 +157,12 @@ function numberToken(letter: string, count: number): NumberToken {
     lowest,
     highest,
     wraps: letter === 'h' || letter === 'k',
-    width: field === 'year' && count === 1 ? 4 : count,
+    width: count,
     // Taken as Java takes them, "90" for yyyy would be the year 90 and ".5" for .SSS five milliseconds.
-    fewestDigits: field === 'year' || field === 'millisecond' ? count : 1,
+    fewestDigits: isYear(field) || field === 'millisecond' ? count : 1,
     mostDigits: Math.max(count, String(highest).length),
     packed: false,
-    pivots: field === 'year' && count <= 2,
+    pivots: isYear(field) && count <= 2,
   }
 }
 
@@ -153,10 +178,10 @@ function numbersAround(tokens: DateToken[], index: number): NumberToken[] {
 /** Only widths tell packed numbers apart, so one may vary in width (`Hmm`); if several would (`yMd`), none does. */
 function withPackedWidth(token: NumberToken, run: NumberToken[]): NumberToken {
   if (run.length === 1) return token
-  const varies = ({ field, width, mostDigits }: NumberToken) => field !== 'year' && width < mostDigits
+  const varies = ({ field, width, mostDigits }: NumberToken) => !isYear(field) && width < mostDigits
   if (varies(token) && run.filter(varies).length === 1) return { ...token, fewestDigits: token.width, packed: true }
   const yearWidth = token.width === 3 ? 4 : token.width
-  const width = token.field === 'year' ? yearWidth : token.mostDigits
+  const width = isYear(token.field) ? yearWidth : token.mostDigits
   return { ...token, width, fewestDigits: width, mostDigits: width, packed: true }
 }
 

@@ -1,17 +1,16 @@
 import { ConfigurationError } from '../../errors.js'
 import { boundedCache } from '../bounded-cache.js'
+import { dateStyleOf, styleFormat, type DateFormat } from '../dates/date-format.js'
 import { datePattern } from '../dates/date-pattern.js'
-import { withFallback, type TextContext } from '../locale.js'
+import type { TextContext } from '../locale.js'
 import { splitChoice, splitMessage, type Placeholder } from './message-syntax.js'
 import { numberFormat } from '../numbers/number-format.js'
-import { checkTimeZone } from '../dates/time-zone.js'
 import { quote, suggestion } from '../wording.js'
 
 type Compiled = (args: readonly unknown[], context: TextContext) => string
 type Format = (value: unknown, context: TextContext, args: readonly unknown[]) => string
 
 const TYPES = ['number', 'date', 'time', 'choice']
-const DATE_STYLES = ['short', 'medium', 'long', 'full']
 const LIMIT = /^[-+]?(?:∞|Infinity|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)$/
 
 /**
@@ -97,9 +96,10 @@ function formatFor({ index, type, style }: Placeholder, whole: string): Format {
   switch (type) {
     case '': {
       const printNumber = numberFormat('')
+      const printDate = styleFormat('short', 'short')
       return (value, context) => {
         if (isNumeric(value)) return printNumber(value, context.locale)
-        return value instanceof Date ? printInStyle(asDate(value), 'short', 'short', context) : String(value)
+        return value instanceof Date ? printDate(asDate(value), context) : String(value)
       }
     }
     case 'number': {
@@ -141,25 +141,12 @@ function choiceFormat(style: string, whole: string): (value: number | bigint) =>
   return (value) => (branches.findLast(({ limit, above }) => (above ? value > limit : value >= limit)) ?? first).message
 }
 
-function dateFormat(type: 'date' | 'time', style: string): (date: Date, context: TextContext) => string {
-  const name = style.trim().toLowerCase() || 'medium'
-  if (DATE_STYLES.includes(name)) {
-    return (date, context) => printInStyle(date, type === 'date' ? name : '', type === 'time' ? name : '', context)
-  }
+function dateFormat(type: 'date' | 'time', style: string): DateFormat {
+  const named = dateStyleOf(style)
+  if (named) return type === 'date' ? styleFormat(named, undefined) : styleFormat(undefined, named)
   const pattern = datePattern(style)
   return (date, context) => pattern.print(date, context)
 }
-
-function printInStyle(date: Date, dateStyle: string, timeStyle: string, { locale, timeZone }: TextContext): string {
-  checkTimeZone(timeZone)
-  return styledFormats(`${dateStyle} ${timeStyle} ${timeZone} ${locale}`).format(date)
-}
-
-const styledFormats = boundedCache(200, (key) => {
-  const [dateStyle, timeStyle, timeZone, locale = ''] = key.split(' ')
-  const styles = { dateStyle: dateStyle || undefined, timeStyle: timeStyle || undefined } as Intl.DateTimeFormatOptions
-  return new Intl.DateTimeFormat(withFallback(locale), { ...styles, timeZone, calendar: 'gregory' })
-})
 
 function isNumeric(value: unknown): value is number | bigint {
   return typeof value === 'number' || typeof value === 'bigint'

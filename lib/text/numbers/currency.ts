@@ -34,6 +34,20 @@ const CURRENCIES = new Map([
   ...Object.entries(SHARED).flatMap(([code, regions]) => regions.split(' ').map((region) => [region, code] as const)),
 ])
 
+const WITHOUT_DECIMALS = 'BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF'.split(' ')
+const WITH_THREE_DECIMALS = 'BHD IQD JOD KWD LYD OMR TND'.split(' ')
+
+/** The decimals of a currency in ISO 4217, which Java prints. `Intl` rounds some, such as HUF, to whole units. */
+export function decimalsOf(currency: string): number {
+  if (WITHOUT_DECIMALS.includes(currency)) return 0
+  return WITH_THREE_DECIMALS.includes(currency) ? 3 : 2
+}
+
+/** The locale with another currency, such as `EUR`, for `currencyOf`. */
+export function withCurrency(locale: string, currency: string): string {
+  return `${new Intl.Locale(canonicalLocale(locale) ?? 'en').baseName}-u-cu-${currency.toLowerCase()}`
+}
+
 /**
  * The currency that a locale names (`en-u-cu-eur`) or that its country uses (`de-CH`). A bare language has none, as in
  * Java: a guess would change what an amount means.
