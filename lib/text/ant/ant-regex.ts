@@ -30,6 +30,24 @@ export function regexPrefix(source: string): string {
   return source.includes('|') ? '' : /^\^?((?:[\w-](?![?*{]))*)/.exec(source)![1]!
 }
 
+/** The regex as it was probably meant, if `\d`, `\w` or `\s` seems to have lost its backslash: `\d+` for `d+`. */
+export function withLostBackslashes(source: string): string | undefined {
+  const pieces = source.match(PIECE) ?? []
+  const isOnlyClasses = /^(?:[dw]|[^\w|[\\])+$/.test(source)
+  const mended = pieces.map((piece, index) => {
+    const isRepeated = /^[+*{]$/.test(pieces[index + 1] ?? '')
+    if (/^[dws]$/i.test(piece)) return isRepeated || isOnlyClasses ? `\\${piece}` : piece
+    if (piece[0] !== '[' || !isRepeated) return piece
+    // `[w.-]+` has lost one, and `[dwm]+` is a choice of letters.
+    const letters = piece.replace(RANGE_OR_ESCAPE, '').replace(/[^a-z]/gi, '')
+    const restore = (member: string): string => (member.length === 1 ? `\\${member}` : member)
+    return /^[dws]+$/i.test(letters)
+      ? piece.replace(new RegExp(`${RANGE_OR_ESCAPE.source}|[dws]`, 'gi'), restore)
+      : piece
+  })
+  return mended.join('') === source ? undefined : mended.join('')
+}
+
 /** Any one character, spelled so that it stands for itself anywhere in a regex. */
 export function escapedCharacter(character: string): string {
   return `\\u{${character.codePointAt(0)!.toString(16)}}`
@@ -53,6 +71,8 @@ function translateEscape(piece: string, inClass: boolean): string {
 
 /** A character class, an escape, the opening of a group's name, or any other character. */
 const PIECE = /\[(?:\\.|[^\\\]])*\]|\\p\{\w+\}|\\[1-9]\d*|\\k<|\(\?<(?![=!])|\\.|./gs
+
+const RANGE_OR_ESCAPE = /\\p\{\w+\}|\\.|[a-z]-[a-z]/gi
 
 /** Java keeps these to ASCII. JavaScript lacks some and takes the others for Unicode properties. */
 const POSIX_CLASSES = new Map([

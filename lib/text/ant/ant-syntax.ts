@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../../errors.js'
-import { wholeValueRegex } from './ant-regex.js'
+import { wholeValueRegex, withLostBackslashes } from './ant-regex.js'
 import { quote } from '../wording.js'
 
 /** A part of one segment of a pattern. A variable's `regex` tests a whole value; `source` is that regex as written. */
@@ -41,6 +41,20 @@ export function patternFlaw(pattern: string): string | undefined {
     if (error instanceof InvalidRegex) return error.message
     throw error
   }
+}
+
+/** The warning for a pattern without a flaw whose regex seems to have lost a backslash, as `'{id:\d+}'` does in JavaScript. */
+export function lostBackslashWarning(pattern: string): string | undefined {
+  for (const token of segmentsOf(pattern).flat()) {
+    if (token.kind !== 'variable') continue
+    const meant = withLostBackslashes(token.source ?? '')
+    if (meant === undefined) continue
+    return (
+      `The pattern ${quote(pattern)} gives ${quote(token.name)} the regex ${token.source}, which seems to have lost a ` +
+      `backslash. In a string or a properties file, write it twice: {${token.name}:${meant.replaceAll('\\', '\\\\')}}.`
+    )
+  }
+  return undefined
 }
 
 /** Whether a pattern, or a part of one, holds nothing that could be a wildcard or a variable. */
