@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { ConfigurationError } from '../errors.js'
-import { canonicalLocale } from '../text/locale.js'
+import { canonicalLocale, localeCandidates } from '../text/locale.js'
+import { hasLoneQuote } from '../text/message-format/message-format.js'
 import { readProperties } from '../text/properties/properties.js'
 import { quote } from '../text/wording.js'
 
@@ -21,27 +22,73 @@ const WESTERN = [
   ...'af br ca da de en es et eu fi fil fo fr ga gl id is it lb ms nb nl nn no pt sq sv sw'.split(' '),
 ]
 
-/** Reads `messages.properties`, `messages_de.properties`, `messages_de_CH.xml` and so on. */
-export function readBundles(base: string): Bundles {
+/** One file of a family such as `messages.properties`, `messages_de.properties` and `messages_de_CH.xml`. */
+export interface BundleFile {
+  readonly path: string
+  readonly locale: string
+}
+
+const MOST_LINES_IN_A_WARNING = 10
+
+/** Reads a family of files. `onFault` is given the error of a file that cannot be read, and may throw it. */
+export function readBundles(base: string, onFault: (locale: string, error: ConfigurationError) => void): Bundles {
+  const bundles: Bundles = new Map()
+  for (const file of bundleFiles(base)) {
+    try {
+      bundles.set(file.locale, new Map([...(bundles.get(file.locale) ?? []), ...readBundle(file)]))
+    } catch (error) {
+      if (!(error instanceof ConfigurationError)) throw error
+      onFault(file.locale, error)
+    }
+  }
+  return bundles
+}
+
+/** The files of the family with this base name. Throws a ConfigurationError if there is none. */
+export function bundleFiles(base: string): BundleFile[] {
+  if (typeof base !== 'string') throw new ConfigurationError("A base name is a path such as 'config/messages'.")
   const folder = dirname(base)
   const stem = basename(base).replace(/\.properties$/, '')
-  const bundles: Bundles = new Map()
-  for (const file of filesIn(folder)) {
+  const files = filesIn(folder).flatMap((file) => {
     const suffix = file.startsWith(stem) ? /^(?:_([\w-]+))?\.(?:properties|xml)$/.exec(file.slice(stem.length)) : null
-    const locale = suffix?.[1] === undefined ? '' : canonicalLocale(suffix[1])
-    if (!suffix || locale === undefined) continue
-    const source = join(folder, file)
-    const bundle = bundles.get(locale) ?? new Map<string, Message>()
-    const encoding = file.endsWith('.xml') || WESTERN.includes(locale.split('-')[0]!) ? undefined : 'utf-8'
-    for (const { key, value, line } of readProperties(readFileSync(source), { source, encoding })) {
-      bundle.set(key, { code: key, text: value, place: `${source}:${line}` })
-    }
-    bundles.set(locale, bundle)
-  }
-  if (bundles.size > 0) return bundles
+    const locale = suffix?.[1] === undefined ? '' : canonicalLocale(suffix[1].replace(/^no_NO_NY$/, 'nn_NO'))
+    return suffix && locale !== undefined ? { path: join(folder, file), locale } : []
+  })
+  if (files.length > 0) return files
   throw new ConfigurationError(
     `There is no ${join(folder, stem)}.properties, nor one for a locale. The path is relative to ${process.cwd()}.`,
   )
+}
+
+/** The entries of one file, by key. */
+export function readBundle({ path, locale }: BundleFile): Map<string, Message> {
+  const encoding = path.endsWith('.xml') || WESTERN.includes(locale.split('-')[0]!) ? undefined : 'utf-8'
+  const entries = readProperties(readFileSync(path), { source: path, encoding })
+  return new Map(
+    entries.flatMap(({ key, value, line }) => {
+      const code = key.replace(ESCAPED_BYTE_ORDER_MARK, '')
+      const isCommentOrBlank = code !== key && /^(?:[#!]|$)/.test(code)
+      return isCommentOrBlank ? [] : [[code, { code, text: value, place: `${path}:${line}` }]]
+    }),
+  )
+}
+
+/** What Java's native2ascii makes of a byte order mark, from UTF-8 or from ISO-8859-1. */
+const ESCAPED_BYTE_ORDER_MARK = /^(?:\ufeff|ï»¿)+/
+
+/** A warning that names each message of a bundle in which MessageFormat would drop an apostrophe or a placeholder. */
+export function loneQuoteWarning(bundle: ReadonlyMap<string, Message>): string | undefined {
+  const lines = [...bundle.values()]
+    .filter(({ text }) => hasLoneQuote(text))
+    .map((message) => `${message.place}: ${loneQuoteAdvice(message)}`)
+  if (lines.length === 0) return undefined
+  const more = lines.splice(MOST_LINES_IN_A_WARNING).length
+  return [...lines, ...(more > 0 ? [`koa-multiaction check lists ${more} more in this bundle.`] : [])].join('\n')
+}
+
+/** What to say of a message for which `hasLoneQuote` is true. */
+export function loneQuoteAdvice({ code }: Message): string {
+  return `${quote(code)} has arguments and a lone apostrophe, which is dropped and can hide a placeholder. Write ''.`
 }
 
 /** Bundles that were written in code. */
@@ -56,13 +103,9 @@ export function bundlesFrom(written: Readonly<Record<string, Readonly<Record<str
   )
 }
 
-/** The bundles to ask for a locale, in order: `zh-Hans-CN` gives itself, `zh-CN`, `zh-Hans`, `zh` and `''`. */
+/** The bundles to ask for a locale, in order: `de-CH` gives itself, `de` and `''`. */
 export function fallbackChain(locale: string): string[] {
-  const tag = canonicalLocale(locale)
-  if (tag === undefined) return ['']
-  const { baseName, language, script, region } = new Intl.Locale(tag)
-  const chain = [baseName, region && `${language}-${region}`, script && `${language}-${script}`, language, '']
-  return [...new Set(chain)].filter((name) => name !== undefined)
+  return [...localeCandidates(locale), '']
 }
 
 function filesIn(folder: string): string[] {

@@ -1,6 +1,6 @@
 import { shortPlace } from '../../dispatch/routing/caller.js'
 import type { DispatcherConfig } from '../../dispatch/config.js'
-import { fallbackChain, type Message } from '../../messages/bundles.js'
+import { fallbackChain, loneQuoteAdvice, type Bundles, type Message } from '../../messages/bundles.js'
 import { compileMessage, hasLoneQuote } from '../../text/message-format/message-format.js'
 import { splitChoice, splitMessage } from '../../text/message-format/message-syntax.js'
 import { quote } from '../../text/wording.js'
@@ -10,14 +10,21 @@ import { error, warning, type Finding } from './findings.js'
 
 /** Each message's format, and what each locale lacks. */
 export function checkMessages(config: DispatcherConfig): Finding[] {
-  const messages = [...config.messages.bundles.values()].flatMap((bundle) => [...bundle.values()])
-  return [...messages.flatMap(checkFormat), ...checkLocales(config, new Set(messages.map(({ code }) => code)))]
+  const { families, skipped } = config.messages
+  return [
+    ...skipped.map((reason) => warning('skippedBundle', undefined, reason)),
+    ...families.flatMap((bundles) => {
+      const messages = [...bundles.values()].flatMap((bundle) => [...bundle.values()])
+      const codes = new Set(messages.map(({ code }) => code))
+      return [...messages.flatMap(checkFormat), ...checkLocales(config.locales, bundles, codes)]
+    }),
+  ]
 }
 
-function checkFormat({ code, text, place: written }: Message): Finding[] {
-  const place = shortPlace(written)
-  const loneQuote = `${quote(code)} has arguments and a lone ', which hides text or vanishes. Write ''.`
-  const findings = hasLoneQuote(text) ? [warning('loneQuote', place, loneQuote)] : []
+function checkFormat(written: Message): Finding[] {
+  const { code, text } = written
+  const place = shortPlace(written.place)
+  const findings = hasLoneQuote(text) ? [warning('loneQuote', place, loneQuoteAdvice(written))] : []
   try {
     compileMessage(text)
   } catch (cause) {
@@ -39,7 +46,7 @@ function datePatternsIn(text: string): string[] {
 }
 
 /** The base bundle is taken to be in the language of the default locale. Every other language needs its own texts. */
-function checkLocales({ locales, messages: { bundles } }: DispatcherConfig, codes: ReadonlySet<string>): Finding[] {
+function checkLocales(locales: readonly string[], bundles: Bundles, codes: ReadonlySet<string>): Finding[] {
   const languageOf = (locale: string): string => new Intl.Locale(locale).language
   return [...new Set([...locales, ...bundles.keys()])].filter(Boolean).flatMap((locale) => {
     const isDefault = languageOf(locale) === languageOf(locales[0]!)

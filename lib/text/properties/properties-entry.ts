@@ -10,3 +10,6 @@ export interface PropertiesEntry {
 
 /** Makes the error for a fault on a line of the file that is being read. */
 export type ErrorAt = (line: number, message: string) => Error
+
+/** Warns of something doubtful on a line of the file that is being read. */
+export type WarnAt = (line: number, message: string) => void

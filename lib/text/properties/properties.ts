@@ -1,7 +1,7 @@
 import { Properties, type PropertyNode } from 'properties-file/parser'
 import { ConfigurationError } from '../../errors.js'
 import { decodeProperties } from './properties-encoding.js'
-import type { ErrorAt, PropertiesEntry } from './properties-entry.js'
+import type { ErrorAt, PropertiesEntry, WarnAt } from './properties-entry.js'
 import { xmlEntries } from './properties-xml.js'
 import { quote } from '../wording.js'
 
@@ -30,14 +30,27 @@ function entriesIn(
 ): Iterable<PropertiesEntry> {
   const { source = 'properties', encoding } = options
   const errorAt: ErrorAt = (line, message) => new ConfigurationError(`${source}:${line}: ${message}`)
+  const warnAt: WarnAt = (line, message) => process.emitWarning(`${source}:${line}: ${message}`, 'ConfigurationWarning')
   if (typeof textOrBytes !== 'string' && !ArrayBuffer.isView(textOrBytes)) {
     throw errorAt(1, `Properties are read from a string or a Uint8Array, not from ${typeof textOrBytes}.`)
   }
-  const text =
-    typeof textOrBytes === 'string'
-      ? textOrBytes.replace(/^\uFEFF/, '')
-      : decodeProperties(textOrBytes, encoding, errorAt)
-  return /^[ \t\r\n]*</.test(text) ? xmlEntries(text, errorAt) : textEntries(text, errorAt)
+  const text = typeof textOrBytes === 'string' ? textOrBytes : decodeProperties(textOrBytes, encoding, errorAt, warnAt)
+  if (/^\uFEFF?[ \t\r\n]*</.test(text)) return xmlEntries(text.replace(/^\uFEFF/, ''), errorAt)
+  return textEntries(withoutByteOrderMarks(text, warnAt), errorAt)
+}
+
+/** Files that were joined have a mark where each began. If one had no final line break, the mark is inside a line. */
+function withoutByteOrderMarks(text: string, warnAt: WarnAt): string {
+  const cleaned = text.replace(/(?<=^|[\r\n])(?:\uFEFF|ï»¿)+/g, '')
+  const joined = /(?:\uFEFF|ï»¿)(?:[#!]|[\w.-]+ *[=:])/.exec(cleaned)
+  if (joined) {
+    const line = cleaned.slice(0, joined.index).split(/\r\n?|\n/).length
+    warnAt(
+      line,
+      'This line has a byte order mark inside it, as if two files were joined. Replace it with a line break.',
+    )
+  }
+  return cleaned
 }
 
 /** properties-file gets one entry at a time, since its errors name no line and it misreads a lone backslash. */
