@@ -1,5 +1,6 @@
 import type { Environment } from 'nunjucks'
 import { ConfigurationError } from '../../errors.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 import { boundedCache } from '../../text/bounded-cache.js'
 import { checkOptions } from '../../text/wording.js'
 import { TemplateEngine } from './template-engine.js'
@@ -58,6 +59,12 @@ export class NunjucksViewResolver implements ViewResolver {
     return this.#prefix + name + this.suffix
   }
 
+  /** Whether a view's template lies in the folder that `folder` names, once symbolic links are followed. @internal */
+  isWithin(folder: string, name: string): boolean {
+    const within = this.#prefix + folder
+    return this.folder.isWithin(within.slice(0, within.lastIndexOf('/') + 1), this.templateOf(name))
+  }
+
   #mayCheckFiles(): boolean {
     const now = performance.now()
     if (now >= this.#reloadChecks.until)
@@ -72,7 +79,8 @@ export class NunjucksViewResolver implements ViewResolver {
       return {
         contentType: 'text/html',
         render: async (model, request, response) => {
-          response.body = await this.engine.page(template, model, () => templateHelpers(model, request))
+          const context = DispatcherRequest.of(request)
+          response.body = await this.engine.page(template, model, context, () => templateHelpers(model, request))
         },
       }
     })

@@ -1,10 +1,12 @@
 import nunjucks from 'nunjucks'
+import { DEFAULT_CONTEXT } from '../../commands/editor.js'
 import { plainData } from '../../commands/plain-data.js'
+import type { TextContext } from '../../text/locale.js'
 import { quote } from '../../text/wording.js'
 import { contentOf } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
-import { HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
+import { filtersFor, HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
 import { adapt, Frame } from './template-runtime.js'
 import type { Model } from '../view.js'
 
@@ -15,6 +17,7 @@ type Render = (context: Model, frame: unknown, done: (error: Error | null, text?
 
 /** A page that is being rendered. */
 interface Page {
+  readonly context: TextContext
   helpers(): TemplateHelpers
   fail(error: unknown): void
   /** The names of the async filters that have yet to call back. */
@@ -35,6 +38,8 @@ export class TemplateEngine extends nunjucks.Environment {
     this.addFilter('dump', dump)
     this.addFilter('replace', escapingInsert(super.getFilter('replace') as AnyFunction, 2))
     this.addFilter('truncate', escapingInsert(super.getFilter('truncate') as AnyFunction, 3))
+    const filters = filtersFor(() => this.#page?.context ?? DEFAULT_CONTEXT)
+    for (const [name, filter] of Object.entries(filters)) this.addFilter(name, filter)
     const { globals } = this as unknown as { globals: object }
     for (const name of HELPER_NAMES) {
       Object.defineProperty(globals, name, {
@@ -48,10 +53,10 @@ export class TemplateEngine extends nunjucks.Environment {
   }
 
   /** Renders a template. The helpers are made only if it uses one. */
-  page(name: string, model: Model, makeHelpers: () => TemplateHelpers): Promise<string> {
+  page(name: string, model: Model, context: TextContext, makeHelpers: () => TemplateHelpers): Promise<string> {
     return new Promise((resolve, reject) => {
       let helpers: TemplateHelpers | undefined
-      const page: Page = { helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
+      const page: Page = { context, helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
       const template = this.getTemplate(name) as unknown as { render: Render }
       // Given a frame, nunjucks calls back as soon as it is done.
       this.#withPage(page, () =>

@@ -1,5 +1,5 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs'
-import { dirname, resolve, sep } from 'node:path'
+import { dirname, join, resolve, sep } from 'node:path'
 import type nunjucks from 'nunjucks'
 import { ConfigurationError } from '../../errors.js'
 import { decode, decodeDocument } from '../../text/charset.js'
@@ -30,6 +30,12 @@ export class TemplateFolder implements nunjucks.ILoader {
     } catch {
       return undefined
     }
+  }
+
+  /** Whether a template exists and lies in a folder of the root, once symbolic links are followed. */
+  isWithin(folder: string, name: string): boolean {
+    const path = this.locate(name)
+    return path !== undefined && path.startsWith(join(realpathSync(join(this.root, folder)), sep))
   }
 
   getSource(name: string): nunjucks.LoaderSource {

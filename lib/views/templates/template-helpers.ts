@@ -4,11 +4,21 @@ import { isCommand } from '../../commands/plan.js'
 import type { ActionRequest, UrlParameters } from '../../http/request/action-request.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import { DispatcherRequest } from '../../http/request/request.js'
+import type { TextContext } from '../../text/locale.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
 import { Form } from '../form-helpers/form.js'
+import { contentOf, html, type Html } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
 import { splitArguments, unboxed } from './template-arguments.js'
+import {
+  formatDate,
+  formatNumber,
+  isEmpty,
+  type FormatDateOptions,
+  type FormatNumberOptions,
+} from './template-filters.js'
+import { urlPath } from './url-path.js'
 import { urlValues } from './url-values.js'
 import type { Model } from '../view.js'
 
@@ -16,16 +26,45 @@ import type { Model } from '../view.js'
 export interface TemplateHelpers {
   /** The helpers for the command, or the binding result, that the model holds under `objectName`. */
   form(this: void, objectName?: string): Form
-  /** A message in the request's locale. */
-  message(this: void, code: string, ...args: unknown[]): string
-  /** `request.url`. A template names another controller by the name of its class. */
-  url(this: void, action?: string, parameters?: UrlParameters, controller?: object | string): string
+  readonly message: MessageHelper
+  readonly url: UrlHelper
   readonly flash: Readonly<Record<string, unknown>>
   readonly locale: string
+  readonly mvc: MvcHelpers
+}
+
+/** The template helper `message`. */
+export interface MessageHelper {
+  /** A message in the request's locale. */
+  (this: void, code: string, ...args: unknown[]): string
+  /** A message whose text is markup. Only the arguments are escaped. */
+  html(this: void, code: string, ...args: unknown[]): Html
+}
+
+/** The template helper `url`. */
+export interface UrlHelper {
+  /** `request.url`. A template names another controller by the name of its class. */
+  (this: void, action?: string, parameters?: UrlParameters, controller?: object | string): string
+  /** The URL of a path within the mount. Parameters fill its `{name}` placeholders, and the rest join the query. */
+  path(this: void, path: string, parameters?: UrlParameters): string
+}
+
+/** The template helper `mvc`: the request's parameters and state, and the filters as functions for other engines. */
+export interface MvcHelpers {
+  /** The first value of a parameter in the query or the form, as plain text. */
+  param(this: void, name: string): string | undefined
+  /** `ctx.state`. */
+  readonly state: Record<string, unknown>
+  /** Prints a date in a Java pattern or style, in the request's locale and time zone. */
+  formatDate(this: void, value: unknown, patternOrStyle?: string, options?: FormatDateOptions): string
+  /** Prints a number in a Java pattern or style, in the request's locale. */
+  formatNumber(this: void, value: unknown, patternOrStyle?: string, options?: FormatNumberOptions): string
+  /** Whether a value is missing, `''`, or a collection without entries. */
+  empty(this: void, value: unknown): boolean
 }
 
 /** The names under which templates find the helpers. */
-export const HELPER_NAMES: readonly (keyof TemplateHelpers)[] = ['form', 'message', 'url', 'flash', 'locale']
+export const HELPER_NAMES: readonly (keyof TemplateHelpers)[] = ['form', 'message', 'url', 'flash', 'locale', 'mvc']
 
 /** The helpers of the nunjucks templates, for a `View` that renders with another engine. Call it once for each page. */
 export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers {
@@ -40,17 +79,55 @@ function helpersFor(model: Model, request: DispatcherRequest): TemplateHelpers {
       const name = nameIn(model, unboxed(objectName) ?? 'command')
       return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request)
     },
-    message: (code, ...args) => request.config.messages.resolve(unboxed(code) as string, args.map(unboxed), request),
-    url(...args) {
-      const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
-      const values = { ...urlValues(parameters ?? {}, request), ...keywords }
-      return request.url(optional<string>(action), values, optional<object | string>(controller))
-    },
+    message: messageHelper(request),
+    url: urlHelper(request),
     flash: request.flash,
     get locale() {
       return request.locale
     },
+    mvc: {
+      param: (name) => request.parameters.get(String(name)) ?? undefined,
+      state: request.ctx.state,
+      ...filtersFor(() => request),
+    },
   }
+}
+
+/** The filters, which take their options as an object or as keyword arguments. */
+export function filtersFor(contextOf: () => TextContext): Pick<MvcHelpers, 'formatDate' | 'formatNumber' | 'empty'> {
+  const filter =
+    (print: (context: TextContext, value: unknown, format?: string, options?: object) => string) =>
+    (...args: unknown[]): string => {
+      const [[value, format, options], keywords] = splitArguments(args)
+      const given = Object.entries({ ...optional<object>(options), ...keywords })
+      const plain = Object.fromEntries(given.map(([name, option]) => [name, optional(option)]))
+      return print(contextOf(), unboxed(value), optional<string>(format)?.toString(), plain)
+    }
+  return { formatDate: filter(formatDate), formatNumber: filter(formatNumber), empty: isEmpty }
+}
+
+function messageHelper(request: DispatcherRequest): MessageHelper {
+  const { messages } = request.config
+  const message = (code: string, ...args: unknown[]): string =>
+    messages.resolve(unboxed(code) as string, args.map(unboxed), request)
+  message.html = (code: string, ...args: unknown[]): Html =>
+    html(messages.resolve(unboxed(code) as string, args, request, contentOf))
+  return message
+}
+
+function urlHelper(request: DispatcherRequest): UrlHelper {
+  const linkOf = (args: unknown[]): [string | undefined, UrlParameters, object | string | undefined] => {
+    const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
+    return [optional(action), { ...urlValues(parameters ?? {}, request), ...keywords }, optional(controller)]
+  }
+  const url = (...args: unknown[]): string => request.url(...linkOf(args))
+  url.path = (...args: unknown[]): string => {
+    const [[first, parameters], keywords] = splitArguments(args)
+    const path = unboxed(first)
+    if (typeof path !== 'string') throw new TypeError("url.path() needs a path, as in url.path('/css/site.css').")
+    return urlPath(request, path, { ...urlValues(parameters ?? {}, request), ...keywords })
+  }
+  return url
 }
 
 /** The commands in a model that have no binding result beside them, by name. */

@@ -1,0 +1,76 @@
+import type { Middleware } from 'koa'
+import { ConfigurationError } from '../../errors.js'
+import { preferredLocale } from '../../http/accept.js'
+import { DispatcherRequest } from '../../http/request/request.js'
+import { Cookie } from '../../http/session/cookies.js'
+import { canonicalLocale } from '../../text/locale.js'
+import { checkOptions } from '../../text/wording.js'
+
+/** Options of `localeChange`. */
+export interface LocaleChangeOptions {
+  /** Default: `locale`. */
+  paramName?: string
+  /** Where the choice is kept. Default: `cookie`, which lasts a year and needs no session. */
+  keep?: 'cookie' | 'session'
+}
+
+/** Keeps a visitor's choice. Writing `''` forgets it. */
+interface LocaleStorage {
+  read(request: DispatcherRequest): Promise<unknown>
+  write(request: DispatcherRequest, locale: string): Promise<void>
+}
+
+const KEY = 'multiaction.locale'
+const YEAR_IN_SECONDS = 365 * 24 * 3600
+const cookie = new Cookie({ name: KEY })
+
+const STORAGES: Record<string, LocaleStorage> = {
+  cookie: {
+    read: async ({ ctx }) => cookie.read(ctx),
+    write: async ({ ctx }, locale) => cookie.write(ctx, locale, YEAR_IN_SECONDS),
+  },
+  session: {
+    read: async (request) => (await request.session({ create: false }))?.get(KEY),
+    async write(request, locale) {
+      if (locale === '') (await request.session({ create: false }))?.delete(KEY)
+      else (await request.session()).set(KEY, locale)
+    },
+  },
+}
+
+/**
+ * An interceptor that lets a visitor choose one of the dispatcher's `locales` with `?locale=de`, and remembers the
+ * choice. A locale that is not offered is ignored, and an empty value goes back to `Accept-Language`.
+ */
+export function localeChange(options: LocaleChangeOptions = {}): Middleware {
+  if ('req' in options) throw new ConfigurationError('Call it to make the interceptor: interceptors: [localeChange()].')
+  checkOptions('localeChange()', options, ['paramName', 'keep'])
+  const { paramName = 'locale', keep = 'cookie' } = options
+  if (!Object.hasOwn(STORAGES, keep)) throw new ConfigurationError("localeChange(): keep is 'cookie' or 'session'.")
+  if (typeof paramName !== 'string' || paramName === '') {
+    throw new ConfigurationError("localeChange(): paramName is the name of a parameter, such as 'lang'.")
+  }
+  const storage = STORAGES[keep]!
+
+  return async (ctx, next) => {
+    const request: unknown = ctx.state['action']?.request
+    if (!(request instanceof DispatcherRequest)) {
+      throw new ConfigurationError("localeChange() is an interceptor. List it in the dispatcher's interceptors.")
+    }
+    // Interceptors run before the body is read, but the choice may come from a posted form.
+    if (request.input.hasUnreadBody && ctx.is('urlencoded')) await request.input.readBody(request.location)
+    const sent = request.parameters.get(paramName)
+    const chosen = sent === '' ? '' : offeredLocale(request, sent)
+    if (chosen !== undefined) await storage.write(request, chosen)
+    const locale = chosen ?? offeredLocale(request, await storage.read(request))
+    if (locale) request.locale = locale
+    ctx.vary('Cookie')
+    await next()
+  }
+}
+
+/** The offered locale that is closest to a tag such as `de_CH`. */
+function offeredLocale({ config }: DispatcherRequest, text: unknown): string | undefined {
+  const tag = typeof text === 'string' ? canonicalLocale(text) : undefined
+  return tag && preferredLocale(tag, config.locales)
+}

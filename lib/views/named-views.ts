@@ -1,0 +1,133 @@
+import { ConfigurationError } from '../errors.js'
+import type { ActionRequest } from '../http/request/action-request.js'
+import type { DispatcherRequest } from '../http/request/request.js'
+import { bundleFiles, fallbackChain, readBundle } from '../messages/bundles.js'
+import { checkOptions, quote } from '../text/wording.js'
+import { ContentNegotiatingViewResolver } from './negotiation.js'
+import { redirect, Redirect, redirectForViewName } from './redirect.js'
+import { isView, type Model, type View, type ViewResolver } from './view.js'
+import { RedirectDefinition, viewDefinitions } from './views-file.js'
+
+type Target = View | string | Redirect | RedirectDefinition
+
+/** Gives logical names to views. A name leads to a view, to another name, or to a redirect. */
+export class NamedViewResolver implements ViewResolver {
+  /** The targets by name, for each locale; `''` serves all. */
+  readonly #targets = new Map<string, ReadonlyMap<string, Target>>()
+
+  /** A string is read as an action's result is, so it may also start with `redirect:` or `forward:`. */
+  constructor(views: Readonly<Record<string, View | string | Redirect>>) {
+    if (typeof views !== 'object' || views === null) {
+      throw new ConfigurationError('NamedViewResolver needs an object of names. For a file, call fromFile().')
+    }
+    this.#define('', new Map(Object.entries(views)))
+  }
+
+  /**
+   * Reads a `views.properties` of Spring's ResourceBundleViewResolver, with `views_de.properties` and the like. A
+   * view's `url` becomes the name of a template, without `prefix` and the extension. `views` adds those written in code.
+   */
+  static fromFile(
+    path: string,
+    options: { prefix?: string; views?: Readonly<Record<string, View | string | Redirect>> } = {},
+  ): NamedViewResolver {
+    checkOptions('NamedViewResolver.fromFile()', options, ['prefix', 'views'])
+    const { prefix, views = {} } = options
+    const resolver = new NamedViewResolver(views)
+    const files = bundleFiles(path).filter((file) => file.path.endsWith('.properties'))
+    if (files.length === 0) throw new ConfigurationError(`There is no properties file ${quote(path)}.`)
+    const bundles = new Map(files.map((file) => [file.locale, readBundle(file)]))
+    for (const locale of bundles.keys()) {
+      // As in Spring, a locale's file may override single properties of a view.
+      const entries = fallbackChain(locale)
+        .toReversed()
+        .flatMap((name) => [...(bundles.get(name) ?? [])])
+      const definitions = viewDefinitions(new Map(entries), prefix, Object.keys(views))
+      resolver.#define(locale, new Map<string, Target>([...definitions, ...Object.entries(views)]))
+    }
+    return resolver
+  }
+
+  /** The view that a name is given. The dispatcher follows names and redirects before it asks any resolver. */
+  resolve(name: string, request: ActionRequest): View | undefined {
+    const target = this.targetOf(name, request) as View | undefined
+    return isView(target) ? target : undefined
+  }
+
+  /** @internal */
+  targetOf(name: string, request: ActionRequest): Target | undefined {
+    const isLocalized = this.#targets.size > 1
+    const locale = isLocalized ? fallbackChain(request.locale).find((one) => this.#targets.has(one))! : ''
+    return this.#targets.get(locale)!.get(name)
+  }
+
+  #define(locale: string, targets: ReadonlyMap<string, Target>): void {
+    for (const [name, target] of targets) {
+      const isRedirect = target instanceof Redirect || target instanceof RedirectDefinition
+      if (typeof target === 'string' ? target === '' : !isRedirect && !isView(target)) {
+        throw new ConfigurationError(`NamedViewResolver: ${quote(name)} needs a view, another name or a redirect.`)
+      }
+      const names = [name]
+      for (let next: Target | undefined = target; typeof next === 'string'; next = targets.get(next)) {
+        if (next === names.at(-1)) break
+        if (names.includes(next)) throw circleError([...names, next])
+        names.push(next)
+      }
+    }
+    this.#targets.set(locale, targets)
+  }
+}
+
+/**
+ * Where the named resolvers among `resolvers` lead a name: to a redirect, or to the name that is then resolved as
+ * usual. A resolver that comes earlier and has a view for the name wins.
+ */
+export async function followViewName(
+  resolvers: readonly ViewResolver[],
+  name: string,
+  model: Model,
+  request: DispatcherRequest,
+): Promise<string | Redirect> {
+  const all = resolversByName(resolvers)
+  const names = [name]
+  for (;;) {
+    const current = names.at(-1)!
+    const target = /^(?:redirect|forward):/.test(current) ? undefined : await namedTarget(all, current, request)
+    if (target instanceof Redirect) return target
+    if (target instanceof RedirectDefinition) return redirectFor(target, model, request)
+    if (typeof target !== 'string' || target === current) return current
+    if (names.includes(target)) throw circleError([...names, target])
+    names.push(target)
+  }
+}
+
+/** The resolvers that go by a view's name. A negotiating one is replaced by its own, since it has a view for every name. */
+export function resolversByName(resolvers: readonly ViewResolver[]): ViewResolver[] {
+  return resolvers.flatMap((one) =>
+    one instanceof ContentNegotiatingViewResolver ? resolversByName(one.resolvers) : one,
+  )
+}
+
+async function namedTarget(
+  resolvers: ViewResolver[],
+  name: string,
+  request: ActionRequest,
+): Promise<Target | undefined> {
+  const targets = resolvers.map((one) => (one instanceof NamedViewResolver ? one.targetOf(name, request) : undefined))
+  const index = targets.findIndex(Boolean)
+  if (index < 0) return undefined
+  for (const earlier of resolvers.slice(0, index)) if (await earlier.resolve(name, request)) return undefined
+  return targets[index]
+}
+
+/** The URL comes from the application's own file, so it may be on another origin. */
+function redirectFor(definition: RedirectDefinition, model: Model, request: DispatcherRequest): Redirect {
+  const { url, contextRelative, exposeModelAttributes, status } = definition
+  const mount = { prefix: contextRelative ? request.prefix : '' } as DispatcherRequest
+  const withModel = redirectForViewName(`redirect:${url}`, exposeModelAttributes ? model : {}, mount, status)
+  return redirect(withModel.url, { status, external: true })
+}
+
+function circleError(names: readonly string[]): ConfigurationError {
+  return new ConfigurationError(`The names of views lead in a circle: ${names.map(quote).join(' to ')}.`)
+}

@@ -1,0 +1,92 @@
+import { ConfigurationError } from '../errors.js'
+import type { Message } from '../messages/bundles.js'
+import { quote } from '../text/wording.js'
+
+/** A `RedirectView` from a file, with Spring's properties. */
+export class RedirectDefinition {
+  constructor(
+    readonly url: string,
+    readonly contextRelative: boolean,
+    readonly exposeModelAttributes: boolean,
+    readonly status: number | undefined,
+  ) {}
+}
+
+/** One view's properties, such as `url` and `class`. */
+type Bean = Map<string, Message>
+
+const USUAL_PREFIX = /^\/?(?:WEB-INF\/(?:(?:jsps?|views?|pages|templates|ftl|freemarker|velocity|vm)\/)?)?/
+const EXTENSION = /\.(?:jspx?|ftl|vm|html?|njk)$/
+const PROPERTY = /^(.+)\.(?:\(([\w-]+)\)|(\w+)(?:\(ref\)|\[.*\])?)$/
+/** The properties that make a key part of a bean. Other keys with a dot, such as `owner.saved`, are plain names. */
+const DEFINING = ['class', 'parent', 'url', 'abstract']
+const ATTRIBUTES = ['attributes', 'attributesCSV', 'attributesMap']
+
+/**
+ * Reads the entries of a `views.properties`: Spring's `name.(class)`, `name.(parent)` and `name.url`, or `name=target`.
+ * The views in `ownViews` are left out, since the application gives them in code.
+ */
+export function viewDefinitions(
+  entries: ReadonlyMap<string, Message>,
+  prefix: string | undefined,
+  ownViews: readonly string[],
+): Map<string, string | RedirectDefinition> {
+  const parsed = [...entries.values()].map((entry) => {
+    const [, name = '', special, property = special ?? ''] = PROPERTY.exec(entry.code) ?? []
+    return { name, property, entry: { ...entry, text: entry.text.trim() } }
+  })
+  const beans = new Map<string, Bean>()
+  for (const { name, property } of parsed) if (DEFINING.includes(property)) beans.set(name, new Map())
+
+  const definitions = new Map<string, string | RedirectDefinition>()
+  for (const { name, property, entry } of parsed) {
+    if (beans.has(name)) beans.get(name)!.set(property, entry)
+    else definitions.set(entry.code, entry.text)
+  }
+  const parents = new Set([...beans.values()].map((bean) => bean.get('parent')?.text))
+  for (const [name, own] of beans) {
+    if (own.get('abstract')?.text === 'true' || ownViews.includes(name)) continue
+    const bean = withInherited(name, beans, [])
+    if (bean.has('url') || !parents.has(name)) definitions.set(name, definitionOf(name, bean, prefix))
+  }
+  return definitions
+}
+
+function withInherited(name: string, beans: ReadonlyMap<string, Bean>, children: readonly string[]): Bean {
+  const bean = beans.get(name)!
+  const parent = bean.get('parent')
+  if (!parent) return bean
+  if (!beans.has(parent.text) || children.includes(parent.text)) {
+    const fault = beans.has(parent.text) ? 'leads in a circle' : 'is not defined'
+    throw new ConfigurationError(`${parent.place}: the parent ${quote(parent.text)} of ${quote(name)} ${fault}.`)
+  }
+  return new Map([...withInherited(parent.text, beans, [...children, name]), ...bean])
+}
+
+function definitionOf(name: string, bean: Bean, prefix: string | undefined): string | RedirectDefinition {
+  const textOf = (property: string): string | undefined => bean.get(property)?.text
+  const url = textOf('url')
+  const type = textOf('class') ?? ''
+  if (url === undefined || /(?:Excel|Pdf|Xls|Xslt|Jasper|Feed)\w*$/.test(type)) {
+    throw new ConfigurationError(
+      `${(bean.get('class') ?? [...bean.values()][0]!).place}: the view ${quote(name)} is neither a template nor a ` +
+        `redirect. Write it as a View, and pass it to fromFile() as { views: { ${quote(name)}: view } }.`,
+    )
+  }
+  const attributes = ATTRIBUTES.map((property) => bean.get(property)).find(Boolean)
+  if (attributes) {
+    const message = `${attributes.place}: the attributes of the view ${quote(name)} are ignored. Set them in its template.`
+    process.emitWarning(message, 'ConfigurationWarning')
+  }
+  if (type.endsWith('RedirectView')) {
+    const status = { MOVED_PERMANENTLY: 301, SEE_OTHER: 303, TEMPORARY_REDIRECT: 307 }[textOf('statusCode') ?? '']
+    const exposesModel = textOf('exposeModelAttributes') !== 'false'
+    return new RedirectDefinition(url, textOf('contextRelative') === 'true', exposesModel, status)
+  }
+  if (/^(?:redirect|forward):/.test(url)) return url
+  // Spring's InternalResourceView forwards to its URL, which may be that of another controller.
+  if (/\.(?:do|form|action|htm)(?:\?|$)/.test(url) && !url.includes('WEB-INF/')) return `forward:${url}`
+  const template =
+    prefix !== undefined && url.startsWith(prefix) ? url.slice(prefix.length) : url.replace(USUAL_PREFIX, '')
+  return template.replace(/^\//, '').replace(EXTENSION, '')
+}
