@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { SessionContext } from './session.js'
-import { isId, newId } from '../store/store.js'
+import { isId, newId } from '../store/ids.js'
 import { fromStored, toStored } from '../store/stored-value.js'
 
 /*
@@ -15,7 +15,9 @@ const MOST_UNDER_WAY = 5
 export async function saveFlash(context: SessionContext, path: string, attributes: object): Promise<void> {
   const { ctx, records, settings, editors } = context
   const id = newId()
-  await records.write(`flash:${id}`, { attributes: toStored({ ...attributes }, editors) }, SECONDS)
+  await records.write(`flash:${id}`, { attributes: toStored({ ...attributes }, editors) }, SECONDS, {
+    sealSecrets: true,
+  })
   const digest = digestOf(path)
   const others = ticketsIn(context).filter((ticket) => !ticket.endsWith(digest))
   settings.flashCookie.write(ctx, [...others, id + digest].slice(-MOST_UNDER_WAY).join('~'), SECONDS)

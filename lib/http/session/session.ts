@@ -1,9 +1,9 @@
 import type { Context } from 'koa'
 import type { EditorTable } from '../../commands/editor-table.js'
-import { ConfigurationError } from '../../errors.js'
+import { ConfigurationError, StoreError } from '../../errors.js'
 import { checkOptions } from '../../text/wording.js'
 import { Cookie, type CookieOptions } from './cookies.js'
-import type { Records } from '../store/store.js'
+import type { Records } from '../store/records.js'
 
 /** What the server keeps for one client. Changes are stored when the request ends, before the answer is sent. */
 export interface Session {
@@ -51,6 +51,8 @@ export interface SessionContext {
 /** A session with the id under which its forms and locks are kept. That id survives `regenerate`. */
 export interface OwnedSession extends Session {
   readonly owner: string
+  /** The key of the lock under which its requests take turns. */
+  readonly turnKey: string
 }
 
 /** One request's way to its session. */
@@ -58,7 +60,7 @@ export interface SessionAccess {
   open(create: boolean): Promise<OwnedSession | undefined>
   /** Forgets what was read, so that the holder of a lock sees what the one before it stored. */
   refresh(): Promise<void>
-  /** Stores the changes so far. */
+  /** Stores the changes so far. If that fails they are dropped, so that no later call stores them outside their lock. */
   commit(): Promise<void>
   /** `commit`, and has a host store its session now too, so that the response holds every cookie. */
   publish(): Promise<void>
@@ -75,6 +77,27 @@ export function sessionSettings(options: SessionOptions = {}): SessionSettings {
   }
   const attributes = typeof own.cookie === 'string' ? { name: own.cookie } : (own.cookie ?? {})
   const cookie = new Cookie(attributes)
+  if (attributes.sameSite === 'none' && attributes.secure !== true) {
+    process.emitWarning(
+      "sessions.cookie: browsers drop a cookie with sameSite: 'none' unless it is Secure. Add secure: true, and use HTTPS.",
+      'ConfigurationWarning',
+    )
+  }
   const flashCookie = new Cookie({ ...attributes, name: `${attributes.name ?? 'multiaction'}.flash` })
   return { isHosted: options === 'host', cookie, flashCookie, idleSeconds, maxSeconds }
+}
+
+/**
+ * The store failed once the action had run, so the client is not told simply to try again. Clients and proxies repeat a
+ * request on a 503, which only a GET may be given.
+ */
+export class SessionNotSavedError extends StoreError {
+  override readonly expose = true
+
+  constructor({ method }: Context, error: unknown) {
+    const message =
+      'This request may have gone through, but its session could not be saved. Check its result before you send it again.'
+    super(message, { cause: (error instanceof StoreError && error.cause) || error })
+    if (method !== 'GET' && method !== 'HEAD') Object.assign(this, { status: 500, code: 'sessionNotSaved' })
+  }
 }

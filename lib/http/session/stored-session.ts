@@ -1,5 +1,6 @@
-import type { OwnedSession, SessionAccess, SessionContext } from './session.js'
-import { isId, newId } from '../store/store.js'
+import { StoreError } from '../../errors.js'
+import { SessionNotSavedError, type OwnedSession, type SessionAccess, type SessionContext } from './session.js'
+import { isId, newId } from '../store/ids.js'
 import { fromStored, toStored } from '../store/stored-value.js'
 
 /** Format 1 of `session:<id>`. Times are epoch milliseconds. */
@@ -51,7 +52,9 @@ export class StoredSessions implements SessionAccess {
   async #load(): Promise<void> {
     const id = this.context.settings.cookie.read(this.context.ctx)
     const record = isId(id) ? await readLive(this.context, id) : undefined
-    if (record) this.#sessions.push(new StoredSession(this.context, id, record))
+    if (!record) return
+    this.context.records.isReturningClient = true
+    this.#sessions.push(new StoredSession(this.context, id, record))
   }
 }
 
@@ -63,6 +66,7 @@ class StoredSession implements OwnedSession {
   #record: SessionRecord
   #stored: Map<string, unknown>
   #isEnded = false
+  #hasFailed = false
   /** What this request set or deleted. Only that is written, so that requests side by side keep each other's keys. */
   readonly #changes = new Map<string, unknown>()
   /** The objects that were handed out, which may have been changed in place, with their stored form at that time. */
@@ -82,6 +86,10 @@ class StoredSession implements OwnedSession {
 
   get owner(): string {
     return this.#record.owner
+  }
+
+  get turnKey(): string {
+    return `turn:${this.owner}`
   }
 
   get isEnded(): boolean {
@@ -126,14 +134,28 @@ class StoredSession implements OwnedSession {
   }
 
   async commit(): Promise<void> {
-    const { records, settings } = this.#context
-    const storedId = this.#storedId
+    const { ctx, settings } = this.#context
+    if (this.#hasFailed || (this.#isEnded && this.#storedId === undefined)) return
     this.#collectChanges()
-    if (storedId === undefined) return this.#isEnded ? undefined : this.#write()
+    const isChanged = this.#isEnded || this.#changes.size > 0 || this.#storedId !== this.#id
     // An unchanged session is written only to keep it alive: after a tenth of its idle time, or at most a minute.
     const isDue = Date.now() - this.#record.touched > Math.min(60_000, settings.idleSeconds * 100)
-    if (!this.#isEnded && !isDue && this.#changes.size === 0 && storedId === this.#id) return
+    try {
+      if (isChanged || isDue) await this.#save()
+    } catch (error) {
+      if (!(error instanceof StoreError)) throw error
+      this.#hasFailed = true
+      if (!isChanged) return void ctx.app.emit('error', error, ctx)
+      // The client keeps the id that the store still knows.
+      if (!this.#isEnded && this.#storedId !== this.#id) settings.cookie.withdraw(ctx)
+      throw new SessionNotSavedError(ctx, error)
+    }
+  }
 
+  async #save(): Promise<void> {
+    const { records } = this.#context
+    const storedId = this.#storedId
+    if (storedId === undefined) return this.#write()
     await records.lock(`session:${storedId}`, async () => {
       // Read again: if another request has ended the session meanwhile, this one must not bring it back.
       if (!this.#isEnded) this.#adopt(await readLive(this.#context, storedId))

@@ -2,15 +2,28 @@ import { ConfigurationError, StoreError } from '../../errors.js'
 import { bytesIn } from '../../text/byte-size.js'
 import { checkOptions } from '../../text/wording.js'
 import { LockQueue } from './lock-queue.js'
-import type { Store } from './store.js'
+import type { Store, StoreOptions } from './store.js'
 
-/** A store within one process. When it is full, what was used least recently goes first. */
+interface Entry {
+  readonly text: string
+  readonly expires: number
+}
+
+/** The part of a full store that provisional values keep, so that a new visitor has the time to come back. */
+const PROVISIONAL_SHARE = 0.1
+const WARN_EVERY = 3_600_000
+
+/** A store within one process. When it is full, it first drops what no client ever came back for. */
 export class MemoryStore implements Store {
-  readonly #entries = new Map<string, { text: string; expires: number }>()
+  readonly takesOptions: boolean = true
+  /** A value moves from the first to the second when it is read. */
+  readonly #provisional = new Entries()
+  readonly #established = new Entries()
   readonly #locks = new LockQueue()
   readonly #maxEntries: number
   readonly #maxSize: number
-  #size = 0
+  #sweptAt = -Infinity
+  #warnedAt = -Infinity
 
   /** By default it holds 10,000 entries (`maxEntries`) and 64 MB of text (`maxSize`). */
   constructor(options: { maxEntries?: number; maxSize?: number | string } = {}) {
@@ -21,42 +34,90 @@ export class MemoryStore implements Store {
   }
 
   async get(key: string): Promise<string | undefined> {
-    const entry = this.#entries.get(key)
-    if (!entry) return undefined
-    this.#remove(key)
-    if (entry.expires <= Date.now()) return undefined
-    this.#add(key, entry)
+    const entry = this.#take(key)
+    if (!entry || entry.expires <= Date.now()) return undefined
+    this.#established.add(key, entry)
     return entry.text
   }
 
-  async set(key: string, text: string, ttlSeconds: number): Promise<void> {
+  async set(key: string, text: string, ttlSeconds: number, options?: StoreOptions): Promise<void> {
     if (text.length > this.#maxSize) throw new StoreError("A value is larger than the whole MemoryStore's maxSize.")
-    this.#remove(key)
+    this.#take(key)
     const now = Date.now()
-    for (const [oldest, { expires }] of this.#entries) {
-      const hasRoom = this.#entries.size < this.#maxEntries && this.#size + text.length <= this.#maxSize
-      if (hasRoom && expires > now) break
-      this.#remove(oldest)
-    }
-    this.#add(key, { text, expires: now + ttlSeconds * 1000 })
+    this.#dropExpired(now, this.#hasRoomFor(text))
+    while (!this.#hasRoomFor(text)) this.#evict(now)
+    const entries = options?.provisional ? this.#provisional : this.#established
+    entries.add(key, { text, expires: now + ttlSeconds * 1000 })
   }
 
   async delete(key: string): Promise<void> {
-    this.#remove(key)
+    this.#take(key)
   }
 
-  lock<T>(key: string, work: () => Promise<T>): Promise<T> {
-    return this.#locks.run(key, work)
+  lock<T>(key: string, work: () => Promise<T>, options?: StoreOptions): Promise<T> {
+    return this.#locks.run(key, () => work(), options?.signal)
+  }
+
+  #take(key: string): Entry | undefined {
+    return this.#established.take(key) ?? this.#provisional.take(key)
+  }
+
+  #hasRoomFor(text: string): boolean {
+    const [a, b] = [this.#provisional, this.#established]
+    return a.count + b.count < this.#maxEntries && a.size + b.size + text.length <= this.#maxSize
+  }
+
+  /** Looks at every entry: once a minute, or once a second while the store is full. */
+  #dropExpired(now: number, hasRoom: boolean): void {
+    if (Math.abs(now - this.#sweptAt) < (hasRoom ? 60_000 : 1000)) return
+    this.#sweptAt = now
+    this.#provisional.dropExpired(now)
+    this.#established.dropExpired(now)
+  }
+
+  #evict(now: number): void {
+    const { count, size } = this.#provisional
+    const share = Math.max(count / this.#maxEntries, size / this.#maxSize)
+    if (share > PROVISIONAL_SHARE || this.#established.count === 0) return void this.#provisional.takeOldest()
+    const [key, { expires }] = this.#established.takeOldest()
+    if (expires <= now || !/^(?:session|form):/.test(key) || now - this.#warnedAt < WARN_EVERY) return
+    this.#warnedAt = now
+    process.emitWarning(
+      `The MemoryStore is full (maxEntries: ${this.#maxEntries}, maxSize: ${this.#maxSize}), and has dropped a session ` +
+        'or form that was still in use. Raise its limits, or use a FileStore or a RedisStore.',
+      'ConfigurationWarning',
+    )
+  }
+}
+
+/** Entries in the order in which they were added, with the length of their texts. */
+class Entries {
+  size = 0
+  readonly #entries = new Map<string, Entry>()
+
+  get count(): number {
+    return this.#entries.size
   }
 
   /** The key is copied, since an id that was cut from a request would keep the whole request alive. */
-  #add(key: string, entry: { text: string; expires: number }): void {
+  add(key: string, entry: Entry): void {
     this.#entries.set(structuredClone(key), entry)
-    this.#size += entry.text.length
+    this.size += entry.text.length
   }
 
-  #remove(key: string): void {
-    this.#size -= this.#entries.get(key)?.text.length ?? 0
+  take(key: string): Entry | undefined {
+    const entry = this.#entries.get(key)
+    this.size -= entry?.text.length ?? 0
     this.#entries.delete(key)
+    return entry
+  }
+
+  takeOldest(): [string, Entry] {
+    const [key] = this.#entries.keys()
+    return [key!, this.take(key!)!]
+  }
+
+  dropExpired(now: number): void {
+    for (const [key, { expires }] of this.#entries) if (expires <= now) this.take(key)
   }
 }

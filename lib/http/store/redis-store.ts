@@ -1,12 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { performance } from 'node:perf_hooks'
 import { ConfigurationError, StoreError } from '../../errors.js'
 import { checkOptions } from '../../text/wording.js'
+import { newId } from './ids.js'
 import { LockQueue } from './lock-queue.js'
-import { newId, type Store } from './store.js'
-
-/** A client of ioredis, or a connected one of node-redis. */
-export type RedisClient =
-  { call(command: string, ...args: string[]): Promise<unknown> } | { sendCommand(args: string[]): Promise<unknown> }
+import { pause } from './pause.js'
+import { RedisConnection, type RedisClient } from './redis-connection.js'
+import { GET, IF_HELD, IF_LATEST, LOCK_LOST, RELEASE, RENEW, TAKE } from './redis-scripts.js'
+import type { Store, StoreOptions } from './store.js'
 
 /** Options of a `RedisStore`. */
 export interface RedisStoreOptions {
@@ -18,122 +18,165 @@ export interface RedisStoreOptions {
   timeoutSeconds?: number
 }
 
-const IF_OURS = "if redis.call('get', KEYS[1]) ~= ARGV[1] then return 0 end return "
-const RENEW = `${IF_OURS}redis.call('pexpire', KEYS[1], ARGV[2])`
-const RELEASE = `${IF_OURS}redis.call('del', KEYS[1])`
+/** In milliseconds: how long a waiter that has stopped asking keeps its place, and the longest pause between its tries. */
+const PLACE_KEPT = 1000
+const LONGEST_PAUSE = 25
+/** A write could pass a cluster's fence only if it took longer than this to arrive, once its lease had been confirmed. */
+const FENCE_KEPT = 600_000
 
-/** A store that several processes share. While Redis is away, calls fail at once instead of queueing in the client. */
+/** One turn at a lock. `token` is higher than that of every earlier turn. */
+class Lease {
+  constructor(
+    readonly issuer: RedisStore,
+    readonly lock: string,
+    readonly holder: string,
+    readonly token: string,
+  ) {}
+}
+
+/** A store that several processes share: on one Redis or Valkey, behind Sentinel, or on a cluster. */
 export class RedisStore implements Store {
-  readonly #client: RedisClient & { isReady?: boolean; status?: string }
+  readonly takesOptions: boolean = true
+  readonly #redis: RedisConnection
   readonly #prefix: string
   readonly #lease: number
-  readonly #timeout: number
-  /** Only the first in line for a lock asks Redis for it. */
-  readonly #queue = new LockQueue()
-  /** The commands that have timed out and are still unanswered. Only releases of locks are sent behind them. */
-  readonly #overdue = new Set<unknown>()
-  #wasReady: boolean
+  /** Of this process's waiters for a lock, only the first asks Redis. */
+  readonly #waiters = new LockQueue()
+  /** Work in this process takes turns even if Redis has lost the lock. */
+  readonly #holders = new LockQueue()
+  /** Ends the pause of the first waiter for a lock. */
+  readonly #wakers = new Map<string, () => void>()
+  /** Whether a script may touch only the keys of one slot. */
+  #isSharded: boolean
 
   constructor(client: RedisClient, options: RedisStoreOptions = {}) {
     checkOptions('RedisStore', options, ['prefix', 'leaseSeconds', 'timeoutSeconds'])
-    if (!('call' in Object(client)) && !('sendCommand' in Object(client))) {
-      throw new ConfigurationError('RedisStore needs a client of node-redis or ioredis.')
-    }
-    if (!('call' in client) && ('masters' in client || 'getMasterNode' in client)) {
-      throw new ConfigurationError("RedisStore cannot use node-redis's cluster or sentinel client. Use createClient().")
-    }
-    this.#client = client
-    // ioredis adds its `keyPrefix` to every command, but node-redis not to those of `sendCommand`.
-    const { _keyPrefix: keyPrefix = '' } = client as { _keyPrefix?: string | Buffer }
-    this.#prefix = keyPrefix.toString() + (options.prefix ?? 'multiaction:')
-    this.#lease = Math.ceil((options.leaseSeconds ?? 10) * 1000)
-    this.#timeout = (options.timeoutSeconds ?? 2) * 1000
-    if (!(this.#lease > 0 && this.#timeout > 0)) throw new ConfigurationError('RedisStore: seconds must be above 0.')
-    this.#wasReady = this.#isReady
-    const events = client as Partial<NodeJS.EventEmitter>
-    // Without a listener, a lost connection would end the process. Requests report it as a StoreError.
-    events.on?.('error', () => undefined)
-    events.on?.('ready', () => {
-      this.#wasReady = true
-      // A client may drop what it sent on the old connection, and never settle it.
-      this.#overdue.clear()
-    })
+    const { prefix = 'multiaction:', leaseSeconds = 10, timeoutSeconds = 2 } = options
+    this.#redis = new RedisConnection(client, timeoutSeconds * 1000)
+    if (!(leaseSeconds > 0 && timeoutSeconds > 0)) throw new ConfigurationError('RedisStore: seconds must be above 0.')
+    this.#prefix = prefix
+    this.#lease = Math.ceil(leaseSeconds * 1000)
+    this.#isSharded = this.#redis.isCluster
   }
 
-  async get(key: string): Promise<string | undefined> {
-    const text = (await this.#send('GET', this.#prefix + key)) as string | Buffer | null
-    return text?.toString()
+  async get(key: string, options?: StoreOptions): Promise<string | undefined> {
+    const text = await this.#read(this.#prefix + key, this.#leasesIn(options))
+    return (text as string | Buffer | null)?.toString()
   }
 
-  async set(key: string, text: string, ttlSeconds: number): Promise<void> {
-    await this.#send('SET', this.#prefix + key, text, 'PX', String(Math.max(1, Math.ceil(ttlSeconds * 1000))))
+  async set(key: string, text: string, ttlSeconds: number, options?: StoreOptions): Promise<void> {
+    const expiry = String(Math.max(1, Math.ceil(ttlSeconds * 1000)))
+    await this.#write('SET', this.#prefix + key, [text, 'PX', expiry], this.#leasesIn(options))
   }
 
-  async delete(key: string): Promise<void> {
-    await this.#send('DEL', this.#prefix + key)
+  async delete(key: string, options?: StoreOptions): Promise<void> {
+    await this.#write('DEL', this.#prefix + key, [], this.#leasesIn(options))
   }
 
-  lock<T>(key: string, work: () => Promise<T>): Promise<T> {
-    return this.#queue.run(key, async () => {
-      const [name, token, lease] = [`${this.#prefix}lock:${key}`, newId(), String(this.#lease)]
-      // If Redis is away, the lease ends the lock by itself, so neither failure is the work's.
-      const run = (script: string): Promise<unknown> =>
-        this.#send('EVAL', script, '1', name, token, lease).catch(() => 0)
-      // A Redis that hangs may yet run what it was sent, so the release goes in line behind that, and is not awaited.
-      const releaseLate = (): void => void this.#call('EVAL', RELEASE, '1', name, token).catch(() => 0)
-      const take = (): Promise<unknown> =>
-        this.#send('SET', name, token, 'NX', 'PX', lease).catch((error: StoreError) => {
-          if (error.cause) releaseLate()
-          throw error
-        })
-      for (let pause = 2; !(await take()); pause = Math.min(pause * 2, 50)) await sleep(pause * (0.5 + Math.random()))
-      const renewal = setInterval(() => void run(RENEW), this.#lease / 3).unref()
-      try {
-        return await work()
-      } finally {
-        clearInterval(renewal)
-        if (this.#isAway) releaseLate()
-        else await run(RELEASE)
-      }
-    })
-  }
-
-  get #isReady(): boolean {
-    const { isReady, status = 'ready' } = this.#client
-    return isReady ?? status === 'ready'
-  }
-
-  /** A client that is still making its first connection is not away: it may queue a command. */
-  get #isAway(): boolean {
-    return this.#overdue.size > 0 || (!this.#isReady && (this.#wasReady || this.#client.status === 'reconnecting'))
-  }
-
-  #call(command: string, ...args: string[]): Promise<unknown> {
-    const client = this.#client
-    return 'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args])
-  }
-
-  async #send(command: string, ...args: string[]): Promise<unknown> {
-    if (this.#isAway) throw new StoreError('Redis is not reachable.')
+  async lock<T>(key: string, work: (token?: unknown) => Promise<T>, options?: StoreOptions): Promise<T> {
+    const lock = `${this.#prefix}lock:${key}`
+    const { signal } = options ?? {}
+    const arrival = performance.now()
+    const lease = await this.#waiters.run(lock, () => this.#take(lock, arrival, signal), signal)
+    // If Redis is away, the lease ends the lock by itself, and the fence refuses what the work writes after that.
+    const renewal = setInterval(() => void this.#renew(lease).catch(() => false), this.#lease / 3).unref()
     try {
-      return await this.#inTime(this.#call(command, ...args))
-    } catch (cause) {
-      throw new StoreError(`Redis failed on ${command}.`, { cause })
+      return await this.#holders.run(lock, () => work(lease), signal)
+    } finally {
+      clearInterval(renewal)
+      await this.#release(lock, lease.holder)
     }
   }
 
-  #inTime(reply: Promise<unknown>): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      const giveUp = (): void => {
-        this.#overdue.add(reply)
-        reject(new Error(`no answer within ${this.#timeout} ms`))
+  async #take(lock: string, arrival: number, signal: AbortSignal | undefined): Promise<Lease> {
+    const holder = newId()
+    try {
+      for (let wait = 1; ; wait = Math.min(wait * 1.5, LONGEST_PAUSE)) {
+        const woken = new Promise<void>((resolve) => this.#wakers.set(lock, resolve))
+        const times = [this.#lease, performance.now() - arrival, PLACE_KEPT].map(String)
+        const token = String(await this.#redis.script(TAKE, this.#keysOf(lock), [holder, ...times]))
+        if (token !== '') return new Lease(this, lock, holder, token)
+        await Promise.race([woken, pause(wait)])
+        signal?.throwIfAborted()
       }
-      // In two halves: if this process was too busy to send or to read, it gets the time to do so before we blame Redis.
-      let timer = setTimeout(() => (timer = setTimeout(giveUp, this.#timeout / 2)), this.#timeout / 2)
-      void reply.then(resolve, reject).finally(() => {
-        clearTimeout(timer)
-        this.#overdue.delete(reply)
-      })
-    })
+    } catch (error) {
+      // A try that timed out may yet take the lock. One that was never sent needs nothing behind it.
+      if (!(error instanceof StoreError) || error.cause || signal?.aborted)
+        this.#redis.scriptLater(RELEASE, this.#keysOf(lock), [holder])
+      throw error
+    } finally {
+      this.#wakers.delete(lock)
+    }
   }
+
+  async #renew({ lock, holder }: Lease): Promise<boolean> {
+    return Number(await this.#redis.script(RENEW, [lock], [holder, String(this.#lease)])) === 1
+  }
+
+  async #release(lock: string, holder: string): Promise<void> {
+    if (this.#redis.isAway) this.#redis.scriptLater(RELEASE, this.#keysOf(lock), [holder])
+    else await this.#redis.script(RELEASE, this.#keysOf(lock), [holder]).catch(() => undefined)
+    this.#wakers.get(lock)?.()
+  }
+
+  /** On a cluster a read raises the fence too, so that no earlier holder can write between it and the write to come. */
+  #read(key: string, leases: readonly Lease[]): Promise<unknown> {
+    if (this.#isSharded && leases.length > 0) return this.#ifLatest('GET', key, [], leases)
+    return this.#redis.readsFromReplicas ? this.#redis.script(GET, [key], []) : this.#redis.command('GET', key)
+  }
+
+  async #write(command: string, key: string, args: readonly string[], leases: readonly Lease[]): Promise<unknown> {
+    if (leases.length === 0) return this.#redis.command(command, key, ...args)
+    if (this.#isSharded) {
+      if ((await Promise.all(leases.map((lease) => this.#renew(lease)))).includes(false)) throw lockLost()
+      return this.#ifLatest(command, key, args, leases)
+    }
+    try {
+      const [locks, holders] = [leases.map(({ lock }) => lock), leases.map(({ holder }) => holder)]
+      return await this.#fenced(IF_HELD, [key, ...locks], [command, ...holders, ...args])
+    } catch (error) {
+      // A hosted cluster may hide behind one address, and be used through a plain client.
+      if (!failedWith(error, 'CROSSSLOT')) throw error
+      this.#isSharded = true
+      return this.#write(command, key, args, leases)
+    }
+  }
+
+  #ifLatest(command: string, key: string, args: readonly string[], leases: readonly Lease[]): Promise<unknown> {
+    const check = [String(FENCE_KEPT), String(leases.length), ...leases.flatMap(({ lock, token }) => [lock, token])]
+    return this.#fenced(IF_LATEST, [key, this.#beside(key, 'fence')], [command, ...check, ...args])
+  }
+
+  async #fenced(script: string, keys: readonly string[], args: readonly string[]): Promise<unknown> {
+    try {
+      return await this.#redis.script(script, keys, args)
+    } catch (error) {
+      throw failedWith(error, LOCK_LOST) ? lockLost() : error
+    }
+  }
+
+  #leasesIn(options: StoreOptions | undefined): Lease[] {
+    return options?.tokens?.filter((token): token is Lease => token instanceof Lease && token.issuer === this) ?? []
+  }
+
+  #keysOf(lock: string): string[] {
+    return [lock, this.#beside(lock, 'queue')]
+  }
+
+  /** A key in the same slot of a cluster as `key`. If a key has text in braces, that text alone decides its slot. */
+  #beside(key: string, purpose: string): string {
+    const whole = this.#redis.keyPrefix + key
+    return /^[^{]*\{[^}]+\}/.test(whole) ? `${key}:${purpose}` : `${this.#prefix}${purpose}:{${whole}}`
+  }
+}
+
+function failedWith(error: unknown, code: string): boolean {
+  return ((error as Error).cause as Error | undefined)?.message?.includes(code) === true
+}
+
+function lockLost(): StoreError {
+  return new StoreError(
+    'This request lost its lock, so its changes were not stored. The process stalled for longer than leaseSeconds, ' +
+      'or Redis restarted or failed over.',
+  )
 }

@@ -4,7 +4,7 @@ import { describe, it } from 'node:test'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import { MemoryStore, RedisStore, StoreError } from 'koa-multiaction'
-import { createClient, createClientPool, createCluster, createSentinel, RESP_TYPES } from 'redis'
+import { createClient, createClientPool, RESP_TYPES } from 'redis'
 import { gate, until } from '../../support/forms.js'
 import { serve } from '../../support/http.js'
 import { CLIENTS, describeOnEveryStore, describeWithRedis } from '../../support/redis.js'
@@ -66,15 +66,6 @@ describe('MemoryStore', () => {
 it('stops the start for a RedisStore without a client, or with a bad option', () => {
   assert.throws(() => new RedisStore('redis://127.0.0.1' as never), /needs a client/)
   assert.throws(() => new RedisStore({ call: async () => 0 }, { leaseSeconds: 0 }), /above 0/)
-})
-
-it("stops the start for node-redis's cluster and sentinel clients, which take commands in another form", () => {
-  const node = { host: '127.0.0.1', port: 1 }
-  const clients = [
-    createCluster({ rootNodes: [{ socket: node }] }),
-    createSentinel({ name: 'a', sentinelRootNodes: [node] }),
-  ]
-  for (const client of clients) assert.throws(() => new RedisStore(client as never), /cluster or sentinel/)
 })
 
 it('lets a RedisStore recover with a client that never settles the commands of a lost connection', async () => {

@@ -1,0 +1,108 @@
+import { createHash } from 'node:crypto'
+import { open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises'
+import { join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { ConfigurationError } from '../../errors.js'
+import { FolderClaim, orAbsent } from './folder-claim.js'
+import { LockQueue } from './lock-queue.js'
+import type { Store, StoreOptions } from './store.js'
+
+/*
+ * Format 1 of the folder: one file for each key, named by the SHA-256 of the key in hex. Its first line is when it
+ * expires, in epoch milliseconds, and the rest is the text. A file is written as `<name>.new` and then renamed.
+ */
+const ENTRY = /^([\da-f]{64})(?:\.new)?$/
+const SWEEP_EVERY = 600_000
+
+/** What the stores on one folder share within this process. */
+interface Folder {
+  readonly path: string
+  readonly claim: FolderClaim
+  readonly locks: LockQueue
+  /** The calls on one file run in the order in which they were made. */
+  readonly files: LockQueue
+  sweptAt: number
+}
+
+const folders = new Map<string, Folder>()
+
+/** A store in a folder, for one process at a time. Its sessions and forms outlive a restart. */
+export class FileStore implements Store {
+  readonly takesOptions: boolean = true
+  readonly #folder: Folder
+
+  /** The folder is created and claimed on first use, so a tool may import the application while it is running. */
+  constructor(folder: string | URL) {
+    if (!(folder instanceof URL) && (typeof folder !== 'string' || folder === '')) {
+      throw new ConfigurationError("FileStore needs a folder, as in new FileStore('data/sessions').")
+    }
+    const path = resolve(folder instanceof URL ? fileURLToPath(folder) : folder)
+    if (!folders.has(path)) {
+      const claim = new FolderClaim(path)
+      folders.set(path, { path, claim, locks: new LockQueue(), files: new LockQueue(), sweptAt: -Infinity })
+    }
+    this.#folder = folders.get(path)!
+  }
+
+  async get(key: string): Promise<string | undefined> {
+    const content = await this.#use(nameOf(key), (file) => orAbsent(readFile(file, 'utf8')))
+    return content !== undefined && isLive(content) ? content.slice(content.indexOf('\n') + 1) : undefined
+  }
+
+  async set(key: string, text: string, ttlSeconds: number): Promise<void> {
+    const now = Date.now()
+    const expires = Math.min(Math.ceil(now + ttlSeconds * 1000), Number.MAX_SAFE_INTEGER)
+    await this.#use(nameOf(key), async (file) => {
+      await writeFile(`${file}.new`, `${expires}\n${text}`, { mode: 0o600, flush: true })
+      await rename(`${file}.new`, file)
+    })
+    if (now - this.#folder.sweptAt < SWEEP_EVERY) return
+    this.#folder.sweptAt = now
+    // What this sweep fails to remove is left for the next.
+    this.#sweep().catch(() => undefined)
+  }
+
+  async delete(key: string): Promise<void> {
+    await this.#use(nameOf(key), (file) => rm(file, { force: true }))
+  }
+
+  lock<T>(key: string, work: () => Promise<T>, options?: StoreOptions): Promise<T> {
+    const { locks, claim } = this.#folder
+    return locks.run(key, () => claim.confirm().then(() => work()), options?.signal)
+  }
+
+  #use<T>(name: string, work: (file: string) => Promise<T>): Promise<T> {
+    const { path, files, claim } = this.#folder
+    return files.run(name, () => claim.confirm().then(() => work(join(path, name))))
+  }
+
+  /** Removes what has expired, and what a killed process left half written. Files that are not ours are left alone. */
+  async #sweep(): Promise<void> {
+    const { path, files } = this.#folder
+    for (const entry of await readdir(path)) {
+      const name = ENTRY.exec(entry)?.[1]
+      if (name === undefined) continue
+      const file = join(path, entry)
+      await files.run(name, async () => {
+        if (entry !== name || !isLive((await orAbsent(startOf(file))) ?? '')) await rm(file, { force: true })
+      })
+    }
+  }
+}
+
+function nameOf(key: string): string {
+  return createHash('sha256').update(key).digest('hex')
+}
+
+function isLive(content: string): boolean {
+  return Number(/^\d+(?=\n)/.exec(content)?.[0]) > Date.now()
+}
+
+async function startOf(file: string): Promise<string> {
+  const handle = await open(file)
+  try {
+    return (await handle.read(Buffer.alloc(20), 0, 20)).buffer.toString()
+  } finally {
+    await handle.close()
+  }
+}

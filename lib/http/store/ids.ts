@@ -1,0 +1,11 @@
+import { randomBytes } from 'node:crypto'
+
+/** An unguessable id that is safe in a cookie, a URL and a key. */
+export function newId(): string {
+  return randomBytes(24).toString('base64url')
+}
+
+/** Whether a client's text could be one of our ids. Nothing else becomes part of a key. */
+export function isId(text: string | null | undefined): text is string {
+  return typeof text === 'string' && /^[\w-]{32}$/.test(text)
+}

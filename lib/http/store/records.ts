@@ -1,0 +1,153 @@
+import type { Context } from 'koa'
+import { RequestError, StoreError } from '../../errors.js'
+import { holdsSecretField, seal, unseal, type ApplicationKeys } from './seal.js'
+import type { Store, StoreOptions } from './store.js'
+
+/** The version of everything that we store. A later release must go on reading every earlier one. */
+const FORMAT = 1
+/** A record of format 1 inside `{ sealed }`. */
+const SEALED_FORMAT = 2
+/** `setTimeout` takes anything longer for 1 ms. */
+const LONGEST_TIMER = 2 ** 31 - 1
+
+/** The store as one request uses it: versioned records, and locks. What goes wrong in it comes out as a `StoreError`. */
+export class Records {
+  /** Set once the client has come back with a session. Until then, what it causes to be stored is provisional. */
+  isReturningClient = false
+  readonly #store: Store
+  readonly #ctx: Context
+  readonly #lockSeconds: number
+  /** The locks that this request holds, with their fencing tokens. */
+  readonly #held = new Map<string, unknown>()
+  /** A record that was sealed once stays so: the digest of a finished form's values would help to guess its secret. */
+  readonly #sealed = new Set<string>()
+
+  constructor(store: Store, ctx: Context, lockSeconds: number) {
+    this.#store = store
+    this.#ctx = ctx
+    this.#lockSeconds = lockSeconds
+  }
+
+  /** A record that is damaged, of an unknown format, or sealed with a key that is gone, counts as absent. */
+  async read<T extends object>(key: string): Promise<T | undefined> {
+    let record = parse(await guarded(() => this.#store.get(key, ...this.#options())))
+    if (record?.v === SEALED_FORMAT && typeof record.sealed === 'string') {
+      this.#sealed.add(key)
+      record = parse(unseal(record.sealed, key, this.#keys))
+    }
+    return record?.v === FORMAT ? (record as T) : undefined
+  }
+
+  /** With `sealSecrets`, a record that holds a command with a secret field is encrypted, if the application has keys. */
+  write(key: string, record: object, ttlSeconds: number, { sealSecrets = false } = {}): Promise<void> {
+    const json = JSON.stringify({ v: FORMAT, ...record })
+    if (sealSecrets && this.#keys && holdsSecretField(json)) this.#sealed.add(key)
+    const sealed = this.#sealed.has(key) ? seal(json, key, this.#keys) : undefined
+    const text = sealed === undefined ? json : JSON.stringify({ v: SEALED_FORMAT, sealed })
+    return guarded(() => this.#store.set(key, text, Math.max(1, Math.ceil(ttlSeconds)), ...this.#options()))
+  }
+
+  delete(key: string): Promise<void> {
+    return guarded(() => this.#store.delete(key, ...this.#options()))
+  }
+
+  /**
+   * Runs `work` under a lock, which a forward may ask for again. The wait ends after `limits.lockSeconds`. What `work`
+   * throws is its own, and passes unchanged.
+   */
+  lock<T>(key: string, work: () => Promise<T>): Promise<T> {
+    return this.#lock(key, work, false)
+  }
+
+  /** `lock`, for work that has yet to call the action. The wait also ends when the client leaves. */
+  takeTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
+    return this.#lock(key, work, true)
+  }
+
+  /** Fails if the request has lost one of its locks. It is for a write that does not go through this store. */
+  async confirmLocks(): Promise<void> {
+    if (this.#options()[0]?.tokens?.length) await this.delete('nothing')
+  }
+
+  async #lock<T>(key: string, work: () => Promise<T>, whileConnected: boolean): Promise<T> {
+    if (this.#held.has(key)) return work()
+    const wait = this.#startWait(whileConnected)
+    let outcome: Promise<T> | undefined
+    const enter = async (token?: unknown): Promise<void> => {
+      // A store that ignores the signal grants the lock to a request that has ended.
+      if (wait.signal.aborted) return
+      wait.end()
+      this.#held.set(key, token)
+      await Promise.allSettled([(outcome = work())])
+      this.#held.delete(key)
+    }
+    try {
+      await Promise.race([wait.failure, guarded(() => this.#store.lock(key, enter, ...this.#options(wait.signal)))])
+    } catch (error) {
+      // Once the work has run, a lock that cannot be freed is no reason to have the client send it again.
+      if (!outcome) throw error
+      this.#ctx.app.emit('error', error, this.#ctx)
+    } finally {
+      wait.end()
+    }
+    if (!outcome) throw new StoreError("The store's lock() returned without running its work.")
+    return outcome
+  }
+
+  get #keys(): ApplicationKeys {
+    return this.#ctx.app.keys as ApplicationKeys
+  }
+
+  /** A store that was written without options may hand whatever it gets to a client library. */
+  #options(signal?: AbortSignal): [StoreOptions?] {
+    if (this.#store.takesOptions !== true) return []
+    const tokens = [...this.#held.values()].filter((token) => token !== undefined)
+    return [{ tokens, provisional: !this.isReturningClient, signal }]
+  }
+
+  #startWait(whileConnected: boolean): { signal: AbortSignal; failure: Promise<never>; end(): void } {
+    const { res, writable } = this.#ctx
+    const controller = new AbortController()
+    let giveUp!: (reason: Error) => void
+    const failure = new Promise<never>((_, reject) => {
+      giveUp = (reason) => {
+        reject(reason)
+        controller.abort(reason)
+      }
+    })
+    const onLeave = (): void => giveUp(new RequestError('The client left before its turn came.', { code: 'aborted' }))
+    const onDeadline = (): void => giveUp(new LockTimeoutError(this.#lockSeconds))
+    const timer = setTimeout(onDeadline, Math.min(this.#lockSeconds * 1000, LONGEST_TIMER))
+    if (whileConnected && writable) res.once('close', onLeave)
+    else if (whileConnected) onLeave()
+    const end = (): void => {
+      clearTimeout(timer)
+      res.off('close', onLeave)
+    }
+    return { signal: controller.signal, failure, end }
+  }
+}
+
+class LockTimeoutError extends StoreError {
+  override readonly code = 'lockTimeout'
+
+  constructor(seconds: number) {
+    super(`An earlier request of this session or form still holds its lock after limits.lockSeconds (${seconds}).`)
+  }
+}
+
+function parse(text: string | null | undefined): { v?: unknown; sealed?: unknown } | null | undefined {
+  try {
+    return text == null ? undefined : (JSON.parse(text) as object | null)
+  } catch {
+    return undefined
+  }
+}
+
+async function guarded<T>(call: () => Promise<T>): Promise<T> {
+  try {
+    return await call()
+  } catch (cause) {
+    throw cause instanceof StoreError ? cause : new StoreError('The store failed.', { cause })
+  }
+}
