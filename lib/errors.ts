@@ -44,6 +44,15 @@ export class NoSuchActionError extends StatusError {
   }
 }
 
+/** What a URL names does not exist: `load` found no record, or a path variable is not a value of its field. */
+export class NotFoundError extends StatusError {
+  override name = 'NotFoundError'
+
+  constructor(message = 'There is nothing at this URL.') {
+    super(404, 'notFound', message)
+  }
+}
+
 /** An action or controller needs a session, and the request has none. */
 export class SessionRequiredError extends StatusError {
   override name = 'SessionRequiredError'

@@ -10,7 +10,9 @@ export { dateEditor, numberEditor, trimEditor } from './commands/editor.js'
 export type { BuiltInEditor, Editor, EditorContext } from './commands/editor.js'
 export { field } from './commands/field.js'
 export type { Upload } from './commands/upload.js'
-export { action, type ActionOptions, type Actions } from './controllers/action.js'
+export type { ActionOptions } from './controllers/action-options.js'
+export { action, type Actions } from './controllers/action.js'
+export { BaseCommandController } from './controllers/base-command-controller.js'
 export type { CommandControllerOptions } from './controllers/binding-controller.js'
 export type { ActionResult } from './controllers/action-result.js'
 export type { ControllerOptions } from './controllers/definition.js'
@@ -18,6 +20,8 @@ export { CommandController } from './controllers/command-controller.js'
 export { Controller } from './controllers/controller.js'
 export type { DispatcherOptions } from './controllers/dispatcher-options.js'
 export { handles, type ErrorHandlers } from './controllers/error-handlers.js'
+export { AbstractFormController } from './controllers/forms/abstract-form-controller.js'
+export type { Interceptor } from './controllers/interceptor.js'
 export { MultiActionController, type MultiActionControllerOptions } from './controllers/multi-action-controller.js'
 export { SimpleFormController, type SimpleFormControllerOptions } from './controllers/forms/simple-form-controller.js'
 export {
@@ -28,14 +32,30 @@ export {
   WizardFormController,
   type WizardFormControllerOptions,
 } from './controllers/forms/wizard/wizard-form-controller.js'
+export type { RequestDiagnostics } from './dispatch/diagnostics.js'
+export { localeChange, type LocaleChangeOptions } from './controllers/spring/locale-change.js'
+export {
+  ParameterizableViewController,
+  UrlFilenameViewController,
+  type ParameterizableViewControllerOptions,
+  type UrlFilenameViewControllerOptions,
+} from './controllers/spring/view-controllers.js'
 export { Dispatcher } from './dispatch/dispatcher.js'
 export type { OpenApiDocument } from './dispatch/openapi/document.js'
-export { ConfigurationError, NoSuchActionError, RequestError, SessionRequiredError, StoreError } from './errors.js'
+export {
+  ConfigurationError,
+  NoSuchActionError,
+  NotFoundError,
+  RequestError,
+  SessionRequiredError,
+  StoreError,
+} from './errors.js'
 export type { ActionRequest, ActionResponse } from './http/request/action-request.js'
+export { FileStore } from './http/store/file-store.js'
 export { MemoryStore } from './http/store/memory-store.js'
 export { RedisStore } from './http/store/redis-store.js'
 export type { Session } from './http/session/session.js'
-export type { Store } from './http/store/store.js'
+export type { Store, StoreOptions } from './http/store/store.js'
 export { MessageSource } from './messages/message-source.js'
 export { InternalPathMethodNameResolver } from './resolvers/internal-path.js'
 export type { MethodNameResolver } from './resolvers/method-name-resolver.js'
@@ -45,6 +65,7 @@ export { AntPattern } from './text/ant/ant-pattern.js'
 export { parseProperties } from './text/properties/properties.js'
 export { JsonView, XmlView } from './views/data/data-views.js'
 export { ModelAndView } from './views/model-and-view.js'
+export { NamedViewResolver } from './views/named-views.js'
 export { ContentNegotiatingViewResolver } from './views/negotiation.js'
 export { NunjucksViewResolver } from './views/templates/nunjucks-views.js'
 export { redirect, type Redirect } from './views/redirect.js'

@@ -1,12 +1,7 @@
 import { Dispatcher } from '../dispatch/dispatcher.js'
 import type { Invocation } from './arguments.js'
-import { checkDates } from './check/check-dates.js'
-import { checkMappings } from './check/check-mappings.js'
-import { checkMessages } from './check/check-messages.js'
-import { checkTemplates } from './check/check-templates.js'
-import { checkViews } from './check/check-views.js'
+import { check } from './check/check.js'
 import { explain } from './explain.js'
-import { verdictOn } from './check/findings.js'
 import type { Outcome } from './outcome.js'
 import { routes } from './routes.js'
 
@@ -27,16 +22,8 @@ export async function perform(
       return routes(config)
     case 'explain':
       return explain(config, operands[0]!, operands[1]!)
-    case 'check': {
-      const findings = [
-        checkTemplates(config),
-        await checkViews(config),
-        checkMappings(config),
-        checkMessages(config),
-        await checkDates(config),
-      ]
-      return verdictOn(findings.flat(), flags.strict ?? false)
-    }
+    case 'check':
+      return check(config, flags.strict ?? false)
     case 'openapi': {
       const data = dispatcher.openapi({ title: flags.title, version: flags['api-version'], servers: flags.server })
       const notes = data['x-omissions'].map(({ subject, reason }) => `not expressed: ${subject}: ${reason}`).join('\n')

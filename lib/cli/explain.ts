@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http'
 import Koa from 'koa'
 import { dispatch } from '../dispatch/dispatch.js'
-import type { Mapping } from '../dispatch/routing/mappings.js'
+import { ErrorViews } from '../dispatch/error-views.js'
+import type { Mapping } from '../dispatch/routing/mapping.js'
 import { nearAddresses, reasonFor } from '../dispatch/not-found.js'
 import { linesOf, placeOfRoute } from '../dispatch/routing/route-table.js'
 import type { Selection } from '../dispatch/routing/selection.js'
@@ -67,10 +68,11 @@ async function dryRun(
   url: string,
 ): Promise<{ trip: RoundTrip; selection?: Selection; location?: RequestLocation; isPassedOn: boolean }> {
   const seen: { selection?: Selection; location?: RequestLocation; isPassedOn: boolean } = { isPassedOn: false }
-  // The same config, without the advice, whose handlers are the application's code too.
+  // The same config, without the advice and the error views, which are the application's code too.
   const dryConfig: DispatcherConfig = Object.assign(Object.create(config) as DispatcherConfig, {
     advice: [],
-    recordsFor: config.recordsFor.bind(config),
+    errorViews: new ErrorViews(),
+    storeFor: config.storeFor.bind(config),
     dryRun: ({ location }: DispatcherRequest, selection: Selection) =>
       void Object.assign(seen, { location, selection }),
   })

@@ -1,6 +1,6 @@
 import { OPTIONS } from '../controllers/definition.js'
 import type { MappedAction } from '../dispatch/routing/mapped-controller.js'
-import type { Mapping } from '../dispatch/routing/mappings.js'
+import type { Mapping } from '../dispatch/routing/mapping.js'
 import { routeTable, type RouteEntry } from '../dispatch/routing/route-table.js'
 import type { DispatcherConfig } from '../dispatch/config.js'
 import { addressOf } from '../resolvers/method-name-resolver.js'

@@ -13,6 +13,7 @@ import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition, type Cont
 import { Controller, prepareBinder } from './controller.js'
 import { nameOf } from './declarations.js'
 import { KeptForm } from './forms/kept/kept-form.js'
+import { rejectLostUploads } from './forms/kept/kept-uploads.js'
 
 /** Options of the controllers that work on one command. */
 export interface CommandControllerOptions<T extends object = object> extends ControllerOptions {
@@ -22,6 +23,8 @@ export interface CommandControllerOptions<T extends object = object> extends Con
   commandName?: string
   /** Run after the fields' own constraints. Each must support the command. */
   validators?: readonly Validator<T>[]
+  /** One validator, which runs before `validators`. */
+  validator?: Validator<T>
   /** Whether binding is followed by validation. Default: `true`, but for a wizard. */
   validateOnBinding?: boolean
   messageCodesResolver?: MessageCodesResolver
@@ -38,6 +41,7 @@ export abstract class BindingController<T extends object> extends Controller {
     'commandClass',
     'commandName',
     'validators',
+    'validator',
     'validateOnBinding',
     'messageCodesResolver',
     'bindingErrorProcessor',
@@ -47,8 +51,8 @@ export abstract class BindingController<T extends object> extends Controller {
   declare readonly [OPTIONS]: CommandControllerOptions<T>
 
   constructor(options: CommandControllerOptions<T>) {
-    super(options)
-    checkValidators(nameOf(this), options.validators ?? [])
+    super(withValidator(options))
+    checkValidators(nameOf(this), this[OPTIONS].validators ?? [])
     if (options.propertyEditorRegistrars?.some((register) => typeof register !== 'function')) {
       throw new ConfigurationError(
         `${nameOf(this)}: each of propertyEditorRegistrars is a function, (binder) => { … }.`,
@@ -66,6 +70,11 @@ export abstract class BindingController<T extends object> extends Controller {
     const binder = new DataBinder(command, { objectName, messageCodesResolver, bindingErrorProcessor })
     for (const register of propertyEditorRegistrars) register(binder)
     return prepareBinder(this, request, binder)
+  }
+
+  /** The option `commandClass`. */
+  protected getCommandClass(): CommandType<T> | undefined {
+    return this[OPTIONS].commandClass
   }
 
   /** If `true`, nothing is bound or validated, and none of the hooks below is called. */
@@ -121,6 +130,7 @@ export async function bindAndValidate<T extends object>(
   if (await controller.suppressBinding(request)) return binder
   if (steps.bind) steps.bind(binder)
   else binder.bind(request)
+  if (KeptForm.at(request)) await rejectLostUploads(result)
   await controller.onBind(request, result.target, result)
   const validates = controller[OPTIONS].validateOnBinding !== false && !steps.skipsValidation
   if (validates && !(await controller.suppressValidation(request, result.target, result))) {
@@ -170,6 +180,12 @@ export function checkedCommand<T extends object>(controller: BindingController<T
   if (commandClass ? command instanceof commandClass : isCommand(command)) return command
   const wanted = commandClass ? `an instance of ${commandClass.name}` : 'a command'
   throw new TypeError(`${nameOf(controller)}.${hook} must return ${wanted}.`)
+}
+
+/** Spring has both `validator` and `validators`. From here on there is only the list. */
+function withValidator<T extends object>(options: CommandControllerOptions<T>): CommandControllerOptions<T> {
+  const { validator, validators = [] } = options
+  return validator === undefined ? options : { ...options, validators: [validator, ...validators] }
 }
 
 function checkSupport<T extends object>(controller: BindingController<T>, type: CommandType): void {

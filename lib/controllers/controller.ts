@@ -2,11 +2,12 @@ import type { Middleware } from 'koa'
 import type { Awaitable } from '../awaitable.js'
 import { DataBinder } from '../binding/data-binder.js'
 import { ConfigurationError } from '../errors.js'
+import { setCacheHeaders } from '../http/caching.js'
 import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { checkOptions } from '../text/wording.js'
 import type { ActionResult } from './action-result.js'
-import { httpMethods } from './action.js'
+import { httpMethods } from './action-options.js'
 import { DEFINITION, OPTION_NAMES, OPTIONS } from './definition.js'
 import type { ControllerDefinition, ControllerOptions } from './definition.js'
 import { nameOf } from './declarations.js'
@@ -52,6 +53,30 @@ export class Controller {
   /** Makes the binder that binds or prints a command, and passes it to `initBinder`. */
   createBinder(request: ActionRequest, command: object): Awaitable<DataBinder> {
     return prepareBinder(this, request, new DataBinder(command, { objectName: this[OPTIONS].commandName }))
+  }
+
+  /** The name of the command in the model and in message codes. */
+  protected getCommandName(): string {
+    return this[OPTIONS].commandName ?? 'command'
+  }
+
+  /** Lets this response be cached for so long, whatever the option `cacheSeconds` says. */
+  protected cacheForSeconds(response: ActionResponse, seconds: number, mustRevalidate = false): void {
+    if (!Number.isInteger(seconds) || seconds < 0) throw new RangeError(`${seconds} is not a number of seconds.`)
+    const options = this[OPTIONS]
+    const alwaysMustRevalidate = mustRevalidate || options.alwaysMustRevalidate
+    for (const header of ['Pragma', 'Expires', 'Cache-Control']) response.remove(header)
+    setCacheHeaders(response.ctx, { ...options, cacheSeconds: seconds, alwaysMustRevalidate })
+  }
+
+  /** Forbids caching this response. */
+  protected preventCaching(response: ActionResponse): void {
+    Controller.prototype.cacheForSeconds.call(this, response, 0)
+  }
+
+  /** Does for this response what the option `cacheSeconds` does: 0 forbids caching, and less changes nothing. */
+  protected applyCacheSeconds(response: ActionResponse, seconds: number, mustRevalidate = false): void {
+    if (seconds >= 0) Controller.prototype.cacheForSeconds.call(this, response, seconds, mustRevalidate)
   }
 
   /** A dispatcher with this one controller at `/**`. */

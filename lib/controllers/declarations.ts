@@ -16,7 +16,7 @@ export interface MethodDecoratorOf<Arguments extends unknown[]> {
 }
 
 /** A promise is an object, so `ActionResult` alone would let an async method return a number. */
-type Answering<Method extends (...args: never) => unknown> = [
+export type Answering<Method extends (...args: never) => unknown> = [
   Extract<Awaited<ReturnType<Method>>, number | boolean | bigint>,
 ] extends [never]
   ? unknown
@@ -73,10 +73,7 @@ export class Declarations<T> {
 
   /** Everything that is declared for `owner`, the base class first. Declaring a method again replaces what it inherits. */
   of(owner: object): Declaration<T>[] {
-    const chain: object[] = []
-    for (let link: object | null = owner; link && link !== Object.prototype; link = Object.getPrototypeOf(link)) {
-      chain.unshift(link)
-    }
+    const chain = prototypeChainOf(owner)
     const all = chain.flatMap((link, level) => [
       ...Object.entries(this.#tableOf(link, owner)).map(([key, value]) => ({ key, value, level })),
       ...(this.#decorated.get(link) ?? []).map((one, _, decorated) => {
@@ -85,7 +82,7 @@ export class Declarations<T> {
     ])
     const deepest = new Map<string, number>()
     for (const { key, level } of all) {
-      if (typeof Reflect.get(owner, key) !== 'function') this.#refuseMissing(owner, key, chain)
+      if (typeof Reflect.get(owner, key) !== 'function') this.#refuseMissing(owner, key)
       deepest.set(key, Math.max(level, deepest.get(key) ?? 0))
     }
     return all.filter(({ key, level }) => deepest.get(key) === level).sort((a, b) => a.level - b.level)
@@ -99,12 +96,26 @@ export class Declarations<T> {
     return holder && Object.hasOwn(holder, this.tableName) ? Reflect.get(holder, this.tableName) : {}
   }
 
-  #refuseMissing(owner: object, key: string, chain: readonly object[]): never {
-    const names = chain.flatMap((link) => Object.getOwnPropertyNames(link)).filter((name) => name !== 'constructor')
+  #refuseMissing(owner: object, key: string): never {
     throw new ConfigurationError(
-      `${nameOf(owner)}.${this.tableName} lists ${quote(key)}, which is not a method. ${suggestion(key, new Set(names))}`,
+      `${nameOf(owner)}.${this.tableName} lists ${quote(key)}, which is not a method. ${suggestion(key, methodNamesOf(owner))}`,
     )
   }
+}
+
+/** The names of an object's methods, for suggestions. */
+export function methodNamesOf(owner: object): Set<string> {
+  const names = prototypeChainOf(owner).flatMap((link) => Object.getOwnPropertyNames(link))
+  return new Set(names.filter((name) => name !== 'constructor'))
+}
+
+/** An object and what it inherits from, the base class's prototype first. */
+function prototypeChainOf(owner: object): object[] {
+  const chain: object[] = []
+  for (let link: object | null = owner; link && link !== Object.prototype; link = Object.getPrototypeOf(link)) {
+    chain.unshift(link)
+  }
+  return chain
 }
 
 /** The name of an object's class, for messages. */

@@ -1,9 +1,11 @@
 import type { Middleware } from 'koa'
+import type { CommandType } from '../commands/command.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { CacheOptions } from '../http/caching.js'
 import type { ActionDeclaration } from '../http/request/handler-method.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
+import type { ActionOptions } from './action-options.js'
 import type { ErrorHandlerTable } from './error-handlers.js'
 
 /** The options that every controller has. */
@@ -24,7 +26,14 @@ export interface Action extends ActionDeclaration {
   readonly methods?: readonly string[]
   readonly interceptors?: readonly Middleware[]
   readonly needsSession?: boolean
-  readonly lastModified?: (request: ActionRequest) => unknown
+  readonly path?: string
+  readonly form?: CommandType
+  readonly formView?: string
+  readonly returns?: ActionOptions['returns']
+  readonly status?: number
+  readonly load?: (request: ActionRequest) => unknown
+  readonly referenceData?: (request: ActionRequest, ...record: unknown[]) => unknown
+  readonly lastModified?: (request: ActionRequest, ...record: unknown[]) => unknown
   /** Called before the request waits for the lock of `synchronizeOnSession`. */
   readonly beforeSessionLock?: (request: DispatcherRequest) => Promise<void>
   readonly run: (request: DispatcherRequest) => unknown

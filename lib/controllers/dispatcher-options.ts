@@ -7,21 +7,27 @@ import type { CrossOriginOptions } from '../http/cross-origin.js'
 import type { LimitOptions } from '../http/limits.js'
 import type { SessionOptions } from '../http/session/session.js'
 import type { Store } from '../http/store/store.js'
+import type { UploadOptions } from '../http/upload-folders.js'
 import type { MessageSource } from '../messages/message-source.js'
 import type { Views } from '../views/view.js'
+import type { ErrorClass } from './error-handlers.js'
 
 /** Options of a `Dispatcher`, and of `controller.middleware()`. */
 export interface DispatcherOptions {
   /** A folder of `.njk` templates, a `ViewResolver`, or several to ask in order. Without it, models are sent as JSON. */
   views?: Views
-  /** A base name such as `config/messages`, or a `MessageSource`. */
-  messages?: string | MessageSource
+  /** A base name such as `config/messages`, several of which the first wins, or a `MessageSource`. */
+  messages?: string | readonly string[] | MessageSource
   /** The locales on offer, the default first. `Accept-Language` chooses. Default: `en` alone. */
   locales?: readonly string[]
   /** Koa middleware that runs once the action is known, before anything is bound. */
   interceptors?: readonly Middleware[]
   /** Objects with `@handles` methods, asked in order after the controller's own. */
   advice?: readonly object[]
+  /** The pages for errors that no handler took, by status or class: `[[404, 'errors/missing'], [Error, 'errors/other']]`. */
+  errorViews?: readonly (readonly [statusOrClass: number | ErrorClass, view: string])[]
+  /** Lets a form ask for PUT, PATCH or DELETE with the parameter `_method`. */
+  methodOverride?: boolean
   /** Sets up every binder, before the controller's own `initBinder`. */
   initBinder?: (request: ActionRequest, binder: DataBinder) => unknown
   /** The editors for the whole application, by type. */
@@ -31,6 +37,7 @@ export interface DispatcherOptions {
   /** For sessions, forms and locks. Default: one `MemoryStore` for each Koa application. */
   store?: Store
   sessions?: SessionOptions
+  uploads?: UploadOptions
   crossOrigin?: CrossOriginOptions
   limits?: LimitOptions
   /** For a query or form that declares none. Default: UTF-8. */

@@ -8,7 +8,13 @@ export type ErrorClass<E extends Error = Error> = abstract new (...args: never[]
 /** The type of `static errorHandlers`: for each method, the errors that it handles. */
 export type ErrorHandlers = Readonly<Record<string, ErrorClass | readonly ErrorClass[]>>
 
-type Handler = (request: ActionRequest, response: ActionResponse, error: Error) => unknown
+/** Responds to an error. What it returns is read as an action's result is. */
+export type ErrorHandler = (request: ActionRequest, response: ActionResponse, error: Error) => unknown
+
+/** Anything that may have a handler for an error. */
+export interface ErrorHandlerLookup {
+  find(error: Error): ErrorHandler | undefined
+}
 
 const declarations = new Declarations<ErrorHandlers[string]>('handles', 'errorHandlers')
 
@@ -26,8 +32,8 @@ export function handles<const Classes extends readonly [ErrorClass, ...ErrorClas
 }
 
 /** The error handlers of one controller, delegate or advice. */
-export class ErrorHandlerTable {
-  readonly #byPrototype = new Map<unknown, { key: string; level: number; handler: Handler }>()
+export class ErrorHandlerTable implements ErrorHandlerLookup {
+  readonly #byPrototype = new Map<unknown, { key: string; level: number; handler: ErrorHandler }>()
 
   constructor(owner: object) {
     for (const { key, value, level } of declarations.of(owner)) {
@@ -35,7 +41,7 @@ export class ErrorHandlerTable {
       if (classes.length === 0 || !classes.every((type) => type === Error || type?.prototype instanceof Error)) {
         throw new ConfigurationError(`${nameOf(owner)}.${key} must handle Error, or classes that extend it.`)
       }
-      const handler: Handler = (...args) => (owner as Record<string, Handler>)[key]!(...args)
+      const handler: ErrorHandler = (...args) => (owner as Record<string, ErrorHandler>)[key]!(...args)
       for (const type of classes) {
         const rival = this.#byPrototype.get(type.prototype)
         if (rival?.level === level && rival.key !== key) {
@@ -51,7 +57,7 @@ export class ErrorHandlerTable {
   }
 
   /** The handler for the error's own class, or else for its nearest ancestor. */
-  find(error: Error): Handler | undefined {
+  find(error: Error): ErrorHandler | undefined {
     for (let link = Object.getPrototypeOf(error); link; link = Object.getPrototypeOf(link)) {
       const found = this.#byPrototype.get(link)
       if (found) return found.handler
@@ -63,6 +69,7 @@ export class ErrorHandlerTable {
 
 /** For each request, the error that is on its way out. */
 const unhandledErrors = new WeakMap<ActionRequest, Error>()
+const handledErrors = new WeakMap<ActionRequest, Error>()
 
 /** Notes that an error has been past the handlers, or must not reach them, so that no outer step offers it to them. */
 export function markUnhandled(request: ActionRequest, error: Error): Error {
@@ -79,8 +86,15 @@ export function unhandledErrorOf(request: ActionRequest): Error | undefined {
 export function findHandler(
   request: ActionRequest,
   error: Error,
-  tables: readonly ErrorHandlerTable[],
-): Handler | undefined {
+  tables: readonly ErrorHandlerLookup[],
+): ErrorHandler | undefined {
   if (error === unhandledErrors.get(request) || request.ctx.res.headersSent) return undefined
-  return tables.map((table) => table.find(error)).find(Boolean)
+  const handler = tables.map((table) => table.find(error)).find(Boolean)
+  if (handler) handledErrors.set(request, error)
+  return handler
+}
+
+/** The error for which a request was last given a handler. */
+export function handledErrorOf(request: ActionRequest): Error | undefined {
+  return handledErrors.get(request)
 }

@@ -1,21 +1,22 @@
 import type { Awaitable } from '../awaitable.js'
-import { BindingError, type BindingResult } from '../binding/binding-result.js'
+import type { BindingResult } from '../binding/binding-result.js'
 import type { DataBinder } from '../binding/data-binder.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType } from '../commands/command.js'
-import { ConfigurationError, NoSuchActionError, SessionRequiredError } from '../errors.js'
+import { ConfigurationError, NoSuchActionError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
 import type { ActionDeclaration } from '../http/request/handler-method.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { InternalPathMethodNameResolver } from '../resolvers/internal-path.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
 import type { ActionResult } from './action-result.js'
-import { declaredActions, type ActionOptions } from './action.js'
+import { declaredActions } from './action.js'
 import { DEFINITION, OPTION_NAMES, OPTIONS } from './definition.js'
-import type { Action, ControllerDefinition, ControllerOptions } from './definition.js'
+import type { ControllerDefinition, ControllerOptions } from './definition.js'
 import { Controller } from './controller.js'
 import { nameOf } from './declarations.js'
 import { ErrorHandlerTable } from './error-handlers.js'
+import { actionOf } from './invoke-action.js'
 
 /** Options of `MultiActionController`. */
 export interface MultiActionControllerOptions extends ControllerOptions {
@@ -28,8 +29,6 @@ export interface MultiActionControllerOptions extends ControllerOptions {
   /** The name of a command in the model and in message codes. Default: `command`. */
   commandName?: string
 }
-
-type Methods = Record<string, (...args: unknown[]) => unknown>
 
 const HOOKS = [
   'initBinder',
@@ -64,7 +63,7 @@ export class MultiActionController extends Controller {
     }
   }
 
-  /** Makes the command to bind onto. Return a stored one to edit it. */
+  /** Makes the command to bind onto, or to show for the option `form`. It must be a new one for each request. */
   newCommandObject(_request: ActionRequest, type: CommandType): Awaitable<object> {
     return new type()
   }
@@ -95,7 +94,7 @@ export class MultiActionController extends Controller {
     const options = this[OPTIONS]
     const { delegate: owner = this, methodNameResolver: resolver = new InternalPathMethodNameResolver() } = options
     const name = nameOf(owner)
-    const actions = declaredActions(owner, HOOKS).map(({ key, value }) => actionOf(this, owner as Methods, key, value))
+    const actions = declaredActions(owner, HOOKS).map(({ key, value }) => actionOf(this, owner, key, value))
     const hasFallback = this.handleNoSuchAction !== MultiActionController.prototype.handleNoSuchAction
     if (actions.length === 0 && (owner !== this || !hasFallback)) {
       throw new ConfigurationError(`${name} has no actions. Declare them with @action(), or in static actions.`)
@@ -120,48 +119,9 @@ export class MultiActionController extends Controller {
       resolver: typeof resolver === 'function' ? { resolve: resolver } : resolver,
       fallback: hasFallback ? { name: 'handleNoSuchAction', run } : undefined,
       handlers: new ErrorHandlerTable(owner),
-      views: actions.flatMap(({ view }) => view ?? []),
+      views: actions.flatMap(({ view, formView }) => [view, formView].filter((one) => one !== undefined)),
     }
   }
-}
-
-/** Prepares the method `key` of the controller, or of its delegate, to be called for a request. */
-function actionOf(controller: MultiActionController, owner: Methods, key: string, options: ActionOptions): Action {
-  const { name = key, session: needsSession, lastModified, produces } = options
-  // After a spread, V8 would give every action a shape of its own.
-  return Object.assign({}, options, {
-    name,
-    needsSession,
-    produces: produces === undefined ? undefined : [produces].flat(),
-    lastModified: lastModified === undefined ? undefined : (request: ActionRequest) => owner[lastModified]!(request),
-    run: (request: DispatcherRequest) => invokeAction(controller, owner, key, options, request),
-  })
-}
-
-/** Calls an action with what it declares: the session, then the bound and validated command, then its errors. */
-async function invokeAction(
-  controller: MultiActionController,
-  owner: Methods,
-  key: string,
-  options: ActionOptions,
-  request: DispatcherRequest,
-): Promise<unknown> {
-  const args: unknown[] = [request, request.ctx.response]
-  if (options.session) {
-    const session = await request.session({ create: false })
-    if (!session) throw new SessionRequiredError()
-    args.push(session)
-  }
-  if (options.command) {
-    const command = await controller.newCommandObject(request, options.command)
-    if (!(command instanceof options.command))
-      throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${options.command.name}.`)
-    const result = await controller.bind(request, command)
-    if (result.hasErrors && !options.errors) throw new BindingError(result)
-    args.push(result.target)
-    if (options.errors) args.push(result)
-  }
-  return await owner[key]!(...args)
 }
 
 /** An action's `allowedFields` and `requiredFields` hold for its own command, and not for others that it binds. */

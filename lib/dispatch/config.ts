@@ -8,17 +8,20 @@ import { ErrorHandlerTable } from '../controllers/error-handlers.js'
 import { ConfigurationError } from '../errors.js'
 import type { UrlParameters } from '../http/request/action-request.js'
 import { crossOriginGuard } from '../http/cross-origin.js'
-import type { DispatcherRequest, RequestConfig } from '../http/request/request.js'
+import type { DispatcherRequest, FormTarget, RequestConfig } from '../http/request/request.js'
 import { limitsFrom, type Limits } from '../http/limits.js'
 import { MemoryStore } from '../http/store/memory-store.js'
 import { sessionSettings, type SessionSettings } from '../http/session/session.js'
-import { Records, type Store } from '../http/store/store.js'
-import { BUILT_IN_MESSAGES, MessageSource } from '../messages/message-source.js'
+import type { Store } from '../http/store/store.js'
+import { uploadFolderFrom } from '../http/upload-folders.js'
+import { messageSourceFor, type MessageSource } from '../messages/message-source.js'
 import { charsetOf } from '../text/charset.js'
 import { checkLists, checkOptions, quote } from '../text/wording.js'
 import { ViewResolverChain } from '../views/view-resolver-chain.js'
+import { ErrorViews } from './error-views.js'
 import { checkInterceptors } from './interceptors.js'
-import { linkTo } from './routing/links.js'
+import { formTargetOf } from './routing/form-target.js'
+import { urlsOf } from './routing/links.js'
 import { Mappings } from './routing/mappings.js'
 import type { Selection } from './routing/selection.js'
 
@@ -28,11 +31,14 @@ const OPTIONS: readonly (keyof DispatcherOptions)[] = [
   'locales',
   'interceptors',
   'advice',
+  'errorViews',
+  'methodOverride',
   'initBinder',
   'editors',
   'validators',
   'store',
   'sessions',
+  'uploads',
   'crossOrigin',
   'limits',
   'charset',
@@ -40,7 +46,7 @@ const OPTIONS: readonly (keyof DispatcherOptions)[] = [
 ]
 
 /** The dispatchers of one application share a cookie, so by default they share a store too. */
-const defaultRecords = new WeakMap<object, Records>()
+const defaultStores = new WeakMap<object, Store>()
 
 /** A request within the dispatcher, which knows the whole configuration. */
 export type Request = DispatcherRequest<DispatcherConfig>
@@ -53,51 +59,66 @@ export class DispatcherConfig implements RequestConfig {
   readonly timeZone: string
   readonly charset: string
   readonly limits: Limits
+  readonly uploadFolder: string | undefined
   readonly sessions: SessionSettings
   readonly validators: readonly Validator[]
   readonly initBinder: DispatcherOptions['initBinder']
   readonly advice: readonly ErrorHandlerTable[]
+  readonly errorViews: ErrorViews
+  readonly methodOverride: boolean
   readonly interceptors: readonly Middleware[]
   readonly guardOrigin: (ctx: Context) => void
   readonly views: ViewResolverChain
   readonly mappings: Mappings
   /** Set by `explain`, which is told the action that each request would reach. No action is then called. */
   readonly dryRun?: (request: DispatcherRequest, selection: Selection) => void
-  readonly #records: Records | undefined
+  readonly #store: Store | undefined
 
   constructor(options: DispatcherOptions) {
     checkOptions('Dispatcher', options, OPTIONS)
-    checkLists('Dispatcher', options, ['advice', 'editors', 'validators'])
-    const { messages = BUILT_IN_MESSAGES, locales = ['en'], timeZone = 'UTC', charset = 'utf-8', store } = options
+    checkLists('Dispatcher', options, ['advice', 'errorViews', 'editors', 'validators'])
+    const { locales = ['en'], timeZone = 'UTC', charset = 'utf-8', store } = options
     for (const [type, editor] of options.editors ?? []) this.editors.register(type, undefined, editor)
-    this.messages = messages instanceof MessageSource ? messages : new MessageSource({ basename: messages })
     if (!Array.isArray(locales) || locales.length === 0)
       throw new ConfigurationError("locales is a list such as ['en', 'de'].")
     this.locales = locales.map((locale: string) => overriding({ locale })(DEFAULT_CONTEXT).locale)
+    this.messages = messageSourceFor(options.messages, this.locales)
     this.timeZone = overriding({ timeZone })(DEFAULT_CONTEXT).timeZone
     this.charset = formCharset(charset)
     this.limits = limitsFrom(options.limits)
+    this.uploadFolder = uploadFolderFrom(options.uploads)
     this.sessions = sessionSettings(options.sessions)
     checkValidators('Dispatcher', (this.validators = options.validators ?? []))
     if (options.initBinder !== undefined && typeof options.initBinder !== 'function')
       throw new ConfigurationError('Dispatcher: initBinder is a function, (request, binder) => { … }.')
     this.initBinder = options.initBinder
     this.advice = (options.advice ?? []).map(adviceTable)
+    this.errorViews = new ErrorViews(options.errorViews)
+    this.methodOverride = options.methodOverride ?? false
     this.interceptors = checkInterceptors('Dispatcher', options.interceptors)
     this.guardOrigin = crossOriginGuard(options.crossOrigin)
     this.views = new ViewResolverChain(options.views)
     this.mappings = new Mappings(this)
-    this.#records = store && new Records(checkStore(store))
+    this.#store = store && checkStore(store)
   }
 
-  recordsFor({ app }: Context): Records {
-    if (this.#records) return this.#records
-    if (!defaultRecords.has(app)) defaultRecords.set(app, new Records(new MemoryStore()))
-    return defaultRecords.get(app)!
+  storeFor({ app }: Context): Store {
+    if (this.#store) return this.#store
+    if (!defaultStores.has(app)) defaultStores.set(app, new MemoryStore())
+    return defaultStores.get(app)!
   }
 
   url(request: DispatcherRequest, action: string | undefined, values: UrlParameters, owner?: object | string): string {
-    return linkTo(this.mappings, request, action, values, owner)
+    return request.prefix + urlsOf(this.mappings, request, action, values, owner, 1).groups[0]![0]!
+  }
+
+  formTarget(
+    request: DispatcherRequest,
+    action: string | undefined,
+    values: UrlParameters,
+    owner?: object | string,
+  ): FormTarget {
+    return formTargetOf(this, request, action, values, owner)
   }
 }
 

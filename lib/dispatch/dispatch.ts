@@ -7,6 +7,7 @@ import { NOTHING, type PathVariables } from '../http/request/location.js'
 import { spellingOf, type MountedPath, type PathSpelling } from '../http/paths.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import type { DispatcherConfig, Request } from './config.js'
+import { publishRequest, requestChannel } from './diagnostics.js'
 import { errorOf, fail, report } from './failures.js'
 import { handle } from './handle.js'
 import { answerNotFound, reasonFor, type NoMatch } from './not-found.js'
@@ -24,16 +25,22 @@ export async function dispatch(
   const spelling: PathSpelling = isPlain ? { clean: inner, decoded: inner } : spellingOf(inner)
   const location = locationOf(config, spelling.decoded, isPlain ? '' : ctx.request.querystring, hostVariables)
   const request = new (debug ? DebugRequest : DispatcherRequest)(ctx, config, mount.prefix, location)
+  const { method } = ctx.req
   let noMatch: NoMatch | undefined
+  let failure: Error | undefined
   try {
     noMatch = await serve(request, mount, spelling)
   } catch (thrown) {
-    fail(request, errorOf(thrown))
+    await fail(request, (failure = errorOf(thrown)))
   } finally {
+    if (requestChannel.hasSubscribers) publishRequest(request, noMatch !== undefined, failure)
     if (!noMatch && request instanceof DebugRequest) request.logIgnored()
     request.input.body?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }
-  if (noMatch) await passOn(request, noMatch, next)
+  if (!noMatch) return
+  // `_method` is for our own actions.
+  ctx.req.method = method
+  await passOn(request, noMatch, next)
 }
 
 /** Finds the mapping for the path, has its controller handle the request, and stores the session. */
@@ -60,5 +67,5 @@ async function passOn(request: Request, noMatch: NoMatch, next: Next): Promise<v
   debug?.(`${ctx.method} ${reasonFor(request.path, { mapping: noMatch.mapping })}`)
   if (input.body) await handOver(ctx, input.body)
   await next()
-  answerNotFound(request, noMatch)
+  await answerNotFound(request, noMatch)
 }

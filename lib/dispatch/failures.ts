@@ -1,10 +1,12 @@
+import { STATUS_CODES } from 'node:http'
 import { inspect, types } from 'node:util'
 import type { Context } from 'koa'
 import { StatusError } from '../errors.js'
 import { keepCookies } from '../http/session/cookies.js'
-import { discardAnswer, markAsData } from '../http/response.js'
-import { problemOf, sendProblem, type Problem } from '../views/data/problem.js'
+import { discardAnswer } from '../http/response.js'
+import { problemOf, type Problem } from '../views/data/problem.js'
 import type { Request } from './config.js'
+import { renderErrorPage } from './rendering.js'
 
 /** What was thrown, as an Error. Koa would leave a request hanging on a thrown `null`. */
 export function errorOf(thrown: unknown): Error {
@@ -44,21 +46,59 @@ export function reportHidden(ctx: Context, error: Error, failure: Error): void {
   if (failure !== error && statusOf(error) >= 500 && statusOf(failure) >= 500) report(ctx, error)
 }
 
-/** Ends a request whose error no handler took: ours become a problem, and any other is thrown on to Koa. */
-export function fail(request: Request, error: Error): void {
-  const { ctx } = request
+/** Ends a request whose error no handler took. It gets its error view or a problem, or else is thrown on to Koa. */
+export async function fail(request: Request, error: Error): Promise<void> {
+  const { config, ctx } = request
   if (ctx.res.headersSent) {
-    // Koa would leave the connection open. Cutting it tells the client that the answer is not whole.
+    // Koa would leave the connection open. Cutting it tells the client that the response is not whole.
     if (!ctx.res.writableEnded) ctx.res.destroy()
     throw fitForKoa(error)
   }
-  if (!(error instanceof StatusError)) {
-    discardAnswer(ctx, 500)
+  const isOurs = error instanceof StatusError
+  const status = isOurs ? error.status : koaStatusOf(error)
+  const view = config.errorViews.find(error, status)
+  if (!isOurs && view === undefined) {
+    discardAnswer(ctx, status)
     keepCookies(ctx)
     throw fitForKoa(error)
   }
-  answerProblem(request, problemOf(error))
-  if (error.status >= 500) report(ctx, error)
+  const { expose, headers } = error as { expose?: boolean; headers?: Record<string, string> }
+  await sendFailure(request, isOurs ? problemOf(error) : foreignProblem(error, status), view)
+  if (!isOurs && headers && (expose !== undefined || status !== 500)) ctx.set(headers)
+  if (status >= 500 || (!expose && status !== 404)) report(ctx, error)
+}
+
+/** Sends a problem: to a browser as the page `view`, if there is one, and otherwise as a document. */
+export async function sendFailure(request: Request, problem: Problem, view: string | undefined): Promise<void> {
+  const { config, ctx } = request
+  if (view === undefined || config.views.problemFormat(request) !== 'html')
+    return config.views.sendProblem(request, problem)
+  try {
+    discardAnswer(ctx, problem.status)
+    await renderErrorPage(request, view, { problem })
+  } catch (thrown) {
+    // The error view is broken, perhaps for the very reason that it was needed.
+    report(ctx, thrown)
+    config.views.sendProblem(request, problem)
+  }
+}
+
+/** The status with which Koa would respond to an error. */
+function koaStatusOf(error: Error): number {
+  const { status, statusCode } = error as { status?: unknown; statusCode?: unknown }
+  const own = status ?? statusCode
+  return typeof own === 'number' && own >= 400 && own in STATUS_CODES ? own : 500
+}
+
+/** The problem for an error that is not ours. Its code is the status in words, such as `forbidden`. */
+function foreignProblem(error: Error, status: number): Problem {
+  const title = STATUS_CODES[status]!
+  const code = title
+    .toLowerCase()
+    .replace(/[^a-z ]/g, '')
+    .replace(/ (.)/g, (_, letter: string) => letter.toUpperCase())
+  const message = (error as { expose?: boolean }).expose === true ? error.message : title
+  return problemOf({ status, code, message, expose: status < 500 })
 }
 
 /** Koa writes to the error that it answers. One that is frozen, or has a getter for `status`, would end the process. */
@@ -70,13 +110,4 @@ function fitForKoa(error: Error): Error {
   const { name, stack, status: code, statusCode, expose, headers } = error as Error & Record<string, unknown>
   const copy = new Error(error.message, { cause: error })
   return Object.assign(copy, { name, stack, status: code ?? statusCode, expose, headers })
-}
-
-/** Answers with a problem, in the format that suits the client. */
-export function answerProblem(request: Request, problem: Problem): void {
-  const { ctx } = request
-  const format = request.config.views.problemFormat(request)
-  discardAnswer(ctx, problem.status)
-  if (format !== 'html') markAsData(ctx, request.path, format)
-  sendProblem(ctx.response, problem, format)
 }

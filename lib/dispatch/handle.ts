@@ -1,18 +1,20 @@
 // The steps of a request once its mapping is known. They share a file because a forward starts them over.
-import { findHandler, markUnhandled, type ErrorHandlerTable } from '../controllers/error-handlers.js'
+import { findHandler, markUnhandled, type ErrorHandlerLookup } from '../controllers/error-handlers.js'
 import { NoSuchActionError, SessionRequiredError } from '../errors.js'
 import { setCacheHeaders } from '../http/caching.js'
 import { addVariables } from '../http/request/location.js'
+import { checkVariables } from '../http/request/request-value.js'
 import { isAnswered } from '../http/response.js'
 import type { PatternMatch } from '../text/ant/pattern-index.js'
 import type { Request } from './config.js'
 import { errorOf, reportHandled, reportHidden, startErrorResponse } from './failures.js'
 import { intercept } from './interceptors.js'
 import { reasonFor, type NoMatch } from './not-found.js'
-import { isNotModified, lacksRequiredSession, receiveFlash } from './preconditions.js'
-import { render, type ForwardResult } from './rendering.js'
+import { isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './preconditions.js'
+import { render, type ForwardResult, type ResultRules } from './rendering.js'
+import { causeOf, ReferenceDataFailure, rulesForAction, rulesForHandler } from './result-rules.js'
 import type { MappedAction } from './routing/mapped-controller.js'
-import type { Mapping } from './routing/mappings.js'
+import type { Mapping } from './routing/mapping.js'
 import { forwardLocation } from './routing/request-path.js'
 import { resolveAction } from './routing/resolve-action.js'
 import type { Selection } from './routing/selection.js'
@@ -21,12 +23,13 @@ import type { Selection } from './routing/selection.js'
 export async function handle(request: Request, match: PatternMatch<Mapping>): Promise<NoMatch | undefined> {
   const { config, ctx } = request
   const mapping = match.value
+  request.location.pattern = mapping.pattern
   addVariables(request.location, match.variables)
   let selection: Selection
   try {
     selection = await resolveAction(request, mapping.mapped)
   } catch (thrown) {
-    await handleError(request, thrown, config.advice, mapping.defaultView('error'))
+    await handleError(request, thrown, config.advice, { defaultView: mapping.defaultView('error') })
     return undefined
   }
   const { action, name, allow } = selection
@@ -39,62 +42,76 @@ export async function handle(request: Request, match: PatternMatch<Mapping>): Pr
   let hasDeclined = false
   try {
     await intercept(ctx, action.interceptors, async () => {
-      await runAction(request, action)
+      await runAction(request, action, mapping)
       hasDeclined = action.name === 'handleNoSuchAction' && !isAnswered(ctx)
     })
   } catch (thrown) {
-    await handleError(request, thrown, action.errorHandlers)
+    await handleActionError(request, action, thrown)
   }
   return hasDeclined ? { mapping } : undefined
 }
 
-/** What the interceptors wrap: the session check, the 304, the cache headers, the body, the lock and the action. */
-async function runAction(request: Request, action: MappedAction): Promise<void> {
+/** What the interceptors wrap: the checks of session and URL, the cache headers, the body, the lock and the action. */
+async function runAction(request: Request, action: MappedAction, { resource }: Mapping): Promise<void> {
   const { config, ctx, input } = request
   const { options, produces } = action
   if (options.requireSession && (await lacksRequiredSession(request, action))) return refuseWithoutSession(request)
-  if (action.lastModified && (await isNotModified(request, action))) return
   if (action.name !== 'handleNoSuchAction') setCacheHeaders(ctx, options)
   try {
-    if (produces) config.views.negotiator.choose(request, produces, produces)
+    if (resource?.variables) await checkVariables(request, resource.variables)
+    if (produces) config.views.negotiator.checkAcceptable(request, produces)
     // The body is read before any lock is taken, so that a slow client holds up no one else.
     if (input.hasUnreadBody) await input.readBody(request.location)
   } catch (thrown) {
-    return handleError(request, thrown, action.errorHandlers)
+    return handleActionError(request, action, thrown)
   }
   if (options.synchronizeOnSession) await respondUnderSessionLock(request, action)
-  else await respond(request, action, action.run)
+  else await respond(request, action, callAction)
 }
 
 /** Runs the requests of one session one at a time. Each sees the session as the one before it left it. */
 async function respondUnderSessionLock(request: Request, action: MappedAction): Promise<void> {
   const session = await request.session({ create: false })
-  if (!session) return respond(request, action, action.run)
+  if (!session) return respond(request, action, callAction)
   await action.beforeSessionLock?.(request)
-  await request.store.lock(`turn:${session.owner}`, async () => {
+  await request.store.takeTurn(session.turnKey, async () => {
     await request.sessions!.refresh()
     // The request before this one may have ended the session.
     if (await lacksRequiredSession(request, action)) return refuseWithoutSession(request)
     try {
-      await respond(request, action, action.run)
+      await respond(request, action, callAction)
     } finally {
       await request.sessions!.commit()
     }
   })
 }
 
+/** Loads the record, and calls the action unless the client's copy is still current. */
+async function callAction(request: Request, action: MappedAction): Promise<unknown> {
+  if (action.needsSession && !(await request.session({ create: false }))) throw new SessionRequiredError()
+  if (action.load) await loadRecord(request, action)
+  if (action.lastModified && (await isNotModified(request, action))) return undefined
+  return await action.run(request)
+}
+
 /** Calls `work` and renders its result. An error of `work` goes to the error handlers; one of the view does not. */
-async function respond(request: Request, action: MappedAction, work: MappedAction['run']): Promise<void> {
+async function respond(
+  request: Request,
+  action: MappedAction,
+  work: (request: Request, action: MappedAction) => unknown,
+): Promise<void> {
   let result: unknown
   try {
-    result = await work(request)
+    result = await work(request, action)
   } catch (thrown) {
-    return handleError(request, thrown, action.errorHandlers)
+    return handleActionError(request, action, thrown)
   }
   try {
-    const forwarding = await render(request, result, request.handler!.defaultView)
-    if (forwarding) await forward(request, forwarding)
+    const rules = rulesForAction(request, action)
+    const forwarding = await render(request, result, rules)
+    if (forwarding) await forward(request, forwarding, rules)
   } catch (thrown) {
+    if (thrown instanceof ReferenceDataFailure) return handleActionError(request, action, causeOf(thrown))
     throw markUnhandled(request, errorOf(thrown))
   }
 }
@@ -103,8 +120,8 @@ async function respond(request: Request, action: MappedAction, work: MappedActio
 async function handleError(
   request: Request,
   thrown: unknown,
-  tables: readonly ErrorHandlerTable[],
-  defaultView = request.handler!.defaultView,
+  tables: readonly ErrorHandlerLookup[],
+  rules: ResultRules,
 ): Promise<void> {
   const { ctx } = request
   const error = errorOf(thrown)
@@ -112,26 +129,31 @@ async function handleError(
   if (!handler) throw markUnhandled(request, error)
   try {
     startErrorResponse(ctx, error)
-    const forwarding = await render(request, await handler(request, ctx.response, error), defaultView)
-    if (forwarding) await forward(request, forwarding)
+    const forwarding = await render(request, await handler(request, ctx.response, error), rules)
+    if (forwarding) await forward(request, forwarding, rules)
   } catch (thrownByHandler) {
-    const failure = errorOf(thrownByHandler)
+    const failure = errorOf(causeOf(thrownByHandler))
     reportHidden(ctx, error, failure)
     throw markUnhandled(request, failure)
   }
   reportHandled(ctx, error)
 }
 
+function handleActionError(request: Request, action: MappedAction, thrown: unknown): Promise<void> {
+  return handleError(request, thrown, action.errorHandlers, rulesForHandler(request, action))
+}
+
 /** As in Spring, the controller's own error handlers are not asked about a missing session. */
 function refuseWithoutSession(request: Request): Promise<void> {
-  return handleError(request, new SessionRequiredError(), request.config.advice)
+  const { config, handler } = request
+  return handleError(request, new SessionRequiredError(), config.advice, { defaultView: handler!.defaultView })
 }
 
 /** Serves another URL of this dispatcher, with all its interceptors, as part of the same request. */
-async function forward(request: Request, { url, model }: ForwardResult): Promise<void> {
+async function forward(request: Request, { url, model }: ForwardResult, { returns }: ResultRules): Promise<void> {
   const { config, ctx, location: from, handler } = request
   const action: unknown = ctx.state['action']
-  const to = forwardLocation(request, url, model)
+  const to = forwardLocation(request, url, { model, returns })
   const match = config.mappings.find(to.path, to.extension)
   Object.assign(request, { location: to, handler: undefined })
   try {

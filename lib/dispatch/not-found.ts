@@ -3,8 +3,8 @@ import { isAnswered } from '../http/response.js'
 import { addressOf } from '../resolvers/method-name-resolver.js'
 import { nearMisses, quote, suggestion } from '../text/wording.js'
 import { problemOf } from '../views/data/problem.js'
-import { answerProblem } from './failures.js'
-import type { Mapping } from './routing/mappings.js'
+import { sendFailure } from './failures.js'
+import type { Mapping } from './routing/mapping.js'
 import type { DispatcherConfig, Request } from './config.js'
 
 /** Why no action took a request: no pattern matched, or the resolver named nothing that is declared. */
@@ -17,18 +17,18 @@ export interface NoMatch {
 const unmappedPages = new WeakMap<object, unknown>()
 
 /** Answers a request that nothing behind the dispatcher took either. Only outside production does the page say why. */
-export function answerNotFound(request: Request, noMatch: NoMatch): void {
+export async function answerNotFound(request: Request, noMatch: NoMatch): Promise<void> {
   const { config, ctx, path, prefix } = request
   const isReplaceable = unmappedPages.has(ctx) && unmappedPages.get(ctx) === ctx.body
   if ((isAnswered(ctx) && !isReplaceable) || ctx.status !== 404) return
-  if (ctx.app.env === 'production' || path.length > config.limits.pathLength) {
-    if (noMatch.mapping) answerProblem(request, problemOf(new NoSuchActionError()))
-    return
-  }
-  const near = nearAddresses(config, path, noMatch).map((address) => prefix + address)
-  if (isReplaceable && !noMatch.mapping && near.length === 0) return
-  answerProblem(request, { ...problemOf(new NoSuchActionError(reasonFor(path, noMatch))), nearMisses: near })
-  if (noMatch.mapping) unmappedPages.delete(ctx)
+  const explains = ctx.app.env !== 'production' && path.length <= config.limits.pathLength
+  const error = new NoSuchActionError(explains ? reasonFor(path, noMatch) : undefined)
+  const view = config.errorViews.find(error, 404)
+  const nearMisses = explains ? nearAddresses(config, path, noMatch).map((address) => prefix + address) : undefined
+  const hasNews = noMatch.mapping || view !== undefined || (explains && (!isReplaceable || nearMisses!.length > 0))
+  if (!hasNews) return
+  await sendFailure(request, { ...problemOf(error), ...(nearMisses && { nearMisses }) }, view)
+  if (noMatch.mapping || view !== undefined) unmappedPages.delete(ctx)
   else unmappedPages.set(ctx, ctx.body)
 }
 

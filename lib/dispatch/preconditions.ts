@@ -1,3 +1,4 @@
+import { NotFoundError } from '../errors.js'
 import { answersNotModified } from '../http/caching.js'
 import { NOTHING } from '../http/request/location.js'
 import { originalPath, spellingOf } from '../http/paths.js'
@@ -22,14 +23,25 @@ export async function lacksRequiredSession(request: Request, { options }: Mapped
   return Boolean(options.requireSession) && !(await request.session({ create: false }))
 }
 
+/** Calls the action's `load`, and keeps the record for the action and its page. No record is a 404. */
+export async function loadRecord(request: Request, action: MappedAction): Promise<void> {
+  const record = await action.load!(request)
+  if (record == null || record === false) throw new NotFoundError()
+  request.handler!.record = record
+}
+
+/** The last argument of the methods that an action names: its record, if it has `load`. */
+export function recordArgument({ handler }: Request, action: MappedAction): unknown[] {
+  return action.load ? [handler!.record] : []
+}
+
 /** Responds with 304 if the action's `lastModified` shows that the client's copy is current. */
 export async function isNotModified(request: Request, action: MappedAction): Promise<boolean> {
   const { ctx, method } = request
   // A page that shows a flash message, or another action's model, is not the one that the client has.
   if ((method !== 'GET' && method !== 'HEAD') || request.flash !== NOTHING || request.location.forward) return false
-  if (action.needsSession && !(await request.session({ create: false }))) return false
   try {
-    const modified = await action.lastModified!(request)
+    const modified = await action.lastModified!(request, ...recordArgument(request, action))
     const date = typeof modified === 'number' && modified >= 0 ? new Date(modified) : modified
     return date instanceof Date && !Number.isNaN(date.getTime()) && answersNotModified(ctx, date)
   } catch (error) {

@@ -1,4 +1,5 @@
 import { boundedCache } from '../text/bounded-cache.js'
+import { localeCandidates } from '../text/locale.js'
 
 interface Range {
   readonly name: string
@@ -51,10 +52,9 @@ export function preferredLocale(header: string, offers: readonly string[]): stri
   const open = offers.filter((offer) => qualityOf(offer.toLowerCase()) !== 0)
   for (const { name, quality } of ranges) {
     if (quality === 0) break
-    const [language] = name.split('-')
     const found =
       closestTo(name, open, (offer) => offer.toLowerCase()) ??
-      open.find((offer) => name === '*' || offer.toLowerCase().split('-')[0] === language)
+      open.find((offer) => name === '*' || localeCandidates(name).includes(offer.toLowerCase().split('-')[0]!))
     if (found !== undefined) return found
   }
   return undefined

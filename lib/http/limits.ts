@@ -8,6 +8,8 @@ export interface LimitOptions {
   bodySize?: number | string
   /** How long a body may stall, in seconds. Default: 30. */
   bodySeconds?: number
+  /** How long a request may wait for the lock of its session or form, in seconds. Default: 30. */
+  lockSeconds?: number
   /** Values, in any notation. Default: 10,000. */
   parameters?: number
   /** One uploaded file. Default: 20 MB. */
@@ -26,16 +28,26 @@ export interface LimitOptions {
   objects?: number
   /** The command of a form that is kept on the server, as it is stored. Default: 4 MB. */
   formSize?: number | string
+  /** The uploads that wait in one visitor's kept forms. Default: 50. */
+  keptFiles?: number
+  /** Their size together. Default: 100 MB. */
+  keptSize?: number | string
   /** The errors that are reported; the rest are counted. Default: 100. */
   errors?: number
 }
 
 /** Every limit, as a number. */
-export type Limits = { readonly [Name in keyof LimitOptions]-?: number }
+export type Limits = Readonly<Record<LimitName, number>> & {
+  /** `collectionSize` if the application has set it. Only then does it bound a repeated name too. */
+  readonly listSize?: number
+}
 
-const DEFAULTS: Limits = {
+type LimitName = keyof LimitOptions
+
+const DEFAULTS: Record<LimitName, number> = {
   bodySize: 1024 ** 2,
   bodySeconds: 30,
+  lockSeconds: 30,
   parameters: 10_000,
   fileSize: 20 * 1024 ** 2,
   files: 20,
@@ -45,10 +57,12 @@ const DEFAULTS: Limits = {
   collectionSize: 1000,
   objects: 10_000,
   formSize: 4 * 1024 ** 2,
+  keptFiles: 50,
+  keptSize: 100 * 1024 ** 2,
   errors: 100,
 }
 
-const SIZES: readonly (keyof Limits)[] = ['bodySize', 'fileSize', 'formSize']
+const SIZES: readonly LimitName[] = ['bodySize', 'fileSize', 'formSize', 'keptSize']
 
 const STATUSES: Partial<Limits> = {
   bodySize: 413,
@@ -63,7 +77,7 @@ const STATUSES: Partial<Limits> = {
 export function limitsFrom(options: LimitOptions = {}): Limits {
   checkOptions('limits', options, Object.keys(DEFAULTS))
   const limits = { ...DEFAULTS }
-  for (const name of Object.keys(options) as (keyof Limits)[]) {
+  for (const name of Object.keys(options) as LimitName[]) {
     const given = options[name] ?? DEFAULTS[name]
     const value = typeof given === 'string' && SIZES.includes(name) ? bytesIn(given) : given
     if (typeof value !== 'number' || !(value > 0 || (value === 0 && name === 'files'))) {
@@ -71,11 +85,11 @@ export function limitsFrom(options: LimitOptions = {}): Limits {
     }
     limits[name] = value
   }
-  return limits
+  return { ...limits, listSize: options.collectionSize ?? Infinity }
 }
 
 /** The refusal of a request whose `subject`, such as "The body", is past a limit. */
-export function limitExceeded(subject: string, name: keyof Limits, limits: Limits): RequestError {
+export function limitExceeded(subject: string, name: LimitName, limits: Limits): RequestError {
   const message = `${subject} is past the limit ${name} (${limits[name]}).`
   return new RequestError(message, { status: STATUSES[name] ?? 400, code: 'limitExceeded' })
 }

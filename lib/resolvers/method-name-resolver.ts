@@ -43,6 +43,11 @@ export interface ResolverOwner {
 export abstract class ListedResolver implements MethodNameResolver {
   abstract resolve(request: ActionRequest): Resolution
 
+  /** What the request's URL gives for another HTTP method. @internal */
+  resolveAs(_method: string, request: ActionRequest): Resolution {
+    return this.resolve(request)
+  }
+
   /** Throws a `ConfigurationError` unless the resolver suits the controller. @internal */
   abstract check(owner: ResolverOwner): void
 

@@ -63,8 +63,8 @@ export class PropertiesMethodNameResolver extends ListedResolver {
     return this.resolveAs(request.method, request)
   }
 
-  /** What the request's address gives for another HTTP method. @internal */
-  resolveAs(method: string, request: ActionRequest): Resolution {
+  /** @internal */
+  override resolveAs(method: string, request: ActionRequest): Resolution {
     const extension = request instanceof DispatcherRequest ? request.location.extension : undefined
     return this.#map.resolve(method, request.path, extension)
   }

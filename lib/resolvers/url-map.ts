@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors.js'
-import { patternFlaw } from '../text/ant/ant-syntax.js'
+import { lostBackslashWarning, patternFlaw } from '../text/ant/ant-syntax.js'
 import { PatternIndex } from '../text/ant/pattern-index.js'
 import type { Resolution, ResolverOwner, Route } from './method-name-resolver.js'
 import { faultOf, routesOf, type UrlEntry } from './url-entry.js'
@@ -49,6 +49,10 @@ export class UrlMap {
       if (faults.length === MOST_FAULTS) break
     }
     if (faults.length > 0) throw new ConfigurationError(faults.join('\n'))
+    for (const { key, place } of firsts.values()) {
+      const warning = lostBackslashWarning(key)
+      if (warning) process.emitWarning(`${place}: ${warning}`, 'ConfigurationWarning')
+    }
   }
 }
 

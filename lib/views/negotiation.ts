@@ -48,6 +48,8 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
   readonly defaultViews: readonly View[]
   /** @internal */
   readonly defaultContentType: string | undefined
+  /** The registered media types. @internal */
+  readonly mediaTypes: readonly string[]
   readonly #mediaTypes: Map<string, string>
   readonly #options: NegotiationOptions
 
@@ -60,33 +62,70 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     }
     const mediaTypes = Object.entries(options.mediaTypes ?? MEDIA_TYPES)
     this.#mediaTypes = new Map(mediaTypes.map(([name, type]) => [name.toLowerCase(), type]))
+    this.mediaTypes = [...new Set(mediaTypes.map(([, type]) => essenceOf(type)))]
     const { defaultContentType } = options
     this.defaultContentType = defaultContentType ? this.mediaType(defaultContentType) : undefined
     this.#options = { ...options }
   }
 
   async resolve(name: string, request: ActionRequest): Promise<View> {
-    let views: View[] = []
-    for (const resolver of this.resolvers) {
-      const view = await resolver.resolve(name, request)
-      if (view) views.push(view)
-    }
-    views.push(...this.defaultViews)
-    const produces = request instanceof DispatcherRequest ? request.handler?.action.produces : undefined
-    if (produces) views = produces.flatMap((type) => views.filter((view) => essenceOf(view.contentType) === type))
-    const offers = views.map((view) => view.contentType)
-    return views[this.choose(request, offers, produces)]!
+    const offers = await this.offersFor(name, request)
+    const view = this.select(request, offers)
+    if (view) return view
+    throw this.notAcceptable(offers.map((offer) => offer.contentType))
   }
 
-  /** The index of the offer to serve. A default that an action's `produces` leaves out does not count. @internal */
-  choose(request: ActionRequest, offers: readonly string[], produces?: readonly string[]): number {
-    const { defaultContentType } = this
-    const fallback = defaultContentType && (produces?.includes(defaultContentType) ?? true) ? defaultContentType : '*/*'
-    const wish = this.wishOf(request) ?? fallback
-    const index = wish === '' ? -1 : preferredType(wish, offers)
-    if (index >= 0) return index
+  /** The views that `name` can be shown with, as far as the action's `produces` allows. @internal */
+  async offersFor(name: string, request: ActionRequest): Promise<View[]> {
+    const named = await this.#viewsNamed(name, request)
+    // As in Spring, the view `report.xls` stands for `report` in that format.
+    const wish = this.resolvers.length === 0 ? undefined : this.wishOf(request)
+    const type = wish ? this.mediaTypes[preferredType(wish, this.mediaTypes)] : undefined
+    if (type !== undefined && !named.some((view) => essenceOf(view.contentType) === type)) {
+      const inFormat = await this.#viewsNamed(`${name}.${this.formatOf(type)}`, request)
+      named.push(...inFormat.filter((view) => essenceOf(view.contentType) === type))
+    }
+    const views = [...named, ...this.defaultViews].flatMap((view) =>
+      withConcreteType(view, wish ?? this.#wishFor(request)),
+    )
+    const produces = producesOf(request)
+    return produces?.flatMap((one) => views.filter((view) => essenceOf(view.contentType) === one)) ?? views
+  }
+
+  /** The offer that the client prefers, if it accepts any. @internal */
+  select<T extends Pick<View, 'contentType'>>(request: ActionRequest, offers: readonly T[]): T | undefined {
+    const wish = this.#wishFor(request)
+    return wish === ''
+      ? undefined
+      : offers[
+          preferredType(
+            wish,
+            offers.map((offer) => offer.contentType),
+          )
+        ]
+  }
+
+  /** Throws a 406 unless the client accepts one of these types. @internal */
+  checkAcceptable(request: ActionRequest, types: readonly string[]): void {
+    if (
+      !this.select(
+        request,
+        types.map((contentType) => ({ contentType })),
+      )
+    )
+      throw this.notAcceptable(types)
+  }
+
+  /** @internal */
+  notAcceptable(offers: readonly string[]): RequestError {
     const message = `This address is not served in a format that was asked for. It has: ${offers.join(', ') || 'none'}.`
-    throw new RequestError(message, { status: 406, code: 'notAcceptable' })
+    return new RequestError(message, { status: 406, code: 'notAcceptable' })
+  }
+
+  /** The key of a media type. One that is not registered has its subtype, such as `csv`. @internal */
+  formatOf(type: string): string {
+    for (const [key, registered] of this.#mediaTypes) if (essenceOf(registered) === type) return key
+    return type.slice(type.indexOf('/') + 1)
   }
 
   /** What a request asks for, written as an `Accept` header; `''` for a format that is not registered. @internal */
@@ -118,6 +157,22 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     throw new ConfigurationError(`${quote(name)} is not a media type. ${suggestion(name, this.#mediaTypes.keys())}`)
   }
 
+  /** The client's wish, or else the default. A default that the action's `produces` leaves out does not count. */
+  #wishFor(request: ActionRequest): string {
+    const { defaultContentType: type } = this
+    return this.wishOf(request) ?? (type && (producesOf(request)?.includes(type) ?? true) ? type : '*/*')
+  }
+
+  /** What each resolver has for a name. A view without a content type cannot be negotiated, and is passed over. */
+  async #viewsNamed(name: string, request: ActionRequest): Promise<View[]> {
+    const views: View[] = []
+    for (const resolver of this.resolvers) {
+      const view = await resolver.resolve(name, request)
+      if (isView(view)) views.push(view)
+    }
+    return views
+  }
+
   /** The format that a URL names. A forward that names none keeps that of the URL before it. */
   #formatAt(location: Pick<RequestLocation, 'path' | 'query' | 'forward'>): string | null {
     for (let at: typeof location | undefined = location; at; at = at.forward?.from) {
@@ -127,6 +182,26 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
     const { favorParameter, parameterName = 'format' } = this.#options
     return favorParameter ? new URLSearchParams(location.query).get(parameterName) : null
   }
+}
+
+function producesOf(request: ActionRequest): readonly string[] | undefined {
+  return request instanceof DispatcherRequest ? request.handler?.action.produces : undefined
+}
+
+/** A view of a type such as `application/*+xml` is offered as each type of that kind which the client names. */
+function withConcreteType(view: View, wish: string): View | View[] {
+  if (!view.contentType.includes('*')) return view
+  const [start = '', end = ''] = essenceOf(view.contentType).replace('*/*', '*').split('*')
+  const plain = start + end.slice(1)
+  const named = wish
+    .split(',')
+    .map(essenceOf)
+    .filter((type) => /^[\w.+-]+\/[\w.+-]+$/.test(type))
+  const types = named.filter((type) => type.startsWith(start) && type.endsWith(end))
+  return [...types, ...(end === '' ? [] : [plain])].map((contentType) => ({
+    contentType,
+    render: view.render.bind(view),
+  }))
 }
 
 /** The resolvers that a `views` option stands for. */

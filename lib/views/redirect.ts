@@ -9,6 +9,8 @@ import type { Model } from './view.js'
 export interface RedirectOptions {
   /** Values for the next request to that address, as `request.flash` and as `flash` in templates. */
   flash?: object
+  /** What a client that prefers data gets in place of the redirect. `null` is a 204. */
+  data?: object | null
   /** Default: 302 after GET and HEAD, otherwise 303. */
   status?: number
   /** Lets the address be on another origin. */
@@ -16,19 +18,31 @@ export interface RedirectOptions {
 }
 
 /** What `redirect` gives, for an action to return. */
-export class Redirect {
+export class Redirect<Data = unknown> {
+  /** Carries the type of `data`; there is no such value at run time. */
+  declare readonly '~data'?: Data
+
   constructor(
     readonly url: string,
     readonly options: Readonly<RedirectOptions>,
   ) {}
 }
 
-/** An answer that sends the client to `url`, as it stands. Another origin is refused unless it is marked `external`. */
+/** Sends a browser to `url`, and gives `data` to a client that prefers data. */
+export function redirect<Data extends object | null | undefined>(
+  url: string | URL,
+  options: RedirectOptions & { data: Data },
+): Redirect<Data>
+/** Sends the client to `url`, as it stands. Another origin is refused unless it is marked `external`. */
+export function redirect(url: string | URL, options?: RedirectOptions): Redirect
 export function redirect(url: string | URL, options: RedirectOptions = {}): Redirect {
-  checkOptions('redirect()', options, ['flash', 'status', 'external'])
+  checkOptions('redirect()', options, ['flash', 'data', 'status', 'external'])
   if (typeof url !== 'string' && !(url instanceof URL)) throw new TypeError('redirect() needs an address.')
   if (options.status !== undefined && ![300, 301, 302, 303, 307, 308].includes(options.status)) {
     throw new TypeError(`redirect(): ${options.status} is not the status of a redirect.`)
+  }
+  if (options.data !== undefined && typeof options.data !== 'object') {
+    throw new TypeError('redirect(): data is a model, or null for no content.')
   }
   return new Redirect(String(url), options)
 }
@@ -53,14 +67,19 @@ export function redirectForViewName(
   return redirect([url, ...fragment].join('#'), { status })
 }
 
-/** Writes a redirect to the response. */
-export async function sendRedirect(request: DispatcherRequest, { url, options }: Redirect): Promise<void> {
-  const { ctx, method } = request
+/** Throws a 400 if a redirect would leave this origin and may not. Gives whether it stays. */
+export function checkRedirect({ ctx }: DispatcherRequest, { url, options }: Redirect): boolean {
   const isOwn = staysOn(`${ctx.protocol}://${ctx.host}`, url)
-  if (!isOwn && (!options.external || /^(?:javascript|data|vbscript):/i.test(asBrowsersRead(url)))) {
-    const message = `A redirect to ${quote(url)} would leave this origin, and is not allowed to.`
-    throw new RequestError(message, { code: 'externalRedirect' })
-  }
+  if (isOwn || (options.external && !/^(?:javascript|data|vbscript):/i.test(asBrowsersRead(url)))) return isOwn
+  const message = `A redirect to ${quote(url)} would leave this origin, and is not allowed to.`
+  throw new RequestError(message, { code: 'externalRedirect' })
+}
+
+/** Writes a redirect to the response. */
+export async function sendRedirect(request: DispatcherRequest, target: Redirect): Promise<void> {
+  const { ctx, method } = request
+  const { url, options } = target
+  const isOwn = checkRedirect(request, target)
   const location = encodeUrl(url) || request.prefix + encodePath(request.path)
   if (options.flash && isOwn) await keepFlash(request, location, options.flash)
   ctx.status = options.status ?? (method === 'GET' || method === 'HEAD' ? 302 : 303)

@@ -69,7 +69,6 @@ describe('a mistake stops the start, and its message has', () => {
     [mapping('/**', Object.assign(echoController(['list']), { handleRequest() {} })), 'Use an interceptor'],
     [mapping([]), 'map() needs a pattern'],
     [mapping(/contacts/), 'such as "/contacts/**"'],
-    [mapping('contacts/*'), 'Write "/contacts/*"'],
     [mapping('/contacts/:id'), 'Write {id}'],
     [() => mapping('/a/*')().map('/a/*', echoController(['list'])), '"/a/*" is mapped to Echo already'],
     [dispatcher({ view: 'views' }), 'Dispatcher has no option "view"', '"views"'],

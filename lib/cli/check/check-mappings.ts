@@ -1,4 +1,4 @@
-import type { Mapping } from '../../dispatch/routing/mappings.js'
+import type { Mapping } from '../../dispatch/routing/mapping.js'
 import { checkReach } from '../../dispatch/routing/reach.js'
 import { shadowingPattern, routeTable, type RouteEntry } from '../../dispatch/routing/route-table.js'
 import type { DispatcherConfig } from '../../dispatch/config.js'

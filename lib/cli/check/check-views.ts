@@ -3,11 +3,11 @@ import type { Controller } from '../../controllers/controller.js'
 import { SimpleFormController } from '../../controllers/forms/simple-form-controller.js'
 import { TwoPhaseFormController } from '../../controllers/forms/two-phase-form-controller.js'
 import { shortPlace } from '../../dispatch/routing/caller.js'
-import type { Mapping } from '../../dispatch/routing/mappings.js'
+import type { Mapping } from '../../dispatch/routing/mapping.js'
 import type { DispatcherConfig } from '../../dispatch/config.js'
+import { routeTable } from '../../dispatch/routing/route-table.js'
 import { quote } from '../../text/wording.js'
-import { ContentNegotiatingViewResolver } from '../../views/negotiation.js'
-import type { ViewResolver } from '../../views/view.js'
+import { followViewName } from '../../views/named-views.js'
 import { error, warning, type Finding } from './findings.js'
 import { withSampleRequest } from './sample-request.js'
 
@@ -16,10 +16,15 @@ export async function checkViews(config: DispatcherConfig): Promise<Finding[]> {
   const findings: Finding[] = []
   for (const mapping of config.mappings.firstOfEach) {
     const { controller, definition } = mapping.mapped
-    for (const view of viewsOf(config, mapping)) findings.push(...(await checkView(config, mapping, view)))
+    for (const view of viewsOf(config, mapping))
+      findings.push(...(await checkView(config, mapping, view, `${definition.name} shows the view`)))
     const hook = missingEnd(controller)
     const message = `${definition.name} has no successView and no ${hook}() of its own, so a valid submit fails.`
     if (hook) findings.push(warning('noSuccessView', mapping.place, message))
+  }
+  const [first] = config.mappings.firstOfEach
+  for (const view of first ? config.errorViews.names : []) {
+    findings.push(...(await checkView(config, first!, view, 'errorViews has the view')))
   }
   return findings
 }
@@ -40,32 +45,77 @@ function viewsOf({ mappings }: DispatcherConfig, { mapped }: Mapping): Set<strin
   return new Set([...definition.views.filter((view) => !isData(view)), ...defaults])
 }
 
-async function checkView(config: DispatcherConfig, mapping: Mapping, view: string): Promise<Finding[]> {
-  const { place } = mapping
-  const start = `${mapping.mapped.definition.name} shows the view ${quote(view)}, but`
-  if (view.startsWith('redirect:')) return []
-  if (view.startsWith('forward:')) {
-    const path = view.slice('forward:'.length).split(/[?#]/, 1)[0]!
-    const isLost = /^\/[^%]*$/.test(path) && !config.mappings.at(path)
-    return isLost ? [error('missingView', place, `${start} no pattern matches that path.`)] : []
+/** One row of the table of default views. */
+export interface DefaultView {
+  readonly controller: string
+  readonly action: string
+  readonly pattern: string
+  readonly view: string
+  /** Whether a resolver has it. */
+  readonly exists: boolean
+}
+
+/**
+ * The view that each action of a multi-action controller shows when it returns a bare model. One without a template is a
+ * warning if the action can be a page: it takes GET, and is not limited to other formats.
+ */
+export async function checkDefaultViews(
+  config: DispatcherConfig,
+): Promise<{ rows: DefaultView[]; findings: Finding[] }> {
+  const rows = new Map<string, DefaultView>()
+  const findings: Finding[] = []
+  for (const { mapping, action, methods, place, unreachable } of config.views.templates.length > 0
+    ? routeTable(config)
+    : []) {
+    const { name: controller, resolver } = mapping.mapped.definition
+    if (unreachable || !resolver || action.view !== undefined) continue
+    const view = mapping.defaultView(action.name)
+    const key = `${controller} ${action.name} ${view}`
+    const missing = await checkView(config, mapping, view, `${controller}.${action.name} has the default view`)
+    if (!rows.has(key))
+      rows.set(key, { controller, action: action.name, pattern: mapping.pattern, view, exists: missing.length === 0 })
+    const canBePage = methods.includes('GET') && (action.produces?.includes('text/html') ?? true)
+    if (canBePage && missing[0] && !findings.some(({ message }) => message.startsWith(missing[0]!.message))) {
+      findings.push(
+        warning(
+          'missingDefaultView',
+          place,
+          `${missing[0].message} If it shows another, name that with the option view.`,
+        ),
+      )
+    }
   }
-  // Without any of these, every model is sent as data, whatever its view is called.
-  const resolvers = config.views.resolvers.flatMap(byName)
-  if (resolvers.length === 0) return []
+  return { rows: [...rows.values()], findings }
+}
+
+async function checkView(
+  config: DispatcherConfig,
+  mapping: Mapping,
+  given: string,
+  subject: string,
+): Promise<Finding[]> {
+  const { place } = mapping
+  const { resolvers, byName, templates } = config.views
+  const start = `${subject} ${quote(given)}, but`
   try {
-    for (const resolver of resolvers)
+    const view = await withSampleRequest(config, mapping, (request) => followViewName(resolvers, given, {}, request))
+    if (typeof view !== 'string' || view.startsWith('redirect:')) return []
+    if (view.startsWith('forward:')) {
+      const path = view.slice('forward:'.length).split(/[?#]/, 1)[0]!
+      const isLost = /^\/[^%]*$/.test(path) && !config.mappings.at(path)
+      return isLost ? [error('missingView', place, `${start} no pattern matches that path.`)] : []
+    }
+    // Without any of these, every model is sent as data, whatever its view is called.
+    if (byName.length === 0) return []
+    for (const resolver of byName) {
       if (await withSampleRequest(config, mapping, (request) => resolver.resolve(view, request))) return []
+    }
+    const files = templates.map((one) => `${one.templateOf(view)} in ${shortPlace(one.folder.root)}`)
+    const reason = files.length > 0 ? `there is no ${files.join(', nor ')}` : 'no resolver has it'
+    return [error('missingView', place, `${start} ${reason}.`)]
   } catch (cause) {
     return [warning('notChecked', place, `${start} a view resolver could not be asked for it: ${String(cause)}`)]
   }
-  const files = config.views.templates.map((one) => `${one.templateOf(view)} in ${shortPlace(one.folder.root)}`)
-  const reason = files.length > 0 ? `there is no ${files.join(', nor ')}` : 'no resolver has it'
-  return [error('missingView', place, `${start} ${reason}.`)]
-}
-
-/** The resolvers that go by a view's name. A negotiating one has its default views for every name. */
-function byName(resolver: ViewResolver): ViewResolver[] {
-  return resolver instanceof ContentNegotiatingViewResolver ? resolver.resolvers.flatMap(byName) : [resolver]
 }
 
 /** The hook that a form without a `successView` has to define, if it does not. */

@@ -65,6 +65,19 @@ export abstract class FormController<T extends object> extends BindingController
     _page?: number,
   ): Awaitable<object | null | undefined | void> {}
 
+  /** Shows the form with another view than its own, as Spring's `showForm(request, errors, viewName)` does. */
+  protected showView(
+    request: ActionRequest,
+    result: BindingResult<T>,
+    view: string,
+    controlModel?: object,
+  ): Promise<ModelAndView> {
+    const isKept =
+      this[OPTIONS].sessionForm === true ||
+      DispatcherRequest.of(request).handler!.reservedParameters?.includes('_form') === true
+    return formPage(this, request, result, { view, isKept, controlModel })
+  }
+
   /** Shows a new form, as for a request that is no submit. */
   showNewForm(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   async showNewForm(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
@@ -118,6 +131,7 @@ export async function formPage<T extends object>(
   let form = isKept ? KeptForm.of(request) : undefined
   // Shown without an error after its submit, a form has succeeded. It gets a new id, or a reload would submit it again.
   if (form?.ending === 'done' && !result.hasErrors) form = form.successor()
+  await form?.keepUploads(result)
   result.state = form?.hiddenFields
   const referenceData = await controller.referenceData(request, result.target, result, page)
   await form?.show(result.target as object)
@@ -144,8 +158,9 @@ export function successPage<T extends object>(
   return new ModelAndView(view, result.model, { status })
 }
 
-/** Tells the person at the form why their submit was not accepted. */
-export function rejectInvalidSubmit(request: ActionRequest, result: BindingResult): void {
-  const code = KeptForm.of(request).replaces?.code ?? 'formExpired'
-  result.reject(code)
+/** Tells the person at the form why their submit was not accepted. `sentence` is the code of a more exact message. */
+export function rejectInvalidSubmit(request: ActionRequest, result: BindingResult, sentence?: string): void {
+  const { config, binderConfig } = DispatcherRequest.of(request)
+  const message = sentence && config.messages.resolve(sentence, undefined, binderConfig.context)
+  result.reject(KeptForm.of(request).replaces?.code ?? 'formExpired', { message })
 }

@@ -5,14 +5,13 @@ import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { isAnswered } from '../../http/response.js'
 import type { ActionResult } from '../action-result.js'
-import { bindAndValidate, checkedCommand } from '../binding-controller.js'
 import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
 import { nameOf } from '../declarations.js'
-import { rejectInvalidSubmit, backingObject, FormController, formPage, successPage } from './form-controller.js'
+import { FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
-import { isButtonPressed, reserveParameters } from './form-controls.js'
+import { isButtonPressed } from './form-controls.js'
+import { handleForm, showAsTyped, type Cancelling } from './form-workflow.js'
 import { KeptForm } from './kept/kept-form.js'
-import { submitOnce } from './kept/submit-once.js'
 
 /** Options of `SimpleFormController`. */
 export interface SimpleFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
@@ -46,14 +45,22 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    const { sessionForm, cancelParamKey = '_cancel' } = this[OPTIONS]
-    reserveParameters(request, [...(sessionForm ? ['_form'] : []), ...(canCancel(this) ? [cancelParamKey] : [])])
-    if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
-    if (!sessionForm) return submitForm(this, request, response)
-    return submitOnce(this, request, {
-      submit: (stored) => submitForm(this, request, response, stored),
-      handleInvalidSubmit: () => this.handleInvalidSubmit(request, response),
-    })
+    return handleForm(this, request, response, cancellingOf(this, request, response))
+  }
+
+  /** The option `formView`. */
+  protected getFormView(): string | undefined {
+    return this[OPTIONS].formView
+  }
+
+  /** The option `successView`. */
+  protected getSuccessView(): string | undefined {
+    return this[OPTIONS].successView
+  }
+
+  /** The option `cancelView`. */
+  protected getCancelView(): string | undefined {
+    return this[OPTIONS].cancelView
   }
 
   /** Given the stored command at the submit of a `sessionForm`; may bring it up to date. */
@@ -164,7 +171,7 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   /** Answers the submit of a `sessionForm` that has expired or ended. Default: a new form, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult> {
-    return showAsTyped(this, request, response)
+    return showAsTyped(this, request, cancellingOf(this, request, response))
   }
 
   /** @internal */
@@ -177,33 +184,18 @@ export class SimpleFormController<T extends object = object> extends FormControl
   }
 }
 
-/** The workflow of a submit: get the command, bind and validate it, and let `processFormSubmission` decide what follows. */
-async function submitForm<T extends object>(
-  controller: SimpleFormController<T>,
-  request: ActionRequest,
-  response: ActionResponse,
-  stored?: T,
-): Promise<ActionResult> {
-  const command = stored
-    ? checkedCommand(controller, 'currentFormObject', await controller.currentFormObject(request, stored))
-    : await backingObject(controller, request)
-  const skipsValidation = await controller.isCancelRequest(request)
-  const { result } = await bindAndValidate(controller, request, command, { skipsValidation })
-  return controller.processFormSubmission(request, response, result.target, result)
-}
-
 function canCancel<T extends object>(controller: SimpleFormController<T>): boolean {
   return controller[OPTIONS].cancelView !== undefined || controller.onCancel !== SimpleFormController.prototype.onCancel
 }
 
-async function showAsTyped<T extends object>(
+function cancellingOf<T extends object>(
   controller: SimpleFormController<T>,
   request: ActionRequest,
   response: ActionResponse,
-): Promise<ActionResult> {
-  const command = await backingObject(controller, request)
-  const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
-  if (await controller.isCancelRequest(request)) return controller.onCancel(request, response, result.target)
-  rejectInvalidSubmit(request, result)
-  return controller.showForm(request, response, result)
+): Cancelling<T> {
+  return {
+    buttons: canCancel(controller) ? [controller[OPTIONS].cancelParamKey ?? '_cancel'] : [],
+    isCancelRequest: () => controller.isCancelRequest(request),
+    onCancel: (command) => controller.onCancel(request, response, command),
+  }
 }

@@ -14,6 +14,7 @@ import { rejectInvalidSubmit, backingObject, FormController, formPage, successPa
 import type { FormControllerOptions } from './form-controller.js'
 import { reserveParameters } from './form-controls.js'
 import { KeptForm } from './kept/kept-form.js'
+import { carryUploads } from './kept/kept-uploads.js'
 import { restoreErrors, storedErrors } from './kept/stored-errors.js'
 import { storedCommand, submitOnce } from './kept/submit-once.js'
 
@@ -69,6 +70,50 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     controlModel?: object,
   ): Awaitable<ActionResult> {
     return formPage(this, request, result, { view: this[OPTIONS].formView, isKept: true, controlModel })
+  }
+
+  /** The option `formView`. */
+  protected getFormView(): string | undefined {
+    return this[OPTIONS].formView
+  }
+
+  /** The option `successView`. */
+  protected getSuccessView(): string | undefined {
+    return this[OPTIONS].successView
+  }
+
+  /** Decides in the action phase between the errors, a form change and `onSubmitAction`. */
+  processFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+  async processFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Promise<ActionResult> {
+    if (result.hasErrors) return undefined
+    if (await this.isFormChangeRequest(request, command)) {
+      await this.onFormChange(request, response, command, result)
+      return undefined
+    }
+    KeptForm.of(request).ending = 'done'
+    return this.onSubmitAction(request, response, result.valid(), result)
+  }
+
+  /** Decides in the render phase between the form and `onSubmitRender`. */
+  renderFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult> {
+    // The URL decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
+    if (KeptForm.at(request)?.ending !== 'done') return this.showForm(request, response, result)
+    return this.onSubmitRender(request, response, command as T, result)
   }
 
   /** Default: every request of the action phase. */
@@ -150,18 +195,16 @@ async function actionPhase<T extends object>(
 ): Promise<ActionResult> {
   const { sessionForm, renderParameters, redirectAction } = controller[OPTIONS]
   const form = KeptForm.of(request)
-  const command = sessionForm ? stored : await backingObject(controller, request)
+  const command = sessionForm ? stored : carryUploads(stored, await backingObject(controller, request))
   const { result } = await bindAndValidate(controller, request, command)
-  const isChange = !result.hasErrors && (await controller.isFormChangeRequest(request, result.target))
-  let answer: ActionResult = undefined
-  if (isChange) await controller.onFormChange(request, response, result.target, result)
-  else if (!result.hasErrors) {
-    form.ending = 'done'
-    answer = await controller.onSubmitAction(request, response, result.valid(), result)
-  }
+  const answer = await controller.processFormSubmission(request, response, result.target, result)
+  // An override that has responded by itself, as to a cancel button, has ended the form without submitting it.
+  if (!form.ending && !form.isShown && (answer != null || isAnswered(request.ctx))) form.ending = 'cancelled'
 
+  const staysOpen = form.ending === 'done' ? result.hasErrors : form.ending === undefined
+  if (staysOpen) await form.keepUploads(result)
   form.contents.errors = storedErrors(result)
-  if (isChange || result.hasErrors) await form.show(command)
+  if (staysOpen) await form.show(command)
   else form.remains = { command: form.stored(command) }
   if (answer != null || isAnswered(request.ctx)) return answer
   if (redirectAction && !form.isShown) return toRenderPhase(request, {})
@@ -188,12 +231,12 @@ async function renderPhase<T extends object>(
   const form = await KeptForm.named(request, request.parameters.get('_form'))
   const record = await form?.read()
   const command = form && record && (await storedCommand(controller, request, form))
-  if (!command) throw new SessionRequiredError('This form has expired, or belongs to another session.')
+  if (!command || record.state === 'cancelled')
+    throw new SessionRequiredError('This form has expired, or belongs to another session.')
   const { result } = await binderOf(controller, request, command)
   restoreErrors(result, record.contents.errors ?? [])
-  // The URL decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
-  if (record.state !== 'done') return controller.showForm(request, response, result)
-  return controller.onSubmitRender(request, response, command, result)
+  if (record.state === 'done') form.ending = 'done'
+  return controller.renderFormSubmission(request, response, result.target, result)
 }
 
 async function keepAsTyped<T extends object>(
@@ -204,6 +247,7 @@ async function keepAsTyped<T extends object>(
   const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
   rejectInvalidSubmit(request, result)
   const form = KeptForm.of(request)
+  await form.keepUploads(result)
   form.contents.errors = storedErrors(result)
   await form.show(command)
 }

@@ -48,13 +48,12 @@ export function reportUndeclared(
     report(command.name, "The rules of its validators are not described, only the fields' own constraints.")
   }
   const takesQuery = !methods.every(takesBody)
-  eachField(command, ({ kind, constraints, isOptional }, place) => {
-    const { minimum, maximum, maxSize, accept } = constraints
-    if (kind === 'custom') report(place, 'Only its editor knows its notation, so it is described as a string.')
-    if ((kind === 'date' && (minimum ?? maximum)) || maxSize !== undefined || accept) {
+  eachField(command, ({ scalar, limitsInWords, isOptional }, place) => {
+    if (scalar?.needsEditor) report(place, 'Only its editor knows its notation, so it is described as a string.')
+    if (limitsInWords.length > 0) {
       report(place, 'JSON Schema has no keyword for its limits, so they are in its description.')
     }
-    if (kind === 'file' && !isOptional && takesQuery && !(controller instanceof BindingController)) {
+    if (scalar?.isUpload && !isOptional && takesQuery && !(controller instanceof BindingController)) {
       report(`${name}.${action.name}`, `A query cannot hold the upload ${place}, so only a body can have it.`)
     }
   })

@@ -10,14 +10,23 @@ import type { Mappings } from './mappings.js'
 /** The parameters of a link, as text. A name that was given as `null` has no texts. */
 type Texts = ReadonlyMap<string, readonly string[]>
 
-/** The address of an action; without one, of the current action, or of a controller that has only one. */
-export function linkTo(
+/** The URLs of one action, within the mount. */
+export interface ActionUrls {
+  readonly mapped: MappedController
+  readonly name: string
+  /** The best first. Those of one group take equally many of the parameters into their paths. */
+  readonly groups: readonly (readonly string[])[]
+}
+
+/** The URLs of an action; without one, of the current action, or of a controller that has only one. */
+export function urlsOf(
   mappings: Mappings,
   request: DispatcherRequest,
   action: string | undefined,
   parameters: UrlParameters,
   controller: object | string | undefined,
-): string {
+  most = Infinity,
+): ActionUrls {
   const { handler } = request
   const mapped = controllerFor(mappings, controller ?? handler?.controller)
   const isOwn = mapped.controller === handler?.controller
@@ -26,41 +35,47 @@ export function linkTo(
   const links = linksTo(mapped, name)
   const texts = textsOf(urlValues(parameters, request), request)
 
-  // Where the path does not choose the action, or its addresses are not known, the current path is kept.
+  // Where the path does not choose the action, or its URLs are not known, the current path is kept.
   const here = isOwn ? links.find(({ route }) => !route.place && route.pattern === handler.pattern) : undefined
   const keepsPath = here
     ? here.variables.every((variable) => !texts.get(variable.name)?.length)
     : isOwn && action === undefined && links.length === 0
-  if (keepsPath) return request.prefix + currentPath(request) + queryOf(here, texts, request)
+  const current = keepsPath ? [[currentPath(request) + queryOf(here, texts, request)]] : []
+  if (current.length >= most) return { mapped, name, groups: current }
 
   // The variables of the request's own path help out only if no link can do without them.
   let values = texts
-  let link = bestFit(links, values, request)
-  if (!link) {
+  let fitting = bestFits(links, values, request)
+  if (fitting.length === 0) {
     values = new Map([...textsOf(request.pathVariables, request), ...texts])
-    link = bestFit(links, values, request)
+    fitting = bestFits(links, values, request)
   }
-  if (!link) throw noAddress(mapped, name, links)
-  return request.prefix + pathOf(link, values) + queryOf(link, texts, request)
+  if (fitting.length === 0 && !keepsPath) throw noAddress(mapped, name, links)
+  const groups: string[][] = []
+  for (const [index, link] of fitting.slice(0, most).entries()) {
+    if (link.variables.length !== fitting[index - 1]?.variables.length) groups.push([])
+    groups.at(-1)!.push(pathOf(link, values) + queryOf(link, texts, request))
+  }
+  return { mapped, name, groups: [...current, ...groups] }
 }
 
 function textsOf(parameters: UrlParameters, { timeZone }: DispatcherRequest): Texts {
   return new Map(Object.keys(parameters).map((name) => [name, urlTexts(name, parameters[name], timeZone)]))
 }
 
-/** The link that takes most values into its path. Of several such, a controller with two mappings stays in this one. */
-function bestFit(links: readonly Link[], values: Texts, { handler }: DispatcherRequest): Link | undefined {
+/** The links that the values fill in, the one that takes most of them first. A controller with two mappings stays in this one. */
+function bestFits(links: readonly Link[], values: Texts, { handler }: DispatcherRequest): Link[] {
   const isFilled = ({ name, regex }: Variable): boolean => {
     const texts = values.get(name) ?? []
     return texts.length > 0 && (regex?.test(texts.join(',')) ?? true)
   }
   const fitting = links.filter(({ variables }) => variables.every(isFilled))
   const [first] = fitting
-  if (fitting.length < 2 || first!.route.place) return first
+  if (fitting.length < 2 || first!.route.place) return fitting
   const folder = handler && folderOf(handler.pattern)
   const isNear = ({ route, variables }: Link): boolean =>
     variables.length === first!.variables.length && folderOf(route.pattern) === folder
-  return fitting.find(isNear) ?? first
+  return [...fitting.filter(isNear), ...fitting.filter((link) => !isNear(link))]
 }
 
 function folderOf(pattern: string): string {
@@ -121,7 +136,9 @@ function controllerFor({ controllers }: Mappings, wanted: object | string | unde
   const name = classNameOf(wanted ?? '')
   if (found.length > 1) throw new TypeError(`url(): several controllers are a ${name}. Pass the instance.`)
   const names = all.map(({ definition }) => definition.name)
-  throw new TypeError(`url(): ${quote(name)} is not a controller of this dispatcher. ${suggestion(name, names)}`)
+  const isMinified = typeof wanted === 'string' && names.some((one) => one.length <= 2)
+  const advice = isMinified ? "The classes' names look minified: bundle with keepNames." : suggestion(name, names)
+  throw new TypeError(`url(): ${quote(name)} is not a controller of this dispatcher. ${advice}`)
 }
 
 function classNameOf(controller: object | string): string {

@@ -9,25 +9,31 @@ import {
   type ControllerOptions,
 } from '../../controllers/definition.js'
 import type { Controller } from '../../controllers/controller.js'
-import type { ErrorHandlerTable } from '../../controllers/error-handlers.js'
+import type { ErrorHandlerLookup } from '../../controllers/error-handlers.js'
+import { ConfigurationError } from '../../errors.js'
 import { ListedResolver, type Route } from '../../resolvers/method-name-resolver.js'
+import type { ResourceMethodNameResolver } from '../../resolvers/resource.js'
+import { DeclaredResult } from '../../views/data/declared-result.js'
 import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
+import { formViewHandler } from '../form-view.js'
 import { checkInterceptors } from '../interceptors.js'
 
 /** What a controller takes from its dispatcher when it is mapped. */
 export interface MappingConfig {
   readonly editors: EditorTable
   readonly interceptors: readonly Middleware[]
-  readonly advice: readonly ErrorHandlerTable[]
+  readonly advice: readonly ErrorHandlerLookup[]
   readonly views: ViewResolverChain
 }
 
 /** An action with what the dispatcher and the controller add to it. */
 export interface MappedAction extends Action {
   readonly interceptors: readonly Middleware[]
-  /** The controller's, then the advice's. */
-  readonly errorHandlers: readonly ErrorHandlerTable[]
+  /** Its `formView`, then the controller's handlers, then the advice's. */
+  readonly errorHandlers: readonly ErrorHandlerLookup[]
   readonly options: ControllerOptions
+  /** `returns`, compiled. */
+  readonly declaredResult: DeclaredResult | undefined
 }
 
 /** The actions that share one name. */
@@ -86,15 +92,26 @@ export class MappedController {
   constructor(
     readonly controller: Controller,
     config: MappingConfig,
+    /** In place of the controller's own resolver. */
+    resource?: ResourceMethodNameResolver,
   ) {
-    const { name, options, actions, resolver, fallback, handlers } = (this.definition = controller[DEFINITION]())
+    const own = controller[DEFINITION]()
+    this.definition = resource ? { ...own, resolver: resource } : own
+    const { name, options, actions, resolver, fallback, handlers } = this.definition
     const shared = [...config.interceptors, ...checkInterceptors(name, options.interceptors)]
-    const errorHandlers = [handlers, ...config.advice]
     const add = (action: Action, endpoint = new Endpoint(action.name, options.supportedMethods)): Endpoint => {
-      if (action.command) checkCommand(action.command, config.editors)
+      for (const type of [action.command, action.form]) if (type) checkCommand(type, config.editors)
+      if (action.path !== undefined && !resource) {
+        throw new ConfigurationError(
+          `${name}.${action.name} has a path, which needs dispatcher.resource() in place of map().`,
+        )
+      }
+      const formView = action.formView === undefined ? [] : [formViewHandler(action, config.views)]
+      const errorHandlers = [...formView, handlers, ...config.advice]
+      const declaredResult = action.returns && new DeclaredResult(`${name}.${action.name}`, action.returns)
       const interceptors = [...shared, ...checkInterceptors(`${name}.${action.name}`, action.interceptors)]
       const produces = action.produces?.map((type) => config.views.negotiator.mediaType(type))
-      endpoint.add(Object.assign({}, action, { interceptors, produces, errorHandlers, options }))
+      endpoint.add(Object.assign({}, action, { interceptors, produces, errorHandlers, options, declaredResult }))
       return endpoint
     }
     for (const action of actions) this.endpoints.set(action.name, add(action, this.endpoints.get(action.name)))

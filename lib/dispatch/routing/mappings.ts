@@ -1,67 +1,15 @@
 import { Controller } from '../../controllers/controller.js'
+import { OPTIONS } from '../../controllers/definition.js'
+import { MultiActionController } from '../../controllers/multi-action-controller.js'
 import { ConfigurationError } from '../../errors.js'
-import type { HandlerMethod } from '../../http/request/handler-method.js'
-import { isLiteral, patternFlaw, segmentsOf, type AntToken } from '../../text/ant/ant-syntax.js'
+import { ResourceMethodNameResolver, resourceRoutes } from '../../resolvers/resource.js'
+import { isLiteral, lostBackslashWarning, patternFlaw } from '../../text/ant/ant-syntax.js'
 import { PatternIndex, type PatternMatch } from '../../text/ant/pattern-index.js'
 import { quote } from '../../text/wording.js'
-import { placeOf, type Caller } from './caller.js'
-import { MappedController, type MappedAction, type MappingConfig } from './mapped-controller.js'
-
-/** One pattern, and the controller behind it. */
-export class Mapping {
-  #prefix: string | undefined
-  readonly #views = new Map<string, string>()
-
-  constructor(
-    readonly pattern: string,
-    readonly mapped: MappedController,
-    private readonly caller: Caller,
-  ) {}
-
-  /** The file and line of the call to `map` that made it. */
-  get place(): string | undefined {
-    return placeOf(this.caller)
-  }
-
-  /** What a request is told of the action that serves it. */
-  handlerMethod(action: MappedAction, respond: HandlerMethod['respond']): HandlerMethod {
-    const { controller, patterns } = this.mapped
-    return {
-      controller,
-      action,
-      pattern: this.pattern,
-      firstPattern: patterns[0]!,
-      defaultView: action.view ?? this.defaultView(action.name),
-      reservedParameters: undefined,
-      respond,
-    }
-  }
-
-  /**
-   * The view for an action's bare model. It comes from the pattern, never from the request: `/contacts/*` and `list`
-   * give `contacts/list`. A controller with a single action has the pattern's own name: `/about.do` gives `about`.
-   */
-  defaultView(action: string): string {
-    let view = this.#views.get(action)
-    if (view === undefined) {
-      const hasOneAction = !this.mapped.definition.resolver
-      view = hasOneAction
-        ? fixedText(segmentsOf(this.pattern)).replace(/\.[^./]*$/, '') || 'index'
-        : this.#folders() + action
-      this.#views.set(action, view)
-    }
-    return view
-  }
-
-  /** `/contacts` names a folder too if the controller also has what lies below it. */
-  #folders(): string {
-    if (this.#prefix !== undefined) return this.#prefix
-    const isFolder =
-      this.pattern.endsWith('/') || this.mapped.patterns.some((other) => other.startsWith(`${this.pattern}/`))
-    const text = fixedText(segmentsOf(this.pattern).slice(0, isFolder ? undefined : -1))
-    return (this.#prefix = text && `${text}/`)
-  }
-}
+import type { Caller } from './caller.js'
+import { MappedController, type MappingConfig } from './mapped-controller.js'
+import { Mapping } from './mapping.js'
+import { checkResourceOptions, type ResourceOptions } from './resource-options.js'
 
 /** A dispatcher's controllers, by pattern. */
 export class Mappings {
@@ -73,41 +21,42 @@ export class Mappings {
 
   constructor(private readonly config: MappingConfig) {}
 
-  /** Checks everything first, so that a refusal leaves the dispatcher as it was. */
-  add(patterns: readonly string[], controller: Controller, caller: Caller): void {
-    if (!(controller instanceof Controller)) {
-      const remedy =
-        typeof controller === 'function'
-          ? `Write new ${(controller as () => void).name}(…).`
-          : 'Extend MultiActionController.'
-      throw new ConfigurationError(`map() needs an instance of a controller. ${remedy}`)
-    }
-    if (patterns.length === 0 || !patterns.every((pattern) => typeof pattern === 'string')) {
+  /** Maps patterns to a controller. Everything is checked first, so that a mistake leaves the dispatcher as it was. */
+  add(given: readonly string[], controller: Controller, caller: Caller): void {
+    checkInstance('map()', controller)
+    if (given.length === 0 || !given.every((pattern) => typeof pattern === 'string' && pattern !== '')) {
       throw new ConfigurationError('map() needs a pattern such as "/contacts/**", or a list of them.')
     }
     const mapped = this.controllers.get(controller) ?? new MappedController(controller, this.config)
-    for (const pattern of patterns) {
-      const flaw = patternFlaw(pattern)
-      if (flaw)
-        throw new ConfigurationError(
-          `${mapped.definition.name}: the pattern ${quote(pattern)} can never match: ${flaw}`,
-        )
-      const rival = this.byPattern.get(pattern)?.mapped
-      if (rival && rival !== mapped) {
-        throw new ConfigurationError(
-          `${quote(pattern)} is mapped to ${rival.definition.name} already, so ${mapped.definition.name} cannot have it.`,
-        )
-      }
+    if (mapped.definition.resolver instanceof ResourceMethodNameResolver) throw mappedBothWays(mapped)
+    const patterns = given.map(withFirstSlash)
+    this.#check(patterns, mapped)
+    this.#register(patterns, mapped, caller)
+  }
+
+  /** Maps the URL of each action of a resource. */
+  addResource(given: string, controller: Controller, options: ResourceOptions, caller: Caller): void {
+    checkInstance('resource()', controller)
+    if (typeof given !== 'string' || /[*?]/.test(given.replace(/\{.*?\}/g, ''))) {
+      throw new ConfigurationError(
+        'resource() needs a base without wildcards, such as "/issues" or "/teams/{team}/issues".',
+      )
     }
-    this.controllers.set(controller, mapped)
-    this.#fixed = undefined
-    for (const pattern of patterns) {
-      if (this.byPattern.has(pattern)) continue
-      const mapping = new Mapping(pattern, mapped, caller)
-      mapped.patterns.push(pattern)
-      this.byPattern.set(pattern, mapping)
-      this.#index.add(pattern, mapping)
+    if (!(controller instanceof MultiActionController) || controller[OPTIONS].methodNameResolver) {
+      throw new ConfigurationError('resource() needs a MultiActionController that has no methodNameResolver.')
     }
+    const mapped =
+      this.controllers.get(controller) ??
+      new MappedController(controller, this.config, new ResourceMethodNameResolver())
+    const { name, actions, resolver } = mapped.definition
+    if (!(resolver instanceof ResourceMethodNameResolver)) throw mappedBothWays(mapped)
+    const base = withFirstSlash(given).replace(/\/+$/, '')
+    const routes = resourceRoutes(name, base, actions)
+    const patterns = [...new Set(routes.map(({ pattern }) => pattern))]
+    this.#check(patterns, mapped)
+    checkResourceOptions(name, options, patterns)
+    resolver.add(routes)
+    this.#register(patterns, mapped, caller, { ...options, base })
   }
 
   find(path: string, extension: string | undefined): PatternMatch<Mapping> | undefined {
@@ -130,6 +79,39 @@ export class Mappings {
     return [...this.controllers.values()].map((mapped) => this.of(mapped)[0]!)
   }
 
+  #check(patterns: readonly string[], mapped: MappedController): void {
+    const { name } = mapped.definition
+    for (const pattern of patterns) {
+      const flaw = patternFlaw(pattern)
+      if (flaw) throw new ConfigurationError(`${name}: the pattern ${quote(pattern)} can never match: ${flaw}`)
+      const warning = lostBackslashWarning(pattern)
+      if (warning) process.emitWarning(`${name}: ${warning}`, 'ConfigurationWarning')
+      const rival = this.byPattern.get(pattern)?.mapped
+      if (rival && rival !== mapped) {
+        throw new ConfigurationError(
+          `${quote(pattern)} is mapped to ${rival.definition.name} already, so ${name} cannot have it.`,
+        )
+      }
+    }
+  }
+
+  #register(
+    patterns: readonly string[],
+    mapped: MappedController,
+    caller: Caller,
+    resource?: Mapping['resource'],
+  ): void {
+    this.controllers.set(mapped.controller, mapped)
+    this.#fixed = undefined
+    for (const pattern of patterns) {
+      if (this.byPattern.has(pattern)) continue
+      const mapping = new Mapping(pattern, mapped, caller, resource)
+      mapped.patterns.push(pattern)
+      this.byPattern.set(pattern, mapping)
+      this.#index.add(pattern, mapping)
+    }
+  }
+
   #matchFixedAddresses(): Map<string, PatternMatch<Mapping> | undefined> {
     const patterns = [...this.controllers.values()].flatMap(({ routes = [] }) => routes.map(({ pattern }) => pattern))
     // A match with variables is not shared, since the application gets hold of them.
@@ -138,8 +120,17 @@ export class Mappings {
   }
 }
 
-function fixedText(segments: readonly AntToken[][]): string {
-  return segments
-    .flatMap(([token, ...rest]) => (token!.kind === 'text' && rest.length === 0 ? token!.text : []))
-    .join('/')
+function checkInstance(caller: string, controller: unknown): void {
+  if (controller instanceof Controller) return
+  const remedy = typeof controller === 'function' ? `Write new ${controller.name}(…).` : 'Extend MultiActionController.'
+  throw new ConfigurationError(`${caller} needs an instance of a controller. ${remedy}`)
+}
+
+function mappedBothWays({ definition }: MappedController): ConfigurationError {
+  return new ConfigurationError(`${definition.name} is given to both map() and resource(). Give each its own instance.`)
+}
+
+/** As in Spring, `list.htm` means `/list.htm`. */
+function withFirstSlash(pattern: string): string {
+  return pattern.startsWith('/') ? pattern : `/${pattern}`
 }

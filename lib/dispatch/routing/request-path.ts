@@ -3,7 +3,6 @@ import type { Forward, PathVariables, RequestLocation } from '../../http/request
 import { encodePath, encodeUrl, flawOfTarget, malformedPath, otherReadings, spellingOf } from '../../http/paths.js'
 import type { MountedPath, PathSpelling } from '../../http/paths.js'
 import { quote } from '../../text/wording.js'
-import type { Model } from '../../views/view.js'
 import type { DispatcherConfig, Request } from '../config.js'
 
 const MOST_FORWARDS = 10
@@ -17,11 +16,15 @@ export function locationOf(
   forward?: Forward,
 ): RequestLocation {
   const extension = views.negotiator.extensionOf(path)
-  return { path, query, extension, hostVariables, variables: hostVariables, forward }
+  return { path, query, extension, pattern: undefined, hostVariables, variables: hostVariables, forward }
 }
 
 /** Where `forward:<url>` leads. The URL may be relative, and its query comes before the request's own. */
-export function forwardLocation({ config, location: from }: Request, url: string, model: Model): RequestLocation {
+export function forwardLocation(
+  { config, location: from }: Request,
+  url: string,
+  carried: Pick<Forward, 'model' | 'returns'>,
+): RequestLocation {
   const urls = [...(from.forward?.urls ?? []), url]
   if (urls.length > MOST_FORWARDS)
     throw new Error(`A forward loop: ${urls.slice(0, 4).map(quote).join(' to ')} and on.`)
@@ -30,7 +33,7 @@ export function forwardLocation({ config, location: from }: Request, url: string
   const { decoded, flaw } = spellingOf(folder + encodeUrl(path))
   if (flaw) throw malformedPath(flaw)
   const query = [encodeUrl(rest.join('?')), from.query].filter(Boolean).join('&')
-  return locationOf(config, decoded, query, from.hostVariables, { from, model, urls })
+  return locationOf(config, decoded, query, from.hostVariables, { ...carried, from, urls })
 }
 
 /**

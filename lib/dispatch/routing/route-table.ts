@@ -5,7 +5,7 @@ import { PatternIndex } from '../../text/ant/pattern-index.js'
 import { shortPlace } from './caller.js'
 import { patternWithin } from './link-table.js'
 import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
-import type { Mapping } from './mappings.js'
+import type { Mapping } from './mapping.js'
 import { select } from './selection.js'
 import type { DispatcherConfig } from '../config.js'
 
@@ -41,7 +41,8 @@ export function routeTable(config: DispatcherConfig): RouteEntry[] {
     const routes = [...new Map(listed.map((route) => [JSON.stringify(route), route])).values()]
     const lines = linesOf(routes)
     return routes.flatMap((route) => {
-      const tried = mappings.map((mapping) => {
+      const own = mappings.filter(({ resource, pattern }) => !resource || pattern === route.pattern)
+      const tried = own.map((mapping) => {
         const pattern = patternWithin(route, mapping.pattern)
         return { mapping, pattern, unreachable: whyUnreachable(config, mapping, route, pattern, lines) }
       })

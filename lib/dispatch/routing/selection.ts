@@ -1,9 +1,10 @@
 import type { Context } from 'koa'
 import { essenceOf } from '../../http/accept.js'
 import type { ActionRequest } from '../../http/request/action-request.js'
-import type { MethodNameResolver, Resolution } from '../../resolvers/method-name-resolver.js'
+import { ListedResolver, type MethodNameResolver, type Resolution } from '../../resolvers/method-name-resolver.js'
 import { ParameterMethodNameResolver } from '../../resolvers/parameter.js'
 import { PropertiesMethodNameResolver } from '../../resolvers/properties.js'
+import { ResourceMethodNameResolver } from '../../resolvers/resource.js'
 import { ALL_METHODS, type MappedAction, type MappedController } from './mapped-controller.js'
 
 /** What a resolver's answer comes to for one HTTP method. With neither `action` nor `allow`, no action takes the request. */
@@ -14,6 +15,12 @@ export interface Selection {
   /** The methods that the address takes, if the request's is not one of them. */
   readonly allow?: readonly string[]
 }
+
+/** The resolvers whose answer depends on the HTTP method. */
+const BY_METHOD = [PropertiesMethodNameResolver, ResourceMethodNameResolver]
+
+/** The methods that a form can ask for with `_method`. */
+export const OVERRIDING_METHODS: readonly string[] = ['PUT', 'PATCH', 'DELETE']
 
 /** Looks a resolver's answer up among the declared actions. Nothing else turns a request's text into a method. */
 export function select(mapped: MappedController, resolution: Resolution, method: string): Selection {
@@ -40,7 +47,7 @@ export function allowedAt(
   allow: readonly string[],
 ): readonly string[] {
   const { resolver } = mapped.definition
-  if (resolver?.resolve !== PropertiesMethodNameResolver.prototype.resolve) return allow
-  const byPath = resolver as PropertiesMethodNameResolver
-  return ALL_METHODS.filter((method) => select(mapped, byPath.resolveAs(method, request), method).action)
+  if (!(resolver instanceof ListedResolver) || !BY_METHOD.some((type) => resolver.resolve === type.prototype.resolve))
+    return allow
+  return ALL_METHODS.filter((method) => select(mapped, resolver.resolveAs(method, request), method).action)
 }

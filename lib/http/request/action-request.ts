@@ -1,4 +1,5 @@
 import type { Context, Response } from 'koa'
+import type { Field } from '../../commands/command.js'
 import type { Upload } from '../../commands/upload.js'
 import type { Parameters } from './parameters.js'
 import type { Session } from '../session/session.js'
@@ -27,7 +28,14 @@ export interface ActionRequest {
   locale: string
   /** The attributes that the redirect to this address carried. */
   readonly flash: Readonly<Record<string, unknown>>
-  /** The address of an action, with the mount's prefix. `controller` is another mapped controller, or its class. */
+  /** The key, such as `html` or `json`, of the format that the client prefers among `produces`, or else `mediaTypes`. */
+  readonly format: string
+  /** A path variable, or else a parameter, as a value of `field`. A bad variable is a 404, and a bad parameter a 422. */
+  value<T, Optional extends boolean>(
+    name: string,
+    field: Field<T, Optional>,
+  ): Optional extends true ? T | null | undefined : T
+  /** The URL of an action, with the mount's prefix. `controller` is another mapped controller, or its class. */
   url(action?: string, parameters?: UrlParameters, controller?: object): string
   /** The session, which is loaded only now, and created if there is none. */
   session(options?: { create?: true }): Promise<Session>

@@ -11,6 +11,7 @@ export interface ActionDeclaration {
   readonly command?: CommandType
   readonly allowedFields?: readonly string[]
   readonly requiredFields?: readonly string[]
+  readonly bodyField?: string
 }
 
 /** The controller and the action that serve a request. */
@@ -23,6 +24,8 @@ export interface HandlerMethod {
   readonly firstPattern: string
   /** The view for a model that the action returns without naming one. */
   readonly defaultView: string
+  /** What the action's `load` found. */
+  record: unknown
   /** The parameters that steer a form, such as `_page`. They must not act as markers on a field named `page`. */
   reservedParameters: readonly string[] | undefined
   /** Runs `work` and renders its result, or that of the handler for its error. */

@@ -11,6 +11,8 @@ export interface RequestLocation {
   readonly query: string
   /** The extension, such as `.json`, if content negotiation knows it. */
   readonly extension: string | undefined
+  /** The dispatcher's pattern that matched, once it is known. */
+  pattern: string | undefined
   /** The parameters of the host's router. */
   readonly hostVariables: PathVariables
   /** Those of the host's router, the mapping and the resolver together. */
@@ -23,6 +25,8 @@ export interface Forward {
   readonly from: RequestLocation
   /** The model of the action that forwarded. */
   readonly model: Record<string, unknown>
+  /** Its compiled `returns`, which only the layers above know how to read. */
+  readonly returns: object | undefined
   /** Every URL that the request has been forwarded to so far. */
   readonly urls: readonly string[]
 }

@@ -7,6 +7,7 @@ import { unsupported } from '../body/body-errors.js'
 import { hasBody, readBody, type Body, type BodySettings } from '../body/body.js'
 import { parseUrlencoded, type Pair } from '../body/urlencoded.js'
 import { limitExceeded } from '../limits.js'
+import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type RequestLocation } from './location.js'
 import { PairList, type Parameters } from './parameters.js'
 
@@ -16,6 +17,7 @@ export class RequestInput {
   readonly #settings: BodySettings
   #body: Body | undefined
   #data: unknown
+  #ignored: readonly string[] | undefined
   #query: { readonly text: string; readonly pairs: readonly Pair[]; parameters?: Parameters } | undefined
 
   constructor(ctx: Context, settings: BodySettings) {
@@ -56,12 +58,20 @@ export class RequestInput {
       throw limitExceeded('The number of values', 'parameters', limits)
   }
 
-  /** What a binder binds: the query, the body and the path variables, without the `reserved` names. */
-  sources(location: RequestLocation, reserved: readonly string[] | undefined): readonly Source[] {
-    const sources: Source[] = location.query === '' ? [] : [{ pairs: this.#queryPairs(location) }]
-    if (this.#body) sources.push(this.#body.source ?? refuseContentType(this.#ctx))
+  /** Keeps a parameter that the dispatcher itself has used from being bound. */
+  ignore(name: string): void {
+    this.#ignored = [...(this.#ignored ?? []), name]
+  }
+
+  /** What a binder binds: the query, the body and the path variables, without the parameters that steer the request. */
+  sources(location: RequestLocation, handler: HandlerMethod | undefined): readonly Source[] {
+    let sources: Source[] = location.query === '' ? [] : [{ pairs: this.#queryPairs(location) }]
+    if (this.#body) sources.push(inField(handler?.action.bodyField, this.#body.source ?? refuseContentType(this.#ctx)))
     if (location.variables !== NOTHING) sources.push({ pairs: Object.entries(location.variables), ambient: true })
-    return reserved ? sources.map((source) => without(reserved, source)) : sources
+    for (const names of [this.#ignored, handler?.reservedParameters]) {
+      if (names) sources = sources.map((source) => without(names, source))
+    }
+    return sources
   }
 
   #queryPairs({ query: text }: RequestLocation): readonly Pair[] {
@@ -75,6 +85,12 @@ function refuseContentType(ctx: Context): never {
   const type = essenceOf(ctx.get('Content-Type'))
   const kind = type ? `of type ${quote(type)}` : 'without a Content-Type'
   throw unsupported(`A body ${kind} cannot be read. Send a form, JSON or XML.`)
+}
+
+/** A JSON array becomes the value of the action's `bodyField`. */
+function inField(name: string | undefined, source: Source): Source {
+  const isArray = name !== undefined && 'data' in source && Array.isArray(source.data)
+  return isArray ? { ...source, data: { [name]: source.data } } : source
 }
 
 function without(names: readonly string[], source: Source): Source {

@@ -2,6 +2,7 @@ import type { Context } from 'koa'
 import type { DataBinder } from '../../binding/data-binder.js'
 import { SUBMISSION, type BinderConfig, type Source, type Submission } from '../../binding/submission.js'
 import type { Validator } from '../../binding/validator.js'
+import type { Field } from '../../commands/command.js'
 import type { EditorTable } from '../../commands/editor-table.js'
 import type { Upload } from '../../commands/upload.js'
 import { RequestError } from '../../errors.js'
@@ -19,8 +20,9 @@ import { RequestInput } from './request-input.js'
 import { HostSession } from '../session/host-session.js'
 import type { OwnedSession, Session, SessionAccess, SessionContext, SessionSettings } from '../session/session.js'
 import { StoredSessions } from '../session/stored-session.js'
-import { RequestStore } from '../store/request-store.js'
-import type { Records } from '../store/store.js'
+import { Records } from '../store/records.js'
+import type { Store } from '../store/store.js'
+import { readValue } from './request-value.js'
 
 /** The part of a dispatcher's configuration that a request needs. */
 export interface RequestConfig extends BodySettings {
@@ -28,11 +30,25 @@ export interface RequestConfig extends BodySettings {
   readonly messages: MessageSource
   readonly locales: readonly string[]
   readonly timeZone: string
+  readonly uploadFolder: string | undefined
   readonly sessions: SessionSettings
   readonly validators: readonly Validator[]
   readonly initBinder: ((request: ActionRequest, binder: DataBinder) => unknown) | undefined
-  recordsFor(ctx: Context): Records
+  storeFor(ctx: Context): Store
   url(request: DispatcherRequest, action: string | undefined, values: UrlParameters, owner?: object | string): string
+  formTarget(
+    request: DispatcherRequest,
+    action: string | undefined,
+    values: UrlParameters,
+    owner?: object | string,
+  ): FormTarget
+  readonly views: { formatOf(request: DispatcherRequest): string }
+}
+
+/** The attributes of a `<form>` that reaches an action. */
+export interface FormTarget {
+  readonly method: 'get' | 'post'
+  readonly action: string
 }
 
 /** The `ActionRequest` that a dispatcher makes. Its `location`, `input`, `binders` and `store` each keep their own state. */
@@ -45,7 +61,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   #locale: string | undefined
   #binderConfig: BinderConfig | undefined
   #sessions: SessionAccess | undefined
-  #store: RequestStore | undefined
+  #store: Records | undefined
 
   constructor(
     readonly ctx: Context,
@@ -106,6 +122,10 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     this.#locale = tag
   }
 
+  get format(): string {
+    return this.config.views.formatOf(this)
+  }
+
   get timeZone(): string {
     return this.config.timeZone
   }
@@ -115,13 +135,14 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return (this.#binderConfig ??= { editors, messages, limits, context: this })
   }
 
-  get store(): RequestStore {
-    return (this.#store ??= new RequestStore(this.config.recordsFor(this.ctx)))
+  get store(): Records {
+    const { ctx, config } = this
+    return (this.#store ??= new Records(config.storeFor(ctx), ctx, config.limits.lockSeconds))
   }
 
   get sessionContext(): SessionContext {
     const { ctx, config } = this
-    return { ctx, records: this.store.records, settings: config.sessions, editors: config.editors }
+    return { ctx, records: this.store, settings: config.sessions, editors: config.editors }
   }
 
   /** What loads and stores the session. There is none until the request has asked for its session. */
@@ -133,16 +154,25 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.config.url(this, action, parameters ?? NOTHING, controller)
   }
 
+  /** For the template helper `url.form`. */
+  formTarget(action?: string, parameters: UrlParameters = NOTHING, controller?: object | string): FormTarget {
+    return this.config.formTarget(this, action, parameters, controller)
+  }
+
+  value<T, Optional extends boolean>(name: string, field: Field<T, Optional>): never {
+    return readValue(this, name, field) as never
+  }
+
   session(options?: { create?: true }): Promise<Session & OwnedSession>
   session(options: { create: boolean }): Promise<OwnedSession | undefined>
   session(options?: { create?: boolean }): Promise<Session | undefined> {
     this.#sessions ??= this.config.sessions.isHosted
-      ? new HostSession(this.ctx)
+      ? new HostSession(this.sessionContext)
       : new StoredSessions(this.sessionContext)
     return this.#sessions.open(options?.create ?? true)
   }
 
   sources(): readonly Source[] {
-    return this.input.sources(this.location, this.handler?.reservedParameters)
+    return this.input.sources(this.location, this.handler)
   }
 }

@@ -1,11 +1,15 @@
+import type { BindingResult } from '../../../binding/binding-result.js'
 import type { CommandType } from '../../../commands/command.js'
 import { isCommand, planOf } from '../../../commands/plan.js'
+import type { UploadedFile } from '../../../http/body/uploads.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
 import type { HandlerMethod } from '../../../http/request/handler-method.js'
 import { DispatcherRequest } from '../../../http/request/request.js'
 import { limitExceeded } from '../../../http/limits.js'
-import { isId, newId, type Records } from '../../../http/store/store.js'
+import { isId, newId } from '../../../http/store/ids.js'
+import type { Records } from '../../../http/store/records.js'
 import { fromStored, toStored } from '../../../http/store/stored-value.js'
+import { KeptUploads, uploadsIn } from './kept-uploads.js'
 import type { StoredAnswer } from './stored-answer.js'
 import type { StoredError } from './stored-errors.js'
 
@@ -19,6 +23,8 @@ export interface FormContents {
   initial?: unknown
   /** The lists of `initial` that were posted to their last row, with their lengths. */
   rows?: Record<string, number>
+  /** The pages that must be passed before a wizard can finish, because it replaces one whose answers are gone. */
+  unpassed?: readonly number[]
 }
 
 /** Format 1 of `form:<owner>:<id>`. `forms:<owner>` lists a session's ids, as `{ ids }`, the latest last. */
@@ -50,6 +56,8 @@ export class KeptForm {
   ending: 'done' | 'cancelled' | undefined
   /** Whether the request has shown the form, so that it can be sent again. */
   isShown = false
+  /** The files that the form holds as it was shown. */
+  shownFiles: readonly UploadedFile[] = []
   /** Why this new form takes the place of the one that was sent, and what that one held. */
   replaces: { readonly code: InvalidSubmitCode; readonly contents?: FormContents } | undefined
   /** Only a new form is written when it is shown. An older one is written under its lock, or not at all. */
@@ -93,6 +101,10 @@ export class KeptForm {
     return this.#keyOf(this.id)
   }
 
+  get uploads(): KeptUploads {
+    return new KeptUploads(this.#request, this.#owner!, this.id)
+  }
+
   /** What a page must send back. */
   get hiddenFields(): Record<string, string> {
     const { page } = this.contents
@@ -113,7 +125,8 @@ export class KeptForm {
   }
 
   write(record: Omit<FormRecord, 'home'>): Promise<void> {
-    return this.#records.write(this.key, { ...record, home: this.#home }, this.#request.config.sessions.idleSeconds)
+    const { idleSeconds } = this.#request.config.sessions
+    return this.#records.write(this.key, { ...record, home: this.#home }, idleSeconds, { sealSecrets: true })
   }
 
   /** A command as it is now, in its stored form. */
@@ -127,6 +140,13 @@ export class KeptForm {
     return (type ? command instanceof type : isCommand(command)) ? (command as T) : undefined
   }
 
+  /** Keeps the uploads of a command that is about to be shown, and gives whether there was room for them all. */
+  async keepUploads(result: BindingResult, evenRejected = false): Promise<boolean> {
+    if (uploadsIn(result.target).length === 0) return true
+    this.#owner ??= (await this.#request.session()).owner
+    return this.uploads.keep(result, evenRejected)
+  }
+
   /** Keeps the command, and leaves the form open for a submit. */
   async show(command: object): Promise<void> {
     const { limits } = this.#request.config
@@ -135,22 +155,27 @@ export class KeptForm {
     if (JSON.stringify(stored).length > limits.formSize) throw limitExceeded('The form', 'formSize', limits)
     this.contents.command = stored
     this.isShown = true
+    this.shownFiles = uploadsIn(command).map(({ file }) => file)
     if (!this.#isNew) return
     this.#owner ??= (await this.#request.session()).owner
-    await this.markUsed()
-    await this.write({ state: 'open', contents: this.contents })
+    await Promise.all([this.markUsed(), this.write({ state: 'open', contents: this.contents })])
   }
 
   /** Puts the form last in its session's list, and removes the first if the list is full. */
   async markUsed(): Promise<void> {
     const records = this.#records
     const listKey = `forms:${this.#owner}`
+    const { maxSeconds } = this.#request.config.sessions
+    const read = async (): Promise<string[]> => (await records.read<{ ids: string[] }>(listKey))?.ids ?? []
+    if (!this.#isNew && (await read()).at(-1) === this.id) return
     await records.lock(listKey, async () => {
-      const known = (await records.read<{ ids: string[] }>(listKey))?.ids ?? []
-      if (known.at(-1) === this.id) return
-      const ids = [...known.filter((id) => id !== this.id), this.id]
-      for (const id of ids.slice(0, -MOST_FORMS)) await records.delete(this.#keyOf(id))
-      await records.write(listKey, { ids: ids.slice(-MOST_FORMS) }, this.#request.config.sessions.maxSeconds)
+      const ids = [...(await read()).filter((id) => id !== this.id), this.id]
+      const dropped = ids.slice(0, -MOST_FORMS)
+      for (const id of dropped) new KeptUploads(this.#request, this.#owner!, id).removeAfterResponse()
+      await Promise.all([
+        ...dropped.map((id) => records.delete(this.#keyOf(id))),
+        records.write(listKey, { ids: ids.slice(-MOST_FORMS) }, maxSeconds),
+      ])
     })
   }
 
@@ -163,7 +188,7 @@ export class KeptForm {
   }
 
   get #records(): Records {
-    return this.#request.store.records
+    return this.#request.store
   }
 }
 

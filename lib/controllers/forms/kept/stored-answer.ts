@@ -48,7 +48,8 @@ export function replay(ctx: Context, answer: StoredAnswer): void {
     const { status, code } = answer.failure
     const message = answer.failure.message || 'This request repeats a submit that failed.'
     if (code === undefined) throw Object.assign(new Error(message), { status, expose: answer.failure.message !== '' })
-    throw status < 500 ? new RequestError(message, { status, code }) : new StoreError(message)
+    if (status < 500) throw new RequestError(message, { status, code })
+    throw Object.assign(new StoreError(message), { status, code, expose: answer.failure.message !== '' })
   }
   if (answer.body !== undefined) ctx.body = Buffer.from(answer.body, 'base64')
   ctx.status = answer.status
@@ -61,7 +62,10 @@ async function bytesOf(ctx: Context): Promise<Buffer | undefined> {
   const body: unknown = ctx.body
   if (body == null || Buffer.isBuffer(body)) return body ?? undefined
   if (typeof body === 'string') return Buffer.from(body)
-  const stream = (body instanceof Blob ? body.stream() : body) as Partial<AsyncIterable<Uint8Array | string>>
+  // Of a `Response`, Koa has taken over the status and the headers already.
+  const content =
+    body instanceof Blob ? body.stream() : body instanceof Response ? (body.body ?? Readable.from([])) : body
+  const stream = content as Partial<AsyncIterable<Uint8Array | string>>
   const rest = stream[Symbol.asyncIterator]?.()
   if (!rest) return Buffer.from(JSON.stringify(body))
 

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { Awaitable } from '../../../awaitable.js'
 import type { CommandType } from '../../../commands/command.js'
+import { StoreError } from '../../../errors.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
 import type { HandlerMethod } from '../../../http/request/handler-method.js'
 import { DispatcherRequest } from '../../../http/request/request.js'
@@ -10,6 +11,7 @@ import { OPTIONS } from '../../definition.js'
 import { markUnhandled } from '../../error-handlers.js'
 import { controlsOf } from '../form-controls.js'
 import { KeptForm, type FormContents, type FormRecord, type InvalidSubmitCode } from './kept-form.js'
+import { takesUploads } from './kept-uploads.js'
 import { recordAnswer, replay, storedFailure, type StoredAnswer } from './stored-answer.js'
 
 /** What a kept form needs of its controller. */
@@ -51,7 +53,7 @@ export async function submitOnce<T extends object>(
   if (!form || !onArrival) return invalid('formExpired')
   const digest = await digestOf(request, form.id)
 
-  return request.store.lock(form.key, async () => {
+  return request.store.takeTurn(form.key, async () => {
     const record = await form.read()
     if (!record) return invalid('formExpired')
     const { state, last, contents } = record
@@ -61,7 +63,7 @@ export async function submitOnce<T extends object>(
     if (state === 'done') return invalid('formSubmitted', contents)
     const stored = state === 'open' && (await storedCommand(controller, request, form))
     if (!stored) return invalid('formExpired')
-    return runAndRecord(request, form, record, digest, () => steps.submit(stored))
+    return runAndRecord(request, form, record, digest, () => steps.submit(stored), takesUploads(stored.constructor))
   })
 }
 
@@ -83,31 +85,42 @@ async function runAndRecord(
   record: FormRecord,
   digest: string,
   submit: () => Promise<ActionResult>,
+  hasUploads: boolean,
 ): Promise<void> {
-  await form.markUsed()
-  await form.write({ ...record, state: 'running' })
+  await Promise.all([form.markUsed(), form.write({ ...record, state: 'running' })])
+  if (hasUploads) await form.uploads.renew()
   const recorded = recordAnswer(request.ctx)
   let hasReturned = false
   let answer: StoredAnswer | undefined
+  let failure: { error: unknown } | undefined
   try {
     await request.handler!.respond(async () => {
       const result = await submit()
       hasReturned = true
       return result
     })
-    // A copy that gets this answer follows its redirect at once, and must find the session as the submit left it.
+    // A repeat that gets this response follows its redirect at once, and must find the session as the submit left it.
     await request.sessions!.publish()
     answer = await recorded()
   } catch (error) {
     answer = storedFailure(error)
-    throw error
-  } finally {
-    const last = { serial: serialOf(record) + 1, digest, answer }
-    if (form.isShown) await form.write({ state: 'open', contents: form.contents, last })
-    // Once the submit has returned it is not to run again, even if its view then fails.
-    else if (hasReturned) await form.write({ state: form.ending ?? 'done', contents: form.remains, last })
-    else await form.write({ state: 'open', contents: record.contents, last })
+    failure = { error }
   }
+
+  const last = { serial: serialOf(record) + 1, digest, answer }
+  // Once the submit has returned it is not to run again, even if its view then fails.
+  const hasEnded = hasReturned && !form.isShown
+  try {
+    if (hasEnded) await form.write({ state: form.ending ?? 'done', contents: form.remains, last })
+    else await form.write({ state: 'open', contents: form.isShown ? form.contents : record.contents, last })
+  } catch (error) {
+    // The work is done, and a 503 would have the person do it again. The form stays marked as running.
+    if (!(error instanceof StoreError) || (!hasEnded && !failure)) throw error
+    request.ctx.app.emit('error', error, request.ctx)
+  }
+  if (hasUploads && hasEnded) form.uploads.removeAfterResponse()
+  else if (hasUploads && form.isShown) await form.uploads.retain(form.shownFiles)
+  if (failure) throw failure.error
 }
 
 function serialOf({ last }: FormRecord): number {

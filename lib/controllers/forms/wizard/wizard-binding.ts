@@ -53,7 +53,7 @@ export async function validatePage<T extends object>(
   await wizard.validatePage(binder.result.target, binder.result, page, isFinish)
 }
 
-/** Validates each page in turn, then the command as a whole. Gives the page to show if there is an error. */
+/** Validates each page in turn, then the command as a whole. Gives the page to show if it has an error or is still to be passed. */
 export async function validateAllPages<T extends object>(
   wizard: Wizard<T>,
   request: ActionRequest,
@@ -61,7 +61,10 @@ export async function validateAllPages<T extends object>(
   posted: number,
 ): Promise<number | undefined> {
   const { result } = binder
-  if (await wizard.suppressValidation(request, result.target, result)) return undefined
+  const isSuppressed = await wizard.suppressValidation(request, result.target, result)
+  const count = await pageCount(wizard, request, result.target)
+  const unpassed = KeptForm.of(request).contents.unpassed?.find((page) => page !== posted && page < count)
+  if (isSuppressed) return unpassed
   // Only this request knows which of the posted blanks mean "no value", so they are turned into that now, in case an
   // earlier page has an error. The posted page's own errors are found again in the loop.
   binder.scope = fieldsOf(wizard, posted)
@@ -69,8 +72,8 @@ export async function validateAllPages<T extends object>(
   result.retain(() => false)
 
   const answers = new WizardAnswers(request, binder.target)
-  const count = await pageCount(wizard, request, result.target)
   for (let page = 0; page < count; page++) {
+    if (page === unpassed) return page
     answers.recallRejectedText(result, fieldsOf(wizard, page))
     await validatePage(wizard, binder, page, true)
     if (result.hasErrors) return page

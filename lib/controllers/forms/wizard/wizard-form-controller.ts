@@ -6,7 +6,7 @@ import type { ActionRequest, ActionResponse } from '../../../http/request/action
 import { checkOptions } from '../../../text/wording.js'
 import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
 import type { ActionResult } from '../../action-result.js'
-import { checkFields } from '../../action.js'
+import { checkFields } from '../../action-options.js'
 import { checkedCommand } from '../../binding-controller.js'
 import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../../definition.js'
 import { nameOf } from '../../declarations.js'
@@ -17,7 +17,15 @@ import { KeptForm } from '../kept/kept-form.js'
 import { submitOnce } from '../kept/submit-once.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { bindPage, validateAllPages, validatePage } from './wizard-binding.js'
-import { currentPage, fieldsOf, firstPageWithError, pageCount, sentPage, targetPage } from './wizard-pages.js'
+import {
+  currentPage,
+  fieldsOf,
+  firstPageWithError,
+  pageCount,
+  passPages,
+  sentPage,
+  targetPage,
+} from './wizard-pages.js'
 import type { WizardPage } from './wizard-pages.js'
 
 /** Options of `WizardFormController`. */
@@ -95,6 +103,11 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     return wizardPage(this, request, result, page)
   }
 
+  /** The views of the option `pages`. */
+  protected getPages(): string[] {
+    return this[OPTIONS].pages.map(({ view }) => view)
+  }
+
   /** Default: 0. */
   getInitialPage(_request: ActionRequest, _command: Draft<T>): Awaitable<number> {
     return 0
@@ -143,7 +156,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     return cancelView
   }
 
-  /** Answers a page of a wizard that has expired or ended. Default: that page in a new wizard, as typed, with a message. */
+  /** Answers a page of a wizard that has expired or ended. Default: a new wizard with what is left, and a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
     return showAsTyped(this, request)
   }
@@ -207,8 +220,11 @@ async function submitPage<T extends object>(
   const count = await pageCount(wizard, request, draft)
   // This throws a 400 if it is the client that asks for a page which these answers do not have.
   if (target >= count) targetPage(request, command, count)
-  const mayLeave = !result.hasErrors || (target < page ? allowDirtyBack : allowDirtyForward)
-  if (target === page || !mayLeave) return wizard.showPage(request, result, page)
+  const mayLeaveErrors = target !== page && (target < page ? allowDirtyBack : allowDirtyForward)
+  if (target === page || (result.hasErrors && !mayLeaveErrors)) return wizard.showPage(request, result, page)
+  // A rejected file is kept too, so that it stops the finish as rejected text does. One that does not fit stops the move.
+  if (!(await form.keepUploads(result, true))) return wizard.showPage(request, result, page)
+  if (target > page) passPages(request, command, page, target, count)
   result.isOnPage = (path) => path.isWithin(fieldsOf(wizard, target))
   return wizard.showPage(request, result, target)
 }
@@ -223,15 +239,23 @@ async function showAsTyped<T extends object>(
   const form = KeptForm.of(request)
   const fresh = await backingObject(wizard, request)
   form.contents = { initial: form.stored(fresh), ...form.replaces?.contents }
-  const command = form.restore(form.contents.command, commandClass) ?? fresh
+  const restored = form.restore(form.contents.command, commandClass)
+  const command = restored ?? fresh
   const draft = command as Draft<T>
   const page = sentPage(request, pages.length) ?? (await currentPage(wizard, request, draft))
   const answers = new WizardAnswers(request, command)
   const { result } = await bindPage(wizard, request, answers, { page, skipsValidation: true })
   if (isButtonPressed(request, '_cancel')) return wizard.processCancel(request, response, draft, result)
-  rejectInvalidSubmit(request, result)
-  // The answers that led to this page may be gone, and the page with them.
-  const exists = page < (await pageCount(wizard, request, draft))
+  const isLost = !restored && pages.length > 1
+  if (isLost) {
+    const first = await wizard.getInitialPage(request, draft)
+    form.contents.unpassed = pages.map((_, number) => number).filter((number) => number >= first)
+    await form.keepUploads(result, true)
+    result.retain(({ path }) => page === first || !path)
+  }
+  rejectInvalidSubmit(request, result, isLost ? 'formRestarted' : undefined)
+  // The answers that led to this page may have changed, and the page may be gone with them.
+  const exists = !isLost && page < (await pageCount(wizard, request, draft))
   return wizard.showPage(request, result, exists ? page : await wizard.getInitialPage(request, draft))
 }
 

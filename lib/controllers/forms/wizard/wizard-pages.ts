@@ -57,6 +57,14 @@ export function targetPage(request: ActionRequest, command: object, count: numbe
   return name === undefined ? undefined : pageNumber(name.slice('_target'.length).replace(/\.[xy]$/, ''), name, count)
 }
 
+/** Notes a move forward in a wizard that was restarted. A page that `getTargetPage` skips counts as passed, too. */
+export function passPages(request: ActionRequest, command: object, from: number, to: number, count: number): void {
+  const { contents } = KeptForm.of(request)
+  if (!contents.unpassed) return
+  const asked = targetPage(request, command, Math.max(count, to)) ?? from
+  contents.unpassed = contents.unpassed.filter((page) => page !== from && !(page >= Math.max(asked, from) && page < to))
+}
+
 /** The first page that has a field with an error. */
 export function firstPageWithError<T>(wizard: Paged<T>, result: BindingResult, count: number): number | undefined {
   for (let page = 0; page < count; page++) {

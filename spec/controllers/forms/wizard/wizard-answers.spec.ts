@@ -115,7 +115,7 @@ describe("a wizard's answers", () => {
 
   for (const isMoved of [true, false]) {
     it(
-      isMoved ? 'keep an upload that was moved, when its page is posted again' : 'lose one that was not',
+      isMoved ? 'keep an upload that was moved, when its page is posted again' : 'keep one that was not',
       async (t) => {
         const path = join(await scratch(t), 'photo')
         const onBind: CheckoutWizard['onBind'] = async ({ files }) =>
@@ -128,7 +128,7 @@ describe("a wizard's answers", () => {
         await post('name=Ada&_target2=')
         await post('card=1&_finish=')
         const { photo } = wizard.finished[0]!
-        assert.deepEqual(photo && [photo.name, await text(photo.stream())], isMoved ? ['me.png', 'smile'] : undefined)
+        assert.deepEqual(photo && [photo.name, await text(photo.stream())], ['me.png', 'smile'])
       },
     )
   }

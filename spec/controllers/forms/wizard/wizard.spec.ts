@@ -180,11 +180,11 @@ describe('finishing a wizard', () => {
     assert.deepEqual([wizard.finished.length, seen], [1, [undefined, 'hush', undefined]])
   })
 
-  it('shows the page of an expired wizard as typed, or the first if that page hung on lost answers', async (t) => {
+  it('shows the first page of an expired wizard, and keeps what was just typed', async (t) => {
     const { client, wizard } = await start(t)
     const send = () => client.post('/form', { form: '_form=gone&_page=2&card=1&_finish=' })
     const page = await send()
-    assert.deepEqual([outline(page), page.json.command.card], ['422 pay formExpired', '1'])
+    assert.deepEqual([outline(page), page.json.command.card], ['422 who formExpired', '1'])
     wizard.getPageCount = () => 2
     assert.equal(outline(await send()), '422 who formExpired')
     wizard.handleInvalidSubmit = (request, response) => wizard.showNewForm(request, response)
@@ -196,7 +196,7 @@ describe('finishing a wizard', () => {
     await post('name=Ada&_target2=')
     await post('_cancel=')
     const page = await post('_page=2&card=1&_finish=')
-    assert.deepEqual([outline(page), page.json.command.name], ['422 pay formExpired', undefined])
+    assert.deepEqual([outline(page), page.json.command.name], ['422 who formExpired', undefined])
   })
 })
 

@@ -1,0 +1,47 @@
+import type { Awaitable } from '../../awaitable.js'
+import type { BindingResult } from '../../binding/binding-result.js'
+import type { Draft } from '../../commands/command.js'
+import { ConfigurationError } from '../../errors.js'
+import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
+import type { ActionResult } from '../action-result.js'
+import { DEFINITION, type ControllerDefinition } from '../definition.js'
+import { FormController, type FormControllerOptions } from './form-controller.js'
+import { handleForm, showAsTyped } from './form-workflow.js'
+
+/** The base for a form whose views and decisions are your own. Write `showForm` and `processFormSubmission`. */
+export abstract class AbstractFormController<T extends object = object> extends FormController<T> {
+  constructor(options: FormControllerOptions<T> = {}) {
+    // Under `no-store` a browser cannot go back to a kept form.
+    super({ ...options, useCacheControlNoStore: options.useCacheControlNoStore ?? !options.sessionForm })
+  }
+
+  /** Called after binding, with or without errors. A kept form ends unless this shows it again or throws. */
+  abstract processFormSubmission(
+    request: ActionRequest,
+    response: ActionResponse,
+    command: Draft<T>,
+    result: BindingResult<T>,
+  ): Awaitable<ActionResult>
+
+  override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult> {
+    return handleForm(this, request, response)
+  }
+
+  /** Given the stored command at the submit of a `sessionForm`; may bring it up to date. */
+  currentFormObject(_request: ActionRequest, command: T): Awaitable<T> {
+    return command
+  }
+
+  /** Responds to the submit of a `sessionForm` that has expired or ended. Default: a new form, as typed, with a message. */
+  handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
+    return showAsTyped(this, request)
+  }
+
+  /** @internal */
+  override [DEFINITION](): ControllerDefinition {
+    const definition = super[DEFINITION]()
+    const missing = (['showForm', 'processFormSubmission'] as const).find((hook) => typeof this[hook] !== 'function')
+    if (missing) throw new ConfigurationError(`${definition.name} does not define ${missing}().`)
+    return definition
+  }
+}

@@ -1,0 +1,64 @@
+import { DataBinder } from '../../binding/data-binder.js'
+import type { BinderConfig } from '../../binding/submission.js'
+import { Command, type CommandType, type Field } from '../../commands/command.js'
+import { NotFoundError } from '../../errors.js'
+import type { Parameters } from './parameters.js'
+
+type AnyField = Field<unknown, boolean>
+
+/** The part of a request that single values are read from. */
+interface ValueSource {
+  readonly pathVariables: Readonly<Record<string, string>>
+  readonly parameters: Parameters
+  readonly binderConfig: BinderConfig
+}
+
+/** A value is read by a command that has it as its only field. These are kept for each field, by the value's name. */
+const commands = new WeakMap<AnyField, Map<string, CommandType>>()
+const MOST_NAMES = 100
+
+/** A path variable, or else a parameter, as a value of `field`. A bad variable is a 404, and a bad parameter a 422. */
+export function readValue(request: ValueSource, name: string, field: AnyField): unknown {
+  const isVariable = Object.hasOwn(request.pathVariables, name)
+  const texts = isVariable ? [request.pathVariables[name]!] : request.parameters.getAll(name)
+  const binder = bindValue(request, name, field, texts)
+  binder.validateFields()
+  if (isVariable) checkVariable(binder, texts[0]!)
+  return Object.values(binder.result.valid())[0]
+}
+
+/** Throws a 404 unless each path variable is a value of its field. Unlike `readValue`, this waits for async fields. */
+export async function checkVariables(request: ValueSource, fields: Readonly<Record<string, AnyField>>): Promise<void> {
+  for (const [name, text] of Object.entries(request.pathVariables)) {
+    if (!Object.hasOwn(fields, name)) continue
+    const binder = bindValue(request, name, fields[name]!, [text])
+    await binder.validate()
+    checkVariable(binder, text)
+  }
+}
+
+function bindValue(request: ValueSource, name: string, field: AnyField, texts: readonly string[]): DataBinder {
+  // A parameter such as `page.size` is one name here, and not a path.
+  const key = name.replace(/^!|[.[\]]/g, '_')
+  const binder = new DataBinder(new (commandFor(key, field))())
+  binder.configure(request.binderConfig)
+  binder.bind(new URLSearchParams(texts.map((text): [string, string] => [key, text])))
+  return binder
+}
+
+function commandFor(name: string, field: AnyField): CommandType {
+  let byName = commands.get(field)
+  const known = byName?.get(name)
+  if (known) return known
+  const type = Command({ [name]: field })
+  if (!byName) commands.set(field, (byName = new Map()))
+  if (byName.size < MOST_NAMES) byName.set(name, type)
+  return type
+}
+
+/** A record has one URL, so `007`, `+7` and `0x7` do not name the record 7. */
+function checkVariable({ result, target }: DataBinder, text: string): void {
+  const value: unknown = Object.values(target)[0]
+  const isInteger = result.root.properties[0]!.field.kind === 'integer' || typeof value === 'bigint'
+  if (result.hasErrors || value == null || (isInteger && String(value as number) !== text)) throw new NotFoundError()
+}

@@ -1,0 +1,63 @@
+import { Command } from '../../commands/command.js'
+import { FieldDefinition } from '../../commands/field-definition.js'
+import { eachField, missingEditor, planOf } from '../../commands/plan.js'
+import { createPrinter } from '../../http/request/request-binders.js'
+import type { DispatcherRequest } from '../../http/request/request.js'
+import type { Model } from '../view.js'
+import { jsonWriter, type JsonWriter } from './json-writer.js'
+import { filterValue, Misfit, type PrintValue } from './result-filter.js'
+
+/** An action's `returns`, compiled. It lets only the declared fields of a result through. */
+export class DeclaredResult {
+  readonly field: FieldDefinition
+  readonly #action: string
+  readonly #write: JsonWriter
+  /** A command that holds the field, for the binder that has the controller's editors. */
+  readonly #holder: new () => object
+  #needsEditors = false
+
+  /** `action` names the controller and the action, for the log. */
+  constructor(action: string, returns: object) {
+    this.field = returns instanceof FieldDefinition ? returns : planOf(returns).root.field
+    this.#action = action
+    this.#write = jsonWriter(this.field)
+    this.#holder = Command({ result: this.field as never })
+    eachField(this.#holder, ({ scalar }) => (this.#needsEditors ||= scalar?.needsEditor === true))
+  }
+
+  /** The declared part of a model, for a view. */
+  async filter(model: Model, request: DispatcherRequest): Promise<Model> {
+    return this.#filter(model, this.#needsEditors ? await this.#printer(request) : String) as Model
+  }
+
+  /** The declared part of a model, as JSON. */
+  async json(model: Model, request: DispatcherRequest): Promise<string> {
+    const print = this.#needsEditors ? await this.#printer(request) : String
+    try {
+      return this.#write(model, print, 0)!
+    } catch (error) {
+      // The writer keeps no track of where it is. This throws the same misfit again, with its whole path.
+      if (error instanceof Misfit) this.#filter(model, print)
+      throw error
+    }
+  }
+
+  #filter(model: Model, print: PrintValue): unknown {
+    try {
+      return filterValue(this.field, model, print)
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error
+      const place = error.path.replace(/^\./, '').slice(0, 300) || 'the result itself'
+      throw new TypeError(`The result of ${this.#action} does not fit its option returns: ${place} ${error.message}.`)
+    }
+  }
+
+  async #printer(request: DispatcherRequest): Promise<PrintValue> {
+    const binder = await createPrinter(request, new this.#holder(), 'command')
+    return (field, value) => {
+      const editor = binder?.conversion.own.forType(field) ?? field.converter ?? request.config.editors.forType(field)
+      if (!editor) throw missingEditor(field, `The result of ${this.#action}`)
+      return editor.print(value, request)
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import { isFile, isSecret, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
+import { put } from '../../commands/plain-data.js'
+import { planOf } from '../../commands/plan.js'
+
+/** Gives the text of a value that data holds as text, such as an instance of one of the application's classes. */
+export type PrintValue = (field: FieldDefinition, value: unknown) => string
+
+/** A value that its field in `returns` cannot hold. The path is built as the error travels outward. */
+export class Misfit extends Error {
+  path: string = ''
+
+  /** Puts a step in front of the path. */
+  within(step: string): this {
+    this.path = step + this.path
+    return this
+  }
+}
+
+/** A command may contain itself, and so may the application's records. */
+export const DEEPEST = 200
+
+/** The fields of a command that data may hold. */
+export function publicFields(type: unknown): (readonly [name: string, field: FieldDefinition])[] {
+  return planOf(type).fields.filter(([, field]) => !isSecret(field) && !isFile(field))
+}
+
+/**
+ * A copy of a value that has the declared fields and nothing else, at any depth. It throws a `Misfit` for a value of the
+ * wrong type, or one that is required and missing. Constraints such as `maxLength` are for input, and are not checked.
+ */
+export function filterValue(field: FieldDefinition, given: unknown, print: PrintValue, depth = 0): unknown {
+  const value = given ?? field.createDefault?.() ?? given
+  if (value == null) {
+    if (field.isOptional) return value
+    throw new Misfit(`is ${value === null ? 'null' : 'missing'}, and its field is required`)
+  }
+  if (field.scalar) {
+    if (!field.scalar.fits(value)) throw wrongType(field, value)
+    return field.scalar.needsEditor ? print(field, value) : value
+  }
+  if (depth > DEEPEST) throw new Misfit('contains itself')
+  const inner = (step: string, declared: FieldDefinition, part: unknown): unknown => {
+    try {
+      return filterValue(declared, part, print, depth + 1)
+    } catch (error) {
+      throw error instanceof Misfit ? error.within(step) : error
+    }
+  }
+
+  const isList = Array.isArray(value) || value instanceof Set
+  if (typeof value !== 'object' || isList !== isSequence(field) || isOpaque(value, field)) throw wrongType(field, value)
+  if (isList) return [...value].map((element, index) => inner(`[${index}]`, field.item!, element) ?? null)
+  const copy: Record<string, unknown> = {}
+  if (field.item) {
+    const entries = value instanceof Map ? [...value] : Object.entries(value)
+    for (const [key, entry] of entries) put(copy, String(key), inner('[…]', field.item, entry))
+  } else {
+    for (const [name, own] of publicFields(field.command!()))
+      put(copy, name, inner(`.${name}`, own, propertyOf(value, name)))
+  }
+  return copy
+}
+
+/** A property of a record, which may be a getter of its class. What every object inherits, such as `valueOf`, is none. */
+export function propertyOf(record: object, name: string): unknown {
+  return name in Object.prototype && !Object.hasOwn(record, name)
+    ? undefined
+    : (record as Record<string, unknown>)[name]
+}
+
+/** Such an object has no properties to read, and would pass for one whose optional fields are all missing. */
+function isOpaque(value: object, field: FieldDefinition): boolean {
+  return value instanceof Promise || value instanceof Date || (value instanceof Map && !field.item)
+}
+
+/** It names the value's type and never the value, which may be a secret. */
+function wrongType(field: FieldDefinition, value: unknown): Misfit {
+  const type = typeof value === 'object' ? (value!.constructor?.name ?? 'object') : typeof value
+  return new Misfit(`holds a value of the type ${type} that its ${field.kind} field cannot hold`)
+}
