@@ -1,0 +1,122 @@
+import { basename, resolve } from 'node:path'
+import type { Content, Files } from './skeleton-folder.js'
+import { ownManifest, packageSource } from './skeleton-package.js'
+
+export { requireEmpty, writeFolder, type Content, type Files } from './skeleton-folder.js'
+
+/** What a command adds to the skeleton. An entry replaces the skeleton's own of the same name. */
+export interface SkeletonOptions {
+  /** Where the project will be written. It gives the project its name. */
+  readonly folder: string
+  /** Where koa-multiaction comes from, as npm spells it. Default: a copy of the running package, in `vendor`. */
+  readonly package?: string | undefined
+  readonly dependencies?: Readonly<Record<string, string>>
+  readonly devDependencies?: Readonly<Record<string, string>>
+  readonly scripts?: Readonly<Record<string, string>>
+  /** More lines for .gitignore. */
+  readonly ignored?: readonly string[]
+  /** Folders whose TypeScript files, if they have any, are not the project's own. */
+  readonly excluded?: readonly string[]
+  /** More for server.ts: lines of imports, statements before the server starts, and middleware behind the dispatcher. */
+  readonly server?: {
+    readonly imports?: readonly string[]
+    readonly setUp?: readonly string[]
+    readonly middleware?: readonly string[]
+  }
+  /** The project's own files. The server expects a `dispatcher.ts`, whose default export is the dispatcher. */
+  readonly files?: Iterable<readonly [path: string, content: Content]>
+}
+
+/** The files of a project that installs, compiles in strict mode and serves its dispatcher on `PORT`. */
+export function skeleton(options: SkeletonOptions): Files {
+  const source = packageSource(options.package)
+  return new Map<string, Content>([
+    ['package.json', json(manifest(options, source.spec))],
+    ['tsconfig.json', json(tsconfig(options))],
+    ['.gitignore', `${['node_modules/', 'dist/', ...(options.ignored ?? [])].join('\n')}\n`],
+    ['server.ts', server(options)],
+    ...source.files,
+    ...(options.files ?? []),
+  ])
+}
+
+/** The name that npm accepts for a project in this folder: `My Shop` gives `my-shop`. */
+export function projectName(folder: string): string {
+  const words = basename(resolve(folder))
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .match(/[a-z\d]+/g)
+  const name = words?.join('-').slice(0, 100) ?? 'application'
+  return name === 'koa-multiaction' ? `${name}-application` : name
+}
+
+function manifest(options: SkeletonOptions, spec: string): object {
+  const own = ownManifest().devDependencies
+  const tested = (...names: string[]): Record<string, string> =>
+    Object.fromEntries(names.map((name) => [name, own[name] ?? 'latest']))
+  return {
+    name: projectName(options.folder),
+    version: '0.1.0',
+    private: true,
+    type: 'module',
+    scripts: {
+      start: 'node --import tsx server.ts',
+      dev: 'tsx watch --clear-screen=false server.ts',
+      build: 'tsc',
+      typecheck: 'tsc --noEmit',
+      check: 'koa-multiaction check dispatcher.ts',
+      routes: 'koa-multiaction routes dispatcher.ts',
+      ...options.scripts,
+    },
+    dependencies: sorted({ ...tested('koa', 'tsx'), 'koa-multiaction': spec, ...options.dependencies }),
+    devDependencies: sorted({ ...tested('@types/koa', '@types/node', 'typescript'), ...options.devDependencies }),
+  }
+}
+
+function tsconfig({ excluded = [] }: SkeletonOptions): object {
+  return {
+    compilerOptions: {
+      target: 'es2023',
+      lib: ['es2023', 'esnext.decorators'],
+      module: 'nodenext',
+      types: ['node'],
+      strict: true,
+      noImplicitOverride: true,
+      verbatimModuleSyntax: true,
+      skipLibCheck: true,
+      sourceMap: true,
+      rootDir: '.',
+      outDir: 'dist',
+    },
+    exclude: ['node_modules', 'dist', ...excluded],
+  }
+}
+
+function server({ server: { imports = [], setUp = [], middleware = [] } = {} }: SkeletonOptions): string {
+  return [
+    "import type { AddressInfo } from 'node:net'",
+    "import Koa from 'koa'",
+    ...imports,
+    "import dispatcher from './dispatcher.js'",
+    '',
+    ...(setUp.length > 0 ? [...setUp, ''] : []),
+    'const app = new Koa()',
+    ...['dispatcher.middleware()', ...middleware].map((one) => `app.use(${one})`),
+    '',
+    '// Set HOST to 0.0.0.0 to accept requests from other machines.',
+    "const host = process.env.HOST || '127.0.0.1'",
+    'const server = app.listen(Number(process.env.PORT || 3000), host, () => {',
+    '  console.log(`Listening on http://${host}:${(server.address() as AddressInfo).port}/`)',
+    '})',
+    '',
+  ].join('\n')
+}
+
+function sorted(entries: Readonly<Record<string, string>>): object {
+  return Object.fromEntries(Object.entries(entries).sort(([a], [b]) => (a < b ? -1 : 1)))
+}
+
+function json(value: object): string {
+  return `${JSON.stringify(value, null, 2)}\n`
+}
