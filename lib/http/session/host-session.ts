@@ -80,6 +80,10 @@ export class HostSession implements SessionAccess, OwnedSession {
     delete this.#values?.[key]
   }
 
+  keys(): string[] {
+    return this.#keysOf(this.#values).filter((key) => key !== IDS && this.get(key) !== undefined)
+  }
+
   regenerate(): void {
     if (!this.#host.regenerate) {
       throw new ConfigurationError(

@@ -13,6 +13,8 @@ export interface Session {
   /** Takes JSON's types, dates, maps, sets, bigints, URLs, bytes and commands. */
   set(key: string, value: unknown): void
   delete(key: string): void
+  /** The keys that have a value. */
+  keys(): string[]
   /** Moves the session to a new id and ends the old one. Call it at login. */
   regenerate(): void
   /** Ends the session, with its values and forms. */

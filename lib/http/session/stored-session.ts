@@ -116,6 +116,11 @@ class StoredSession implements OwnedSession {
     this.#changes.set(key, DELETED)
   }
 
+  keys(): string[] {
+    const keys = this.#isEnded ? [] : new Set([...this.#stored.keys(), ...this.#changes.keys()])
+    return [...keys].filter((key) => this.#changes.get(key) !== DELETED)
+  }
+
   regenerate(): void {
     this.#checkLive()
     this.#id = this.#issueId()
