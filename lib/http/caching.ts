@@ -1,4 +1,5 @@
 import type { Context } from 'koa'
+import { RequestError } from '../errors.js'
 
 /** How a controller's answers may be cached. */
 export interface CacheOptions {
@@ -27,14 +28,85 @@ export function setCacheHeaders({ res }: Context, options: CacheOptions): void {
   res.setHeader('Cache-Control', seconds === 0 ? uncached : cached)
 }
 
-/** Answers a GET with 304 if the client's copy is as new as `modified`, and otherwise sets `Last-Modified`. */
+/** Whether the request has a header that makes it conditional. */
+export function isConditional({ req: { headers } }: Context): boolean {
+  const { 'if-match': a, 'if-none-match': b, 'if-modified-since': c, 'if-unmodified-since': d } = headers
+  return (a ?? b ?? c ?? d) !== undefined
+}
+
+/**
+ * Before the action, for a resource that last changed at `modified`: responds with 304 if the client's copy is current,
+ * throws a 412 if a precondition fails, and otherwise gives a GET or HEAD its `Last-Modified`.
+ */
 export function answersNotModified(ctx: Context, modified: Date): boolean {
+  if (isCurrent(ctx, Math.floor(modified.getTime() / 1000) * 1000, undefined)) ctx.status = 304
+  else if (isRead(ctx)) ctx.res.setHeader('Last-Modified', new Date(Math.min(+modified, Date.now())).toUTCString())
+  return ctx.status === 304
+}
+
+/** After a GET or HEAD: does the same by the `ETag` and `Last-Modified` that its successful response has. */
+export function applyPreconditions(ctx: Context): void {
+  const { res, status } = ctx
+  if (!isConditional(ctx) || !isRead(ctx) || status < 200 || status > 299) return
+  if (res.headersSent || ctx.respond === false) return
+  const modified = httpDate(res.getHeader('last-modified')?.toString())
+  const tag = res.getHeader('etag')?.toString()
+  if ((tag !== undefined || !Number.isNaN(modified)) && isCurrent(ctx, modified, tag)) ctx.status = 304
+}
+
+/**
+ * The steps of RFC 9110, 13.2.2, for a resource that exists. Without `tag`, a list of entity tags is left to the action
+ * or to middleware that makes them. A date that is missing or invalid is `NaN`, with which every comparison is false.
+ */
+function isCurrent(ctx: Context, modified: number, tag: string | undefined): boolean {
   const { method, headers } = ctx.req
-  const { 'if-modified-since': date = '', 'if-none-match': tags } = headers
-  // Date.parse reads almost anything, and in the server's own time zone.
-  const since = tags === undefined && date.endsWith(' GMT') ? Date.parse(date) : NaN
-  const isFresh = method === 'GET' && since >= Math.floor(modified.getTime() / 1000) * 1000
-  if (isFresh) ctx.status = 304
-  else ctx.res.setHeader('Last-Modified', modified.toUTCString())
-  return isFresh
+  if (method === 'OPTIONS') return false
+  const { 'if-match': wanted, 'if-none-match': known } = headers
+  if (wanted === undefined) {
+    if (modified > httpDate(headers['if-unmodified-since'])) throw preconditionFailed('If-Unmodified-Since')
+  } else if (wanted.trim() !== '*') {
+    if (tag === undefined) return false
+    if (tag.startsWith('W/') || !tagsIn(wanted).includes(tag)) throw preconditionFailed('If-Match')
+  }
+  if (known === undefined) return isRead(ctx) && modified <= httpDate(headers['if-modified-since'])
+  const matches = known.trim() === '*' || (tag !== undefined && tagsIn(known).map(opaque).includes(opaque(tag)))
+  if (matches && !isRead(ctx)) throw preconditionFailed('If-None-Match')
+  return matches
+}
+
+function isRead({ req: { method } }: Context): boolean {
+  return method === 'GET' || method === 'HEAD'
+}
+
+/** An entity tag may hold a comma. */
+function tagsIn(header: string): string[] {
+  return header.match(/(?:W\/)?"[^"]*"/g) ?? []
+}
+
+function opaque(tag: string): string {
+  return tag.replace(/^W\//, '')
+}
+
+function preconditionFailed(header: string): RequestError {
+  return new RequestError(`The condition in ${header} does not hold.`, { status: 412, code: 'preconditionFailed' })
+}
+
+const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec'
+const TIME = String.raw`(?<time>(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)`
+const DATE_FORMATS = [
+  String.raw`[A-Z][a-z]{2}, (?<day>\d\d?) (?<month>[A-Z][a-z]{2}) (?<year>\d{4}) ${TIME} GMT`,
+  String.raw`[A-Z][a-z]+day, (?<day>\d\d)-(?<month>[A-Z][a-z]{2})-(?<year>\d\d) ${TIME} GMT`,
+  String.raw`[A-Z][a-z]{2} (?<month>[A-Z][a-z]{2}) +(?<day>\d\d?) ${TIME} (?<year>\d{4})`,
+].map((format) => new RegExp(`^${format}$`))
+
+/** A date in one of HTTP's three formats, or `NaN`. `Date.parse` reads almost anything, and in the server's own zone. */
+function httpDate(text: string | undefined): number {
+  const parts = text && DATE_FORMATS.map((format) => format.exec(text)?.groups).find(Boolean)
+  if (!parts) return NaN
+  const [month, day] = [MONTHS.indexOf(parts['month']!) / 3, Number(parts['day'])]
+  let year = Number(parts['year'])
+  // A year of two digits is the latest such year that is at most 50 years ahead.
+  if (parts['year']!.length === 2) year += Math.floor((new Date().getUTCFullYear() + 50 - year) / 100) * 100
+  const date = new Date(Date.UTC(year, month, day, ...parts['time']!.split(':').map(Number)))
+  return date.getUTCMonth() === month && date.getUTCDate() === day ? date.getTime() : NaN
 }

@@ -70,15 +70,31 @@ describe('lastModified', () => {
     ['ignores what is not a date', 'GET', since('yesterday'), 200, NOON],
     ['ignores a number that only Date.parse takes for a date', 'GET', since('99999'), 200, NOON],
     ['yields to If-None-Match', 'GET', { ...since(NOON), 'if-none-match': '"a"' }, 200, NOON],
-    ['is only sent on HEAD', 'HEAD', since(NOON), 200, NOON],
-    ['is not asked on POST', 'POST', since(NOON), 200],
+    ['gives 304 on HEAD', 'HEAD', since(NOON), 304],
+    ['is sent on HEAD', 'HEAD', {}, 200, NOON],
+    ['gives no 304 on POST', 'POST', since(NOON), 200],
+    ["reads RFC 850's date", 'GET', since('Saturday, 01-Mar-25 12:00:00 GMT'), 304],
+    [
+      'takes its year for the last century if it is far ahead',
+      'GET',
+      since('Monday, 01-Mar-99 12:00:00 GMT'),
+      200,
+      NOON,
+    ],
+    ["reads asctime's date", 'GET', since('Sat Mar  1 12:00:00 2025'), 304],
+    ['ignores a day that does not exist', 'GET', since('Mon, 31 Apr 2025 12:00:00 GMT'), 200, NOON],
+    ['ignores a list of dates', 'GET', since(`${NOON}, ${NOON}`), 200, NOON],
+    ['gives 304 for If-None-Match: *', 'GET', { 'if-none-match': '*' }, 304],
+    ['passes If-Unmodified-Since within the same second', 'GET', { 'if-unmodified-since': NOON }, 200, NOON],
+    ['ignores an If-Unmodified-Since that is no date', 'GET', { 'if-unmodified-since': '0' }, 200, NOON],
+    ['lets If-Match overrule If-Unmodified-Since', 'GET', { 'if-match': '*', 'if-unmodified-since': EPOCH }, 200, NOON],
   ]
   for (const [name, method, sending, status, sent] of cases) {
     it(name, async (t) => {
       const client = await start(t, { cacheSeconds: 60 })
       const { status: got, headers } = await client.send(method, '/show', { headers: sending })
       assert.deepEqual([got, headers['last-modified']], [status, sent])
-      assert.deepEqual([client.news.calls, 'cache-control' in headers], status === 304 ? [0, false] : [1, true])
+      assert.deepEqual([client.news.calls, 'cache-control' in headers], [status === 304 ? 0 : 1, true])
     })
   }
 
