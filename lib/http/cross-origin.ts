@@ -5,6 +5,12 @@ import { checkLists, checkOptions, quote } from '../text/wording.js'
 /** Origins such as `https://shop.example.com` whose pages may post here, or `false` to let every site post. */
 export type CrossOriginOptions = false | { trustedOrigins?: readonly string[] }
 
+const OTHER_ORIGIN = 'This request comes from a page of another origin, which is not in crossOrigin.trustedOrigins.'
+/** Over plain HTTP a browser sends no `Sec-Fetch-Site`, so nothing tells the site's own page from a sandboxed one. */
+const HIDDEN_ORIGIN =
+  'The browser hid the origin of this request (Origin: null). It does so for a page with "Referrer-Policy: no-referrer", ' +
+  'which is the default of helmet. Send "Referrer-Policy: same-origin" instead, or use HTTPS.'
+
 /** Builds the guard that refuses a browser's post from another origin. Other clients send neither header, and pass. */
 export function crossOriginGuard(options: CrossOriginOptions = {}): (ctx: Context) => void {
   if (options === false) return () => undefined
@@ -17,8 +23,10 @@ export function crossOriginGuard(options: CrossOriginOptions = {}): (ctx: Contex
     const { origin, 'sec-fetch-site': site } = headers
     const isFromHere = site ? site === 'same-origin' || site === 'none' : !origin || isOwn(origin, ctx)
     if (isFromHere || (origin !== undefined && trusted.has(origin))) return
-    const message = 'This request comes from a page of another origin, which is not in crossOrigin.trustedOrigins.'
-    throw new RequestError(message, { status: 403, code: 'crossOrigin' })
+    throw new RequestError(origin === 'null' && !site ? HIDDEN_ORIGIN : OTHER_ORIGIN, {
+      status: 403,
+      code: 'crossOrigin',
+    })
   }
 }
 
