@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { setImmediate } from 'node:timers'
+import { scheduler } from 'node:timers/promises'
 
 /** After this many turns in a row with a single request, the server counts as quiet. */
 const QUIET_AFTER = 4
@@ -27,12 +27,8 @@ export function joinBatch(req: IncomingMessage): Promise<void> {
     return ending
   }
   if (++alone > QUIET_AFTER && alone % PROBE_EVERY !== 0) return NOW
-  return (ending = new Promise((resolve) => {
-    setImmediate(() => {
-      ending = undefined
-      resolve()
-    })
-  }))
+  // This is `setImmediate` by a name that no test framework fakes.
+  return (ending = scheduler.yield().then(() => (ending = undefined)))
 }
 
 /**
