@@ -1,8 +1,13 @@
 import Router, { type Layer, type RouterMiddleware } from '@koa/router'
 import type { Context } from 'koa'
+import { ConfigurationError } from '../../errors.js'
 import { REST, routedPath, type RoutedPath } from '../../http/paths.js'
+import { quote } from '../../text/wording.js'
 import { dispatch } from '../dispatch.js'
 import type { DispatcherConfig } from '../config.js'
+
+/** Marks our route. A host copies a route's own properties, while tracing may wrap every function in its stack. */
+const SERVES = Symbol('serves')
 
 const exactSpellings = new WeakMap<RegExp, RegExp>()
 
@@ -12,8 +17,10 @@ export function nestedRouter(config: DispatcherConfig): Router {
     const mount = routedPath(ctx as Context)
     const { [REST]: _, ...parameters } = ctx.params
     ctx.params = ctx.request.params = parameters
-    const route = ctx.matched?.findLast((layer) => layer.path === ctx.routerPath && layer.stack.includes(serve))
-    if (!route) return dispatch(config, ctx as Context, next, mount, parameters)
+    const route = ctx.matched?.findLast(
+      (layer) => layer.path === ctx.routerPath && Reflect.get(layer, SERVES) === serve,
+    )
+    if (!route) throw new ConfigurationError('dispatcher.router() is not in ctx.matched. Use dispatcher.middleware().')
 
     // allowedMethods() would take our route to mean that every address has every method.
     const passOn = (): Promise<unknown> => {
@@ -23,7 +30,30 @@ export function nestedRouter(config: DispatcherConfig): Router {
     if (!isSpelledAsDeclared(route, mount)) return passOn()
     return dispatch(config, ctx as Context, passOn, mount, ownParameters(route, parameters))
   }
-  return new Router().all(`{/*${REST}}`, serve)
+  const router = new Router().all(`{/*${REST}}`, serve)
+  const route = router.stack[0]!
+  Object.assign(route, methodsOf(route), { [SERVES]: serve })
+  return router
+}
+
+/**
+ * A host of another version gives its copy of our route its own methods, which cannot read our path. As the route's own
+ * properties, ours are copied with it.
+ */
+function methodsOf(route: Layer): Partial<Layer> {
+  const prototype = Object.getPrototypeOf(route) as Layer
+  const names = Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor')
+  return {
+    ...Object.fromEntries(names.map((name) => [name, Reflect.get(prototype, name)])),
+    setPrefix(this: Layer, prefix) {
+      try {
+        return prototype.setPrefix.call(this, prefix)
+      } catch (cause) {
+        const remedy = 'Write it in the syntax of @koa/router 15, as in "/t/:tenant" or "{/:language}".'
+        throw new ConfigurationError(`dispatcher.router() cannot be mounted at ${quote(prefix)}. ${remedy}`, { cause })
+      }
+    },
+  }
 }
 
 /** Our route ignores letter case even if the host's router does not, whose guards would then miss `/V1` for `/v:n`. */
