@@ -4,6 +4,12 @@
 
 type AjvClass = typeof import('ajv').Ajv
 
+/** Jest's own `require` cannot load an ES module, but it leaves Node's loader within reach. */
+function requireThroughNode<T>(name: string): T {
+  const { _load: load } = module.require('node:module') as { _load: (path: string) => T }
+  return load(require.resolve(name))
+}
+
 export = {
   ajv: (): AjvClass => module.require('ajv'),
   ajv2019: (): AjvClass => module.require('ajv/dist/2019.js'),
@@ -11,5 +17,12 @@ export = {
   ajvFormats: (): typeof import('ajv-formats').default => module.require('ajv-formats'),
   bodyParser: (): typeof import('koa-bodyparser') => module.require('koa-bodyparser'),
   busboy: (): typeof import('@fastify/busboy') => module.require('@fastify/busboy'),
+  encodings(): typeof import('@exodus/bytes/encoding.js') {
+    try {
+      return module.require('@exodus/bytes/encoding.js')
+    } catch {
+      return requireThroughNode('@exodus/bytes/encoding.js')
+    }
+  },
   parseXml: (): typeof import('@rgrove/parse-xml') => module.require('@rgrove/parse-xml'),
 }

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
-import { createRequire } from 'node:module'
 import type * as Encodings from '@exodus/bytes/encoding.js'
+import libraries from '../libraries.cjs'
 import { quote } from './wording.js'
 
 /** Bytes that are not text in their charset, or a charset that cannot be read. */
@@ -85,7 +85,7 @@ function byXmlDeclaration(bytes: Uint8Array): string | undefined {
 
 /** The tables of the legacy charsets are large, and most applications never need them. */
 function encodings(): typeof Encodings {
-  return (loaded ??= createRequire(import.meta.url)('@exodus/bytes/encoding.js') as typeof Encodings)
+  return (loaded ??= libraries.encodings())
 }
 
 let loaded: typeof Encodings | undefined
