@@ -153,7 +153,10 @@ export class HostSession implements SessionAccess, OwnedSession {
   async #prepareTurnsSave(store: HostStore): Promise<void> {
     if (!this.#isChanged) return
     await this.#records.confirmLocks()
-    if (!this.#values) return void (await store.destroy())
+    if (!this.#values) {
+      await store.destroy()
+      return
+    }
     const ids = this.#ids()
     this.set(IDS, { ...ids, revision: (ids.revision ?? 0) + 1 })
     store.saveOnlyIf(() => true)
