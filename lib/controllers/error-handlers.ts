@@ -33,11 +33,14 @@ export function handles<const Classes extends readonly [ErrorClass, ...ErrorClas
 
 /** The error handlers of one controller, delegate or advice. */
 export class ErrorHandlerTable implements ErrorHandlerLookup {
+  /** The names of the methods that handle errors. */
+  readonly methodNames: Set<string> = new Set()
   readonly #byPrototype = new Map<unknown, { key: string; level: number; handler: ErrorHandler }>()
 
   constructor(owner: object) {
     for (const { key, value, level } of declarations.of(owner)) {
       const classes = [value].flat()
+      this.methodNames.add(key)
       if (classes.length === 0 || !classes.every((type) => type === Error || type?.prototype instanceof Error)) {
         throw new ConfigurationError(`${nameOf(owner)}.${key} must handle Error, or classes that extend it.`)
       }

@@ -13,16 +13,8 @@ export interface ResourceOptions {
 /** Throws a `ConfigurationError` unless the options suit a resource that has these patterns. */
 export function checkResourceOptions(owner: string, options: ResourceOptions, patterns: readonly string[]): void {
   checkOptions('resource()', options, ['variables'])
-  const names = patterns.map((pattern) =>
-    segmentsOf(pattern).flatMap((tokens) => tokens.flatMap((token) => (token.kind === 'variable' ? token.name : []))),
-  )
-  for (const [index, own] of names.entries()) {
-    const repeated = own.find((name, at) => own.indexOf(name) !== at)
-    if (repeated === undefined) continue
-    throw new ConfigurationError(
-      `${owner}: ${patterns[index]} has {${repeated}} twice. Give the one in the base another name, such as {project}.`,
-    )
-  }
+  const tokens = patterns.flatMap((pattern) => segmentsOf(pattern).flat())
+  const names = new Set(tokens.flatMap((token) => (token.kind === 'variable' ? token.name : [])))
   for (const [name, field] of Object.entries(options.variables ?? {})) {
     if (!(field instanceof FieldDefinition) || !field.scalar) {
       throw new ConfigurationError(
@@ -30,8 +22,8 @@ export function checkResourceOptions(owner: string, options: ResourceOptions, pa
       )
     }
     // A resource may get its first action on one record later, so `id` is always allowed.
-    if (name !== 'id' && !names.flat().includes(name)) {
-      const advice = suggestion(name, new Set(names.flat()))
+    if (name !== 'id' && !names.has(name)) {
+      const advice = suggestion(name, names)
       throw new ConfigurationError(`${owner}: variables names ${quote(name)}, which is in none of its URLs. ${advice}`)
     }
   }
