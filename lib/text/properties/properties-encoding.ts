@@ -43,9 +43,7 @@ function westernCharset(bytes: Uint8Array, errorAt: ErrorAt, warnAt: WarnAt): st
 /** Western text has an accent here and there. Chinese, Japanese, Korean, Cyrillic or Greek has whole runs of such bytes. */
 function looksForeign(line: string): boolean {
   const runs = line.match(/[\x80-\x9f\xa1-\xff]{4,}/g) ?? []
-  return (
-    runs.some((run) => new Set(run.match(/[\xc0-\xff]/g)).size > 1 && new Set(run).size > 2) || FOREIGN_WORD.test(line)
-  )
+  return runs.some((run) => new Set(run.replace(WESTERN_PUNCTUATION, '')).size > 1) || FOREIGN_WORD.test(line)
 }
 
 /** The number of the first line that passes `test`, or 0. Each character of a line stands for one byte. */
@@ -65,7 +63,9 @@ const REMEDY = 'Save the file as UTF-8 or, if it holds mappings, name its charse
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/
 
 /** A word's last letter and the punctuation after it can be valid UTF-8 by chance: `„Gruß“`, `« café »`. */
-const WESTERN_WORD_END = /[a-z](?:[\xc9\xdf]|[\xe0-\xef][\x85\x92-\x94\xa0\xbb])[\x85\x91-\x94\xa0\xab\xbb]/gi
+const WESTERN_WORD_END = /[a-z\xe0-\xff](?:[\xc9\xdf]|[\xe0-\xef][\x85\x92-\x94\xa0\xbb])[\x85\x91-\x94\xa0\xab\xbb]/gi
+
+const WESTERN_PUNCTUATION = /[\x82\x84\x85\x91-\x97\xa1\xab\xb0\xb7\xbb\xbf]/g
 
 /** A value that is one GBK or Big5 character, two kana in Shift JIS, or a Polish letter that would read as `³` or `¿`. */
 const FOREIGN_WORD = /[=:]\s*[\xb0-\xf7][\xa1-\xfe]\s*$|(?:[\x82\x83][@-\xfc]){2}|[a-z][\xb1\xb3\xb6\xb9\xbf][a-z]/

@@ -39,6 +39,12 @@ describe('a date pattern', () => {
     assert.equal(read('d MMM yyyy', '5 Jan 2019.'), undefined)
   })
 
+  test('reads what it prints, though it starts or ends with white space', () => {
+    for (const pattern of [' yyyy-MM-dd', 'yyyy-MM-dd\t', "' ['yyyy-MM-dd'] '", "' ' yyyy-MM-dd ' '"]) {
+      assert.equal(read(pattern, write(pattern, '2019-03-14').trim()), '2019-03-14T00:00', pattern)
+    }
+  })
+
   test('refuses fields that contradict each other', () => {
     assert.equal(read('yyyy D', '2020 366'), '2020-12-31T00:00')
     assert.equal(read('yyyy D', '2019 366'), undefined)
@@ -88,6 +94,27 @@ describe('a year', () => {
     assert.equal(read('d MMM yyyy G', '15 Mar 0044 BC'), '-000043-03-15T00:00')
     assert.equal(write('yyyy', '-000043-03-15T00:00Z'), '-0043')
     assert.equal(read('yyyy', '-0043'), undefined)
+  })
+})
+
+describe('a week', () => {
+  test("is counted by the rules of the locale's country, with Y as its year", () => {
+    assert.equal(write("YYYY-'W'ww-u", '2021-01-03', 'de'), '2020-W53-7')
+    assert.equal(write("YYYY-'W'ww-u", '2021-01-03', 'en-US'), '2021-W02-7')
+    assert.equal(read("YYYY-'W'ww", '2020-W01', 'de'), '2019-12-30T00:00')
+    assert.equal(read("YYYY-'W'ww", '2021-W53', 'de'), undefined)
+    assert.equal(read('yyyy-MM-dd w', '2019-03-14 12', 'de'), undefined)
+  })
+
+  test('reads back every day around New Year', () => {
+    for (const pattern of ['YYYY w u', 'YYwwu', 'yyyy-MM W EEE', 'yyyy-MM F EEE', 'yyyy-MM-dd YYYY ww']) {
+      for (const locale of ['en-US', 'de-DE', 'ar-EG']) {
+        for (let day = -10; day <= 10; day++) {
+          const date = new Date(Date.UTC(2021, 0, day)).toISOString().slice(0, 10)
+          assert.equal(read(pattern, write(pattern, date, locale), locale), `${date}T00:00`, `${pattern} ${locale}`)
+        }
+      }
+    }
   })
 })
 
