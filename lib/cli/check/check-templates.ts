@@ -3,6 +3,10 @@ import { sep } from 'node:path'
 import nunjucks from 'nunjucks'
 import { shortPlace } from '../../dispatch/routing/caller.js'
 import type { DispatcherConfig } from '../../dispatch/config.js'
+import { dateStyleOf } from '../../text/dates/date-format.js'
+import { usesWeekYear } from '../../text/dates/date-pattern.js'
+import { dateTokens } from '../../text/dates/date-tokens.js'
+import { numberFormat } from '../../text/numbers/number-format.js'
 import { quote } from '../../text/wording.js'
 import type { NunjucksViewResolver } from '../../views/templates/nunjucks-views.js'
 import { error, warning, type Finding } from './findings.js'
@@ -14,6 +18,7 @@ interface Node {
   readonly value?: unknown
   readonly name?: Node
   readonly template?: Node
+  readonly args?: { readonly children: readonly Node[] }
   readonly ignoreMissing?: boolean
 }
 type Parse = (source: string, extensions: unknown, options: unknown) => Node
@@ -63,7 +68,11 @@ function checkTemplate({ folder, engine }: NunjucksViewResolver, file: string, f
     const place = placeAt(node.lineno + 1)
     if (node.typename === 'Filter') {
       const filter = String(node.name!.value)
-      return filter in filters ? [] : warning('unknownFilter', place, `There is no filter ${quote(filter)}.`)
+      if (!(filter in filters)) return warning('unknownFilter', place, `There is no filter ${quote(filter)}.`)
+      const format = node.args?.children[1]
+      const isChecked =
+        engine.isBuiltInFilter(filter) && format?.typename === 'Literal' && typeof format.value === 'string'
+      return isChecked ? checkFormat(filter, String(format.value), place) : []
     }
     if (node.template?.typename !== 'Literal') return []
     const name = String(node.template.value)
@@ -72,6 +81,20 @@ function checkTemplate({ folder, engine }: NunjucksViewResolver, file: string, f
     if (found !== undefined || node.ignoreMissing) return []
     return warning('missingTemplate', place, `There is no template ${quote(name)} in ${shortPlace(folder.root)}.`)
   })
+}
+
+/** The pattern or style that a template gives to `formatDate` or `formatNumber`. */
+function checkFormat(filter: string, format: string, place: string): Finding[] {
+  const isDatePattern = filter === 'formatDate' && dateStyleOf(format) === undefined
+  try {
+    if (filter === 'formatNumber') numberFormat(format)
+    if (isDatePattern) dateTokens(format)
+  } catch (cause) {
+    return [error('brokenFormat', place, (cause as Error).message)]
+  }
+  if (!isDatePattern || !usesWeekYear(format)) return []
+  const message = `The date pattern ${quote(format)} prints the year of the week, which differs around New Year. Write y.`
+  return [warning('weekYear', place, message)]
 }
 
 /** nunjucks' own `findAll` does not look into the body of a `set` block. */

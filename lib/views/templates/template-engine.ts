@@ -30,6 +30,7 @@ interface Page {
  */
 export class TemplateEngine extends nunjucks.Environment {
   #page: Page | undefined
+  readonly #filters = filtersFor(() => this.#page?.context ?? DEFAULT_CONTEXT)
 
   constructor(folder: TemplateFolder) {
     // `dev` keeps the cause and the stack of an error, for the log.
@@ -38,8 +39,7 @@ export class TemplateEngine extends nunjucks.Environment {
     this.addFilter('dump', dump)
     this.addFilter('replace', escapingInsert(super.getFilter('replace') as AnyFunction, 2))
     this.addFilter('truncate', escapingInsert(super.getFilter('truncate') as AnyFunction, 3))
-    const filters = filtersFor(() => this.#page?.context ?? DEFAULT_CONTEXT)
-    for (const [name, filter] of Object.entries(filters)) this.addFilter(name, filter)
+    for (const [name, filter] of Object.entries(this.#filters)) this.addFilter(name, filter)
     const { globals } = this as unknown as { globals: object }
     for (const name of HELPER_NAMES) {
       Object.defineProperty(globals, name, {
@@ -50,6 +50,11 @@ export class TemplateEngine extends nunjucks.Environment {
         },
       })
     }
+  }
+
+  /** Whether a filter is one of `formatDate`, `formatNumber` and `empty`, and the application has not replaced it. */
+  isBuiltInFilter(name: string): boolean {
+    return Reflect.get(this.#filters, name) === super.getFilter(name)
   }
 
   /** Renders a template. The helpers are made only if it uses one. */

@@ -8,7 +8,7 @@ import type { TextContext } from '../../text/locale.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
 import { Form } from '../form-helpers/form.js'
-import { contentOf, html, type Html } from '../html.js'
+import { contentOf, escapeHtml, html, type Html } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
 import { splitArguments, unboxed } from './template-arguments.js'
 import {
@@ -47,6 +47,8 @@ export interface UrlHelper {
   (this: void, action?: string, parameters?: UrlParameters, controller?: object | string): string
   /** The URL of a path within the mount. Parameters fill its `{name}` placeholders, and the rest join the query. */
   path(this: void, path: string, parameters?: UrlParameters): string
+  /** The `method` and `action` attributes of a `<form>` that reaches an action. Throws if no form can. */
+  form(this: void, action?: string, parameters?: UrlParameters, controller?: object | string): Html
 }
 
 /** The template helper `mvc`: the request's parameters and state, and the filters as functions for other engines. */
@@ -126,6 +128,10 @@ function urlHelper(request: DispatcherRequest): UrlHelper {
     const path = unboxed(first)
     if (typeof path !== 'string') throw new TypeError("url.path() needs a path, as in url.path('/css/site.css').")
     return urlPath(request, path, { ...urlValues(parameters ?? {}, request), ...keywords })
+  }
+  url.form = (...args: unknown[]): Html => {
+    const { method, action } = request.formTarget(...linkOf(args))
+    return html(`method="${method}" action="${escapeHtml(action)}"`)
   }
   return url
 }
