@@ -121,6 +121,11 @@ export const SPRING_CLASSES: Readonly<Record<string, SpringClass>> = {
         '',
         'Remove it. Each form is stored under its own id, which `f.state()` prints.',
       ),
+      method(
+        'bindAndValidate',
+        'createBinder',
+        'In a form controller, call `createBinder`, and then `bind` and `validate` on the binder.',
+      ),
       method('getErrorsForNewForm', 'showNewForm', 'Call `showNewForm(request, response)`, which also shows the form.'),
     ],
   },
@@ -188,6 +193,7 @@ export const SPRING_CLASSES: Readonly<Record<string, SpringClass>> = {
         '',
         'Remove it. The parameters are always `form-submit` and `invalid-submit`.',
       ),
+      hook('currentFormObject', 'onBind', 'Bring the stored command up to date in `onBind`.'),
       hook('passRenderParameters', 'renderParameters', 'List the parameters in the option `renderParameters`.'),
       hook(
         'getRenderCommandSessionAttributeName getRenderErrorsSessionAttributeName',

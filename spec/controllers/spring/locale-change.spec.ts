@@ -1,0 +1,50 @@
+import assert from 'node:assert/strict'
+import { describe, test, type TestContext } from 'node:test'
+import { localeChange, type ActionRequest, type LocaleChangeOptions } from 'koa-multiaction'
+import { siteOf } from '../../views/site.js'
+
+function siteWith(t: TestContext, options: LocaleChangeOptions) {
+  const page = ({ locale, parameters }: ActionRequest) => ({ locale, note: parameters.get('note') })
+  return siteOf(t, { page }, { locales: ['en', 'de', 'zh-CN'], interceptors: [localeChange(options)] })
+}
+
+for (const keep of ['cookie', 'session'] as const) {
+  describe(`a locale that is kept in the ${keep}`, () => {
+    test('holds from the request that chose it until an empty value clears it', async (t) => {
+      const client = await siteWith(t, { keep })
+      const localeAt = async (path: string) => (await client.get(path, { 'accept-language': 'de' })).json.locale
+      const seen = []
+      for (const query of ['', 'locale=zh_CN', '', 'locale=fr', 'locale=', ''])
+        seen.push(await localeAt(`/page?${query}`))
+      assert.deepEqual(seen, ['de', 'zh-CN', 'zh-CN', 'zh-CN', 'de', 'de'])
+    })
+
+    test('is one of those offered, and nothing is stored for another', async (t) => {
+      const client = await siteWith(t, { keep })
+      for (const text of ['fr', '*', '../x', 'de,en', '%0d%0aX:1', 'x'.repeat(500)]) {
+        const { json, headers } = await client.get(`/page?locale=${text}`)
+        assert.deepEqual([json.locale, headers['set-cookie']], ['en', undefined], text)
+        assert.match(headers.vary!, /Cookie/)
+      }
+      assert.equal((await client.get('/page?locale=de-CH')).json.locale, 'de')
+    })
+  })
+}
+
+test('the choice may come from a posted form, under another name', async (t) => {
+  const client = await siteWith(t, { paramName: 'lang' })
+  assert.deepEqual((await client.post('/page', { form: { lang: 'de', note: 'hi' } })).json, {
+    locale: 'de',
+    note: 'hi',
+  })
+})
+
+test('a cookie that names a locale which is not offered is ignored', async (t) => {
+  const client = await siteWith(t, {})
+  assert.equal((await client.get('/page', { cookie: 'multiaction.locale=fr' })).json.locale, 'en')
+})
+
+test('a mistaken option is refused', () => {
+  assert.throws(() => localeChange({ keep: 'url' as never }), /'cookie' or 'session'/)
+  assert.throws(() => localeChange({ param: 'x' } as never), /no option "param"/)
+})
