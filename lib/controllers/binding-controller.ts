@@ -77,6 +77,11 @@ export abstract class BindingController<T extends object> extends Controller {
     return this[OPTIONS].commandClass
   }
 
+  /** Binds the request onto a command and validates it, with the hooks below in between. It is yours to call, and no hook. */
+  protected async bindAndValidate(request: ActionRequest, command: T): Promise<BindingResult<T>> {
+    return (await bindAndValidate(this, request, command)).result
+  }
+
   /** If `true`, nothing is bound or validated, and none of the hooks below is called. */
   suppressBinding(_request: ActionRequest): Awaitable<boolean> {
     return false

@@ -1,5 +1,6 @@
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
+import type { DispatcherRequest } from '../http/request/request.js'
 import { Declarations, nameOf, type MethodDecoratorOf } from './declarations.js'
 
 /** `Error`, or a class that extends it. */
@@ -70,34 +71,12 @@ export class ErrorHandlerTable implements ErrorHandlerLookup {
   }
 }
 
-/** For each request, the error that is on its way out. */
-const unhandledErrors = new WeakMap<ActionRequest, Error>()
-const handledErrors = new WeakMap<ActionRequest, Error>()
-
-/** Notes that an error has been past the handlers, or must not reach them, so that no outer step offers it to them. */
-export function markUnhandled(request: ActionRequest, error: Error): Error {
-  unhandledErrors.set(request, error)
-  return error
-}
-
-/** The error that `markUnhandled` was last given for a request. */
-export function unhandledErrorOf(request: ActionRequest): Error | undefined {
-  return unhandledErrors.get(request)
-}
-
 /** The handler for an error in the first of `tables` that has one, unless it is too late to handle the error. */
 export function findHandler(
-  request: ActionRequest,
+  { ctx, errors }: DispatcherRequest,
   error: Error,
   tables: readonly ErrorHandlerLookup[],
 ): ErrorHandler | undefined {
-  if (error === unhandledErrors.get(request) || request.ctx.res.headersSent) return undefined
-  const handler = tables.map((table) => table.find(error)).find(Boolean)
-  if (handler) handledErrors.set(request, error)
-  return handler
-}
-
-/** The error for which a request was last given a handler. */
-export function handledErrorOf(request: ActionRequest): Error | undefined {
-  return handledErrors.get(request)
+  if (error === errors.unhandled || ctx.res.headersSent) return undefined
+  return tables.map((table) => table.find(error)).find(Boolean)
 }

@@ -37,7 +37,10 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
   })
 }
 
-/** Calls an action with what it declares: the session, the bound and validated command, its errors, and the record. */
+/**
+ * Calls an action with what it declares: the session, the bound and validated command, its errors, and the record.
+ * For bad input it returns the `BindingError`.
+ */
 async function invokeAction(
   controller: CommandHooks,
   method: Method,
@@ -52,7 +55,7 @@ async function invokeAction(
       throw new TypeError(
         `${nameOf(controller)}.bind must return the BindingResult, as in: return super.bind(request, command)`,
       )
-    if (result.hasErrors && !options.errors) throw new BindingError(result)
+    if (result.hasErrors && !options.errors) return new BindingError(result)
     args.push(result.target)
     if (options.errors) args.push(result)
   }

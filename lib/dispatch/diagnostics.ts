@@ -1,6 +1,5 @@
 import { channel, type Channel } from 'node:diagnostics_channel'
 import type { Context } from 'koa'
-import { handledErrorOf } from '../controllers/error-handlers.js'
 import type { Request } from './config.js'
 import { linesOf } from './routing/route-table.js'
 
@@ -24,13 +23,14 @@ export interface RequestDiagnostics {
 /** Check `hasSubscribers` before calling `publishRequest`, so that a request costs nothing more without one. */
 export const requestChannel: Channel = channel('koa-multiaction:request')
 
-/** Publishes how a request ended, if it matched a pattern. `failure` is the error that nothing handled. */
-export function publishRequest(request: Request, isPassedOn: boolean, failure: Error | undefined): void {
+/** Publishes how a request ended, if it matched a pattern. */
+export function publishRequest(request: Request, isPassedOn: boolean): void {
   const { config, ctx, location, handler, prefix } = request
   const mapping = config.mappings.at(location.path)
   if (!mapping) return
   const { definition, routes = [] } = mapping.mapped
-  const error = failure ?? handledErrorOf(request)
+  const { failure, handled } = request.errors
+  const error = failure ?? handled
   const ended = isPassedOn ? 'passedOn' : 'completed'
   const message: RequestDiagnostics = {
     ctx,

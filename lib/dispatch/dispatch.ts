@@ -27,13 +27,12 @@ export async function dispatch(
   const request = new (debug ? DebugRequest : DispatcherRequest)(ctx, config, mount.prefix, location)
   const { method } = ctx.req
   let noMatch: NoMatch | undefined
-  let failure: Error | undefined
   try {
     noMatch = await serve(request, mount, spelling)
   } catch (thrown) {
-    await fail(request, (failure = errorOf(thrown)))
+    await fail(request, errorOf(thrown))
   } finally {
-    if (requestChannel.hasSubscribers) publishRequest(request, noMatch !== undefined, failure)
+    if (requestChannel.hasSubscribers) publishRequest(request, noMatch !== undefined)
     if (!noMatch && request instanceof DebugRequest) request.logIgnored()
     request.input.body?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }

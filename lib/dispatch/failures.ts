@@ -49,6 +49,7 @@ export function reportHidden(ctx: Context, error: Error, failure: Error): void {
 /** Ends a request whose error no handler took. It gets its error view or a problem, or else is thrown on to Koa. */
 export async function fail(request: Request, error: Error): Promise<void> {
   const { config, ctx } = request
+  request.errors.failure = error
   if (ctx.res.headersSent) {
     // Koa would leave the connection open. Cutting it tells the client that the response is not whole.
     if (!ctx.res.writableEnded) ctx.res.destroy()

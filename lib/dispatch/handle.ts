@@ -1,5 +1,6 @@
 // The steps of a request once its mapping is known. They share a file because a forward starts them over.
-import { findHandler, markUnhandled, type ErrorHandlerLookup } from '../controllers/error-handlers.js'
+import { BindingError } from '../binding/binding-result.js'
+import { findHandler, type ErrorHandlerLookup } from '../controllers/error-handlers.js'
 import { NoSuchActionError, SessionRequiredError } from '../errors.js'
 import { setCacheHeaders } from '../http/caching.js'
 import { addVariables } from '../http/request/location.js'
@@ -7,7 +8,7 @@ import { checkVariables } from '../http/request/request-value.js'
 import { isAnswered } from '../http/response.js'
 import type { PatternMatch } from '../text/ant/pattern-index.js'
 import type { Request } from './config.js'
-import { errorOf, reportHandled, reportHidden, startErrorResponse } from './failures.js'
+import { errorOf, fail, reportHandled, reportHidden, startErrorResponse } from './failures.js'
 import { intercept } from './interceptors.js'
 import { reasonFor, type NoMatch } from './not-found.js'
 import { isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './preconditions.js'
@@ -106,13 +107,14 @@ async function respond(
   } catch (thrown) {
     return handleActionError(request, action, thrown)
   }
+  if (result instanceof BindingError) return handleBadInput(request, action, result)
   try {
     const rules = rulesForAction(request, action)
     const forwarding = await render(request, result, rules)
     if (forwarding) await forward(request, forwarding, rules)
   } catch (thrown) {
     if (thrown instanceof ReferenceDataFailure) return handleActionError(request, action, causeOf(thrown))
-    throw markUnhandled(request, errorOf(thrown))
+    throw request.errors.markUnhandled(errorOf(thrown))
   }
 }
 
@@ -126,7 +128,8 @@ async function handleError(
   const { ctx } = request
   const error = errorOf(thrown)
   const handler = findHandler(request, error, tables)
-  if (!handler) throw markUnhandled(request, error)
+  if (!handler) throw request.errors.markUnhandled(error)
+  request.errors.handled = error
   try {
     startErrorResponse(ctx, error)
     const forwarding = await render(request, await handler(request, ctx.response, error), rules)
@@ -134,13 +137,20 @@ async function handleError(
   } catch (thrownByHandler) {
     const failure = errorOf(causeOf(thrownByHandler))
     reportHidden(ctx, error, failure)
-    throw markUnhandled(request, failure)
+    throw request.errors.markUnhandled(failure)
   }
   reportHandled(ctx, error)
 }
 
 function handleActionError(request: Request, action: MappedAction, thrown: unknown): Promise<void> {
   return handleError(request, thrown, action.errorHandlers, rulesForHandler(request, action))
+}
+
+/** Bad input is common, and a throw through every step costs as much as the binding. So it is thrown only if it is seen. */
+function handleBadInput(request: Request, action: MappedAction, error: BindingError): Promise<void> {
+  const isSeen =
+    action.interceptors.length > 0 || request.location.forward || findHandler(request, error, action.errorHandlers)
+  return isSeen ? handleActionError(request, action, error) : fail(request, error)
 }
 
 /** As in Spring, the controller's own error handlers are not asked about a missing session. */

@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { resultsIn } from '../binding/binding-result.js'
-import { unhandledErrorOf } from '../controllers/error-handlers.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import { quote } from '../text/wording.js'
 import type { RoundTrip } from './round-trip.js'
@@ -55,7 +54,7 @@ export function responseOf(
       ...fieldErrors.map(({ field, code, message }) => ({ field, code, message })),
     ]),
     redirect: status >= 300 && status < 400 ? headers.location : undefined,
-    error: (action?.request && unhandledErrorOf(action.request)) ?? emitted,
+    error: action?.request?.errors.unhandled ?? emitted,
   }
   // Not enumerable, so that a test runner can print or copy the answer to any request.
   return Object.defineProperty(response, 'json', { enumerable: false })

@@ -1,6 +1,7 @@
 import type { DispatcherConfig } from '../../dispatch/config.js'
 import { table, type Outcome } from '../outcome.js'
 import { checkDates } from './check-dates.js'
+import { checkHooks } from './check-hooks.js'
 import { checkMappings } from './check-mappings.js'
 import { checkMessages } from './check-messages.js'
 import { checkTemplates } from './check-templates.js'
@@ -15,6 +16,7 @@ export async function check(config: DispatcherConfig, isStrict: boolean): Promis
     await checkViews(config),
     defaults.findings,
     checkMappings(config),
+    checkHooks(config),
     checkMessages(config),
     await checkDates(config),
   ]

@@ -10,6 +10,7 @@ import {
 } from '../../controllers/definition.js'
 import type { Controller } from '../../controllers/controller.js'
 import type { ErrorHandlerLookup } from '../../controllers/error-handlers.js'
+import { unusedHookWarnings } from '../../controllers/spring/unused-hooks.js'
 import { ConfigurationError } from '../../errors.js'
 import { ListedResolver, type Route } from '../../resolvers/method-name-resolver.js'
 import type { ResourceMethodNameResolver } from '../../resolvers/resource.js'
@@ -119,6 +120,7 @@ export class MappedController {
     if (resolver instanceof ListedResolver) {
       resolver.check({ name, actions: new Map([...this.endpoints].map(([action, { limit }]) => [action, limit])) })
     }
+    for (const warning of unusedHookWarnings(controller, own)) process.emitWarning(warning, 'ConfigurationWarning')
   }
 
   /** The addresses of its actions, or nothing if its resolver is the application's own. The same list until they change. */

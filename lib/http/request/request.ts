@@ -16,6 +16,7 @@ import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type PathVariables, type RequestLocation } from './location.js'
 import type { Parameters } from './parameters.js'
 import { RequestBinders } from './request-binders.js'
+import { RequestErrors } from './request-errors.js'
 import { RequestInput } from './request-input.js'
 import { HostSession } from '../session/host-session.js'
 import type { OwnedSession, Session, SessionAccess, SessionContext, SessionSettings } from '../session/session.js'
@@ -51,13 +52,14 @@ export interface FormTarget {
   readonly action: string
 }
 
-/** The `ActionRequest` that a dispatcher makes. Its `location`, `input`, `binders` and `store` each keep their own state. */
+/** The `ActionRequest` that a dispatcher makes. Its `location`, `input`, `binders`, `errors` and `store` each keep their own state. */
 export class DispatcherRequest<Config extends RequestConfig = RequestConfig> implements ActionRequest, Submission {
   flash: Readonly<Record<string, unknown>> = NOTHING
   /** The controller and the action, once they are known. */
   handler: HandlerMethod | undefined
   readonly input: RequestInput
   readonly binders: RequestBinders = new RequestBinders()
+  #errors: RequestErrors | undefined
   #locale: string | undefined
   #binderConfig: BinderConfig | undefined
   #sessions: SessionAccess | undefined
@@ -133,6 +135,10 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   get binderConfig(): BinderConfig {
     const { editors, messages, limits } = this.config
     return (this.#binderConfig ??= { editors, messages, limits, context: this })
+  }
+
+  get errors(): RequestErrors {
+    return (this.#errors ??= new RequestErrors())
   }
 
   get store(): Records {

@@ -8,7 +8,6 @@ import { DispatcherRequest } from '../../../http/request/request.js'
 import { isOfUnknownClass } from '../../../http/store/stored-value.js'
 import type { ActionResult } from '../../action-result.js'
 import { OPTIONS } from '../../definition.js'
-import { markUnhandled } from '../../error-handlers.js'
 import { controlsOf } from '../form-controls.js'
 import { KeptForm, type FormContents, type FormRecord, type InvalidSubmitCode } from './kept-form.js'
 import { takesUploads } from './kept-uploads.js'
@@ -132,7 +131,7 @@ function repeat(request: DispatcherRequest, answer: StoredAnswer): void {
   try {
     replay(request.ctx, answer)
   } catch (error) {
-    throw markUnhandled(request, error as Error)
+    throw request.errors.markUnhandled(error as Error)
   }
 }
 
