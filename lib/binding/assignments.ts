@@ -1,11 +1,26 @@
 import { isFile } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
+import type { Upload } from '../commands/upload.js'
 import { RequestError } from '../errors.js'
+import { readingFor, textOf } from './conversion.js'
 import { checkName, isRecord, walkData, type Assignment, type DataReceiver } from './data-walk.js'
 import type { BindingLimits, Notation, Source } from './submission.js'
 import { xmlData } from './xml-data.js'
 
 export type { Assignment } from './data-walk.js'
+
+/** What a name starts with if it is a marker or a default. `null` turns those off. */
+export interface Prefixes {
+  readonly fieldMarkerPrefix: string | null
+  readonly fieldDefaultPrefix: string | null
+}
+
+/** The value of the marker that removes a file. */
+export const REMOVE_FILE = 'remove'
+const KEPT_FILE = 'kept:'
+const USUAL_PREFIXES: Prefixes = { fieldMarkerPrefix: '_', fieldDefaultPrefix: '!' }
+/** `_method=PUT` overrides the HTTP method, and is no marker for a field named `method`. */
+const OVERRIDE = /^(?:put|patch|delete)$/i
 
 type ByName = Map<string, Assignment>
 
@@ -21,6 +36,7 @@ export class Assignments {
     private readonly root: FieldPath,
     private readonly limits: BindingLimits,
     sources: readonly Source[],
+    private readonly prefixes: Prefixes = USUAL_PREFIXES,
   ) {
     for (const source of sources) {
       const earlier = this.byName
@@ -29,8 +45,8 @@ export class Assignments {
       this.#read(source)
       if (!isFirst) this.#keepUnreplaced(earlier)
     }
-    if (this.#defaults) this.#addUnlessSent(this.#defaults)
-    if (this.#markers) this.#addUnlessSent(this.#markers)
+    if (this.#defaults) this.#addUnlessSent(this.#defaults, true)
+    if (this.#markers) this.#addUnlessSent(this.#markers, false)
   }
 
   #read(source: Source): void {
@@ -51,23 +67,37 @@ export class Assignments {
   #readNamed(name: string, value: unknown, notation: Notation, isPair: boolean): void {
     let path = this.#find(name)
     let into = this.byName
-    if (!path && name[0] === '_') {
-      path = this.#find(name.slice(1))
-      if (path) (this.#markers ??= new Map()).set(path.name, { path, action: 'reset', values: [], notation })
+    const { fieldMarkerPrefix: marker, fieldDefaultPrefix: fallback } = this.prefixes
+    if (!path && marker && name.startsWith(marker)) {
+      path = name === '_method' && OVERRIDE.test(textOf(value)) ? undefined : this.#find(name.slice(marker.length))
+      if (path) this.#readMarker(path, textOf(value), notation)
       return
     }
-    if (!path && name[0] === '!') {
-      path = this.#find(name.slice(1))
+    if (!path && fallback && name.startsWith(fallback)) {
+      path = this.#find(name.slice(fallback.length))
       if (!path) return
       into = this.#defaults ??= new Map()
     }
     if (!path) this.unknown.push(name)
     else if (!isPair) walkData(path, value, notation, this.#receiverFor(into))
-    else if (value !== '' || !isFile(path.field)) {
+    else {
+      const sent = readingFor(path.field.item ?? path.field, value)
+      if (sent === '' && isFile(path.field)) return
       const repeated = into.get(path.name)
-      if (repeated) repeated.values.push(value)
-      else into.set(path.name, { path, action: 'set', values: [value], notation })
+      if (repeated) repeated.values.push(sent)
+      else into.set(path.name, { path, action: 'set', values: [sent], notation })
     }
+  }
+
+  /** No browser sends a file again, so the marker of a file clears it only if it says so. */
+  #readMarker(path: FieldPath, text: string, notation: Notation): void {
+    const markers = (this.#markers ??= new Map<string, Assignment>())
+    const earlier = markers.get(path.name)
+    if (!isFile(path.field) || text === REMOVE_FILE)
+      markers.set(path.name, { path, action: 'reset', values: [], notation })
+    else if (!path.isMovable || !text.startsWith(KEPT_FILE)) return
+    else if (!earlier) markers.set(path.name, { path, action: 'keep', values: [text], notation })
+    else if (earlier.action === 'keep') earlier.values.push(text)
   }
 
   #receiverFor(into: ByName): DataReceiver {
@@ -93,16 +123,15 @@ export class Assignments {
   }
 
   /** Defaults and markers yield to any value at their place or below it. */
-  #addUnlessSent(candidates: ByName): void {
+  #addUnlessSent(candidates: ByName, isDefault: boolean): void {
     const sent = new Set<string>()
     for (const { path } of this.byName.values()) for (const step of path.steps) sent.add(step.name)
-    for (const [name, assignment] of candidates) if (!sent.has(name)) this.byName.set(name, assignment)
+    for (const [name, assignment] of candidates)
+      if (!sent.has(name)) this.byName.set(name, isDefault ? { ...assignment, isDefault } : assignment)
   }
 }
 
-/** Whether a value that was sent says nothing. */
-export function isBlank(value: unknown): boolean {
-  if (typeof value !== 'string') return value == null
-  // Most texts start with a visible ASCII character, which spares the trimming.
-  return value === '' || (!(value.charCodeAt(0) > 0x20 && value.charCodeAt(0) < 0x7f) && value.trim() === '')
+/** The value of the marker by which a page names a file that the command holds. */
+export function keptFileMarker({ size, name }: Upload): string {
+  return `${KEPT_FILE}${size}:${encodeURIComponent(Buffer.from(name).toString())}`
 }

@@ -2,16 +2,24 @@ import type { Draft } from '../commands/command.js'
 import { isSecret, isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import type { CommandPlan } from '../commands/plan.js'
+import { isBlank } from '../commands/typed-text.js'
+import { copyCommand, lostValues, sameValue } from '../commands/values.js'
 import { StatusError } from '../errors.js'
 import { textOf } from './conversion.js'
 import { errorFor } from './error-wording.js'
 import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
+import { split } from './storing/repeats.js'
 
 /** The arguments for the message of a code, and a message to use if the code has none. */
 interface RejectOptions {
   args?: readonly unknown[]
   message?: string
 }
+
+/** What follows an error's code: options or, as in Spring, a default message or the arguments. */
+type RejectDetails = RejectOptions | string | readonly unknown[] | null
+
+const NONE: readonly never[] = Object.freeze([])
 
 /** The outcome of binding: the command, its errors, and what was typed into the fields that have one. */
 export class BindingResult<T extends object = object> {
@@ -25,7 +33,11 @@ export class BindingResult<T extends object = object> {
   state: Record<string, string> | undefined
   /** Whether a summary on the page at hand should list an error at this place. @internal */
   isOnPage: ((path: FieldPath) => boolean) | undefined
+  /** The place of every field error, also of those past the limit. @internal */
+  readonly failedPaths: FieldPath[] = []
   #fieldErrors: FieldError[] = []
+  #errorsByField: Map<string, FieldError[]> | undefined
+  #before: object | undefined
   #globalErrors: ObjectError[] = []
   readonly #plan: CommandPlan
   #omitted = 0
@@ -54,6 +66,19 @@ export class BindingResult<T extends object = object> {
 
   get fieldErrors(): readonly FieldError[] {
     return this.#fieldErrors
+  }
+
+  /** The errors on the whole command, then those on its fields. */
+  get allErrors(): readonly (ObjectError | FieldError)[] {
+    return [...this.#globalErrors, ...this.#fieldErrors]
+  }
+
+  /** The names of the command's own fields whose values differ from what they were before binding. */
+  get changed(): readonly string[] {
+    const before = this.#before ?? this.target
+    const isSame = (path: FieldPath): boolean =>
+      sameValue(path.field, path.valueInParent(before), path.valueInParent(this.target))
+    return this.root.properties.filter((path) => !isSame(path)).map(({ name }) => name)
   }
 
   /** How many errors there were beyond the limit `errors`. */
@@ -88,37 +113,83 @@ export class BindingResult<T extends object = object> {
 
   /** The command, with its full type. Throws a `BindingError` if there are errors. */
   valid(): T {
+    if (this.owner.isPending) {
+      throw new TypeError('The command still waits for a reference or an async editor. Await binder.validate() first.')
+    }
     if (this.hasErrors) throw new BindingError(this)
     return this.target as T
   }
 
-  /** The first error at a path. */
+  /** The first error at a path. `*` stands for any field, and `lines*` for any whose path starts so. */
   fieldError(path: string): FieldError | undefined {
-    const { name } = this.root.require(path)
-    return this.#fieldErrors.find((error) => error.field === name)
+    return this.fieldErrorsAt(path)[0]
+  }
+
+  /** All the errors at a path, which may end in `*` as for `fieldError`. */
+  fieldErrorsAt(path: string): readonly FieldError[] {
+    if (!path.endsWith('*')) return this.errorsAt(this.root.require(path))
+    const start = path.slice(0, -1)
+    return this.#fieldErrors.filter(({ field }) => field.startsWith(start))
   }
 
   /** What a form shows: as typed if rejected, else printed by its editor. A list's values are joined with commas. */
   fieldValue(path: string): string {
-    return this.textsAt(this.root.require(path)).join(',')
+    const place = this.pathTo(path)
+    return this.textsAt(place).join(place.field.separator ?? ',')
   }
 
   /** Adds an error on the command as a whole. */
-  reject(code: string, options: RejectOptions = {}): void {
-    this.add({ code, args: options.args, message: options.message })
+  reject(code: string, options?: RejectOptions): void
+  /** As in Spring, with the message to use if the code has none. */
+  reject(code: string, defaultMessage: string): void
+  /** As in Spring, with the arguments of the message. */
+  reject(code: string, args: readonly unknown[] | null, defaultMessage?: string | null): void
+  reject(code: string, details?: RejectDetails, defaultMessage?: string | null): void {
+    this.add({ code, ...optionsFrom(details, defaultMessage) })
   }
 
   /** Adds an error on a field, or on the command as a whole if the path is empty. */
-  rejectValue(path: string, code: string, options: RejectOptions = {}): void {
-    if (path === '') return this.reject(code, options)
-    const place = this.root.require(path)
-    this.add({
-      code,
-      path: place,
-      rejectedValue: this.valueToReject(place),
-      args: options.args,
-      message: options.message,
-    })
+  rejectValue(path: string, code: string, options?: RejectOptions): void
+  /** As in Spring, with the message to use if the code has none. */
+  rejectValue(path: string | null, code: string, defaultMessage?: string): void
+  /** As in Spring, with the arguments of the message. */
+  rejectValue(path: string | null, code: string, args: readonly unknown[] | null, defaultMessage?: string | null): void
+  rejectValue(path: string | null, code: string, details?: RejectDetails, defaultMessage?: string | null): void {
+    const options = optionsFrom(details, defaultMessage)
+    if (!path) return this.add({ code, ...options })
+    const place = this.pathTo(path)
+    this.add({ code, path: place, rejectedValue: this.valueToReject(place), ...options })
+  }
+
+  /** `rejectValue`, if the field has no value or an empty text. A field that has an error already gets no second one. */
+  rejectIfEmpty(path: string, code: string, details?: RejectDetails, defaultMessage?: string | null): void {
+    this.#rejectIf((value) => value == null || value === '', path, code, optionsFrom(details, defaultMessage))
+  }
+
+  /** `rejectIfEmpty`, for white space alone too. */
+  rejectIfEmptyOrWhitespace(path: string, code: string, details?: RejectDetails, defaultMessage?: string | null): void {
+    this.#rejectIf(isBlank, path, code, optionsFrom(details, defaultMessage))
+  }
+
+  #rejectIf(isEmpty: (value: unknown) => boolean, path: string, code: string, options: RejectOptions): void {
+    const place = this.pathTo(path)
+    if (this.errorsAt(place).length > 0 || this.#unbound?.has(place.name)) return
+    if (isEmpty(place.valueIn(this.target))) this.rejectValue(path, code, options)
+  }
+
+  /** The place that the application names, in the members of unions that the command holds. @internal */
+  pathTo(name: string): FieldPath {
+    return this.root.require(name).in(this.target)
+  }
+
+  /** The errors at a place; with `[` after its name, those of its elements. @internal */
+  errorsAt({ name }: FieldPath, suffix: '' | '[' = ''): readonly FieldError[] {
+    return this.#errorsByField?.get(name + suffix) ?? NONE
+  }
+
+  /** Notes what the command holds before the first values are bound, for `changed`. @internal */
+  rememberValues(): void {
+    this.#before ??= copyCommand(this.target)
   }
 
   /** The value for the next error. One past the limit is only counted, which spares a walk through a set. @internal */
@@ -133,14 +204,17 @@ export class BindingResult<T extends object = object> {
   /** The texts that a form shows at a place: one for each element of a list, else one. @internal */
   textsAt(path: FieldPath): readonly string[] {
     if (isSecret(path.field)) return []
-    const typed = this.typed.get(path.name)
-    if (typed) return typed
+    const typed = this.#typed?.get(path.name)
+    if (typed) return path.field.separator ? typed.flatMap((text) => split(path.field, text)) : typed
     const { conversion } = this.owner
-    const value = path.valueIn(this.target)
+    const holder = path.parent?.valueIn(this.target)
+    const value = path.valueInParent(holder)
+    const lost = value === undefined && lostValues.get(holder as object)?.get(path.key)
+    if (lost) return lost.texts
     if (!isSequence(path.field) || conversion.editorAt(path)) return [conversion.print(path, value)]
     return path
       .entriesOf(value)
-      .flatMap(([element, item]) => this.typed.get(element.name) ?? conversion.print(element, item))
+      .flatMap(([element, item]) => this.#typed?.get(element.name) ?? conversion.print(element, item))
   }
 
   /** The places that have an error by now or could not be bound, if there are any. @internal */
@@ -163,6 +237,7 @@ export class BindingResult<T extends object = object> {
   add(rejection: Rejection): void {
     const { path } = rejection
     if (path) this.keepTyped(path)
+    if (path) this.failedPaths.push(path)
     if (this.#isFull) {
       this.#omitted++
       return
@@ -171,8 +246,16 @@ export class BindingResult<T extends object = object> {
     const kept = isHidden ? { ...rejection, rejectedValue: undefined } : rejection
     this.rejections.push(kept)
     const error = errorFor(kept, this.owner)
-    if (path) this.#fieldErrors.push(error as FieldError)
-    else this.#globalErrors.push(error)
+    if (!path) return void this.#globalErrors.push(error)
+    this.#fieldErrors.push(error as FieldError)
+    this.#index(path.name, error as FieldError)
+    if (path.parent!.field.item) this.#index(`${path.parent!.name}[`, error as FieldError)
+  }
+
+  #index(key: string, error: FieldError): void {
+    const errors = (this.#errorsByField ??= new Map<string, FieldError[]>()).get(key)
+    if (errors) errors.push(error)
+    else this.#errorsByField.set(key, [error])
   }
 
   /** Drops the errors that `keep` refuses. @internal */
@@ -180,6 +263,8 @@ export class BindingResult<T extends object = object> {
     const kept = this.rejections.splice(0).filter(keep)
     this.#fieldErrors = []
     this.#globalErrors = []
+    this.#errorsByField = undefined
+    this.failedPaths.length = 0
     for (const rejection of kept) this.add(rejection)
   }
 
@@ -187,6 +272,13 @@ export class BindingResult<T extends object = object> {
   toJSON(): undefined {
     return undefined
   }
+}
+
+function optionsFrom(details: RejectDetails | undefined, defaultMessage: string | null | undefined): RejectOptions {
+  if (typeof details === 'string') return { args: undefined, message: details }
+  if (Array.isArray(details)) return { args: details, message: defaultMessage ?? undefined }
+  const { args, message } = (details ?? {}) as RejectOptions
+  return { args, message: message ?? defaultMessage ?? undefined }
 }
 
 /** A request whose values are not valid. Unless a handler takes it, the answer lists the errors, with status 422. */

@@ -1,38 +1,112 @@
+import type { FieldContext } from '../commands/context.js'
 import { EditorTable } from '../commands/editor-table.js'
 import type { Converter } from '../commands/editor.js'
-import type { FieldDefinition } from '../commands/field-definition.js'
+import { fits, type FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { missingEditor } from '../commands/plan.js'
+import { asciiText, isBlank, trimText } from '../commands/typed-text.js'
 import { isUpload } from '../commands/upload.js'
-import { isBlank } from './assignments.js'
-import { LongNumber, DEFAULT_BINDER_CONFIG, type Notation, type BinderConfig } from './submission.js'
+import type { TextContext } from '../text/locale.js'
+import { Lookups, PendingValues, type Pending } from './lookups.js'
+import {
+  DEFAULT_BINDER_CONFIG,
+  isSubmission,
+  LongNumber,
+  Undecided,
+  type BinderConfig,
+  type Notation,
+} from './submission.js'
+
+const lookupsByRequest = new WeakMap<object, Lookups>()
 
 /** The editors that one binder uses, in their order of precedence, in both directions. */
 export class Conversion {
   config: BinderConfig = DEFAULT_BINDER_CONFIG
+  #request: object | undefined
   #own: EditorTable | undefined
+  #pending: PendingValues | undefined
+
+  /** Takes the application's editors, messages and limits. A request is its own `context`, unless another is given. */
+  configure(config: BinderConfig, context: TextContext = config.context): void {
+    if (isSubmission(config.context)) this.#request = config.context
+    this.config = context === config.context ? config : { ...config, context }
+  }
 
   /** The editors that were registered on this binder alone. */
   get own(): EditorTable {
     return (this.#own ??= new EditorTable())
   }
 
-  /** The editor that stands in for the built-in notation at `path`, if any does. */
-  editorAt(path: FieldPath): Converter | undefined {
-    return this.#own?.find(path) ?? this.#declaredEditor(path.field)
+  /** The records that were looked up. The binders of one request share them. */
+  get lookups(): Lookups {
+    const owner = this.#request ?? this
+    if (!lookupsByRequest.has(owner)) lookupsByRequest.set(owner, new Lookups())
+    return lookupsByRequest.get(owner)!
   }
 
-  /** What was sent, as a value of the field's type: `null` for a blank, and `undefined` if it is no such value. */
-  convert(path: FieldPath, sent: unknown, notation: Notation): unknown {
+  /** What the application's lookups are given. Reading a request's locale makes its response vary, so that is a getter. */
+  get fieldContext(): FieldContext {
+    const { context } = this.config
+    const own = {
+      get locale() {
+        return context.locale
+      },
+      timeZone: context.timeZone,
+    }
+    return this.#request ? Object.assign(own, { request: this.#request as never }) : own
+  }
+
+  /** The editor that stands in for the built-in notation at `path`, if any does. A reference has none. */
+  editorAt(path: FieldPath): Converter | undefined {
+    return (path.field.scalar?.reference ? undefined : this.#own?.find(path)) ?? this.declaredEditor(path.field)
+  }
+
+  /** The field's own editor, or else the dispatcher's. */
+  declaredEditor(field: FieldDefinition): Converter | undefined {
+    return field.converter ?? this.config.editors.forType(field)
+  }
+
+  /**
+   * What was sent, as a value of the field's type: `null` for a blank, and `undefined` if it is no such value. A
+   * reference or an async editor gives a `Pending`, which has its value after `settle`.
+   */
+  convert(path: FieldPath, given: unknown, notation: Notation): unknown {
+    if (typeof given === 'string') return this.#fromText(path, given, notation)
     const { field } = path
+    const { scalar } = field
+    const sent = readingFor(field, given)
     if (typeof sent === 'string') return this.#fromText(path, sent, notation)
     if (sent === null) return null
-    if (field.scalar?.fits(sent)) return sent
+    // A record comes only from its lookup, whatever a client sends in its place.
+    if (scalar?.fits(sent) && !scalar.reference) return sent
     const isLiteral = typeof sent !== 'object' || sent instanceof LongNumber
-    if (!isLiteral || field.scalar?.takesLiteral?.(sent) === false) return undefined
-    const skipsEditor = !field.scalar?.isText && field.scalar?.plain
-    const text = textOf(sent)
-    return skipsEditor ? this.#read(field, field.scalar!.plain, text) : this.#fromText(path, text, notation)
+    if (!isLiteral || scalar?.takesLiteral?.(sent) === false) return undefined
+    const skipsEditor = scalar?.plain && !scalar.isText && !scalar.reference
+    return skipsEditor ? this.read(path, textOf(sent), [scalar.plain]) : this.#fromText(path, textOf(sent), notation)
+  }
+
+  /** What the first of `editors` that can read a text makes of it. As for `convert`, that may be a `Pending`. */
+  read(
+    path: FieldPath,
+    text: string,
+    editors: readonly (Converter | undefined)[],
+    context: TextContext = this.config.context,
+  ): unknown {
+    for (let index = 0; index < editors.length; index++) {
+      const editor = editors[index]
+      if (!editor) continue
+      // An editor that is known to be async waits its turn, so that 1,000 values do not start 1,000 calls at once.
+      const given = editor.isAsync ? undefined : readText(path.field, editor, text, context)
+      if (editor.isAsync) return this.#readLater(path, text, editors.slice(index), context, given)
+      const value = checked(path, given)
+      if (value !== undefined) return value
+    }
+    return undefined
+  }
+
+  /** Runs the lookups and async editors, and so gives each `Pending` its value. */
+  async settle(): Promise<void> {
+    await this.#pending?.settle(this.lookups, this.fieldContext)
   }
 
   /** A value as its editor writes it. */
@@ -51,37 +125,76 @@ export class Conversion {
     return converter?.example?.(this.config.context) ?? values?.join(', ') ?? this.print(path, field.scalar?.sample)
   }
 
-  #fromText(path: FieldPath, text: string, notation: Notation): unknown {
+  /** The record that the reference at `path` has for a key. */
+  lookUp(path: FieldPath, key: string): Pending {
+    return (this.#pending ??= new PendingValues()).lookUp(path.field.scalar!.reference!, key, path.name !== path.bare)
+  }
+
+  #fromText(path: FieldPath, typed: string, notation: Notation): unknown {
     const { field } = path
-    const editor = this.editorAt(path)
-    if (field.scalar?.isText) {
-      const trimmed = field.trim ? text.trim() : text
-      return editor ? this.#read(field, editor, trimmed) : trimmed
-    }
-    if (isBlank(text)) return editor?.refusesBlank ? undefined : null
-    const plain = field.scalar?.plain
-    if (!editor && field.scalar?.needsEditor) throw missingEditor(field, path.name)
-    if (!editor) return this.#read(field, plain, text)
-    if (notation === 'form') return this.#read(field, editor, text)
-    // What the data views print must bind back. JSON has numbers of its own, so a number in quotes was typed.
-    const wasTyped = notation === 'json' && field.scalar?.isJsonNumber
-    let value = wasTyped ? undefined : this.#read(field, plain, text)
-    if (value === undefined) value = this.#read(field, editor, text)
-    if (value === undefined && field.scalar?.needsEditor) value = this.#read(field, this.#declaredEditor(field), text)
-    return value
-  }
-
-  #read(field: FieldDefinition, converter: Converter | undefined, text: string): unknown {
-    const { context } = this.config
     const { scalar } = field
-    const value =
-      converter && (scalar?.readWith ? scalar.readWith(converter, text, context) : converter.read(text, context))
-    return value == null || fits(field, value) ? value : undefined
+    const editor = this.editorAt(path)
+    if (scalar?.isText) {
+      const text = field.trim ? trimText(typed) : typed
+      return editor ? this.read(path, text, [editor]) : text
+    }
+    if (isBlank(typed)) return editor?.refusesBlank ? undefined : null
+    if (scalar?.reference) return this.lookUp(path, trimText(typed))
+    if (!editor && scalar?.needsEditor) throw missingEditor(field, path.name)
+    if (!editor || notation === 'form') return this.read(path, typed, [editor ?? scalar?.plain])
+    // What the data views print must bind back. JSON has numbers of its own, so a number in quotes was typed.
+    const plain = notation === 'json' && scalar?.isJsonNumber ? undefined : scalar?.plain
+    const declared = scalar?.needsEditor ? this.declaredEditor(field) : undefined
+    return this.read(path, typed, [plain, editor, declared === editor ? undefined : declared])
   }
 
-  #declaredEditor(field: FieldDefinition): Converter | undefined {
-    return field.converter ?? this.config.editors.forType(field)
+  /** `started` is what the first editor gave, if that call is how it became known as async. */
+  #readLater(
+    path: FieldPath,
+    text: string,
+    editors: readonly (Converter | undefined)[],
+    context: TextContext,
+    started: unknown,
+  ): Pending {
+    return (this.#pending ??= new PendingValues()).defer(async () => {
+      for (const [index, editor] of editors.entries()) {
+        const given = index === 0 && started ? started : editor && readText(path.field, editor, text, context)
+        const value = checked(path, await given)
+        if (value !== undefined) return value
+      }
+      return undefined
+    })
   }
+}
+
+/** A built-in notation takes a text as it was meant: without what cannot be seen around it, and with any script's digits. */
+function readText({ scalar }: FieldDefinition, editor: Converter, typed: string, context: TextContext): unknown {
+  const text = editor.isCustom || scalar?.isText ? typed : trimText(typed)
+  const value = scalar?.readWith ? scalar.readWith(editor, text, context) : editor.read(text, context)
+  if (editor.isCustom || (value != null && scalar?.fits(value))) return value
+  const ascii = asciiText(text)
+  if (ascii === text) return value
+  return scalar?.readWith ? scalar.readWith(editor, ascii, context) : editor.read(ascii, context)
+}
+
+/** What an editor gave, if that is a value of the field's type all the way down. */
+function checked(path: FieldPath, given: unknown): unknown {
+  if (given == null || fitsWholly(path, given)) return given
+  const value = path.field.scalar?.fromEditor?.(given)
+  return value != null && fits(path.field, value) ? value : undefined
+}
+
+function fitsWholly(path: FieldPath, value: unknown, seen?: Set<unknown>): boolean {
+  if (!fits(path.field, value)) return false
+  if (path.field.scalar || seen?.has(value)) return true
+  const entered = (seen ?? new Set()).add(value)
+  return path.entriesOf(value).every(([child, entry]) => entry == null || fitsWholly(child, entry, entered))
+}
+
+/** What a parser left open until the field is known. */
+export function readingFor(field: FieldDefinition, sent: unknown): unknown {
+  if (sent instanceof Undecided) return sent.readFor(field)
+  return sent instanceof LongNumber && !field.scalar?.keepsDigits ? (sent.value ?? sent) : sent
 }
 
 /** What was sent, as the text that a form would show again. */
@@ -89,12 +202,7 @@ export function textOf(sent: unknown): string {
   if (typeof sent === 'string') return sent
   if (sent == null) return ''
   if (isUpload(sent)) return sent.name
-  if (typeof sent !== 'object' || sent instanceof LongNumber) return (sent as LongNumber).toString()
+  if (typeof sent !== 'object' || sent instanceof LongNumber || sent instanceof Undecided)
+    return (sent as LongNumber).toString()
   return JSON.stringify(sent, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))
-}
-
-function fits({ scalar, command, type }: FieldDefinition, value: unknown): boolean {
-  if (scalar) return scalar.fits(value)
-  if (command) return value instanceof command()
-  return value instanceof type!
 }

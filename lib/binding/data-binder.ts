@@ -1,5 +1,6 @@
 import type { CommandType } from '../commands/command.js'
-import { overriding, type Editor, type EditorType } from '../commands/editor.js'
+import type { CheckContext } from '../commands/context.js'
+import { overriding, type AsyncEditor, type Editor, type EditorType } from '../commands/editor.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { checkShadows, planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
@@ -7,9 +8,10 @@ import { checkOptions } from '../text/wording.js'
 import { BindingResult } from './binding-result.js'
 import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
-import { FieldValidation, type SentValues } from './field-validation.js'
 import type { MessageCodesResolver } from './message-codes.js'
 import { isSubmission, type Source, type BinderConfig } from './submission.js'
+import { cannotWait, Checks, type DueCheck } from './validation/checks.js'
+import { FieldValidation, type SentValues } from './validation/field-validation.js'
 import type { Validator } from './validator.js'
 
 /** Options of a `DataBinder`. All but the last two are also its properties, to be set later, as in `initBinder`. */
@@ -24,6 +26,12 @@ export interface DataBinderOptions {
   requiredFields?: readonly string[]
   /** If `false`, a parameter that names no field is a `RequestError`. Default: `true`. */
   ignoreUnknownFields?: boolean
+  /** If `true`, a name inside an object that is missing and may not be created is ignored. Default: `false`. */
+  ignoreInvalidFields?: boolean
+  /** What the name of a marker starts with. `null` turns markers off. Default: `_`. */
+  fieldMarkerPrefix?: string | null
+  /** What the name of a default starts with. `null` turns defaults off. Default: `!`. */
+  fieldDefaultPrefix?: string | null
   /** Whether missing objects and collections are created. Default: `true`. */
   autoGrowNestedPaths?: boolean
   /** How long an index may make a list. Default: 256, or for a request the limit `collectionSize`. */
@@ -42,6 +50,9 @@ const OPTIONS = [
   'disallowedFields',
   'requiredFields',
   'ignoreUnknownFields',
+  'ignoreInvalidFields',
+  'fieldMarkerPrefix',
+  'fieldDefaultPrefix',
   'autoGrowNestedPaths',
   'autoGrowCollectionLimit',
   'messageCodesResolver',
@@ -62,6 +73,9 @@ export class DataBinder<T extends object = object> {
   disallowedFields: readonly string[]
   requiredFields: readonly string[]
   ignoreUnknownFields: boolean
+  ignoreInvalidFields: boolean
+  fieldMarkerPrefix: string | null
+  fieldDefaultPrefix: string | null
   autoGrowNestedPaths: boolean
   autoGrowCollectionLimit: number | undefined
   messageCodesResolver: MessageCodesResolver | undefined
@@ -70,10 +84,18 @@ export class DataBinder<T extends object = object> {
   readonly result: BindingResult<T>
   /** A wizard page's fields: nothing outside them is bound or checked. @internal */
   scope: readonly string[] | undefined
+  /** What an action's `load` gave, for checks and validators. @internal */
+  record: unknown
+  /** The list field that takes a JSON body which is an array. @internal */
+  bodyField: string | undefined
   /** @internal */
   readonly conversion: Conversion = new Conversion()
   readonly #context: ReturnType<typeof overriding> | undefined
   #binding: Binding | undefined
+  /** The passes since the first whose values are not settled yet. */
+  #unsettled: Binding[] | undefined
+  #settling: Promise<void> | undefined
+  #checks: Checks | undefined
 
   constructor(target: T, options: DataBinderOptions = {}) {
     checkOptions('DataBinder', options, OPTIONS)
@@ -85,6 +107,9 @@ export class DataBinder<T extends object = object> {
     this.disallowedFields = options.disallowedFields ?? NONE
     this.requiredFields = options.requiredFields ?? NONE
     this.ignoreUnknownFields = options.ignoreUnknownFields ?? true
+    this.ignoreInvalidFields = options.ignoreInvalidFields ?? false
+    this.fieldMarkerPrefix = options.fieldMarkerPrefix === undefined ? '_' : options.fieldMarkerPrefix
+    this.fieldDefaultPrefix = options.fieldDefaultPrefix === undefined ? '!' : options.fieldDefaultPrefix
     this.autoGrowNestedPaths = options.autoGrowNestedPaths ?? true
     this.autoGrowCollectionLimit = options.autoGrowCollectionLimit
     this.messageCodesResolver = options.messageCodesResolver
@@ -99,7 +124,15 @@ export class DataBinder<T extends object = object> {
   registerCustomEditor<V>(type: EditorType, editor: Editor<V>): void
   /** Uses `editor` at a path. One without indexes, such as `lines.shipped`, covers every element. */
   registerCustomEditor<V>(type: EditorType, path: string, editor: Editor<V>): void
-  registerCustomEditor(type: EditorType, pathOrEditor: string | Editor<unknown>, editor?: Editor<unknown>): void {
+  /** As above, for an editor whose `parse` may be async. */
+  registerCustomEditor<V>(type: EditorType, editor: AsyncEditor<V>): void
+  /** As above, for an editor whose `parse` may be async. With `null`, the editor is used whatever the field's type. */
+  registerCustomEditor<V>(type: EditorType | null, path: string, editor: AsyncEditor<V>): void
+  registerCustomEditor(
+    type: EditorType | null,
+    pathOrEditor: string | AsyncEditor<unknown>,
+    editor?: AsyncEditor<unknown>,
+  ): void {
     if (typeof pathOrEditor === 'string')
       this.conversion.own.register(type, this.result.root.spell(pathOrEditor), editor!)
     else this.conversion.own.register(type, undefined, pathOrEditor)
@@ -107,25 +140,31 @@ export class DataBinder<T extends object = object> {
 
   /**
    * Converts `URLSearchParams`, a plain object or an `ActionRequest`, and stores the values. A value that cannot be
-   * converted becomes an error and leaves the old one in place. Constraints are left to `validate`.
+   * converted becomes an error and leaves the old one in place. Constraints, references and async editors
+   * are left to `validate`.
    */
   bind(values: object): BindingResult<T> {
     checkList('allowedFields', this.allowedFields)
     checkList('disallowedFields', this.disallowedFields)
     checkList('requiredFields', this.requiredFields)
     if (isSubmission(values)) this.configure(values.binderConfig)
-    this.#binding = new Binding(this.result, this, sourcesOf(values))
-    this.#binding.run()
+    this.result.rememberValues()
+    const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values, this.bodyField)))
+    binding.run()
+    if (binding.isPending || this.#unsettled) (this.#unsettled ??= []).push(binding)
     return this.result
   }
 
-  /** Checks the fields' own constraints, then runs in order those of `validators` that support the command. */
+  /**
+   * Waits for references and async editors, checks the fields' own constraints and checks, then runs in order those of
+   * `validators` that support the command.
+   */
   async validate(validators: readonly Validator[] = NONE): Promise<BindingResult<T>> {
-    this.validateFields()
+    await this.validateFields()
     for (const validator of validators) {
       if (!validator.supports(this.target.constructor as CommandType)) continue
       try {
-        await validator.validate(this.target, this.result)
+        await validator.validate(this.target, this.result, this.#checkContext)
       } catch (error) {
         // A rule that trips over a missing field has nothing to add: that field has its error, or is on a later page.
         const isIncomplete = this.scope !== undefined || lacksRejectedField(this.result)
@@ -135,15 +174,54 @@ export class DataBinder<T extends object = object> {
     return this.result
   }
 
-  /** The part of `validate` that needs no waiting. @internal */
-  validateFields(): void {
-    new FieldValidation(this.result, this.#binding ?? NOTHING_SENT, this.scope).run()
+  /** Whether a value waits for a lookup or an async editor. @internal */
+  get isPending(): boolean {
+    return this.#unsettled !== undefined
+  }
+
+  /** Runs the lookups and async editors, and stores their values. It rejects if a lookup throws. @internal */
+  async settle(): Promise<void> {
+    if (!this.#unsettled) return
+    await (this.#settling ??= this.#settleAll())
+  }
+
+  /** `validate` without the validators. @internal */
+  async validateFields(): Promise<void> {
+    // A caller that does not wait still finds the constraints checked, if nothing was pending.
+    if (this.#unsettled) await this.settle()
+    const due = this.#checkConstraints()
+    if (due.length > 0) await (this.#checks ??= new Checks(this.result)).run(due, this.#checkContext)
+  }
+
+  /** `validateFields`, for a caller that cannot wait. It throws if anything is async. @internal */
+  validateNow(): void {
+    if (this.#unsettled) throw cannotWait('A reference or an async editor')
+    const due = this.#checkConstraints()
+    if (due.length > 0) new Checks(this.result).runNow(due, this.#checkContext)
+  }
+
+  /** After a lookup has thrown, the binder stays pending, and gives that error to whoever settles it again. */
+  async #settleAll(): Promise<void> {
+    const passes = this.#unsettled!
+    for (let settled = 0; settled < passes.length;) {
+      const end = passes.length
+      await this.conversion.settle()
+      for (; settled < end; settled++) passes[settled]!.resume(passes.slice(settled + 1))
+    }
+    this.#unsettled = this.#settling = undefined
+  }
+
+  #checkConstraints(): DueCheck[] {
+    return new FieldValidation(this.result, this.#binding ?? NOTHING_SENT, this.scope).run()
+  }
+
+  get #checkContext(): CheckContext {
+    return Object.assign(this.conversion.fieldContext, { record: this.record })
   }
 
   /** Gives the binder the application's editors, messages and limits. @internal */
   configure(config: BinderConfig): void {
-    const context = this.#context?.(config.context)
-    this.conversion.config = context ? { ...config, context } : config
+    this.conversion.configure(config, this.#context?.(config.context))
   }
 
   /** @internal */
@@ -160,8 +238,10 @@ function lacksRejectedField({ rejections, omittedErrors, target }: BindingResult
   return omittedErrors > 0 || rejections.some(({ path }) => path && path.valueIn(target) == null)
 }
 
-function sourcesOf(values: object): readonly Source[] {
-  if (isSubmission(values)) return values.sources()
+function sourcesOf(values: object, bodyField: string | undefined): readonly Source[] {
+  const wrapped = (source: Source): Source =>
+    'data' in source && Array.isArray(source.data) ? { ...source, data: { [bodyField!]: source.data } } : source
+  if (isSubmission(values)) return bodyField === undefined ? values.sources() : values.sources().map(wrapped)
   if (typeof values !== 'object' || values === null) {
     throw new TypeError('bind() takes URLSearchParams, a plain object or a request.')
   }

@@ -14,12 +14,18 @@ export interface Assignment {
    * - `clear`: a `null`
    * - `create`: an empty object, list or map
    * - `replace`: empty the list or map, since its new contents follow
+   * - `keep`: a marker whose `values` name files that the command holds, for a row that may have moved
+   * - `put`: store `values[0]` as it is
+   * - `rows`: make the list of these stored rows, with a new row for each `undefined`
+   * - `member`: make the union the member that `path` is, unless it is that already
    */
-  readonly action: 'set' | 'reset' | 'clear' | 'create' | 'replace'
+  readonly action: 'set' | 'reset' | 'clear' | 'create' | 'replace' | 'keep' | 'put' | 'rows' | 'member'
   readonly values: unknown[]
   readonly notation: Notation
   /** Whether `values` are the elements of an array in JSON or XML, each of which a client can point at. */
   readonly isArray?: boolean
+  /** Whether it was sent as `!name`. */
+  readonly isDefault?: boolean
 }
 
 /** Is told what parsed data asks for, a whole before its parts. */
@@ -83,14 +89,15 @@ function walkEntries(
   const keys = entries ? [...entries.keys()] : Object.keys(value)
   let asks = keys.length === 0 || path.field.item !== undefined
   if (asks) receiver.whole({ path, action: keys.length === 0 ? 'create' : 'replace', values: [], notation })
+  const member = path.narrowed(value)
   for (const key of keys) {
-    const child = path.child(key)
+    const child = member.child(key)
     const entry = entries ? entries.get(key) : (value as Record<string, unknown>)[key]
     if (!child) receiver.unknown(`${path.name}.${key}`)
     else if (walkData(child, entry, notation, receiver)) asks = true
   }
   if (asks || !path.parent!.field.item) return asks
   // An element whose keys are all unknown still takes its place in the list.
-  receiver.whole({ path, action: 'create', values: [], notation })
+  receiver.whole({ path, action: 'create', values: [value], notation })
   return true
 }

@@ -12,14 +12,14 @@ export interface FieldLists {
 
 /** Applies the lists of fields to resolved paths, so that no other spelling of a name gets round them. */
 export class FieldFilter {
-  readonly #allowed: readonly string[]
-  readonly #disallowed: readonly string[]
+  readonly #allowed: Patterns
+  readonly #disallowed: Patterns
   readonly #scope: readonly string[] | undefined
 
   private constructor(root: FieldPath, lists: FieldLists) {
     const respell = (pattern: string): string => root.spell(pattern)
-    this.#allowed = (lists.allowedFields ?? []).map(respell)
-    this.#disallowed = (lists.disallowedFields ?? []).map(respell)
+    this.#allowed = new Patterns((lists.allowedFields ?? []).map(respell))
+    this.#disallowed = new Patterns((lists.disallowedFields ?? []).map(respell))
     this.#scope = lists.scope
   }
 
@@ -34,9 +34,19 @@ export class FieldFilter {
     return this.#allows(path) && !this.#forbids(path)
   }
 
+  /** Whether the value at a place may be dropped, since it holds nothing that may not be bound but what is `exempt`. */
+  mayReplace(path: FieldPath, value: unknown, exempt?: (leaf: FieldPath) => boolean): boolean {
+    return leavesOf(path, value).every((leaf) => exempt?.(leaf) || this.permits(leaf))
+  }
+
+  /** Whether only a wizard's page keeps a place from being bound. */
+  isOnAnotherPage(path: FieldPath): boolean {
+    return this.#scope !== undefined && !path.isWithin(this.#scope)
+  }
+
   /** Whether an undeclared name would have got past the lists. */
   permitsName(name: string): boolean {
-    return (this.#allowed.length === 0 || matchesAny(this.#allowed, name)) && !matchesAny(this.#disallowed, name)
+    return (this.#allowed.isEmpty || this.#allowed.match(name)) && !this.#disallowed.match(name)
   }
 
   /** The names of the assignments that may not be made. A list is not emptied for contents that are all barred. */
@@ -57,6 +67,8 @@ export class FieldFilter {
   /** An assignment that overwrites a whole list or object must not reach what is barred. */
   #admits({ path, action, values, notation }: Assignment, target: object): boolean {
     if (path.field.scalar) return this.permits(path)
+    // These were made by an `Arrangement`, which has asked this filter.
+    if (action === 'rows' || action === 'member') return true
     const present = leavesOf(path, path.valueIn(target))
     const isEmptying = action === 'create' && path.field.item !== undefined && !this.#allows(path)
     if (isEmptying && !this.#allowsElements(path)) return false
@@ -68,20 +80,20 @@ export class FieldFilter {
   }
 
   #allows(path: FieldPath): boolean {
-    if (this.#allowed.length === 0 || matchesAny(this.#allowed, path.name)) return true
-    return path.parent!.field.command !== undefined && matchesAny(this.#allowed, path.bare)
+    if (this.#allowed.isEmpty || this.#allowed.match(path.name)) return true
+    return path.parent!.field.command !== undefined && this.#allowed.match(path.bare)
   }
 
   /** Whether the elements of a collection, or one of their fields, are allowed. */
   #allowsElements(path: FieldPath): boolean {
     const element = path.at(isSequence(path.field) ? 0 : '*')
-    const names = Object.keys(element.field.command?.().fields ?? {})
+    const names = Object.keys(element.field.fields ?? {})
     return this.#allows(element) || names.some((name) => this.#allows(element.at(name)))
   }
 
   #forbids(path: FieldPath): boolean {
-    if (this.#scope && !path.isWithin(this.#scope)) return true
-    return path.steps.some(({ name, bare }) => matchesAny(this.#disallowed, name) || matchesAny(this.#disallowed, bare))
+    if (this.isOnAnotherPage(path)) return true
+    return path.steps.some(({ name, bare }) => this.#disallowed.match(name) || this.#disallowed.match(bare))
   }
 }
 
@@ -93,8 +105,23 @@ function leavesOf(path: FieldPath, value: unknown, seen = new Set<unknown>()): F
   return path.entriesOf(value).flatMap(([child, entry]) => leavesOf(child, entry, seen))
 }
 
-function matchesAny(patterns: readonly string[], name: string): boolean {
-  return patterns.some((pattern) => (pattern.includes('*') ? matchesGlob(pattern, name) : pattern === name))
+/** A list of names, some of which may hold `*`. */
+class Patterns {
+  readonly #names: ReadonlySet<string>
+  readonly #globs: readonly string[]
+
+  constructor(patterns: readonly string[]) {
+    this.#names = new Set(patterns)
+    this.#globs = patterns.filter((pattern) => pattern.includes('*'))
+  }
+
+  get isEmpty(): boolean {
+    return this.#names.size === 0
+  }
+
+  match(name: string): boolean {
+    return this.#names.has(name) || this.#globs.some((pattern) => matchesGlob(pattern, name))
+  }
 }
 
 function matchesGlob(pattern: string, name: string): boolean {

@@ -25,6 +25,11 @@ export interface ResultOwner {
   readonly objectName: string
   readonly messageCodesResolver: MessageCodesResolver | undefined
   readonly conversion: Conversion
+  readonly fieldMarkerPrefix: string | null
+  readonly fieldDefaultPrefix: string | null
+  readonly requiredFields: readonly string[]
+  /** Whether a value waits for a lookup or an async editor. */
+  readonly isPending: boolean
   /** What the request sent for a place. */
   sentAt(path: FieldPath): readonly unknown[] | undefined
 }

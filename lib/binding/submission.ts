@@ -1,5 +1,6 @@
 import { EditorTable } from '../commands/editor-table.js'
 import { DEFAULT_CONTEXT } from '../commands/editor.js'
+import type { FieldDefinition } from '../commands/field-definition.js'
 import type { Upload } from '../commands/upload.js'
 import { BUILT_IN_MESSAGES, type MessageSource } from '../messages/message-source.js'
 import type { TextContext } from '../text/locale.js'
@@ -9,7 +10,7 @@ import type { XmlElement } from '../text/xml.js'
 export type Notation = 'form' | 'json' | 'xml'
 
 /** The names and values of a form. */
-export type Pairs = readonly (readonly [string, string | Upload])[]
+export type Pairs = readonly (readonly [string, string | Upload | Undecided])[]
 
 /** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
 export type Source =
@@ -22,6 +23,8 @@ export interface BindingLimits {
   readonly nameLength: number
   readonly depth: number
   readonly collectionSize: number
+  /** How many values a repeated name may give a list. There is a limit only if the application set `collectionSize`. */
+  readonly listSize?: number
   readonly objects: number
   readonly errors: number
 }
@@ -60,15 +63,35 @@ export function isSubmission(values: object): values is Submission {
   return (values as Partial<Submission> | undefined)?.[SUBMISSION] === true
 }
 
-/** A JSON number with more digits than a double holds, kept as it was written. */
+/** A JSON number with digits that a double would lose, kept as it was written. */
 export class LongNumber {
-  constructor(readonly text: string) {}
+  constructor(
+    readonly text: string,
+    /** The number, if the digits in question are only the zeros at the end of `87.50`. */
+    readonly value?: number,
+  ) {}
 
   toString(): string {
     return this.text
   }
 
-  toJSON(): string {
-    return this.text
+  toJSON(): string | number {
+    return this.value ?? this.text
+  }
+}
+
+/** What was sent, where its reading depends on the field that takes it. `usual` is its reading for most fields. */
+export class Undecided {
+  constructor(
+    readonly usual: string | number,
+    readonly readFor: (field: FieldDefinition) => unknown,
+  ) {}
+
+  toString(): string {
+    return String(this.usual)
+  }
+
+  toJSON(): string | number {
+    return this.usual
   }
 }

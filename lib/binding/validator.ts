@@ -1,21 +1,22 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { ErrorObject } from 'ajv'
 import type { CommandType } from '../commands/command.js'
+import type { CheckContext } from '../commands/context.js'
 import { createAjv } from '../commands/constraints.js'
 import { isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { commandData, put } from '../commands/plain-data.js'
 import { planOf } from '../commands/plan.js'
+import { isBlank } from '../commands/typed-text.js'
 import { ConfigurationError } from '../errors.js'
 import libraries from '../libraries.cjs'
-import { isBlank } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
-import { withOwnKeywords } from './schema-keywords.js'
+import { withOwnKeywords } from './validation/schema-keywords.js'
 
 /** Rules beyond the fields' own. It runs even if binding left errors, when a required field may still be missing. */
 export interface Validator<T extends object = object> {
   supports(type: CommandType): boolean
-  validate(target: T, result: BindingResult<T>): void | Promise<void>
+  validate(target: T, result: BindingResult<T>, context?: CheckContext): void | Promise<void>
 }
 
 /** A JSON Schema, as ajv takes it: draft 7, or 2019-09 or 2020-12 if its `$schema` says so. */
@@ -27,7 +28,7 @@ export type JsonSchema = { readonly [keyword: string]: unknown }
  */
 export function validator<T extends object>(
   type: CommandType<T>,
-  rules: ((target: T, result: BindingResult<T>) => unknown) | StandardSchemaV1 | JsonSchema,
+  rules: ((target: T, result: BindingResult<T>, context: CheckContext) => unknown) | StandardSchemaV1 | JsonSchema,
 ): Validator<T> {
   planOf(type)
   if (Object(rules) !== rules) {
@@ -66,7 +67,7 @@ function schemaRules(schema: JsonSchema): Validator['validate'] {
     const data = commandData(target, { editors, context, withSecrets: true })
     if (validate(withoutBlanks(result.root, data))) return
     const report = reporter(result)
-    for (const { instancePath, keyword, params } of validate.errors as ErrorObject[]) {
+    for (const { instancePath, keyword, params } of withoutAlternatives(validate.errors as ErrorObject[])) {
       if (keyword === 'if') continue
       const keys = instancePath
         .split('/')
@@ -79,6 +80,31 @@ function schemaRules(schema: JsonSchema): Validator['validate'] {
   }
 }
 
+/** A failed `anyOf` or `oneOf` is one error. ajv lists what each alternative lacks too, though any one would do. */
+function withoutAlternatives(errors: readonly ErrorObject[]): ErrorObject[] {
+  const kept: ErrorObject[] = []
+  for (const error of errors) {
+    const isChoice = error.keyword === 'anyOf' || error.keyword === 'oneOf'
+    while (isChoice && kept.length > 0 && isAlternative(kept.at(-1)!, error)) kept.pop()
+    kept.push(error)
+  }
+  return kept
+}
+
+/** An alternative's errors come right before that of the choice. One behind a `$ref` has its definition's path. */
+function isAlternative(error: ErrorObject, choice: ErrorObject): boolean {
+  if (!`${error.instancePath}/`.startsWith(`${choice.instancePath}/`)) return false
+  const definition = /^#\/(?:\$defs|definitions)\/[^/]+\//.exec(error.schemaPath)?.[0]
+  if (definition && !choice.schemaPath.startsWith(definition)) return true
+  return error.schemaPath.startsWith(`${choice.schemaPath}/`)
+}
+
+/** The keywords of OpenAPI's dialect that only describe. ajv would refuse them as unknown. */
+function annotationsIn(schema: JsonSchema): string[] {
+  const extensions = [...JSON.stringify(schema).matchAll(/"(x-[\w$:-]+)":/g)].map(([, name]) => name!)
+  return [...new Set(['example', 'xml', 'externalDocs', 'discriminator', ...extensions])]
+}
+
 function compile(schema: JsonSchema): ReturnType<ReturnType<typeof createAjv>['compile']> {
   if (schema.$async) throw new ConfigurationError('validator(): a JSON Schema cannot be $async. Use an async function.')
   const draft = String(schema.$schema)
@@ -88,7 +114,9 @@ function compile(schema: JsonSchema): ReturnType<ReturnType<typeof createAjv>['c
       ? libraries.ajv2019()
       : undefined
   try {
-    return withOwnKeywords(createAjv({ allErrors: true }, Dialect)).compile(schema)
+    return withOwnKeywords(createAjv({ allErrors: true }, Dialect))
+      .addVocabulary(annotationsIn(schema))
+      .compile(schema)
   } catch (cause) {
     throw new ConfigurationError(`validator(): the JSON Schema is not valid: ${(cause as Error).message}`, { cause })
   }
@@ -106,6 +134,7 @@ function reporter(
   return (keys, code, details) => {
     let path: FieldPath = result.root
     for (const key of keys) {
+      path = path.field.union ? path.narrowed(path.valueIn(result.target)) : path
       const child = isSequence(path.field) ? /^\d+$/.test(key) && path.child(Number(key)) : path.child(key)
       if (!child) break
       path = child
@@ -126,7 +155,8 @@ function quotes(message: string | undefined, value: unknown): boolean {
 /** A copy of a command, or of its data, without the fields that are blank: to a schema, as to us, they are missing. */
 function withoutBlanks(path: FieldPath | undefined, value: unknown, copies = new Map<unknown, unknown>()): unknown {
   if (typeof value !== 'object' || value === null || !path || path.field.scalar) return value
-  const copyAt = (key: string | number, entry: unknown): unknown => withoutBlanks(path.child(key), entry, copies)
+  const copyAt = (key: string | number, entry: unknown): unknown =>
+    withoutBlanks(path.narrowed(value).child(key), entry, copies)
   if (Array.isArray(value)) return value.map((element, index) => copyAt(index, element))
   if (value instanceof Set) return new Set([...value].map((element, index) => copyAt(index, element)))
   if (value instanceof Map) return new Map([...value].map(([key, entry]) => [key, copyAt(String(key), entry)]))

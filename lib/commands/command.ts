@@ -1,5 +1,6 @@
 import { ConfigurationError } from '../errors.js'
-import { quote } from '../text/wording.js'
+import { quote, suggestion } from '../text/wording.js'
+import type { FieldCheck } from './context.js'
 import { FieldDefinition, type DefinedCommand } from './field-definition.js'
 import { commandData } from './plain-data.js'
 import { initialize } from './plan.js'
@@ -13,6 +14,8 @@ export interface Field<T, Optional extends boolean = false> {
   optional(): Field<T, true>
   /** The value, or what the function gives, is copied for each command and also replaces a blank. */
   default(value: T | (() => T)): Field<T>
+  /** Adds a rule, which runs on a value that is there and has passed its constraints. `R` types `context.record`. */
+  check<R = unknown>(rule: FieldCheck<T, R>): Field<T, Optional>
 }
 
 /** The fields of a command, by name. */
@@ -44,7 +47,16 @@ export interface CommandClass<T extends object> {
     this: CommandType<Self>,
     fields: F,
   ): CommandClass<([keyof F & keyof Self] extends [never] ? Self : Omit<Self, keyof F>) & ValuesOf<F>>
+  /** A new command with the same fields, each optional and without its default. It has none of this class's methods. */
+  partial(): CommandClass<{ [K in FieldName<T>]?: T[K] | null | undefined }>
+  /** A new command with only these fields. */
+  pick<K extends FieldName<T>>(...names: K[]): CommandClass<Pick<T, K>>
+  /** A new command with all fields but these. */
+  omit<K extends FieldName<T>>(...names: K[]): CommandClass<Pick<T, Exclude<FieldName<T>, K>>>
 }
+
+/** The properties of a command that are not methods. */
+type FieldName<T> = { [K in keyof T]-?: T[K] extends (...args: never[]) => unknown ? never : K }[keyof T] & keyof T
 
 /** A command that has not passed validation: any part of it may be missing. */
 export type Draft<T> = T extends Date | URL | Intl.Locale | Upload | ((...args: never[]) => unknown)
@@ -79,6 +91,19 @@ class Root {
     }
   }
 
+  static partial(): unknown {
+    const change = { isOptional: true, createDefault: undefined, hasFixedDefault: false }
+    return Root.extend(fieldsFrom(Object.entries(this.fields).map(([name, field]) => [name, field.with(change)])))
+  }
+
+  static pick(...names: string[]): unknown {
+    return selected(this, names, true)
+  }
+
+  static omit(...names: string[]): unknown {
+    return selected(this, names, false)
+  }
+
   constructor(values?: object) {
     initialize(this as object as Record<string, unknown>, new.target as object as DefinedCommand, values)
   }
@@ -87,6 +112,20 @@ class Root {
   toJSON(): unknown {
     return commandData(this)
   }
+}
+
+/** A command with the fields that are among `names`, or with those that are not. */
+function selected({ name: owner, fields }: typeof Root, names: readonly string[], isAmong: boolean): unknown {
+  const unknown = names.find((name) => !Object.hasOwn(fields, name))
+  if (unknown !== undefined) {
+    const advice = suggestion(String(unknown), Object.keys(fields))
+    throw new ConfigurationError(`${owner} has no field ${quote(String(unknown))}. ${advice}`)
+  }
+  return Root.extend(fieldsFrom(Object.entries(fields).filter(([name]) => names.includes(name) === isAmong)))
+}
+
+function fieldsFrom(entries: readonly [string, FieldDefinition][]): Fields {
+  return Object.fromEntries(entries) as object as Fields
 }
 
 function checkField(name: string, definition: unknown): void {

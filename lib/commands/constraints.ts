@@ -1,3 +1,4 @@
+import { domainToASCII } from 'node:url'
 import type { Ajv, ValidateFunction } from 'ajv'
 import { ConfigurationError } from '../errors.js'
 import libraries from '../libraries.cjs'
@@ -16,6 +17,7 @@ export interface Constraints {
   readonly minItems?: number
   readonly maxItems?: number
   readonly maxSize?: number
+  readonly mustBe?: true
   readonly accept?: readonly string[]
 }
 
@@ -31,7 +33,24 @@ export type ConstraintCheck = (value: never, context: TextContext) => Violation 
 /** An ajv with the formats of ajv-formats. Types are never coerced: values are converted before they get here. */
 export function createAjv(options: { allErrors?: boolean } = {}, Dialect = libraries.ajv()): Ajv {
   const bare = new Dialect({ ...options, ownProperties: true, strictTypes: false, strictTuples: false })
-  return libraries.ajvFormats()(bare).addFormat('byte', isBase64)
+  const ajv = libraries.ajvFormats()(bare).addFormat('byte', isBase64)
+  for (const [name, toAscii] of Object.entries(INTERNATIONAL)) {
+    const format = ajv.formats[name] as RegExp | ((text: string) => boolean)
+    const test = typeof format === 'function' ? format : (text: string) => format.test(text)
+    ajv.addFormat(name, (text) => test(NOT_ASCII.test(text) && text.length <= LONGEST_FORMATTED ? toAscii(text) : text))
+  }
+  return ajv
+}
+
+const NOT_ASCII = /[^\0-\x7f]/
+const LETTERS = /^[\p{L}\p{M}\p{N}.-]+$/u
+const asciiHost = (host: string): string => (LETTERS.test(host) ? domainToASCII(host) : host)
+
+/** The formats whose values people write with the letters of their own language, and how those are sent on the wire. */
+const INTERNATIONAL: Record<string, (text: string) => string> = {
+  email: (text) => text.replace(/(?<=@)[^@]+$/, asciiHost),
+  hostname: asciiHost,
+  uri: (text) => text.replace(/(?![\0-\x7f])[\p{L}\p{M}\p{N}]/gu, encodeURIComponent),
 }
 
 /** The expression of ajv-formats is content if any one line is base64, even an empty one. */
@@ -89,8 +108,12 @@ export function stringCheck(constraints: Constraints): ConstraintCheck | undefin
   // On its own first, since the brackets that anchor it would make `a)|(b` pass for an expression.
   if (pattern !== undefined) schemaCheck('string', { pattern })
   const longest = maxLength ?? (format === undefined || BULK_FORMATS.includes(format) ? undefined : LONGEST_FORMATTED)
-  const schema = { minLength, maxLength: longest, pattern: pattern && anchored(pattern), format }
-  return schemaCheck('string', schema, { ...schema, pattern })
+  const length = schemaCheck('string', { minLength, maxLength: longest })
+  const shape = schemaCheck('string', { pattern: pattern && anchored(pattern), format }, { pattern, format })
+  if (!length) return shape
+  // A browser counts a line break as one character, and sends it as two.
+  const asCounted = (text: unknown): unknown => (typeof text === 'string' ? text.replaceAll('\r\n', '\n') : text)
+  return (value, context) => length(asCounted(value) as never, context) ?? shape?.(value, context)
 }
 
 /** A `minimum` and a `maximum` in words, for a schema that has no keyword for them. */

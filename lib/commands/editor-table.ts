@@ -1,18 +1,19 @@
 import { ConfigurationError } from '../errors.js'
-import { converterOf, type Converter, type Editor, type EditorType } from './editor.js'
+import { converterOf, type AsyncEditor, type Converter, type EditorType } from './editor.js'
 import type { FieldDefinition } from './field-definition.js'
 import type { FieldPath } from './field-path.js'
 
 /** The editors of one binder, or of a whole dispatcher. Registering again for a path or a type replaces the editor. */
 export class EditorTable {
   readonly #byType = new Map<EditorType, Converter>()
-  #byPath: Map<string, { type: EditorType; converter: Converter }> | undefined
+  #byPath: Map<string, { type: EditorType | null; converter: Converter }> | undefined
   #hasIndexedPaths = false
 
-  register(type: EditorType, path: string | undefined, editor: Editor<unknown>): void {
-    if (typeof type !== 'function') throw new ConfigurationError('An editor is registered for a class, such as Date.')
+  register(type: EditorType | null, path: string | undefined, editor: AsyncEditor<unknown>): void {
+    if (typeof type !== 'function' && (type !== null || path === undefined))
+      throw new ConfigurationError('An editor is registered for a class, such as Date.')
     const converter = converterOf(editor)
-    if (path === undefined) this.#byType.set(type, converter)
+    if (path === undefined) this.#byType.set(type!, converter)
     else (this.#byPath ??= new Map()).set(path, { type, converter })
     this.#hasIndexedPaths ||= path?.includes('[') ?? false
   }
@@ -49,7 +50,9 @@ function typeOf(field: FieldDefinition): EditorType | undefined {
 }
 
 /** Enums and decimals have no class of their own, and take any editor for single values that names their path. */
-function suits(registered: EditorType, field: FieldDefinition): boolean {
+function suits(registered: EditorType | null, field: FieldDefinition): boolean {
+  // As in Spring, an editor for no type that names a list of single values reads the whole list.
+  if (registered === null) return true
   const type = typeOf(field)
   if (!type) return registered === String || registered === Number
   return type === registered || type.prototype instanceof registered || registered.prototype instanceof type

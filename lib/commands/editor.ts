@@ -4,6 +4,7 @@ import { canonicalLocale, isTimeZone, type TextContext } from '../text/locale.js
 import { parseLocalizedNumber, printLocalizedNumber } from '../text/numbers/localized-number.js'
 import { checkOptions, quote } from '../text/wording.js'
 import { doubleOf, plainDecimal } from '../text/numbers/decimal.js'
+import { trimText } from './typed-text.js'
 
 /** The locale and time zone of the request that is being bound or printed. */
 export interface EditorContext {
@@ -14,6 +15,12 @@ export interface EditorContext {
 /** Turns what a person typed into a value, and back. `parse` throws on text that it cannot read. */
 export interface Editor<T> {
   parse(text: string, context: EditorContext): T | null
+  print(value: T, context: EditorContext): string
+}
+
+/** An editor whose `parse` may be async. A promise that rejects is a text that cannot be read. */
+export interface AsyncEditor<T> {
+  parse(text: string, context: EditorContext): T | null | PromiseLike<T | null>
   print(value: T, context: EditorContext): string
 }
 
@@ -28,7 +35,7 @@ export type EditorType = (abstract new (...args: never[]) => unknown) | BigIntCo
 
 /** The form in which the binder uses an editor. Bad text is data here, since throwing is slow. */
 export interface Converter<T = unknown> {
-  /** The value, or `undefined` for text that is not one. */
+  /** The value, or `undefined` for text that is not one. An async editor gives a promise of either, which never rejects. */
   read(text: string, context: TextContext): T | null | undefined
   print(value: T, context: TextContext): string
   /** For an editor of numbers: the same number as a decimal, with the digits that a double would lose. */
@@ -36,6 +43,10 @@ export interface Converter<T = unknown> {
   /** A well-formed text, to show in an error message. */
   example?(context: TextContext): string
   readonly refusesBlank?: boolean
+  /** Whether `read` is known to give promises. */
+  isAsync?: boolean
+  /** Whether this is an editor of the application's, which gets a text just as it was typed. */
+  readonly isCustom?: boolean
   /** The pattern of a `dateEditor`. */
   readonly datePattern?: string
 }
@@ -82,27 +93,37 @@ export function numberEditor(options: { locale?: string } = {}): BuiltInEditor<n
 export function trimEditor(options: { emptyAsNull?: boolean } = {}): BuiltInEditor<string> {
   checkOptions('trimEditor()', options, ['emptyAsNull'])
   return {
-    parse: (text) => text.trim() || (options.emptyAsNull ? null : ''),
+    parse: (text) => trimText(text) || (options.emptyAsNull ? null : ''),
     print: (value) => value,
   }
 }
 
 /** The converter behind one of our editors, or one that calls a user's editor and catches its refusal. */
-export function converterOf(editor: Editor<unknown>): Converter {
+export function converterOf(editor: AsyncEditor<unknown>): Converter {
   if (editor instanceof ConvertingEditor) return editor.converter
   if (typeof editor?.parse !== 'function' || typeof editor.print !== 'function') {
     throw new ConfigurationError('An editor is an object with the methods parse(text) and print(value).')
   }
   return {
+    isCustom: true,
+    isAsync: editor.parse.constructor.name === 'AsyncFunction',
     read(text, { locale, timeZone }) {
       try {
-        return editor.parse(text, { locale, timeZone })
+        const value = editor.parse(text, { locale, timeZone })
+        if (!isThenable(value)) return value
+        this.isAsync = true
+        return Promise.resolve(value).catch(() => undefined)
       } catch {
         return undefined
       }
     },
     print: (value, { locale, timeZone }) => editor.print(value, { locale, timeZone }),
   }
+}
+
+/** Whether one of the application's functions has returned a promise. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function'
 }
 
 /** Checks a locale and a time zone that were given as options, and lays them over the request's. */

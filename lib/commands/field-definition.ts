@@ -1,4 +1,6 @@
+import { ConfigurationError } from '../errors.js'
 import type { ConstraintCheck, Constraints } from './constraints.js'
+import type { FieldCheck } from './context.js'
 import { DEFAULT_CONTEXT, type Converter, type EditorType } from './editor.js'
 import type { Scalar } from './scalar.js'
 
@@ -9,6 +11,8 @@ export type JsonSchema = Record<string, unknown>
 export interface SchemaUse {
   readonly field: FieldDefinition
   readonly isRequired: boolean
+  /** Whether the schema is of what we write, which is narrower than what we read. */
+  readonly isResult: boolean
   /** The schema of a command's object, or of an element. */
   inner(this: void, field: FieldDefinition): JsonSchema
 }
@@ -16,7 +20,19 @@ export interface SchemaUse {
 /** A command class, as the inner layers see it. */
 export interface DefinedCommand {
   new (values?: object): Record<string, unknown>
-  readonly fields: Readonly<Record<string, FieldDefinition>>
+  readonly fields: DefinedFields
+}
+
+/** The fields of a command, by name. */
+export type DefinedFields = Readonly<Record<string, FieldDefinition>>
+
+/** The members of a `field.union`, each an object whose fields start with the tag. */
+export interface Union {
+  /** The name of the field that tells the members apart. */
+  readonly tag: string
+  readonly members: ReadonlyMap<string, FieldDefinition>
+  /** The name of the member that a command or a plain object is, if it is one. */
+  nameOf(value: unknown): string | undefined
 }
 
 /**
@@ -38,6 +54,17 @@ export class FieldDefinition {
   readonly item?: FieldDefinition
   /** The class of an object. It is a function so that a command can contain itself. */
   readonly command?: () => DefinedCommand
+  /** Gives `fields`, for an object that does not have just those of its class. */
+  readonly ownFields?: () => DefinedFields
+  readonly union?: Union
+  /** Set on the tag of a union. */
+  readonly tagOf?: Union
+  /** Set on a list that was made by `field.rows`, with the names of those fields of a row. */
+  readonly rows?: { readonly key?: string; readonly removedBy?: string }
+  /** Splits each text that is sent for a list. */
+  readonly separator?: string
+  /** The application's own rules. */
+  readonly checks: readonly FieldCheck<never, never>[] = []
   readonly constraints: Constraints = {}
   /** Finds the first of the constraints that a value breaks. */
   readonly violation?: ConstraintCheck
@@ -49,6 +76,7 @@ export class FieldDefinition {
   readonly choices?: readonly (string | number | boolean)[]
   readonly trim: boolean = false
   readonly secret: boolean = false
+  readonly keepIfBlank: boolean = false
   readonly isOptional: boolean = false
   /** Makes a new copy of the default. */
   readonly createDefault?: () => unknown
@@ -59,16 +87,37 @@ export class FieldDefinition {
     Object.assign(this, parts)
   }
 
+  /** The fields of an object. A union has those of all its members. */
+  get fields(): DefinedFields | undefined {
+    return this.ownFields ? this.ownFields() : this.command?.().fields
+  }
+
+  /** For a union, the member that `value` is, if any. Otherwise this field. */
+  narrowed(value: unknown): FieldDefinition {
+    return this.union?.members.get(this.union.nameOf(value)!) ?? this
+  }
+
+  /** The value that an object has for this field, which it declares as `name`. */
+  valueIn(holder: object, name: string | number): unknown {
+    return this.tagOf ? this.tagOf.nameOf(holder) : (holder as Record<string, unknown>)[name]
+  }
+
+  check(rule: FieldCheck<never, never>): FieldDefinition {
+    if (typeof rule !== 'function') throw new ConfigurationError('check() needs a function, (value, context) => code.')
+    return this.with({ checks: [...this.checks, rule] })
+  }
+
   optional(): FieldDefinition {
-    return this.#with({ isOptional: true })
+    return this.with({ isOptional: true })
   }
 
   default(value: unknown): FieldDefinition {
     const createDefault = (): unknown => copyOf(typeof value === 'function' ? value() : value, this)
-    return this.#with({ createDefault, hasFixedDefault: typeof value !== 'function' })
+    return this.with({ createDefault, hasFixedDefault: typeof value !== 'function' })
   }
 
-  #with(change: Partial<FieldDefinition>): FieldDefinition {
+  /** A copy with some parts changed. */
+  with(change: Partial<FieldDefinition>): FieldDefinition {
     return new FieldDefinition(Object.assign({}, this, change))
   }
 }
@@ -99,10 +148,7 @@ export function isFile(field: FieldDefinition): boolean {
 }
 
 /** The declared field of this name. An inherited name, such as `constructor`, is none. */
-export function fieldNamed(
-  fields: DefinedCommand['fields'] | undefined,
-  name: string | number,
-): FieldDefinition | undefined {
+export function fieldNamed(fields: DefinedFields | undefined, name: string | number): FieldDefinition | undefined {
   return fields && Object.hasOwn(fields, name) ? fields[name] : undefined
 }
 
@@ -116,10 +162,22 @@ export function revealsSecret(field: FieldDefinition, value: unknown): boolean {
   if (isSecret(field)) return true
   if (typeof value !== 'object' || field.scalar) return false
   const reached = new Set([field])
-  for (const { item, command } of reached) {
-    for (const inner of item ? [item] : Object.values(command?.().fields ?? {})) reached.add(inner)
-  }
+  for (const outer of reached) for (const inner of partsOf(outer)) reached.add(inner)
   return [...reached].some(({ secret }) => secret)
+}
+
+/** The fields directly below one: a collection's elements, a union's members, or an object's fields. */
+export function partsOf(field: FieldDefinition): FieldDefinition[] {
+  if (field.union) return [...field.union.members.values()]
+  return field.item ? [field.item] : Object.values(field.fields ?? {})
+}
+
+/** Whether a value is of the field's type. Its parts are not looked at. */
+export function fits(field: FieldDefinition, value: unknown): boolean {
+  if (field.scalar) return field.scalar.fits(value)
+  const { command, type } = field.narrowed(value)
+  const wanted = command?.() ?? type
+  return wanted !== undefined && value instanceof wanted
 }
 
 /** The names of a field's type in message codes: ours, then those that Java message files use. */
@@ -128,10 +186,11 @@ export function typeNamesOf(field: FieldDefinition): string[] {
   return [className || field.kind, ...field.javaNames]
 }
 
-/** A copy that shares nothing changeable. A custom class with no editor of its own cannot be copied, and is shared. */
+/** A copy that shares nothing changeable. A custom class with no synchronous editor cannot be copied, and is shared. */
 function copyOf(value: unknown, field: FieldDefinition): unknown {
   if (typeof value !== 'object' || value === null) return value
-  const { item, command, converter } = field
+  if (field.scalar?.reference) return value
+  const { item, command, converter } = field.narrowed(value)
   if (item && value instanceof Map) return new Map([...value].map(([key, entry]) => [key, copyOf(entry, item)]))
   if (item && isSequence(field)) {
     const copies = [...(value as Iterable<unknown>)].map((element) => copyOf(element, item))
@@ -140,10 +199,13 @@ function copyOf(value: unknown, field: FieldDefinition): unknown {
   if (command) {
     const type = value instanceof command() ? (value.constructor as DefinedCommand) : command()
     const entries = Object.entries(type.fields).map(([name, own]) => [name, copyOf(Reflect.get(value, name), own)])
-    return new type(Object.fromEntries(entries) as object)
+    const copy = new type(Object.fromEntries(entries) as object)
+    if (field.union) copy[field.union.tag] = field.union.nameOf(value)
+    return copy
   }
   if (value instanceof Date) return new Date(value)
   if (value instanceof URL) return new URL(value)
-  if (!field.scalar?.needsEditor || !converter) return value
-  return converter.read(converter.print(value, DEFAULT_CONTEXT), DEFAULT_CONTEXT) ?? value
+  if (!field.scalar?.needsEditor || !converter || converter.isAsync) return value
+  const copy = converter.read(converter.print(value, DEFAULT_CONTEXT), DEFAULT_CONTEXT)
+  return field.scalar.fits(copy) ? copy : value
 }

@@ -1,14 +1,19 @@
 import { RequestError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
-import { fieldNamed, isMap, isSequence, type FieldDefinition } from './field-definition.js'
-import { splitName } from './property-name.js'
+import { fieldNamed, isMap, isSequence, type DefinedFields, type FieldDefinition } from './field-definition.js'
+import { splitName, type NamePart } from './property-name.js'
 
 /** How many paths with indexes, or deep in a tree, one command class keeps for later requests. */
-const KEPT_PATHS = 5000
+const KEPT_PATHS = 10_000
+/** A row may be sent under any number, such as a timestamp, which no other request will use. */
+const KEPT_INDEXES = 2000
 
 /**
  * A place in a command, such as `lines[0].sku`. Paths grow only along declared fields, so holding one proves that
  * the place may be bound. They are kept in a tree for each class, which makes a known name one lookup.
+ *
+ * A name below a union is found in the first member that declares it. `in(command)` gives the place in the member that
+ * a command really holds.
  */
 export class FieldPath {
   /** The one spelling of this place. */
@@ -17,24 +22,33 @@ export class FieldPath {
   readonly bare: string
   /** The paths that lead here from the command, ending in this one. */
   readonly steps: readonly FieldPath[]
+  /** Whether this place lies in a member of a union. */
+  readonly isInUnion: boolean
+  /** Whether this place lies in rows or a union, where the values that are sent with it decide where it goes. */
+  readonly isMovable: boolean
   readonly #tree: { readonly byName: Map<string, FieldPath>; room: number }
   #isKept: boolean
   #lastPass = 0
   #children: Map<string | number, FieldPath> | undefined
   #properties: readonly FieldPath[] | undefined
+  #members: ReadonlyMap<string, FieldPath> | undefined
 
   private constructor(
     readonly field: FieldDefinition,
     readonly parent: FieldPath | undefined,
     /** A field's name, a list's index or a map's key. */
     readonly key: string | number,
+    /** For a member of a union, which has the same name: the union's place. */
+    readonly memberOf?: FieldPath,
   ) {
-    const isProperty = parent?.field.command !== undefined
+    const isProperty = !parent?.field.item
     this.name = !parent ? '' : isProperty ? dotted(parent.name, key) : `${parent.name}[${printKey(key)}]`
     this.bare = !parent ? '' : isProperty ? dotted(parent.bare, key) : parent.bare
     this.steps = parent ? [...parent.steps, this] : []
+    this.isInUnion = memberOf !== undefined || parent?.isInUnion === true
+    this.isMovable = this.isInUnion || parent?.isMovable === true || parent?.field.rows !== undefined
     this.#tree = parent ? parent.#tree : { byName: new Map(), room: KEPT_PATHS }
-    this.#isKept = !parent
+    this.#isKept = memberOf ? memberOf.#isKept : !parent
   }
 
   static root(command: FieldDefinition): FieldPath {
@@ -45,15 +59,17 @@ export class FieldPath {
   child(key: string | number): FieldPath | undefined {
     const known = this.#children?.get(key)
     if (known) return known
-    const fields = this.field.command?.().fields
+    if (this.field.union) return this.#inFirstMember((member) => member.child(key))
+    const { fields } = this.field
     const field = fields ? fieldNamed(fields, key) : this.field.item
     if (!field || (isSequence(this.field) && !isIndex(key))) return undefined
-    if (!this.#isKept || isMap(this.field)) return new FieldPath(field, this, key)
+    if (!this.#isKept || isMap(this.field) || (!fields && (key as number) >= KEPT_INDEXES)) {
+      return new FieldPath(field, this, key)
+    }
     // A name from a request may be a substring that keeps the whole body alive, and is slower as a property's key.
-    const child = new FieldPath(field, this, fields ? Object.keys(fields).find((name) => name === String(key))! : key)
+    const child = new FieldPath(field, this, fields ? declaredName(fields, String(key)) : key)
     if ((child.name === child.bare && child.steps.length <= 3) || this.#tree.room-- > 0) {
       child.#isKept = true
-      this.#tree.byName.set(child.name, child)
       ;(this.#children ??= new Map()).set(child.key, child)
     }
     return child
@@ -62,9 +78,31 @@ export class FieldPath {
   /** The places of an object's fields, in the order of their declaration. */
   get properties(): readonly FieldPath[] {
     if (this.#properties) return this.#properties
-    const properties = Object.keys(this.field.command!().fields).map((name) => this.at(name))
+    const properties = Object.keys(this.field.fields!).map((name) => this.at(name))
     if (properties.every((path) => path.#isKept)) this.#properties = properties
     return properties
+  }
+
+  /** On a union: this same place as each of its members, by name. */
+  get members(): ReadonlyMap<string, FieldPath> {
+    return (this.#members ??= new Map(
+      [...this.field.union!.members].map(([name, field]) => [name, new FieldPath(field, this.parent, this.key, this)]),
+    ))
+  }
+
+  /** On a union, the member that `value` is, if any. Otherwise this place. */
+  narrowed(value: unknown): FieldPath {
+    const { union } = this.field
+    return (union && this.members.get(union.nameOf(value)!)) ?? this
+  }
+
+  /** The place of this name in the members of unions that `command` holds; this one if they do not declare it. */
+  in(command: unknown): FieldPath {
+    if (!this.isInUnion) return this
+    const parent = this.parent!.in(command)
+    const holder = parent.memberOf ?? parent
+    const member = holder.narrowed(holder.valueIn(command))
+    return (member.field.union ? parent : member).child(this.key) ?? this
   }
 
   /** Whether a place was named before in the pass with this number. One that is not kept cannot tell, and says so. */
@@ -85,20 +123,48 @@ export class FieldPath {
    */
   find(name: string, mostSteps = Infinity): FieldPath | undefined {
     const known = this.#tree.byName.get(name)
-    return known && known.steps.length <= mostSteps ? known : this.#parse(name, mostSteps)
+    if (known && known.steps.length <= mostSteps) return known
+    const parts = splitName(name, mostSteps)
+    const path = parts && this.#follow(parts, 0, name, new Map())
+    if (path && path.#isKept && path.name === name) this.#tree.byName.set(path.name, path)
+    return path
   }
 
-  #parse(name: string, mostSteps: number): FieldPath | undefined {
-    const parts = splitName(name, mostSteps)
-    return parts?.reduce<FieldPath | undefined>((path, { text, bracket }, index) => {
-      if (!path || path.field.command) return path?.child(text)
-      if (!bracket || !path.field.item) return undefined
-      if (!isSequence(path.field)) return path.child(text)
-      if (text === '' && index === parts.length - 1) return path
-      if (/^\d+$/.test(text)) return path.child(Number(text))
-      const message = `The parameter ${quote(name)} needs an index from 0 up, as in ${quote(path.at(0).name)}.`
-      throw new RequestError(message, { code: 'invalidParameter' })
-    }, this)
+  #follow(
+    parts: readonly NamePart[],
+    index: number,
+    name: string,
+    tried: Map<FieldDefinition, Set<number>>,
+  ): FieldPath | undefined {
+    if (index === parts.length) return this
+    if (this.field.union) {
+      // Each member is tried once for each step, or a union that contains itself would double the work at every level.
+      const isNew = (member: FieldPath): boolean => {
+        const steps = tried.get(member.field) ?? new Set()
+        return !steps.has(index) && Boolean(tried.set(member.field, steps.add(index)))
+      }
+      return this.#inFirstMember((member) => (isNew(member) ? member.#follow(parts, index, name, tried) : undefined))
+    }
+    const next = this.#step(parts[index]!, index === parts.length - 1, name)
+    return next && next.#follow(parts, index + 1, name, tried)
+  }
+
+  #step({ text, bracket }: NamePart, isLast: boolean, name: string): FieldPath | undefined {
+    if (this.field.command) return this.child(text)
+    if (!bracket || !this.field.item) return undefined
+    if (!isSequence(this.field)) return this.child(text)
+    if (text === '' && isLast) return this
+    if (/^\d+$/.test(text)) return this.child(Number(text))
+    const message = `The parameter ${quote(name)} needs an index from 0 up, as in ${quote(this.at(0).name)}.`
+    throw new RequestError(message, { code: 'invalidParameter' })
+  }
+
+  #inFirstMember(find: (member: FieldPath) => FieldPath | undefined): FieldPath | undefined {
+    for (const member of this.members.values()) {
+      const path = find(member)
+      if (path) return path
+    }
+    return undefined
   }
 
   /** `find`, for a path that the application wrote: a wrong one is its mistake, and the nearest field is offered. */
@@ -114,8 +180,8 @@ export class FieldPath {
       },
       { path: this },
     )
-    const owner = reached.path.field.item?.command ? reached.path.at(0) : reached.path
-    const names = Object.keys(owner.field.command?.().fields ?? {}).map((key) => owner.at(key).name)
+    const owner = reached.path.field.item?.fields ? reached.path.at(0) : reached.path
+    const names = Object.keys(owner.field.fields ?? {}).map((key) => owner.at(key).name)
     const advice = suggestion(dotted(owner.name, reached.wrong ?? name), names.length > 0 ? names : [owner.name])
     throw new TypeError(`${this.field.command!().name} has no field ${quote(name)}. ${advice}`)
   }
@@ -130,7 +196,7 @@ export class FieldPath {
     let name = ''
     for (const { text, bracket } of parts ?? []) {
       while (!bracket && field?.item) field = field.item
-      const fields: Readonly<Record<string, FieldDefinition>> | undefined = field?.command?.().fields
+      const fields: DefinedFields | undefined = field?.fields
       if (fields) name = dotted(name, text)
       else if (!field?.item) return pattern
       else if (!isSequence(field)) name += `[${printKey(text)}]`
@@ -143,18 +209,22 @@ export class FieldPath {
   /** The value at this place in `command`, if everything that leads to it exists. */
   valueIn(command: unknown): unknown {
     let value = command
-    for (const { key, parent } of this.steps) {
-      if (value == null) return undefined
-      if (parent!.field.item && value instanceof Set) value = elementAt(value, key as number)
-      else value = value instanceof Map ? value.get(key) : (value as Record<string, unknown>)[key]
-    }
+    for (const step of this.steps) value = step.valueInParent(value)
     return value
+  }
+
+  /** The value at this place, given the object or collection that it lies in. */
+  valueInParent(holder: unknown): unknown {
+    if (holder == null) return undefined
+    if (!this.parent!.field.item) return this.field.valueIn(holder, this.key)
+    if (holder instanceof Set) return elementAt(holder, this.key as number)
+    return holder instanceof Map ? holder.get(this.key) : (holder as Record<string, unknown>)[this.key]
   }
 
   /** The places directly below this one that exist in `value`, with their values. */
   entriesOf(value: unknown): [FieldPath, unknown][] {
     if (typeof value !== 'object' || value === null || this.field.scalar) return []
-    if (this.field.command) return this.properties.map((path) => [path, Reflect.get(value, path.key)])
+    if (!this.field.item) return this.narrowed(value).properties.map((path) => [path, path.valueInParent(value)])
     if (value instanceof Map) return [...value].map(([key, entry]) => [this.at(String(key)), entry])
     return [...(value as Iterable<unknown>)].map((element, index) => [this.at(index), element])
   }
@@ -171,6 +241,14 @@ export class FieldPath {
       return undefined
     }
   }
+}
+
+const declaredNames = new WeakMap<DefinedFields, ReadonlyMap<string, string>>()
+
+/** The string with which a field was declared, in place of an equal one. */
+function declaredName(fields: DefinedFields, name: string): string {
+  if (!declaredNames.has(fields)) declaredNames.set(fields, new Map(Object.keys(fields).map((key) => [key, key])))
+  return declaredNames.get(fields)!.get(name)!
 }
 
 function elementAt(set: Set<unknown>, index: number): unknown {

@@ -1,12 +1,23 @@
 import type { CommandType, Field, ValueOf } from './command.js'
-import type { Editor } from './editor.js'
+import type { ReferenceOptions } from './context.js'
+import type { AsyncEditor } from './editor.js'
+import { calendarField, type CalendarOptions } from './kinds/calendar.js'
 import { booleanField, enumField } from './kinds/choices.js'
-import { mapField, objectField, sequenceField, type ListOptions } from './kinds/containers.js'
+import {
+  mapField,
+  objectField,
+  rowsField,
+  sequenceField,
+  type ListOptions,
+  type RowsOptions,
+} from './kinds/containers.js'
 import { customField } from './kinds/custom.js'
 import { dateField, type DateOptions } from './kinds/dates.js'
 import { fileField } from './kinds/file.js'
 import { bigintField, decimalField, integerField, numberField, type NumberOptions } from './kinds/numbers.js'
+import { referenceField } from './kinds/reference.js'
 import { localeField, stringField, urlField, type StringOptions } from './kinds/text.js'
+import { unionField, type UnionOf } from './kinds/union.js'
 import type { Upload } from './upload.js'
 
 /** The types that a command's fields can have. Each is required unless made `.optional()` or given a `.default()`. */
@@ -15,11 +26,11 @@ export const field = {
     return stringField(options)
   },
 
-  /** If required, it is `false` when a form leaves it out: that is an unticked box. */
-  boolean: (): Field<boolean> => booleanField(),
+  /** If required, it is `false` when a form leaves it out: that is an unticked box. `mustBe` refuses that. */
+  boolean: (options: { mustBe?: true } = {}): Field<boolean> => booleanField(options),
 
-  enum<const T extends string | number>(values: readonly T[]): Field<T> {
-    return enumField(values)
+  enum<const T extends string | number>(values: readonly T[], options: { ignoreCase?: boolean } = {}): Field<T> {
+    return enumField(values, options)
   },
 
   /** A whole number within ±(2^53 - 1). A larger one is an error, never rounded. */
@@ -40,16 +51,34 @@ export const field = {
   locale: (): Field<Intl.Locale> => localeField(),
 
   date(options: DateOptions = {}): Field<Date> {
-    return dateField(options)
+    return dateField('date', options)
   },
+
+  /** As `date`, but a form always asks for the time too. */
+  dateTime: (options: DateOptions = {}): Field<Date> => dateField('dateTime', options),
+
+  /** A day of the calendar, held as `'1990-05-17'`. It is the same day in every time zone. */
+  day: (options: CalendarOptions = {}): Field<string> => calendarField('day', options),
+
+  /** A time of day, held as `'09:30'`, or as `'09:30:15'` if seconds were sent. */
+  time: (options: CalendarOptions = {}): Field<string> => calendarField('time', options),
+
+  /** A month, held as `'2030-12'`. */
+  month: (options: CalendarOptions = {}): Field<string> => calendarField('month', options),
+
+  /** An ISO 8601 week, held as `'2030-W05'`. */
+  week: (options: Omit<CalendarOptions, 'pattern'> = {}): Field<string> => calendarField('week', options),
+
+  /** One of your records, which a request names by its key. */
+  reference: <T>(options: ReferenceOptions<T>): Field<T> => referenceField(options),
 
   /** `maxSize` is bytes or text such as `'2mb'`; `accept` is as in HTML: `'image/*'`, `['.pdf', 'text/csv']`. */
   file(options: { maxSize?: number | string; accept?: string | readonly string[] } = {}): Field<Upload> {
     return fileField(options)
   },
 
-  /** A class of your own, read by `editor` or else by the one in the dispatcher's `editors`. */
-  of<T>(type: abstract new (...args: never[]) => T, editor?: Editor<NoInfer<T>>): Field<T> {
+  /** A class of your own, read by `editor` or else by one from the dispatcher's `editors` or from `initBinder`. */
+  of<T>(type: abstract new (...args: never[]) => T, editor?: AsyncEditor<NoInfer<T>>): Field<T> {
     return customField(type, editor)
   },
 
@@ -57,6 +86,18 @@ export const field = {
   object<T extends object>(type: CommandType<T> | (() => CommandType<T>)): Field<T> {
     return objectField(type)
   },
+
+  /** One of several commands, told apart by the field `tag`: `payment.type=card&payment.number=…`. */
+  union: <const Tag extends string, Members extends Readonly<Record<string, CommandType>>>(
+    tag: Tag,
+    members: Members,
+  ): Field<UnionOf<Tag, Members>> => unionField(tag, members),
+
+  /** Rows that a person adds, removes and reorders. Those that a request sends are the whole list. */
+  rows: <T extends object>(
+    type: CommandType<T> | (() => CommandType<T>),
+    options: RowsOptions<NoInfer<T>> = {},
+  ): Field<T[]> => rowsField(type, options),
 
   list: <F extends Field<unknown, boolean>>(item: F, options: ListOptions = {}): Field<ValueOf<F>[]> =>
     sequenceField('list', item, options),

@@ -22,7 +22,7 @@ export function fieldSchema(field: FieldDefinition, options: SchemaOptions): Jso
   const example = editor?.example?.(options.context)
   const schema: JsonSchema = editor
     ? { type: 'string', examples: example && [example] }
-    : field.schema({ field, isRequired: isRequired(field), inner: options.inner })
+    : field.schema({ field, isRequired: isRequired(field), isResult: false, inner: options.inner })
   const notes = [
     editor && notationOf(field, editor.datePattern),
     field.scalar?.needsEditor && `A ${field.type!.name}, as its editor reads it.`,

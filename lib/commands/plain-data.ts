@@ -1,7 +1,7 @@
 import type { EditorTable } from './editor-table.js'
 import { DEFAULT_CONTEXT, type EditorContext } from './editor.js'
 import { isFile, isSecret, type FieldDefinition } from './field-definition.js'
-import { isCommand, planOf } from './plan.js'
+import { isCommand, planOf, type CommandPlan } from './plan.js'
 
 /** How values become data. */
 export interface DataOptions {
@@ -60,26 +60,38 @@ export function isPlainJson(value: unknown, depth = 0): boolean {
 }
 
 /** The declared fields of a command, as `plainData` gives them. */
-export function commandData(command: object, options: DataOptions = {}, depth = 0, type?: unknown): unknown {
-  if (depth > DEEPEST) throw new TypeError('The command contains itself, so it cannot be sent as data.')
-  const data: Record<string, unknown> = {}
-  for (const [name, field] of planOf(type ?? command.constructor).fields) {
-    if (!options.withSecrets && (isFile(field) || isSecret(field))) continue
-    put(data, name, fieldData(Reflect.get(command, name), field, options, depth + 1))
-  }
-  return data
+export function commandData(command: object, options: DataOptions = {}, depth = 0): unknown {
+  return objectData(command, planOf(command.constructor).fields, options, depth)
 }
 
-function fieldData(value: unknown, field: FieldDefinition, options: DataOptions, depth: number): unknown {
+/** The value of one field as data: a reference as its key, and a class of the application's as its editor prints it. */
+export function fieldData(value: unknown, field: FieldDefinition, options: DataOptions, depth = 0): unknown {
   if (value == null) return value
-  const { item, command } = field
-  if (command && !isCommand(value)) return commandData(value, options, depth, command())
+  const { item, union, scalar } = field
+  if (union) {
+    if (union.nameOf(value) === undefined)
+      throw new TypeError(`A value is none of ${[...union.members.keys()].join(', ')}.`)
+    const member = fieldData(value, field.narrowed(value), options, depth)
+    return typeof member === 'object' ? Object.assign(member!, { [union.tag]: union.nameOf(value) }) : member
+  }
+  if (field.command && !isCommand(value)) return objectData(value, planOf(field.command()).fields, options, depth)
   if (item && value instanceof Map) return mapData(value, (entry) => fieldData(entry, item, options, depth + 1))
   if (item && (Array.isArray(value) || value instanceof Set)) {
     return [...value].map((element) => fieldData(element, item, options, depth + 1) ?? null)
   }
-  const converter = field.scalar?.needsEditor ? (field.converter ?? options.editors?.forType(field)) : undefined
+  if (scalar?.reference) return scalar.plain!.print(value, DEFAULT_CONTEXT)
+  const converter = scalar?.needsEditor ? (field.converter ?? options.editors?.forType(field)) : undefined
   return converter ? converter.print(value, options.context ?? DEFAULT_CONTEXT) : plainData(value, options, depth)
+}
+
+function objectData(object: object, fields: CommandPlan['fields'], options: DataOptions, depth: number): unknown {
+  if (depth > DEEPEST) throw new TypeError('The command contains itself, so it cannot be sent as data.')
+  const data: Record<string, unknown> = {}
+  for (const [name, field] of fields) {
+    if (!options.withSecrets && (isFile(field) || isSecret(field))) continue
+    put(data, name, fieldData(Reflect.get(object, name), field, options, depth + 1))
+  }
+  return data
 }
 
 function mapData(map: Map<unknown, unknown>, convert: (value: unknown) => unknown): Record<string, unknown> {

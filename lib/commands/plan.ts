@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors.js'
 import { quote } from '../text/wording.js'
 import type { EditorTable } from './editor-table.js'
-import { isRequired, objectDefinition, type FieldDefinition, type DefinedCommand } from './field-definition.js'
+import { isRequired, partsOf, objectDefinition, type FieldDefinition, type DefinedCommand } from './field-definition.js'
 import { FieldPath } from './field-path.js'
 
 /** What is worked out once for each command class. */
@@ -58,22 +58,34 @@ export function initialize(command: Record<string, unknown>, type: DefinedComman
 /** Visits every field that can be reached from `type`, each class once. */
 export function eachField(type: unknown, visit: (field: FieldDefinition, place: string) => void): void {
   const types = new Set([planOf(type).type])
-  for (const owner of types) {
-    for (const [name, declared] of planOf(owner).fields) {
-      for (let field: FieldDefinition | undefined = declared; field; field = field.item) {
-        visit(field, `${owner.name}.${name}`)
-        if (field.command) types.add(planOf(field.command()).type)
-      }
-    }
+  const enter = (field: FieldDefinition, place: string): void => {
+    visit(field, place)
+    if (field.command) types.add(planOf(field.command()).type)
+    else for (const part of partsOf(field)) enter(part, place)
+  }
+  for (const owner of types) for (const [name, field] of planOf(owner).fields) enter(field, `${owner.name}.${name}`)
+}
+
+/** Finds, once for each command class, the fields at any depth that pass `test`. */
+export function fieldFinder(test: (field: FieldDefinition) => unknown): (type: object) => readonly FieldDefinition[] {
+  const found = new WeakMap<object, FieldDefinition[]>()
+  return (type) => {
+    let fields = found.get(type)
+    if (fields) return fields
+    fields = []
+    eachField(type, (field) => test(field) && fields.push(field))
+    found.set(type, fields)
+    return fields
   }
 }
 
-/** Stops the start if `type`, or a command inside it, cannot be bound. */
-export function checkCommand(type: unknown, editors: EditorTable): void {
+/** Throws if `type`, or a command inside it, cannot be bound. Without `editors`, `initBinder` may yet give any editor. */
+export function checkCommand(type: unknown, editors: EditorTable | undefined): void {
   checkShadows(planOf(type).type)
   eachField(type, (field, place) => {
     if (field.command) checkShadows(planOf(field.command()).type)
-    if (field.scalar?.needsEditor && !field.converter && !editors.forType(field)) throw missingEditor(field, place)
+    if (field.scalar?.needsEditor && !field.converter && editors && !editors.forType(field))
+      throw missingEditor(field, place)
   })
 }
 
@@ -81,7 +93,8 @@ export function checkCommand(type: unknown, editors: EditorTable): void {
 export function missingEditor(field: FieldDefinition, place: string): ConfigurationError {
   const name = field.type!.name
   return new ConfigurationError(
-    `${place} has no editor. Write field.of(${name}, editor), or give the dispatcher editors: [[${name}, editor]].`,
+    `${place} has no editor. Write field.of(${name}, editor), or give the dispatcher editors: [[${name}, editor]].` +
+      ' One that is registered in initBinder serves too.',
   )
 }
 
@@ -154,8 +167,10 @@ function markFields(command: object, type: DefinedCommand): void {
 
 /** TypeScript lets an object literal stand for a nested command; it becomes a real one. */
 function adopt(value: unknown, field: FieldDefinition): unknown {
-  const { command, item } = field
   if (typeof value !== 'object' || value === null) return value
+  const { union } = field
+  const { command, item } = field.narrowed(value)
+  if (union && command) return Object.assign(adopt(value, field.narrowed(value))!, { [union.tag]: union.nameOf(value) })
   if (command) return isCommand(value) ? value : new (command())(value)
   if (!item || item.scalar || !(value instanceof Map || value instanceof Set || Array.isArray(value))) return value
   const given: unknown[] = [...value.values()]

@@ -1,4 +1,5 @@
 import type { TextContext } from '../text/locale.js'
+import type { ReferenceOptions } from './context.js'
 import type { Converter } from './editor.js'
 
 /** The attributes of an `<input>` that follow from a field's declaration. */
@@ -22,6 +23,8 @@ export interface Input {
   type(text: string): string
   /** The field's limits, as the attributes of an input of this type. */
   limits?(type: string, text: string, context: TextContext): Partial<InputConstraints>
+  /** The same value as `text`, as an input of this type writes it, if that differs. */
+  textFor?(type: string, text: string, context: TextContext): string | undefined
   /** Whether a number input can show `text` and still be corrected. */
   isOnStep?(text: string): boolean
 }
@@ -38,12 +41,20 @@ export interface Scalar {
   readonly sample?: unknown
   /** Whether a number or a boolean in JSON may be read as if it were text. Default: yes. */
   takesLiteral?(literal: unknown): boolean
-  /** Stands in for `editor.read`, where an editor's value needs converting. */
+  /** Stands in for `editor.read`, where another of the editor's methods suits the kind better. */
   readWith?(editor: Converter, text: string, context: TextContext): unknown
+  /** Converts what an editor gave. */
+  fromEditor?(value: unknown): unknown
+  /** The one text that a repeated name stands for, or `undefined` if there is none. Default: the texts, joined by commas. */
+  oneOf?(texts: readonly string[]): string | undefined
+  /** Set if the value is a record, which is sent, printed and stored as its key. */
+  readonly reference?: ReferenceOptions<unknown>
   /** The value is the text itself, so a blank stays a string. */
   readonly isText?: boolean
   /** JSON writes the value as a number, so a string in its place is what someone typed. */
   readonly isJsonNumber?: boolean
+  /** The value keeps a JSON number as it was written: `87.50`, not `87.5`. */
+  readonly keepsDigits?: boolean
   /** A form says `false` by sending nothing. */
   readonly isCheckbox?: boolean
   readonly isUpload?: boolean
@@ -54,4 +65,9 @@ export interface Scalar {
 /** A notation that ignores the white space around a value, and prints with `String`. */
 export function trimmed(read: (text: string) => unknown): Converter {
   return { read: (text) => read(text.trim()), print: String }
+}
+
+/** `oneOf` for a kind that must never be read from joined texts: in German, `12,12` is a number. */
+export function neverJoined(): undefined {
+  return undefined
 }

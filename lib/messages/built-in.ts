@@ -1,17 +1,21 @@
+import { sentences as calendar } from '../commands/kinds/calendar.js'
 import { sentences as choices } from '../commands/kinds/choices.js'
 import { sentences as containers } from '../commands/kinds/containers.js'
 import { sentences as dates } from '../commands/kinds/dates.js'
 import { sentences as file } from '../commands/kinds/file.js'
 import { sentences as numbers } from '../commands/kinds/numbers.js'
+import { sentences as reference } from '../commands/kinds/reference.js'
 import { sentences as text } from '../commands/kinds/text.js'
 import type { Sentences } from '../commands/kinds/kind.js'
 
 const SENTENCES: Sentences = {
+  ...calendar,
   ...choices,
   ...containers,
   ...dates,
   ...file,
   ...numbers,
+  ...reference,
   ...text,
   invalid: {
     en: '{0} is not valid',
@@ -48,6 +52,19 @@ const SENTENCES: Sentences = {
     de: 'Das Senden wurde unterbrochen, war aber vielleicht erfolgreich. Bitte prüfen Sie das zuerst.',
     zh: '提交过程被中断，但可能已经成功。请先确认再重新提交。',
   },
+  formUnconfirmed: {
+    en: 'This form may have gone through. Check before you send it again.',
+    de: 'Dieses Formular wurde vielleicht verarbeitet. Bitte prüfen Sie das, bevor Sie es erneut senden.',
+    zh: '此表单可能已经提交成功。请先确认再重新提交。',
+  },
+  formRestarted: {
+    en: 'This form has expired, and your earlier answers are gone. Please start again.',
+    de: 'Dieses Formular ist abgelaufen, und Ihre bisherigen Angaben sind verloren. Bitte beginnen Sie von vorn.',
+    zh: '此表单已过期，之前填写的内容已丢失。请重新开始。',
+  },
+  rowLegend: { en: '{0} {1}', de: '{0} {1}', zh: '{0} {1}' },
+  newRowLegend: { en: '{0}: new entry', de: '{0}: neuer Eintrag', zh: '{0}：新增一项' },
+  noChoice: { en: 'None', de: 'Keine Angabe', zh: '无' },
   errorSummary: {
     en: 'Please correct the following',
     de: 'Bitte korrigieren Sie Folgendes',

@@ -1,13 +1,15 @@
 import { parseIsoDate, printIsoDate } from '../../text/dates/iso-date.js'
+import { offsetAt } from '../../text/dates/time-zone.js'
 import type { TextContext } from '../../text/locale.js'
 import { checkOptions } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import { rangeInWords, type Violation } from '../constraints.js'
 import { converterOf, dateEditor, overriding, type Converter } from '../editor.js'
 import type { Input } from '../scalar.js'
+import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK, type CalendarNotation } from './iso-calendar.js'
 import { checkOrder, define, refuseLimit, type Sentences } from './kind.js'
 
-/** Options of `field.date`. */
+/** Options of `field.date` and `field.dateTime`. */
 export interface DateOptions {
   /** A Java date pattern. Without one the field takes ISO 8601. */
   pattern?: string
@@ -18,29 +20,42 @@ export interface DateOptions {
 }
 
 const LOCAL_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+$/
+/** The inputs that name a day by the period that starts on it. */
+const PERIODS: Partial<Record<string, CalendarNotation>> = { month: ISO_MONTH, week: ISO_WEEK }
 
 /** An instant. Text without an offset is read in the field's time zone, or else in the request's. */
-export function dateField(options: DateOptions): Field<Date> {
-  checkOptions('field.date()', options, ['pattern', 'timeZone', 'minimum', 'maximum'])
+export function dateField(kind: 'date' | 'dateTime', options: DateOptions): Field<Date> {
+  const owner = `field.${kind}()`
+  checkOptions(owner, options, ['pattern', 'timeZone', 'minimum', 'maximum'])
   const { pattern, timeZone, minimum, maximum } = options
   overriding({ timeZone })
   const [earliest, latest] = [minimum, maximum].map((limit) =>
-    limit === undefined ? undefined : (instantOf(limit, 'UTC') ?? refuseLimit('field.date()', limit)),
+    limit === undefined ? undefined : (instantOf(limit, 'UTC') ?? refuseLimit(owner, limit)),
   )
-  checkOrder('field.date()', earliest?.getTime(), latest?.getTime())
+  checkOrder(owner, earliest?.getTime(), latest?.getTime())
   const zoneOf = (context: TextContext): string => timeZone ?? context.timeZone
+  const hasTime = kind === 'dateTime'
   const plain: Converter<Date> = {
-    read: (text, context) => parseIsoDate(text.trim(), zoneOf(context)),
-    print: (date, context) => printIsoDate(date, zoneOf(context)),
-    example: () => '1990-01-20',
+    read: (text, context) => parseIsoDate(text.trim(), zoneOf(context)) ?? startOfPeriod(text.trim(), zoneOf(context)),
+    print: (date, context) => (hasTime ? printWithTime : printIsoDate)(date, zoneOf(context)),
+    example: () => (hasTime ? '1990-01-20T14:30' : '1990-01-20'),
   }
   const input: Input = {
-    type: (text) => (LOCAL_TIME.test(text) ? 'datetime-local' : 'date'),
+    type: (text) => (hasTime || LOCAL_TIME.test(text) ? 'datetime-local' : 'date'),
+    textFor(type, text, context) {
+      const date = parseIsoDate(text, zoneOf(context))
+      if (date && type === 'datetime-local' && !LOCAL_TIME.test(text)) return printWithTime(date, zoneOf(context))
+      const day = date && type !== 'datetime-local' ? printIsoDate(date, zoneOf(context)) : ''
+      const wall = ISO_DAY.read(day)
+      if (type === 'date' || wall === undefined) return wall === undefined ? undefined : day
+      const period = PERIODS[type]?.print(wall)
+      return period && PERIODS[type]!.read(period) === wall ? period : undefined
+    },
     limits(type, text, context) {
       if (type !== 'date' && type !== 'datetime-local') return {}
       const [min, max] = [minimum, maximum].map((limit) => {
         const date = instantOf(limit, zoneOf(context))
-        return date && `${plain.print(date, context)}T00:00`.slice(0, type === 'date' ? 10 : 16)
+        return date && printWithTime(date, zoneOf(context)).slice(0, type === 'date' ? 10 : 16)
       })
       return { min, max, step: text.length > 16 ? 'any' : undefined }
     },
@@ -52,7 +67,7 @@ export function dateField(options: DateOptions): Field<Date> {
     return last && value > last ? { code: 'maximum', limit: last } : undefined
   }
   return define({
-    kind: 'date',
+    kind,
     javaNames: ['java.util.Date'],
     type: Date,
     scalar: { plain, fits: isDate, input, takesLiteral: () => false },
@@ -62,6 +77,19 @@ export function dateField(options: DateOptions): Field<Date> {
     schema: () => ({ anyOf: ['date', 'date-time'].map((format) => ({ type: 'string', format })) }),
     limitsInWords: rangeInWords({ minimum, maximum }),
   })
+}
+
+/** A day's first instant is not always at 00:00, since the clocks may skip that. */
+function printWithTime(date: Date, timeZone: string): string {
+  const text = printIsoDate(date, timeZone)
+  if (text.includes('T')) return text
+  return `${text}T${ISO_TIME.print(date.getTime() + offsetAt(date.getTime(), timeZone)).replace(/:00$/, '')}`
+}
+
+/** The first instant of a month or a week, as those inputs send them. */
+function startOfPeriod(text: string, timeZone: string): Date | undefined {
+  const wall = ISO_MONTH.read(text) ?? ISO_WEEK.read(text)
+  return wall === undefined ? undefined : parseIsoDate(ISO_DAY.print(wall), timeZone)
 }
 
 /** The instant that a `minimum` or `maximum` stands for. */
@@ -74,6 +102,20 @@ function isDate(value: unknown): value is Date {
   return value instanceof Date && !Number.isNaN(value.getTime())
 }
 
+/** The message for a date before its `minimum`. */
+export const NOT_BEFORE: Sentences[string] = {
+  en: '{0} must not be before {1}',
+  de: '{0} darf nicht vor dem {1} liegen',
+  zh: '{0}不能早于 {1}',
+}
+
+/** The message for a date after its `maximum`. */
+export const NOT_AFTER: Sentences[string] = {
+  en: '{0} must not be after {1}',
+  de: '{0} darf nicht nach dem {1} liegen',
+  zh: '{0}不能晚于 {1}',
+}
+
 /** The built-in messages of these kinds. */
 export const sentences: Sentences = {
   'typeMismatch.date': {
@@ -81,14 +123,13 @@ export const sentences: Sentences = {
     de: '{0} muss ein Datum wie {1} sein',
     zh: '{0}必须是日期，例如 {1}',
   },
-  'minimum.date': {
-    en: '{0} must not be before {1}',
-    de: '{0} darf nicht vor dem {1} liegen',
-    zh: '{0}不能早于 {1}',
+  'typeMismatch.dateTime': {
+    en: '{0} must be a date and time like {1}',
+    de: '{0} muss ein Datum mit Uhrzeit wie {1} sein',
+    zh: '{0}必须是日期和时间，例如 {1}',
   },
-  'maximum.date': {
-    en: '{0} must not be after {1}',
-    de: '{0} darf nicht nach dem {1} liegen',
-    zh: '{0}不能晚于 {1}',
-  },
+  'minimum.date': NOT_BEFORE,
+  'maximum.date': NOT_AFTER,
+  'minimum.dateTime': NOT_BEFORE,
+  'maximum.dateTime': NOT_AFTER,
 }

@@ -42,6 +42,23 @@ function accepts(rule: string, { name, type }: Upload): boolean {
 
 /** The built-in messages of this kind. */
 export const sentences: Sentences = {
+  fileGone: {
+    en: '{0} is no longer on the server. Choose the file again.',
+    de: '{0} liegt nicht mehr auf dem Server. Bitte wählen Sie die Datei erneut aus.',
+    zh: '{0}已不在服务器上，请重新选择文件。',
+  },
+  keptFilesFull: {
+    en: '{0} could not be kept, as too many files are waiting. Choose it again when the rest is correct.',
+    de: '{0} konnte nicht aufbewahrt werden, da zu viele Dateien warten. Bitte wählen Sie die Datei erneut aus, wenn alles andere stimmt.',
+    zh: '等待处理的文件过多，无法保留{0}。请在更正其他内容后重新选择。',
+  },
+  fileKept: { en: 'Current file: {0}', de: 'Aktuelle Datei: {0}', zh: '当前文件：{0}' },
+  fileNotKept: {
+    en: '{0} was not kept. Choose it again.',
+    de: '{0} wurde nicht aufbewahrt. Bitte wählen Sie die Datei erneut aus.',
+    zh: '未保留 {0}，请重新选择。',
+  },
+  removeFile: { en: 'Remove {0}', de: '{0} entfernen', zh: '移除 {0}' },
   'typeMismatch.file': {
     en: '{0} must be one uploaded file',
     de: '{0} muss eine einzelne hochgeladene Datei sein',

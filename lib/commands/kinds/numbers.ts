@@ -5,7 +5,7 @@ import { checkOptions } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import { schemaCheck, type Violation } from '../constraints.js'
 import type { Converter } from '../editor.js'
-import { trimmed, type Input, type Scalar } from '../scalar.js'
+import { neverJoined, trimmed, type Input, type Scalar } from '../scalar.js'
 import { checkOrder, define, refuseLimit, type Sentences } from './kind.js'
 
 /** Options of the numeric fields. */
@@ -78,10 +78,10 @@ export function decimalField(options: NumberOptions<number | string> & { scale?:
       input: numberInput(minimum, maximum, scale),
       sample: '1234.5',
       // An editor for numbers may be put on a decimal's path.
-      readWith(editor, text, context) {
-        const value = editor.readDigits ? editor.readDigits(text, context) : editor.read(text, context)
-        return ['string', 'number', 'bigint'].includes(typeof value) ? plain.read(String(value), context) : value
-      },
+      readWith: (editor, text, context) => editor.readDigits?.(text, context) ?? editor.read(text, context),
+      fromEditor: (value) => (typeof value === 'object' ? value : plainDecimal(String(value as string))),
+      oneOf: neverJoined,
+      keepsDigits: true,
     },
     converter: options.localized ? localized(plain) : undefined,
     constraints: { minimum, maximum },
@@ -108,7 +108,7 @@ function doubleField(kind: string, javaNames: string[], options: NumberOptions, 
     kind,
     javaNames,
     type: Number,
-    scalar: { ...scalar, isJsonNumber: true },
+    scalar: { ...scalar, isJsonNumber: true, oneOf: neverJoined },
     converter: options.localized ? localized(scalar.plain!) : undefined,
     constraints: { minimum, maximum },
     violation: schemaCheck('number', { minimum, maximum }),

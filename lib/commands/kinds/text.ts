@@ -19,14 +19,24 @@ export interface StringOptions {
   trim?: boolean
   /** Never printed: not in a form, an error, JSON or XML. */
   secret?: boolean
+  /** A blank leaves the value as it is. It is for a secret, which no page can show and send back. */
+  keepIfBlank?: boolean
 }
 
 const INPUT_TYPES: Partial<Record<string, string>> = { email: 'email', uri: 'url', url: 'url', date: 'date' }
 
 /** Text as it was typed. */
 export function stringField(options: StringOptions): Field<string> {
-  checkOptions('field.string()', options, ['minLength', 'maxLength', 'pattern', 'format', 'trim', 'secret'])
-  const { minLength, maxLength, format, trim = false, secret = false } = options
+  checkOptions('field.string()', options, [
+    'minLength',
+    'maxLength',
+    'pattern',
+    'format',
+    'trim',
+    'secret',
+    'keepIfBlank',
+  ])
+  const { minLength, maxLength, format, trim = false, secret = false, keepIfBlank = false } = options
   checkOrder('field.string()', minLength, maxLength)
   const pattern = sourceOf(options.pattern)
   const constraints = { minLength, maxLength, pattern, format }
@@ -41,11 +51,13 @@ export function stringField(options: StringOptions): Field<string> {
       fits: (value) => typeof value === 'string',
       input: { type: () => INPUT_TYPES[format ?? ''] ?? 'text', limits: () => limits },
       isText: true,
+      keepsDigits: true,
     },
     constraints,
     violation,
     trim,
     secret,
+    keepIfBlank,
     schema: ({ isRequired }) => ({
       type: 'string',
       minLength: isRequired ? Math.max(1, minLength ?? 0) : minLength,

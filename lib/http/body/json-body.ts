@@ -10,6 +10,8 @@ const TOKEN = new RegExp(String.raw`[ \t\r\n]*(${STRING}|${NUMBER}|true|false|nu
 
 /** Fifteen digits always survive a double, unless the exponent is out of its range. */
 const LONG_NUMBER = /\d(?:[\d.]{15}|[eE][+-]?\d{3})/
+/** `87.50`, but not the time in a string such as `12:00:00.000Z`. */
+const ENDS_IN_ZERO = /\.\d*0(?:[\s,\]}]|$)/
 
 /** A JSON body, as `JSON.parse` gives it and with its long numbers kept whole for the binder. */
 export interface JsonBody {
@@ -28,7 +30,7 @@ export function parseJson(text: string, limits: Limits): JsonBody {
     throw malformed(`The JSON is malformed at line ${before.length}, column ${before.at(-1)!.length + 1}.`)
   }
   const values = countValues(data, limits, 0)
-  return { data, exact: LONG_NUMBER.test(text) ? parseExactly(text) : data, values }
+  return { data, exact: LONG_NUMBER.test(text) || ENDS_IN_ZERO.test(text) ? parseExactly(text) : data, values }
 }
 
 /** Counts the values in parsed data, and refuses it if it is too deep or they are too many. */
@@ -46,11 +48,19 @@ export function countValues(data: unknown, limits: Limits, depth: number): numbe
 function parseExactly(text: string): unknown {
   const mark = randomUUID()
   const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token[0] !== '"' && LONG_NUMBER.test(token) && !isExact(token) ? `"${mark}${token}"` : token,
+    token[0] !== '"' && (isLong(token) || ENDS_IN_ZERO.test(token)) ? `"${mark}${token}"` : token,
   )
   return JSON.parse(marked, (_, value: unknown) =>
-    typeof value === 'string' && value.startsWith(mark) ? new LongNumber(value.slice(mark.length)) : value,
+    typeof value === 'string' && value.startsWith(mark) ? keptWhole(value.slice(mark.length)) : value,
   )
+}
+
+function keptWhole(numeral: string): LongNumber {
+  return new LongNumber(numeral, isLong(numeral) ? undefined : Number(numeral))
+}
+
+function isLong(numeral: string): boolean {
+  return LONG_NUMBER.test(numeral) && !isExact(numeral)
 }
 
 function isExact(numeral: string): boolean {

@@ -2,6 +2,8 @@ import type { DataBinder } from '../../binding/data-binder.js'
 import type { ActionRequest } from './action-request.js'
 import type { HandlerMethod } from './handler-method.js'
 
+export type { CheckContext, FieldContext } from '../../commands/context.js'
+
 /** The binders of one request. A view prints a command with the same editors that would bind it. */
 export class RequestBinders {
   /** The binder of the command that was bound last. */
@@ -19,4 +21,12 @@ export async function createPrinter(
   const binder = await request.handler?.controller.createBinder(request, command)
   if (binder) binder.objectName = objectName
   return binder
+}
+
+// The layer of commands knows nothing of HTTP, so a field's context gets its request here.
+declare module '../../commands/context.js' {
+  interface FieldContext {
+    /** The request that is being bound or answered, if there is one. */
+    readonly request?: ActionRequest
+  }
 }

@@ -1,7 +1,7 @@
 import type { Conversion } from '../../binding/conversion.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { commandData, plainData, put } from '../../commands/plain-data.js'
-import { eachField, planOf } from '../../commands/plan.js'
+import { fieldFinder, planOf } from '../../commands/plan.js'
 import type { ActionRequest } from '../../http/request/action-request.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import { DispatcherRequest } from '../../http/request/request.js'
@@ -9,7 +9,7 @@ import type { Model } from '../view.js'
 
 type Data = Record<string, unknown>
 
-const hasOwnClasses = new WeakMap<object, boolean>()
+const fieldsWithEditors = fieldFinder((field) => field.scalar?.needsEditor)
 
 /**
  * Gives `send` a model as plain data that binds back. A class of the application's has no notation but its editor's,
@@ -21,7 +21,7 @@ export function withData(model: Model, request: ActionRequest, send: (data: unkn
   const toReprint: [command: object, data: Data][] = []
   const printCommand = (command: object): unknown => {
     const data = commandData(command, binderConfig) as Data
-    if (usesOwnClasses(command.constructor)) toReprint.push([command, data])
+    if (fieldsWithEditors(command.constructor).length > 0) toReprint.push([command, data])
     return data
   }
   const data = plainData(model, { editors: binderConfig.editors, context: binderConfig.context, printCommand })
@@ -48,12 +48,4 @@ function reprintBelow(path: FieldPath, value: unknown, data: Data, conversion: C
     if (child.field.scalar?.needsEditor && conversion.editorAt(child)) put(data, key, conversion.print(child, entry))
     else if (typeof data[key] === 'object') reprintBelow(child, entry, data[key] as Data, conversion)
   }
-}
-
-function usesOwnClasses(type: object): boolean {
-  if (!hasOwnClasses.has(type)) {
-    hasOwnClasses.set(type, false)
-    eachField(type, ({ scalar }) => scalar?.needsEditor && hasOwnClasses.set(type, true))
-  }
-  return hasOwnClasses.get(type)!
 }

@@ -1,5 +1,5 @@
 import type { Ajv } from 'ajv'
-import { LONGEST_FORMATTED } from '../commands/constraints.js'
+import { LONGEST_FORMATTED } from '../../commands/constraints.js'
 
 /** Replaces the parts of ajv that are inexact, or take quadratic time, on what a client sends. */
 export function withOwnKeywords(ajv: Ajv): Ajv {

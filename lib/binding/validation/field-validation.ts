@@ -1,7 +1,10 @@
-import type { FieldDefinition } from '../commands/field-definition.js'
-import type { FieldPath } from '../commands/field-path.js'
-import { isBlank, type Assignment } from './assignments.js'
-import type { BindingResult } from './binding-result.js'
+import type { FieldDefinition } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { isBlank } from '../../commands/typed-text.js'
+import { lostValues, sameValue, type LostValue } from '../../commands/values.js'
+import type { Assignment } from '../assignments.js'
+import type { BindingResult } from '../binding-result.js'
+import type { DueCheck } from './checks.js'
 
 /** What validation needs to know of the request that was bound. */
 export interface SentValues {
@@ -15,6 +18,9 @@ export class FieldValidation {
   /** For each place that was sent, whether anything but a blank was sent at it or below. */
   #filled: Map<string, boolean> | undefined
   readonly #rejected: ReadonlySet<string> | undefined
+  /** The lists in which an element had an error before this walk. */
+  #listsWithErrors: Set<string> | undefined
+  readonly #due: DueCheck[] = []
 
   constructor(
     private readonly result: BindingResult,
@@ -25,8 +31,10 @@ export class FieldValidation {
     this.#rejected = result.rejectedPlaces()
   }
 
-  run(): void {
+  /** Returns the values that the application's own checks are to see, each after the values below it. */
+  run(): DueCheck[] {
     this.#checkObject(this.result.root, this.result.target as Record<string, unknown>)
+    return this.#due
   }
 
   #checkObject(path: FieldPath, object: Record<string, unknown>): void {
@@ -35,8 +43,15 @@ export class FieldValidation {
       if (object === this.result.target || (this.#seen ??= new Set()).has(object)) return
       this.#seen.add(object)
     }
-    for (const property of path.properties) {
-      const value = object[property.key]
+    const lost = lostValues.get(object)
+    for (const property of path.narrowed(object).properties) {
+      const value = property.field.tagOf
+        ? (object[property.key] = property.valueInParent(object))
+        : object[property.key]
+      if (value === undefined && lost?.has(property.key)) {
+        this.#rejectLost(property, lost.get(property.key)!)
+        continue
+      }
       const settled = this.#check(property, value)
       if (settled !== value) object[property.key] = settled
     }
@@ -49,27 +64,47 @@ export class FieldValidation {
     if (this.#rejected?.has(path.name)) return value
     if (isBlank(value)) return this.#checkBlank(path, value)
     if (field.command && field.isOptional && this.#wasSentBlank(path, value)) return field.createDefault?.() ?? null
-    if (field.command) this.#checkObject(path, value as Record<string, unknown>)
+    if (field.union && field.narrowed(value).union) this.#reject(path, 'typeMismatch', value)
     else if (field.item) this.#checkElements(path, value)
+    else if (!field.scalar) this.#checkObject(path, value as Record<string, unknown>)
+    return this.#checkConstraints(path, value)
+  }
 
-    const violation = field.violation?.(value as never, this.result.owner.conversion.config.context)
+  #checkConstraints(path: FieldPath, value: unknown): unknown {
+    const { conversion } = this.result.owner
+    const violation = path.field.violation?.(value as never, conversion.config.context)
     if (violation) {
       const { code, limit } = violation
-      this.#reject(path, code, value, limit instanceof Date ? this.result.owner.conversion.print(path, limit) : limit)
-    }
+      this.#reject(path, code, value, limit instanceof Date ? conversion.print(path, limit) : limit)
+    } else if (path.field.checks.length > 0) this.#due.push({ path, value })
     return value
   }
 
   #checkBlank(path: FieldPath, value: unknown): unknown {
     const { field } = path
+    const tag = field.union && path.at(field.union.tag)
+    if (tag && this.#rejected?.has(tag.name)) return value
     if (field.createDefault) return field.createDefault()
     if (field.isOptional) {
       // White space alone is no value, so it is not held against the constraints; but it may not break them either.
       return value && field.violation?.(value as never, this.result.owner.conversion.config.context) ? '' : value
     }
-    if (field.scalar?.isCheckbox && this.sent.isForm) return false
-    this.#reject(path, 'required', value ?? '')
+    if (field.scalar?.isCheckbox && this.sent.isForm && !this.#wasLeftOpen(path, value))
+      return this.#checkConstraints(path, false)
+    // A form's control for a union is that of its tag.
+    this.#reject(tag && this.sent.byName.has(path.name) && this.sent.isForm ? tag : path, 'required', value ?? '')
     return value
+  }
+
+  /** Whether a yes-or-no question was sent without an answer, now or on a wizard's page. An unticked box sends nothing. */
+  #wasLeftOpen(path: FieldPath, value: unknown): boolean {
+    return value === null && (this.scope !== undefined || this.result.owner.sentAt(path) !== undefined)
+  }
+
+  #rejectLost(path: FieldPath, { code, texts }: LostValue): void {
+    if (this.#rejected?.has(path.name) || (this.scope && !path.isWithin(this.scope))) return
+    this.result.unbound.add(path.name)
+    this.result.add({ code, path, rejectedValue: texts.join(','), isBuiltIn: true, args: [] })
   }
 
   #checkElements(path: FieldPath, collection: unknown): void {
@@ -102,17 +137,22 @@ export class FieldValidation {
     const leadsIn = (name: string): boolean =>
       [`${path.name}.`, `${path.name}[`, `${path.bare}.`].some((start) => name.startsWith(start))
     if (field.scalar || !this.scope!.some(leadsIn)) return value
-    if (!field.command) this.#checkElements(path, value)
-    else if (value != null && field.isOptional && this.#wasSentBlank(path, value)) return null
+    if (field.item) this.#checkElements(path, value)
+    else if (field.union && value == null)
+      return path.at(field.union.tag).isWithin(this.scope!) ? this.#checkBlank(path, value) : value
+    else if (field.command && value != null && field.isOptional && this.#wasSentBlank(path, value)) return null
     else if (value != null || !field.isOptional)
-      this.#checkObject(path, (value ?? new (field.command())()) as Record<string, unknown>)
+      this.#checkObject(path, (value ?? new (field.command!())()) as Record<string, unknown>)
     return value
   }
 
   #reject(path: FieldPath, code: string, rejectedValue: unknown, limit?: unknown): void {
-    const isBelow = (name: string): boolean => name.startsWith(`${path.name}[`)
-    if (path.field.item && this.#rejected && this.result.fieldErrors.some((error) => isBelow(error.field))) {
-      if (code === 'required' || code === 'minItems') return
+    // An element that could not be converted is missing from its list, and that needs no second error.
+    if (path.field.item && this.#rejected && (code === 'required' || code === 'minItems')) {
+      this.#listsWithErrors ??= new Set(
+        this.result.rejections.flatMap((error) => error.path?.steps.slice(0, -1).map(({ name }) => name) ?? []),
+      )
+      if (this.#listsWithErrors.has(path.name)) return
     }
     this.result.add({ code, path, rejectedValue, isBuiltIn: true, args: limit === undefined ? [] : [limit] })
   }
@@ -123,7 +163,7 @@ export class FieldValidation {
     if (!this.#filled) {
       this.#filled = new Map()
       for (const { path: place, action, values } of this.sent.byName.values()) {
-        const isFilled = action === 'create' || !values.every(isBlank)
+        const isFilled = action === 'create' || action === 'member' || !values.every(isBlank)
         for (const { name } of place.steps) this.#filled.set(name, isFilled || this.#filled.get(name) === true)
       }
     }
@@ -138,6 +178,8 @@ function holdsNothing(path: FieldPath, value: unknown, seen = new Set<unknown>()
   return path.entriesOf(value).every(([child, entry]) => holdsNothing(child, entry, seen))
 }
 
-function isDefault({ scalar, createDefault }: FieldDefinition, value: unknown): boolean {
-  return scalar !== undefined && createDefault !== undefined && String(createDefault()) === String(value)
+function isDefault(field: FieldDefinition, value: unknown): boolean {
+  const { scalar, createDefault } = field
+  if (!scalar || !createDefault) return false
+  return scalar.reference ? sameValue(field, createDefault(), value) : String(createDefault()) === String(value)
 }

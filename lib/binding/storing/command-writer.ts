@@ -1,17 +1,22 @@
-import type { FieldDefinition } from '../commands/field-definition.js'
-import type { FieldPath } from '../commands/field-path.js'
-import { RequestError } from '../errors.js'
-import { quote } from '../text/wording.js'
+import type { FieldDefinition } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { RequestError } from '../../errors.js'
+import { quote } from '../../text/wording.js'
 
 /** How far one request may grow a command. */
 export interface GrowthLimits {
   readonly nestedPaths: boolean
+  /** Without `nestedPaths`, whether a name inside a missing object is passed over, and not refused. */
+  readonly ignoresInvalid: boolean
   readonly collectionSize: number
+  /** How many values a repeated name may give a list. */
+  readonly listSize: number
   /** Objects, collections and the gaps in lists all count against this one budget. */
   readonly objects: number
 }
 
-type Holder = Record<string, unknown> | unknown[] | Map<string, unknown>
+/** What a value is stored in. */
+export type Holder = Record<string, unknown> | unknown[] | Map<string, unknown>
 
 /** Stores values in a command, and creates the objects and collections that lead to them. */
 export class CommandWriter {
@@ -24,15 +29,16 @@ export class CommandWriter {
     private readonly limits: GrowthLimits,
   ) {}
 
-  /** The object or collection that `path` lies in, created if need be. */
-  holderOf(path: FieldPath): Holder {
+  /** The object or collection that `path` lies in, created if need be; `undefined` if the name is to be ignored. */
+  holderOf(path: FieldPath): Holder | undefined {
     let holder = this.target as Holder
     const { steps } = path
     for (let depth = 0; depth < steps.length - 1; depth++) {
       const step = steps[depth]!
-      let value = read(holder, step)
+      let value = this.read(holder, step)
       if (value == null) {
         if (!this.limits.nestedPaths) {
+          if (this.limits.ignoresInvalid) return undefined
           const message = `The parameter ${quote(path.name)} lies in ${quote(step.name)}, which does not exist.`
           throw new RequestError(message, { code: 'invalidParameter' })
         }
@@ -48,12 +54,14 @@ export class CommandWriter {
 
   /** Stores a value in the holder that `holderOf` gave. */
   write(holder: Holder, path: FieldPath, value: unknown): void {
-    const { key, field } = path
+    const { key } = path
     if (path.parent!.field.item && holder instanceof Map) return void holder.set(key as string, value)
     if (!Array.isArray(holder)) return void ((holder as Record<string, unknown>)[key] = value)
     while (holder.length < (key as number)) {
-      if (field.scalar) this.#spend(path)
-      holder.push(field.scalar ? (field.createDefault?.() ?? null) : this.create(field, path))
+      const { item } = path.parent!.field
+      const isCreated = !item!.scalar && !item!.union
+      if (!isCreated) this.#spend(path)
+      holder.push(isCreated ? this.create(item!, path) : (item!.createDefault?.() ?? null))
     }
     holder[key as number] = value
   }
@@ -70,6 +78,22 @@ export class CommandWriter {
     if (!Array.isArray(holder) || (key as number) < Math.max(limit, holder.length)) return
     const message = `The parameter ${quote(cause.name)} has an index past the limit collectionSize (${limit}).`
     throw new RequestError(message, { code: 'limitExceeded' })
+  }
+
+  /** Refuses more values for a list than a form may send. Those that a separator gives are not counted as parameters. */
+  checkSize(list: FieldPath, size: number): void {
+    const { listSize, objects } = this.limits
+    const [name, limit] =
+      list.field.separator && objects < listSize ? ['objects', objects] : ['collectionSize', listSize]
+    if (size <= limit) return
+    const message = `The parameter ${quote(list.name)} has more values than the limit ${name} (${limit}).`
+    throw new RequestError(message, { code: 'limitExceeded' })
+  }
+
+  /** What a holder has at a place. */
+  read(holder: Holder, path: FieldPath): unknown {
+    if (path.parent!.field.item && holder instanceof Map) return holder.get(path.key as string)
+    return (holder as Record<string, unknown>)[path.key]
   }
 
   finish(): void {
@@ -91,9 +115,4 @@ export class CommandWriter {
     const message = `The parameter ${quote(cause.name)} grows the command past the limit objects (${this.limits.objects}).`
     throw new RequestError(message, { code: 'limitExceeded' })
   }
-}
-
-function read(holder: Holder, { parent, key }: FieldPath): unknown {
-  if (parent!.field.item && holder instanceof Map) return holder.get(key as string)
-  return (holder as Record<string, unknown>)[key]
 }

@@ -1,0 +1,104 @@
+import { isRequired } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { isBlank, trimText } from '../../commands/typed-text.js'
+import type { Conversion } from '../conversion.js'
+import type { Assignment } from '../data-walk.js'
+import { isEntered, isTicked, sentText } from './entered.js'
+import { groupsBelow, type Placement, type SentGroup } from './placement.js'
+
+/** One row as it was sent. */
+interface SentRow extends SentGroup {
+  readonly index: number
+  /** What was sent for the field `key`, unless that is blank. It is not among `below`. */
+  readonly key: string | undefined
+  readonly isRemoved: boolean
+  readonly isBlank: boolean
+}
+
+/**
+ * Makes the list of a `field.rows` from the rows that were sent, and moves their values to the indexes that they have
+ * there. A list that holds a value which may not be bound keeps all its rows in their places, and can only grow.
+ */
+export function placeRows(placement: Placement, list: FieldPath, held: unknown, sent: SentGroup): void {
+  const { key } = list.field.rows!
+  const sentRows = readRows(placement, list, sent.below)
+  if (sentRows.length === 0) {
+    if (sent.own && sent.own.action !== 'replace') placement.add({ ...sent.own, path: list })
+    return
+  }
+
+  const stored: readonly unknown[] = Array.isArray(held) ? held : []
+  const isKey = (leaf: FieldPath): boolean => leaf.key === key && leaf.steps.length === list.steps.length + 2
+  const isProtected =
+    placement.filter !== undefined &&
+    !stored.every((row, index) => placement.filter!.mayReplace(list.at(index), row, isKey))
+  const positions = key === undefined ? undefined : positionsByKey(list, key, stored, placement.conversion)
+  const rows: unknown[] = isProtected ? [...stored] : []
+  const taken = new Set<number>()
+  for (const row of sentRows) {
+    const known = positions ? positions.get(row.key!) : isProtected && row.index < stored.length ? row.index : undefined
+    const position = known === undefined || taken.has(known) ? undefined : known
+    const staysInPlace = isProtected && position !== undefined
+    if (!staysInPlace && (row.isRemoved || row.isBlank)) continue
+    if (position !== undefined) taken.add(position)
+    const storedRow = position === undefined ? undefined : stored[position]
+    const place = list.at(staysInPlace ? position : rows.push(storedRow) - 1)
+    if (key !== undefined && position === undefined) {
+      // A new row's key may have a default, which must not come back as the key of a stored row.
+      if (row.key === undefined) placement.show(place.at(key).name, [''])
+      else placement.fail({ path: place.at(key), code: 'notFound', sent: row.key })
+    }
+    placement.place(place, storedRow, row)
+  }
+  placement.add({ path: list, action: 'rows', values: rows, notation: sent.below[0]!.notation })
+}
+
+/** The rows in the order of their indexes, without what may not be bound. */
+function readRows({ conversion, filter }: Placement, list: FieldPath, below: readonly Assignment[]): SentRow[] {
+  const { key, removedBy } = list.field.rows!
+  const depth = list.steps.length + 2
+  const isField = ({ path }: Assignment, name?: string): boolean => path.key === name && path.steps.length === depth
+  const isPermitted = ({ path }: Assignment): boolean => !filter || !path.field.scalar || filter.permits(path)
+  // A row that needs an entry is not made one by the defaults that its inputs showed.
+  const needsEntry = Object.values(list.field.item!.fields!).some(
+    (field) => isRequired(field) && !field.scalar?.isCheckbox,
+  )
+  const rows: SentRow[] = []
+  for (const [index, group] of groupsBelow(list, below)) {
+    const sentKey = group.below.find((one) => isField(one, key))
+    const parts = group.below.filter((one) => one !== sentKey && isPermitted(one))
+    const keyText = sentKey && !sentKey.values.every(isBlank) ? trimText(sentText(sentKey)) : undefined
+    if (parts.length === 0 && !group.own && (!sentKey || filter?.isOnAnotherPage(sentKey.path))) continue
+    const hasOwnValue = group.own?.values.some((value) => !isBlank(value)) === true
+    rows.push({
+      index: index as number,
+      own: hasOwnValue ? group.own : undefined,
+      below: parts,
+      key: keyText,
+      isRemoved: parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
+      isBlank: keyText === undefined && !hasOwnValue && !parts.some((one) => isEntered(one, conversion, needsEntry)),
+    })
+  }
+  return rows.sort((a, b) => a.index - b.index)
+}
+
+/** The index of each stored row by its key, both as a form prints that and as JSON does. */
+function positionsByKey(
+  list: FieldPath,
+  key: string,
+  stored: readonly unknown[],
+  conversion: Conversion,
+): Map<string, number> {
+  const positions = new Map<string, number>()
+  for (let index = stored.length - 1; index >= 0; index--) {
+    const path = list.at(index).at(key)
+    const value = path.valueInParent(stored[index])
+    if (isBlank(value)) continue
+    const { scalar } = path.field
+    if (scalar!.plain && scalar!.fits(value))
+      positions.set(scalar!.plain.print(value, conversion.config.context), index)
+    if (value instanceof Date) positions.set(value.toJSON(), index)
+    positions.set(trimText(conversion.print(path, value)), index)
+  }
+  return positions
+}

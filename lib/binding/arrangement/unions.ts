@@ -1,0 +1,51 @@
+import { revealsSecret } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { isBlank } from '../../commands/typed-text.js'
+import { textOf } from '../conversion.js'
+import type { Assignment } from '../data-walk.js'
+import { isEntered, sentText } from './entered.js'
+import type { Placement, SentGroup } from './placement.js'
+
+/**
+ * Picks the member of a union by the tag that was sent, or else keeps the stored one, and moves the values into it. A
+ * page without scripts sends the fields of every member: those of the others are shown again, but not bound.
+ */
+export function placeUnion(placement: Placement, place: FieldPath, stored: unknown, { own, below }: SentGroup): void {
+  const { conversion, filter } = placement
+  const tag = place.at(place.field.union!.tag)
+  const isPermitted = ({ path }: Assignment): boolean => !filter || !path.field.scalar || filter.permits(path)
+  const isTag = ({ path }: Assignment): boolean => path.key === tag.key && path.steps.length === tag.steps.length
+  const parts = below.filter((one) => !isTag(one) && isPermitted(one))
+  const held = place.narrowed(stored).memberOf && place.narrowed(stored)
+  const mayChange = !held || !filter || filter.mayReplace(place, stored, (leaf) => filter.isOnAnotherPage(leaf))
+  const sentTag = mayChange ? below.find((one) => isTag(one) && isPermitted(one)) : undefined
+
+  let member = held
+  if (sentTag && !sentTag.values.every(isBlank)) {
+    const name = conversion.convert(tag, sentText(sentTag), 'form')
+    member = place.members.get(name as string)
+    if (!member) placement.fail({ path: tag, code: 'typeMismatch', sent: sentText(sentTag) })
+  } else if (sentTag || !held) {
+    member = undefined
+    // With a member stored, a blank tag takes it back. Without one, the tag was forgotten.
+    const isForgotten = !held && parts.some((one) => isEntered(one, conversion, true))
+    if (isForgotten) placement.fail({ path: tag, code: 'required' })
+    else if (sentTag || parts.length > 0) placement.add({ path: place, action: 'clear', values: [], notation: 'form' })
+    else if (own) placement.add({ ...own, path: place })
+  } else if (own && parts.length === 0) placement.add({ ...own, path: place })
+
+  const depth = place.steps.length
+  const belongs = ({ path }: Assignment): boolean => member?.child(path.steps[depth]!.key) !== undefined
+  for (const part of parts) if (!belongs(part)) showAgain(placement, place, part)
+  if (!member || (!sentTag && parts.length === 0)) return
+  placement.add({ path: member, action: 'member', values: [], notation: 'form' })
+  placement.placeParts(member, member === held ? stored : undefined, parts)
+}
+
+function showAgain(placement: Placement, place: FieldPath, { path, action, values }: Assignment): void {
+  const depth = place.steps.length
+  const { key } = path.steps[depth]!
+  const fields = [...place.members.values()].flatMap((member) => member.child(key)?.field ?? [])
+  if (action !== 'set' || fields.some((field) => revealsSecret(field, {}))) return
+  placement.show(place.name + path.name.slice(path.steps[depth - 1]!.name.length), values.map(textOf))
+}

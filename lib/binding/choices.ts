@@ -1,0 +1,41 @@
+import type { ReferenceOptions } from '../commands/context.js'
+import { isThenable } from '../commands/editor.js'
+import type { FieldPath } from '../commands/field-path.js'
+import { fieldFinder } from '../commands/plan.js'
+import { quote } from '../text/wording.js'
+import type { BindingResult } from './binding-result.js'
+import type { Conversion } from './conversion.js'
+import { fewAtATime } from './lookups.js'
+
+const fieldsWithChoices = fieldFinder((field) => field.scalar?.reference?.choices !== undefined)
+
+/** Loads the `choices` of a command's references before a page is rendered, since a template cannot wait for them. */
+export async function prepareChoices({ target, owner: { conversion } }: BindingResult): Promise<void> {
+  const references = fieldsWithChoices(target.constructor).map((field) => field.scalar!.reference!)
+  if (references.length === 0) return
+  const { choices } = conversion.lookups
+  const missing = new Map(references.map((one) => [sourceOf(one), one] as const).filter(([key]) => !choices.has(key)))
+  await fewAtATime([...missing], async ([key, reference]) => {
+    choices.set(key, [...(await reference.choices!(conversion.fieldContext))])
+  })
+}
+
+/** The records that the reference at `path` offers, if it has `choices`. */
+export function choicesAt(path: FieldPath, conversion: Conversion): readonly unknown[] | undefined {
+  const reference = path.field.scalar?.reference
+  if (!reference?.choices) return undefined
+  const { choices } = conversion.lookups
+  if (choices.has(sourceOf(reference))) return choices.get(sourceOf(reference))
+  const given = reference.choices(conversion.fieldContext)
+  if (isThenable(given)) {
+    given.then(undefined, () => {})
+    throw new TypeError(
+      `The choices of ${quote(path.name)} are async. Put the command into the model that the action returns.`,
+    )
+  }
+  return choices.set(sourceOf(reference), [...given]).get(sourceOf(reference))
+}
+
+function sourceOf(reference: ReferenceOptions<unknown>): object {
+  return Reflect.get(reference, 'choices') as object
+}

@@ -1,0 +1,142 @@
+import { isSequence } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { isBlank } from '../../commands/typed-text.js'
+import type { Failure } from '../arrangement/placement.js'
+import type { Conversion } from '../conversion.js'
+import type { Assignment, DataReceiver } from '../data-walk.js'
+import { Pending } from '../lookups.js'
+import type { BindingLimits, Notation } from '../submission.js'
+import { CommandWriter, type GrowthLimits, type Holder } from './command-writer.js'
+import { elementValues, singleValue } from './repeats.js'
+
+/** Converts what was sent and stores it in a command. What cannot be converted leaves the old value in place. */
+export class ValueStore implements DataReceiver {
+  readonly limits: BindingLimits
+  readonly failures: Failure[] = []
+  readonly #writer: CommandWriter
+  /** What is to be stored once the conversion has settled. */
+  #waiting: { readonly path: FieldPath; store(): void }[] | undefined
+
+  constructor(
+    private readonly target: object,
+    private readonly conversion: Conversion,
+    growth: GrowthLimits,
+  ) {
+    this.limits = conversion.config.limits
+    this.#writer = new CommandWriter(target, growth)
+  }
+
+  get isPending(): boolean {
+    return this.#waiting !== undefined
+  }
+
+  single(path: FieldPath, sent: unknown, notation: Notation): void {
+    const holder = this.#writer.holderOf(path)
+    if (!holder || (path.field.keepIfBlank && sent !== null && isBlank(sent))) return
+    const value = this.conversion.convert(path, sent, notation)
+    if (value instanceof Pending) this.#wait(path, () => this.#store(holder, path, sent, value.value, value.code))
+    else this.#store(holder, path, sent, value, 'typeMismatch')
+  }
+
+  whole(assignment: Assignment): void {
+    const { path, action } = assignment
+    const { field } = path
+    if (action === 'set') return this.#set(assignment)
+    if (action === 'reset' && field.keepIfBlank) return
+    const isPresent = (action === 'replace' || action === 'create') && path.valueIn(this.target) != null
+    // A collection that is absent now may get a default when the object around it is made.
+    if (action === 'replace' ? !isPresent && !field.createDefault : action === 'create' && !field.item && isPresent)
+      return
+    const holder = this.#writer.holderOf(path)
+    if (holder) this.#store(holder, path, undefined, this.#valueFor(assignment, holder), 'typeMismatch')
+  }
+
+  /** A request is stored without collecting only if nothing minds its unknown names. */
+  unknown(): void {}
+
+  finish(): void {
+    this.#writer.finish()
+  }
+
+  /** Stores the values that were pending, at those places for which they are still wanted. */
+  resume(isWanted: (path: FieldPath) => boolean): void {
+    for (const one of this.#waiting ?? []) if (isWanted(one.path)) one.store()
+    this.#waiting = undefined
+    this.finish()
+  }
+
+  /** The value for an assignment that needs no conversion. */
+  #valueFor({ path, action, values }: Assignment, holder: Holder): unknown {
+    const { field } = path
+    const writer = this.#writer
+    if (action === 'put') return values[0]
+    if (action === 'rows') {
+      const last = path.at(Math.max(values.length - 1, 0))
+      writer.checkIndex((writer.read(holder, path) ?? []) as Holder, last, last)
+      return values.map((row) => row ?? writer.create(field.item!, path))
+    }
+    if (action === 'member') {
+      const held = writer.read(holder, path)
+      if (path.memberOf!.narrowed(held) === path) return held
+      const [name] = [...path.memberOf!.members].find(([, member]) => member === path)!
+      return Object.assign(writer.create(field, path)!, { [path.properties[0]!.key]: name })
+    }
+    if (action === 'reset' && field.scalar?.isCheckbox) return false
+    const isCreated = action === 'create' ? !field.union : action !== 'clear' && field.item
+    return isCreated ? writer.create(field, path) : null
+  }
+
+  #set(assignment: Assignment): void {
+    const { path, notation } = assignment
+    const { sent, isReadable } = singleValue(assignment)
+    const hasElements = isSequence(path.field) && !(typeof sent === 'string' && this.conversion.editorAt(path))
+    if (isReadable && !hasElements) return this.single(path, sent, notation)
+    const holder = this.#writer.holderOf(path)
+    if (!holder) return
+    if (hasElements) this.#setElements(holder, assignment, sent)
+    else this.failures.push({ path, code: 'typeMismatch', sent })
+  }
+
+  #setElements(holder: Holder, assignment: Assignment, whole: unknown): void {
+    const { path, notation, isArray } = assignment
+    const item = path.field.item!
+    const sent = elementValues(assignment)
+    if (isArray) this.#writer.checkIndex([], path.at(sent.length - 1), path.at(sent.length - 1))
+    else this.#writer.checkSize(path, sent.length)
+    // Blanks cannot be elements that are required, so it is the list that was sent empty.
+    if (sent.length === 0 && item.scalar) return this.#store(holder, path, whole, null, 'typeMismatch')
+
+    const converted = sent.map((element, index) => this.conversion.convert(path.at(index), element, notation))
+    const store = (): void => {
+      const failed: Failure[] = []
+      const elements = converted.map((value, index) => {
+        const element = value instanceof Pending ? value.value : value
+        const code = value instanceof Pending ? value.code : 'typeMismatch'
+        if (element === undefined) failed.push({ path: path.at(index), code, sent: sent[index] })
+        return element !== undefined && item.createDefault && isBlank(element) ? item.createDefault() : element
+      })
+      if (failed.length === 0)
+        this.#writer.write(holder, path, path.field.type === Set ? distinct(elements, sent) : elements)
+      else if (isArray) for (const failure of failed) this.failures.push(failure)
+      // A form has one control for the whole list, so the error goes there.
+      else this.failures.push({ path, code: failed[0]!.code, sent: whole })
+    }
+    if (converted.some((value) => value instanceof Pending)) this.#wait(path, store)
+    else store()
+  }
+
+  #store(holder: Holder, path: FieldPath, sent: unknown, value: unknown, code: Failure['code']): void {
+    const { createDefault } = path.field
+    if (value === undefined) this.failures.push({ path, code, sent })
+    else this.#writer.write(holder, path, createDefault && isBlank(value) ? createDefault() : value)
+  }
+
+  #wait(path: FieldPath, store: () => void): void {
+    ;(this.#waiting ??= []).push({ path, store })
+  }
+}
+
+/** A set compares dates and the like by identity, so those that were sent in the same words are taken once. */
+function distinct(elements: readonly unknown[], sent: readonly unknown[]): Set<unknown> {
+  return new Set(new Map(sent.map((words, index) => [words, elements[index]])).values())
+}

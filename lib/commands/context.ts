@@ -1,0 +1,34 @@
+import type { Awaitable } from '../awaitable.js'
+import type { EditorContext } from './editor.js'
+
+/** What a reference's functions are given. In a request it also has `request`. */
+export interface FieldContext extends EditorContext {}
+
+/** What a check or a validator is given. */
+export interface CheckContext<R = unknown> extends FieldContext {
+  /** What the action's `load` gave, if it has that option. */
+  readonly record: R | undefined
+}
+
+/** What a check has found: an error's code, alone or with more. `path` names a field below the one that is checked. */
+export type CheckFailure = string | { code: string; args?: readonly unknown[]; message?: string; path?: string }
+
+/** A rule of the application's for one field. It returns nothing for a good value. */
+export type FieldCheck<T, R = unknown> = (
+  value: T,
+  context: CheckContext<R>,
+) => Awaitable<CheckFailure | null | undefined | void>
+
+/** Options of `field.reference`. */
+export interface ReferenceOptions<T> {
+  /** The record that has this key, or nothing. It decides what may be chosen. */
+  find(key: string, context: FieldContext): Awaitable<T | null | undefined>
+  /** The text by which forms, JSON and XML name a record. */
+  key(record: NoInfer<T>): string
+  /** What a person sees of a record. Default: its key. */
+  label?(record: NoInfer<T>): string
+  /** The records that the form helpers offer. */
+  choices?(context: FieldContext): Awaitable<Iterable<NoInfer<T>>>
+  /** Those of the records that exist, in any order. It serves a whole list in one call. */
+  findMany?(keys: string[], context: FieldContext): Awaitable<Iterable<NoInfer<T>>>
+}

@@ -1,0 +1,32 @@
+import { ConfigurationError } from '../../errors.js'
+import { checkOptions } from '../../text/wording.js'
+import type { Field } from '../command.js'
+import type { ReferenceOptions } from '../context.js'
+import { neverJoined } from '../scalar.js'
+import { define, type Sentences } from './kind.js'
+
+const FUNCTIONS = ['find', 'key', 'label', 'choices', 'findMany'] as const
+
+/** One of the application's records, named by its key. The binder looks it up: see `binding/lookups.ts`. */
+export function referenceField<T>(options: ReferenceOptions<T>): Field<T> {
+  checkOptions('field.reference()', options, FUNCTIONS)
+  const isNeeded = (name: string): boolean => name === 'find' || name === 'key'
+  const wrong = FUNCTIONS.find((name) => typeof options?.[name] !== 'function' && (isNeeded(name) || options[name]))
+  if (wrong) throw new ConfigurationError(`field.reference(): ${wrong} must be a function.`)
+  return define({
+    kind: 'reference',
+    scalar: {
+      plain: { read: () => undefined, print: (record) => String(options.key(record as T)) },
+      fits: (value) => value != null,
+      takesLiteral: (literal) => typeof literal !== 'boolean',
+      oneOf: neverJoined,
+      reference: options,
+    },
+    schema: ({ isResult }) => ({ type: isResult ? 'string' : ['string', 'integer'] }),
+  })
+}
+
+/** The built-in messages of this kind. A row whose key is unknown has the same error. */
+export const sentences: Sentences = {
+  notFound: { en: '{0} was not found', de: '{0} wurde nicht gefunden', zh: '未找到{0}' },
+}

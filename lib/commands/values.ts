@@ -1,0 +1,194 @@
+import { isDeepStrictEqual } from 'node:util'
+import { quote } from '../text/wording.js'
+import type { CommandType } from './command.js'
+import { DEFAULT_CONTEXT } from './editor.js'
+import { fieldNamed, isFile, isMap, isSecret, type DefinedCommand, type FieldDefinition } from './field-definition.js'
+import type { FieldPath } from './field-path.js'
+import { isCommand, planOf } from './plan.js'
+
+type Holder = Record<string, unknown>
+
+/** A value of a stored form that could not be read or found again. Its field stays `undefined` until it is sent anew. */
+export interface LostValue {
+  /** The code of its error. */
+  readonly code: string
+  /** What a form shows for it. */
+  readonly texts: readonly string[]
+  /** Its stored form, which is kept so that a later request can still report it. */
+  readonly stored: unknown
+}
+
+/** The lost values of each object, by the names of their fields. */
+export const lostValues: WeakMap<object, Map<string | number, LostValue>> = new WeakMap()
+
+/**
+ * A new command with copies of a record's values for its fields. References and instances of the application's own
+ * classes are shared with the record. Secrets and uploads are left out.
+ */
+export function commandFrom<T extends object>(type: CommandType<T>, record: object): T {
+  return fromRecord(planOf(type).root, record, new Map()) as T
+}
+
+/** A deep copy of a command. Uploads, references and what the class does not declare are shared with the original. */
+export function copyCommand<T extends object>(command: T): T {
+  return copyValue(planOf(command.constructor).root.field, command) as T
+}
+
+/** A deep copy of one field's value, as `copyCommand` makes it. */
+export function copyValue(declared: FieldDefinition, value: unknown, copies?: Map<unknown, unknown>): unknown {
+  if (typeof value !== 'object' || value === null) return value
+  if (declared.scalar) return declared.scalar.reference ? value : copyScalar(value)
+  const known = copies?.get(value)
+  if (known) return known
+  const { item, fields } = declared.narrowed(value)
+  if (item) return mapElements(value, (element) => copyValue(item, element, copies))
+  const own = isCommand(value) ? (value.constructor as DefinedCommand).fields : fields
+  const copy = Object.create(Object.getPrototypeOf(value)) as Holder
+  ;(copies ??= new Map()).set(value, copy)
+  for (const [name, part] of Object.entries(value)) {
+    const field = fieldNamed(own, name)
+    copy[name] = field ? copyValue(field, part, copies) : part
+  }
+  const lost = lostValues.get(value)
+  if (lost) lostValues.set(copy, lost)
+  return copy
+}
+
+/**
+ * Whether a person would see the same in two values of a field. Nothing, a blank text and an empty collection are all
+ * the same, as are the two ways to break a line.
+ */
+export function sameValue(field: FieldDefinition, a: unknown, b: unknown, seen?: Set<unknown>): boolean {
+  if (a === b || (isEmpty(field, a) && isEmpty(field, b))) return true
+  if (a == null || b == null) return false
+  if (field.scalar) return sameScalar(field, a, b)
+  if (field.narrowed(a) !== field.narrowed(b)) return false
+  if (seen?.has(a)) return true
+  const compared = (seen ?? new Set()).add(a)
+  const { item, fields } = field.narrowed(a)
+  const isSame = (inner: FieldDefinition, x: unknown, y: unknown): boolean => sameValue(inner, x, y, compared)
+  if (fields)
+    return Object.entries(fields).every(([name, own]) => isSame(own, own.valueIn(a, name), own.valueIn(b, name)))
+  if (a instanceof Map && b instanceof Map) {
+    return a.size === b.size && [...a].every(([key, entry]) => b.has(key) && isSame(item!, entry, b.get(key)))
+  }
+  const [left, right] = [a, b].map((elements) => inOrder(field, elements as Iterable<unknown>)) as [
+    unknown[],
+    unknown[],
+  ]
+  return left.length === right.length && left.every((element, index) => isSame(item!, element, right[index]))
+}
+
+/**
+ * Gives the places within `names` the values that they have in `initial`, which is not to be used afterwards. Files
+ * and `keepIfBlank` values stay, since no browser sends them again.
+ */
+export function resetFields(command: object, initial: object, names: readonly string[]): void {
+  const seen = new Set<unknown>()
+  const reset = (parent: FieldPath, value: unknown, first: unknown): void => {
+    if (seen.has(value)) return
+    seen.add(value)
+    const type = parent.narrowed(value).field.command?.()
+    const isSameMember = parent.narrowed(value) === parent.narrowed(first)
+    const firsts = first != null && isSameMember ? first : type && new type()
+    for (const [path, entry] of parent.entriesOf(value)) {
+      const earlier = path.valueInParent(firsts)
+      if (entry === earlier || isFile(path.field) || path.field.keepIfBlank || path.field.tagOf) continue
+      const isWithin = path.isWithin(names)
+      if (type && isWithin && !holds(path, entry, isUnsendable)) (value as Holder)[path.key] = earlier
+      // The rows that are sent are the whole list, whatever it held.
+      else if (!(isWithin && path.field.rows)) reset(path, entry, earlier)
+    }
+  }
+  reset(planOf(command.constructor).root, command, initial)
+}
+
+/** Whether there is an upload at or below a place. */
+export function holdsFile(path: FieldPath, value: unknown): boolean {
+  return holds(path, value, (field) => field.scalar?.isUpload === true)
+}
+
+function isUnsendable(field: FieldDefinition): boolean {
+  return field.scalar?.isUpload === true || field.keepIfBlank
+}
+
+function holds(path: FieldPath, value: unknown, test: (field: FieldDefinition) => boolean, seen = new Set()): boolean {
+  if (value == null || path.field.scalar) return value != null && test(path.field)
+  if (seen.has(value)) return false
+  seen.add(value)
+  return path.entriesOf(value).some(([child, entry]) => holds(child, entry, test, seen))
+}
+
+function fromRecord(place: FieldPath, value: unknown, copies: Map<unknown, unknown>): unknown {
+  if (value == null) return value
+  const path = place.narrowed(value)
+  const { field } = path
+  if (field.scalar) return scalarFrom(path, value)
+  if (typeof value !== 'object' || field.union) throw misfit(path)
+  if (field.item) {
+    const isList = !isMap(field) && Symbol.iterator in value
+    if (!isList && !isMap(field)) throw misfit(path)
+    const elements = isList ? [...(value as unknown[])] : value instanceof Map ? value : new Map(Object.entries(value))
+    const copy = mapElements(elements, (element, key) => fromRecord(path.at(key), element, copies))
+    return field.type === Set ? new Set(copy as unknown[]) : copy
+  }
+  if (copies.has(value)) return copies.get(value)
+  const command = new (field.command!())()
+  copies.set(value, command)
+  for (const [child, entry] of path.entriesOf(value)) {
+    const isInherited = child.key in Object.prototype && !Object.hasOwn(value, child.key)
+    if (entry === undefined || isInherited || isSecret(child.field) || isFile(child.field)) continue
+    if (entry !== null || !child.field.createDefault) command[child.key] = fromRecord(child, entry, copies)
+  }
+  copies.delete(value)
+  return command
+}
+
+/** A database may give a boolean as 1, a date as text or a decimal as a number, so these are read as if they were sent. */
+function scalarFrom(path: FieldPath, value: unknown): unknown {
+  const scalar = path.field.scalar!
+  if (scalar.reference || scalar.needsEditor) return value
+  if (scalar.fits(value)) return typeof value === 'object' ? copyScalar(value!) : value
+  if (typeof value === 'object') throw misfit(path)
+  const read = scalar.plain!.read(String(value as string), DEFAULT_CONTEXT)
+  return scalar.fits(read) ? read : value
+}
+
+function misfit({ name, field }: FieldPath): TypeError {
+  return new TypeError(
+    `The record's value for ${quote(name)} does not fit field.${field.kind}(). Convert it when you load it.`,
+  )
+}
+
+function copyScalar(value: object): unknown {
+  return value instanceof Date ? new Date(value) : value instanceof URL ? new URL(value) : value
+}
+
+function mapElements(collection: object, convert: (element: unknown, key: string | number) => unknown): unknown {
+  if (collection instanceof Map)
+    return new Map([...collection].map(([key, entry]) => [key, convert(entry, String(key))]))
+  const elements = [...(collection as Iterable<unknown>)].map(convert)
+  return collection instanceof Set ? new Set(elements) : elements
+}
+
+function isEmpty({ item }: FieldDefinition, value: unknown): boolean {
+  if (value == null || value === '') return true
+  return item !== undefined && (Array.isArray(value) ? value.length : (value as Set<unknown>).size) === 0
+}
+
+function sameScalar({ scalar, converter }: FieldDefinition, a: unknown, b: unknown): boolean {
+  if (scalar!.isUpload || !scalar!.fits(a) || !scalar!.fits(b)) return false
+  const notation = scalar!.plain ?? converter
+  // An object of private fields shows nothing to compare.
+  if (!notation) return Object.keys(a!).length > 0 && isDeepStrictEqual(a, b)
+  const [left, right] = [a, b].map((value) => notation.print(value, DEFAULT_CONTEXT).replaceAll('\r\n', '\n'))
+  return left === right
+}
+
+/** A set of single values has no order that counts. */
+function inOrder({ type, item }: FieldDefinition, elements: Iterable<unknown>): unknown[] {
+  const plain = type === Set ? item!.scalar?.plain : undefined
+  if (!plain) return [...elements]
+  const textOf = (value: unknown): string => (item!.scalar!.fits(value) ? plain.print(value, DEFAULT_CONTEXT) : '')
+  return [...elements].sort((a, b) => (textOf(a) < textOf(b) ? -1 : 1))
+}
