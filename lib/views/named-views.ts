@@ -1,14 +1,15 @@
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest } from '../http/request/action-request.js'
-import type { DispatcherRequest } from '../http/request/request.js'
+import { DispatcherRequest, type RequestConfig } from '../http/request/request.js'
 import { bundleFiles, fallbackChain, readBundle } from '../messages/bundles.js'
 import { checkOptions, quote } from '../text/wording.js'
+import { valuesOf } from './model-and-view.js'
 import { ContentNegotiatingViewResolver } from './negotiation.js'
 import { redirect, Redirect, redirectForViewName } from './redirect.js'
 import { isView, type Model, type View, type ViewResolver } from './view.js'
-import { RedirectDefinition, viewDefinitions } from './views-file.js'
+import { RedirectDefinition, TemplateDefinition, viewDefinitions, type ViewDefinition } from './views-file.js'
 
-type Target = View | string | Redirect | RedirectDefinition
+type Target = View | Redirect | ViewDefinition
 
 /** Gives logical names to views. A name leads to a view, to another name, or to a redirect. */
 export class NamedViewResolver implements ViewResolver {
@@ -49,9 +50,10 @@ export class NamedViewResolver implements ViewResolver {
   }
 
   /** The view that a name is given. The dispatcher follows names and redirects before it asks any resolver. */
-  resolve(name: string, request: ActionRequest): View | undefined {
-    const target = this.targetOf(name, request) as View | undefined
-    return isView(target) ? target : undefined
+  async resolve(name: string, request: ActionRequest): Promise<View | undefined> {
+    const target = this.targetOf(name, request)
+    if (target instanceof TemplateDefinition) return templateView(name, target, request)
+    return isView(target as View | undefined) ? (target as View) : undefined
   }
 
   /** @internal */
@@ -63,8 +65,8 @@ export class NamedViewResolver implements ViewResolver {
 
   #define(locale: string, targets: ReadonlyMap<string, Target>): void {
     for (const [name, target] of targets) {
-      const isRedirect = target instanceof Redirect || target instanceof RedirectDefinition
-      if (typeof target === 'string' ? target === '' : !isRedirect && !isView(target)) {
+      const isKnown = [Redirect, RedirectDefinition, TemplateDefinition].some((type) => target instanceof type)
+      if (typeof target === 'string' ? target === '' : !isKnown && !isView(target as View)) {
         throw new ConfigurationError(`NamedViewResolver: ${quote(name)} needs a view, another name or a redirect.`)
       }
       const names = [name]
@@ -106,6 +108,31 @@ export function resolversByName(resolvers: readonly ViewResolver[]): ViewResolve
   return resolvers.flatMap((one) =>
     one instanceof ContentNegotiatingViewResolver ? resolversByName(one.resolvers) : one,
   )
+}
+
+/** The resolvers of a request's dispatcher that go by a view's name. */
+export function resolversFor(request: ActionRequest): ViewResolver[] {
+  const config: RequestConfig & { views: { resolvers?: readonly ViewResolver[] } } =
+    DispatcherRequest.of(request).config
+  return resolversByName(config.views.resolvers!)
+}
+
+/** A template's name is not looked up as a logical name again, since a file may use one word for both. */
+async function templateView(
+  name: string,
+  { template, attributes }: TemplateDefinition,
+  request: ActionRequest,
+): Promise<View> {
+  for (const resolver of resolversFor(request)) {
+    const view = resolver instanceof NamedViewResolver ? undefined : await resolver.resolve(template, request)
+    if (!view) continue
+    if (Object.keys(attributes).length === 0) return view
+    return {
+      contentType: view.contentType,
+      render: (model, ...rest) => view.render({ ...attributes, ...valuesOf(model) }, ...rest),
+    }
+  }
+  throw new Error(`The view ${quote(name)} shows the template ${quote(template)}, which no resolver has.`)
 }
 
 async function namedTarget(

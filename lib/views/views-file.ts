@@ -1,6 +1,8 @@
 import { ConfigurationError } from '../errors.js'
 import type { Message } from '../messages/bundles.js'
+import { parseProperties } from '../text/properties/properties.js'
 import { quote } from '../text/wording.js'
+import type { Model } from './view.js'
 
 /** A `RedirectView` from a file, with Spring's properties. */
 export class RedirectDefinition {
@@ -12,15 +14,26 @@ export class RedirectDefinition {
   ) {}
 }
 
+/** A view from a file that shows a template. Its attributes lie under the model. */
+export class TemplateDefinition {
+  constructor(
+    readonly template: string,
+    readonly attributes: Model,
+  ) {}
+}
+
+/** What a name in a file leads to. A string is another name. */
+export type ViewDefinition = string | RedirectDefinition | TemplateDefinition
+
 /** One view's properties, such as `url` and `class`. */
 type Bean = Map<string, Message>
 
 const USUAL_PREFIX = /^\/?(?:WEB-INF\/(?:(?:jsps?|views?|pages|templates|ftl|freemarker|velocity|vm)\/)?)?/
 const EXTENSION = /\.(?:jspx?|ftl|vm|html?|njk)$/
-const PROPERTY = /^(.+)\.(?:\(([\w-]+)\)|(\w+)(?:\(ref\)|\[.*\])?)$/
+const PROPERTY = /^(.+)\.(?:\(([\w-]+)\)|(\w+(?:\[.*\])?)(?:\(ref\))?)$/
 /** The properties that make a key part of a bean. Other keys with a dot, such as `owner.saved`, are plain names. */
 const DEFINING = ['class', 'parent', 'url', 'abstract']
-const ATTRIBUTES = ['attributes', 'attributesCSV', 'attributesMap']
+const CSV_ATTRIBUTE = /([^\s,=]+)\s*=\s*[[{](.*?)[\]}]\s*(?:,|$)/gs
 
 /**
  * Reads the entries of a `views.properties`: Spring's `name.(class)`, `name.(parent)` and `name.url`, or `name=target`.
@@ -30,7 +43,7 @@ export function viewDefinitions(
   entries: ReadonlyMap<string, Message>,
   prefix: string | undefined,
   ownViews: readonly string[],
-): Map<string, string | RedirectDefinition> {
+): Map<string, ViewDefinition> {
   const parsed = [...entries.values()].map((entry) => {
     const [, name = '', special, property = special ?? ''] = PROPERTY.exec(entry.code) ?? []
     return { name, property, entry: { ...entry, text: entry.text.trim() } }
@@ -38,7 +51,7 @@ export function viewDefinitions(
   const beans = new Map<string, Bean>()
   for (const { name, property } of parsed) if (DEFINING.includes(property)) beans.set(name, new Map())
 
-  const definitions = new Map<string, string | RedirectDefinition>()
+  const definitions = new Map<string, ViewDefinition>()
   for (const { name, property, entry } of parsed) {
     if (beans.has(name)) beans.get(name)!.set(property, entry)
     else definitions.set(entry.code, entry.text)
@@ -63,7 +76,7 @@ function withInherited(name: string, beans: ReadonlyMap<string, Bean>, children:
   return new Map([...withInherited(parent.text, beans, [...children, name]), ...bean])
 }
 
-function definitionOf(name: string, bean: Bean, prefix: string | undefined): string | RedirectDefinition {
+function definitionOf(name: string, bean: Bean, prefix: string | undefined): ViewDefinition {
   const textOf = (property: string): string | undefined => bean.get(property)?.text
   const url = textOf('url')
   const type = textOf('class') ?? ''
@@ -72,11 +85,6 @@ function definitionOf(name: string, bean: Bean, prefix: string | undefined): str
       `${(bean.get('class') ?? [...bean.values()][0]!).place}: the view ${quote(name)} is neither a template nor a ` +
         `redirect. Write it as a View, and pass it to fromFile() as { views: { ${quote(name)}: view } }.`,
     )
-  }
-  const attributes = ATTRIBUTES.map((property) => bean.get(property)).find(Boolean)
-  if (attributes) {
-    const message = `${attributes.place}: the attributes of the view ${quote(name)} are ignored. Set them in its template.`
-    process.emitWarning(message, 'ConfigurationWarning')
   }
   if (type.endsWith('RedirectView')) {
     const status = { MOVED_PERMANENTLY: 301, SEE_OTHER: 303, TEMPORARY_REDIRECT: 307 }[textOf('statusCode') ?? '']
@@ -88,5 +96,18 @@ function definitionOf(name: string, bean: Bean, prefix: string | undefined): str
   if (/\.(?:do|form|action|htm)(?:\?|$)/.test(url) && !url.includes('WEB-INF/')) return `forward:${url}`
   const template =
     prefix !== undefined && url.startsWith(prefix) ? url.slice(prefix.length) : url.replace(USUAL_PREFIX, '')
-  return template.replace(/^\//, '').replace(EXTENSION, '')
+  return new TemplateDefinition(template.replace(/^\//, '').replace(EXTENSION, ''), attributesOf(bean))
+}
+
+/** Spring's three ways to give a view fixed values: `attributesCSV=a=[1],b=[2]`, `attributes=a=1` and `attributesMap[a]=1`. */
+function attributesOf(bean: Bean): Model {
+  return Object.fromEntries(
+    [...bean].flatMap(([property, { text }]): [string, string][] => {
+      if (property === 'attributes') return [...parseProperties(text)]
+      if (property === 'attributesCSV')
+        return [...text.matchAll(CSV_ATTRIBUTE)].map(([, name, value]) => [name!, value!])
+      const name = /^attributes(?:Map)?\[(.*)\]$/.exec(property)?.[1]
+      return name === undefined ? [] : [[name, text]]
+    }),
+  )
 }

@@ -1,12 +1,12 @@
 import type { Awaitable } from '../../awaitable.js'
 import { ConfigurationError, NoSuchActionError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import { DispatcherRequest, type RequestConfig } from '../../http/request/request.js'
+import { DispatcherRequest } from '../../http/request/request.js'
 import { splitPath } from '../../text/ant/ant-matcher.js'
 import { segmentsOf } from '../../text/ant/ant-syntax.js'
-import { NamedViewResolver, resolversByName } from '../../views/named-views.js'
+import { NamedViewResolver, resolversFor } from '../../views/named-views.js'
 import { NunjucksViewResolver } from '../../views/templates/nunjucks-views.js'
-import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
+import { TemplateDefinition } from '../../views/views-file.js'
 import type { ActionResult } from '../action-result.js'
 import { Controller } from '../controller.js'
 import { nameOf } from '../declarations.js'
@@ -77,7 +77,7 @@ export class UrlFilenameViewController extends Controller {
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest): Promise<ActionResult> {
     const { prefix, suffix = '' } = this[OPTIONS]
-    const own = DispatcherRequest.of(request) as ViewRequest
+    const own = DispatcherRequest.of(request)
     const segments = pathWithinMapping(own)
       .replace(/\.[^./]*$/, '')
       .split('/')
@@ -91,10 +91,8 @@ export class UrlFilenameViewController extends Controller {
   }
 }
 
-type ViewRequest = DispatcherRequest<RequestConfig & { readonly views: ViewResolverChain }>
-
 /** As in Spring: the path from the pattern's first `*` or `?` on, or the whole path if that leaves nothing. */
-function pathWithinMapping({ handler, path }: ViewRequest): string {
+function pathWithinMapping({ handler, path }: DispatcherRequest): string {
   const isWildcard = ({ kind }: { kind: string }): boolean => kind !== 'text' && kind !== 'variable'
   const fixed = segmentsOf(handler!.pattern).findIndex((tokens) => tokens.some(isWildcard))
   const segments = splitPath(path)
@@ -106,14 +104,16 @@ function isFileName(segment: string): boolean {
   return /^[^.]/.test(segment) && !/[\\:\p{Cc}]/u.test(segment)
 }
 
-/** A logical name must not stand in for a template, since it can lead anywhere. */
-async function hasTemplate(request: ViewRequest, prefix: string, name: string): Promise<boolean> {
-  for (const resolver of resolversByName(request.config.views.resolvers)) {
-    if (resolver instanceof NamedViewResolver) {
-      if ((resolver.targetOf(name, request) ?? name) !== name) return false
-    } else if (await resolver.resolve(name, request)) {
-      return !(resolver instanceof NunjucksViewResolver) || resolver.isWithin(prefix, name)
-    }
+/** Whether a name shows a template below the prefix. A logical name counts only if it leads straight to one. */
+async function hasTemplate(request: ActionRequest, prefix: string, name: string): Promise<boolean> {
+  const resolvers = resolversFor(request)
+  const named = resolvers.filter((one) => one instanceof NamedViewResolver)
+  const target = named.map((one) => one.targetOf(name, request)).find(Boolean) ?? name
+  if (target !== name && !(target instanceof TemplateDefinition)) return false
+  const template = target instanceof TemplateDefinition ? target.template : name
+  for (const resolver of resolvers) {
+    if (resolver instanceof NamedViewResolver || !(await resolver.resolve(template, request))) continue
+    return resolver instanceof NunjucksViewResolver ? resolver.isWithin(prefix, template) : template.startsWith(prefix)
   }
   return false
 }

@@ -96,6 +96,24 @@ describe('a views.properties', () => {
     assert.equal(await show('owners', { 'accept-language': 'de' }), 'Halter')
   })
 
+  test("lays a view's attributes under the model, and does not take a template's name for a logical one", async (t) => {
+    const text = `layout.url=/WEB-INF/jsp/page.jsp
+      home.(parent)=layout
+      home.attributesCSV=title=[Home, sweet],\\
+        id=[0]
+      home.attributesMap[nav.main]=x
+      home.attributesMap[nav]=top
+      page=redirect:/
+      lost.url=lost.jsp`
+    const views = [
+      fromFiles(t, { 'views.properties': text }),
+      folderOf(t, { 'page.njk': '{{ title }} {{ nav }} {{ id }}' }),
+    ]
+    const show = await siteWith(t, { views })
+    assert.equal(await show('home'), 'Home, sweet top 7')
+    await assert.rejects(show('lost'), /shows the template "lost", which no resolver has/)
+  })
+
   test('may have its templates below another prefix', async (t) => {
     const named = fromFiles(t, { 'views.properties': 'a.url=/site/both.jsp' }, { prefix: '/site/' })
     const show = await siteWith(t, { views: [named, folderOf(t, TEMPLATES)] })
