@@ -121,11 +121,6 @@ export const SPRING_CLASSES: Readonly<Record<string, SpringClass>> = {
         '',
         'Remove it. Each form is stored under its own id, which `f.state()` prints.',
       ),
-      method(
-        'bindAndValidate',
-        'createBinder',
-        'In a form controller, call `createBinder`, and then `bind` and `validate` on the binder.',
-      ),
       method('getErrorsForNewForm', 'showNewForm', 'Call `showNewForm(request, response)`, which also shows the form.'),
     ],
   },
@@ -288,14 +283,10 @@ export const SPRING_CLASSES: Readonly<Record<string, SpringClass>> = {
       ),
       method(
         'getFieldErrors hasFieldErrors getFieldErrorCount',
-        'fieldErrors fieldError',
-        'Read the array `result.fieldErrors`, or test `result.fieldError(path)`.',
+        'fieldErrors fieldErrorsAt',
+        'Read the array `result.fieldErrors`, or `result.fieldErrorsAt(path)` for one field.',
       ),
-      method(
-        'getAllErrors getErrorCount',
-        'globalErrors fieldErrors',
-        'Write `[...result.globalErrors, ...result.fieldErrors]`.',
-      ),
+      method('getAllErrors getErrorCount', 'allErrors', 'Read the array `result.allErrors`.'),
       method('getFieldError', 'fieldError', 'Call `result.fieldError(path)`.'),
       method('getFieldValue', 'fieldValue', 'Call `result.fieldValue(path)` for the text, or read `result.target`.'),
       method(
