@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import { DispatcherRequest, type RequestConfig } from '../http/request/request.js'
@@ -35,7 +36,11 @@ export class NamedViewResolver implements ViewResolver {
     checkOptions('NamedViewResolver.fromFile()', options, ['prefix', 'views'])
     const { prefix, views = {} } = options
     const resolver = new NamedViewResolver(views)
-    const files = bundleFiles(path).filter((file) => file.path.endsWith('.properties'))
+    const hasOtherExtension = !path.endsWith('.properties') && statSync(path, { throwIfNoEntry: false })?.isFile()
+    // A views.xml beside it would be one of Spring's bean files.
+    const files = hasOtherExtension
+      ? [{ path, locale: '' }]
+      : bundleFiles(path).filter((file) => file.path.endsWith('.properties'))
     if (files.length === 0) throw new ConfigurationError(`There is no properties file ${quote(path)}.`)
     const bundles = new Map(files.map((file) => [file.locale, readBundle(file)]))
     for (const locale of bundles.keys()) {
@@ -132,7 +137,7 @@ async function templateView(
       render: (model, ...rest) => view.render({ ...attributes, ...valuesOf(model) }, ...rest),
     }
   }
-  throw new Error(`The view ${quote(name)} shows the template ${quote(template)}, which no resolver has.`)
+  throw new ConfigurationError(`The view ${quote(name)} shows the template ${quote(template)}, which no resolver has.`)
 }
 
 async function namedTarget(

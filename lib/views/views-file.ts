@@ -58,7 +58,7 @@ export function viewDefinitions(
   }
   const parents = new Set([...beans.values()].map((bean) => bean.get('parent')?.text))
   for (const [name, own] of beans) {
-    if (own.get('abstract')?.text === 'true' || ownViews.includes(name)) continue
+    if (isOn(own, 'abstract', false) || ownViews.includes(name)) continue
     const bean = withInherited(name, beans, [])
     if (bean.has('url') || !parents.has(name)) definitions.set(name, definitionOf(name, bean, prefix))
   }
@@ -88,8 +88,8 @@ function definitionOf(name: string, bean: Bean, prefix: string | undefined): Vie
   }
   if (type.endsWith('RedirectView')) {
     const status = { MOVED_PERMANENTLY: 301, SEE_OTHER: 303, TEMPORARY_REDIRECT: 307 }[textOf('statusCode') ?? '']
-    const exposesModel = textOf('exposeModelAttributes') !== 'false'
-    return new RedirectDefinition(url, textOf('contextRelative') === 'true', exposesModel, status)
+    const exposesModel = isOn(bean, 'exposeModelAttributes', true)
+    return new RedirectDefinition(url, isOn(bean, 'contextRelative', false), exposesModel, status)
   }
   if (/^(?:redirect|forward):/.test(url)) return url
   // Spring's InternalResourceView forwards to its URL, which may be that of another controller.
@@ -97,6 +97,15 @@ function definitionOf(name: string, bean: Bean, prefix: string | undefined): Vie
   const template =
     prefix !== undefined && url.startsWith(prefix) ? url.slice(prefix.length) : url.replace(USUAL_PREFIX, '')
   return new TemplateDefinition(template.replace(/^\//, '').replace(EXTENSION, ''), attributesOf(bean))
+}
+
+/** A boolean property, in the words that Spring accepts. */
+function isOn(bean: Bean, property: string, byDefault: boolean): boolean {
+  const entry = bean.get(property)
+  if (!entry) return byDefault
+  if (/^(?:true|on|yes|1)$/i.test(entry.text)) return true
+  if (/^(?:false|off|no|0)$/i.test(entry.text)) return false
+  throw new ConfigurationError(`${entry.place}: ${quote(entry.code)} must be true or false, not ${quote(entry.text)}.`)
 }
 
 /** Spring's three ways to give a view fixed values: `attributesCSV=a=[1],b=[2]`, `attributes=a=1` and `attributesMap[a]=1`. */

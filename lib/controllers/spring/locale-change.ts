@@ -24,6 +24,9 @@ const KEY = 'multiaction.locale'
 const YEAR_IN_SECONDS = 365 * 24 * 3600
 const cookie = new Cookie({ name: KEY })
 
+/** The storage of each interceptor that `localeChange` made. */
+const storages = new WeakMap<Middleware, LocaleStorage>()
+
 const STORAGES: Record<string, LocaleStorage> = {
   cookie: {
     read: async ({ ctx }) => cookie.read(ctx),
@@ -52,7 +55,7 @@ export function localeChange(options: LocaleChangeOptions = {}): Middleware {
   }
   const storage = STORAGES[keep]!
 
-  return async (ctx, next) => {
+  const interceptor: Middleware = async (ctx, next) => {
     const request: unknown = ctx.state['action']?.request
     if (!(request instanceof DispatcherRequest)) {
       throw new ConfigurationError("localeChange() is an interceptor. List it in the dispatcher's interceptors.")
@@ -62,11 +65,23 @@ export function localeChange(options: LocaleChangeOptions = {}): Middleware {
     const sent = request.parameters.get(paramName)
     const chosen = sent === '' ? '' : offeredLocale(request, sent)
     if (chosen !== undefined) await storage.write(request, chosen)
-    const locale = chosen ?? offeredLocale(request, await storage.read(request))
-    if (locale) request.locale = locale
-    ctx.vary('Cookie')
+    useLocale(request, chosen ?? (await storage.read(request)))
     await next()
   }
+  storages.set(interceptor, storage)
+  return interceptor
+}
+
+/** Applies a visitor's earlier choice to a request that reaches no action, and so no interceptor, such as a 404. */
+export async function restoreLocale(request: DispatcherRequest, interceptors: readonly Middleware[]): Promise<void> {
+  const storage = interceptors.map((one) => storages.get(one)).find(Boolean)
+  if (storage) useLocale(request, await storage.read(request))
+}
+
+function useLocale(request: DispatcherRequest, choice: unknown): void {
+  const locale = offeredLocale(request, choice)
+  if (locale) request.locale = locale
+  request.ctx.vary('Cookie')
 }
 
 /** The offered locale that is closest to a tag such as `de_CH`. */

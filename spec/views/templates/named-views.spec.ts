@@ -75,7 +75,7 @@ describe('a views.properties', () => {
         toOwner.class=org.springframework.web.servlet.view.RedirectView
         toOwner.url=/owner.htm
         inMount.(parent)=toOwner
-        inMount.contextRelative=true
+        inMount.contextRelative=True
         bare.(parent)=inMount
         bare.exposeModelAttributes=false
         report.(class)=shop.OwnersPdfView
@@ -120,9 +120,15 @@ describe('a views.properties', () => {
     assert.equal(await show('a'), 'Template')
   })
 
+  test('may have another extension', async (t) => {
+    const named = NamedViewResolver.fromFile(join(folderOf(t, { 'VIEWS.TXT': 'a=redirect:/b' }), 'VIEWS.TXT'))
+    assert.equal(await (await siteWith(t, { views: named }))('a'), '/shop/b?id=7')
+  })
+
   test('names the line of a view that cannot be made', (t) => {
     const read = (text: string) => () => fromFiles(t, { 'views.properties': text })
     assert.throws(read('\nreport.(class)=shop.Report'), /views\.properties:2: the view "report" is neither/)
+    assert.throws(read('a.url=a\na.(abstract)=maybe'), /views\.properties:2: .* must be true or false/)
     assert.throws(read('a.(parent)=b'), /views\.properties:1: the parent "b" of "a" is not defined/)
     assert.throws(read('a.(parent)=b\nb.(parent)=a'), /leads in a circle/)
     assert.throws(() => fromFiles(t, {}), /There is no .*views\.properties/)
