@@ -79,7 +79,7 @@ export class NunjucksViewResolver implements ViewResolver {
       return {
         contentType: 'text/html',
         render: async (model, request, response) => {
-          const context = DispatcherRequest.of(request)
+          const context = (): DispatcherRequest => DispatcherRequest.of(request)
           response.body = await this.engine.page(template, model, context, () => templateHelpers(model, request))
         },
       }

@@ -17,7 +17,7 @@ type Render = (context: Model, frame: unknown, done: (error: Error | null, text?
 
 /** A page that is being rendered. */
 interface Page {
-  readonly context: TextContext
+  context(): TextContext
   helpers(): TemplateHelpers
   fail(error: unknown): void
   /** The names of the async filters that have yet to call back. */
@@ -30,7 +30,7 @@ interface Page {
  */
 export class TemplateEngine extends nunjucks.Environment {
   #page: Page | undefined
-  readonly #filters = filtersFor(() => this.#page?.context ?? DEFAULT_CONTEXT)
+  readonly #filters = filtersFor(() => this.#page?.context() ?? DEFAULT_CONTEXT)
 
   constructor(folder: TemplateFolder) {
     // `dev` keeps the cause and the stack of an error, for the log.
@@ -57,8 +57,8 @@ export class TemplateEngine extends nunjucks.Environment {
     return Reflect.get(this.#filters, name) === super.getFilter(name)
   }
 
-  /** Renders a template. The helpers are made only if it uses one. */
-  page(name: string, model: Model, context: TextContext, makeHelpers: () => TemplateHelpers): Promise<string> {
+  /** Renders a template. The request is looked at only if the template uses a helper or a filter. */
+  page(name: string, model: Model, context: () => TextContext, makeHelpers: () => TemplateHelpers): Promise<string> {
     return new Promise((resolve, reject) => {
       let helpers: TemplateHelpers | undefined
       const page: Page = { context, helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }

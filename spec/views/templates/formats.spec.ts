@@ -82,3 +82,10 @@ test("an application's filter of the same name wins", async (t) => {
   const client = await siteOf(t, { page: () => ({}) }, { views })
   assert.equal((await client.get('/page')).text, 'mine Jan 1, 1970')
 })
+
+test('a template that uses no helper or filter renders without a request from a dispatcher', async (t) => {
+  const view = new NunjucksViewResolver({ root: folderOf(t, { 'mail.njk': 'Dear {{ name }}' }) }).resolve('mail')!
+  const response = { body: '' }
+  await view.render({ name: 'Ada' }, {} as never, response as never)
+  assert.equal(response.body, 'Dear Ada')
+})
