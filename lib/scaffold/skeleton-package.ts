@@ -13,6 +13,8 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 interface Manifest {
   readonly name: string
   readonly version: string
+  readonly engines: object
+  readonly prettier: object
   readonly devDependencies: Readonly<Record<string, string>>
 }
 

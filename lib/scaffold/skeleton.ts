@@ -13,6 +13,8 @@ export interface SkeletonOptions {
   readonly dependencies?: Readonly<Record<string, string>>
   readonly devDependencies?: Readonly<Record<string, string>>
   readonly scripts?: Readonly<Record<string, string>>
+  /** More entries for package.json, such as `engines`. */
+  readonly manifest?: Readonly<Record<string, unknown>>
   /** More lines for .gitignore. */
   readonly ignored?: readonly string[]
   /** Folders whose TypeScript files, if they have any, are not the project's own. */
@@ -51,10 +53,13 @@ export function projectName(folder: string): string {
   return name === 'koa-multiaction' ? `${name}-application` : name
 }
 
-function manifest(options: SkeletonOptions, spec: string): object {
+/** These packages, in the versions that we are tested with. */
+export function tested(...names: string[]): Record<string, string> {
   const own = ownManifest().devDependencies
-  const tested = (...names: string[]): Record<string, string> =>
-    Object.fromEntries(names.map((name) => [name, own[name] ?? 'latest']))
+  return Object.fromEntries(names.map((name) => [name, own[name] ?? 'latest']))
+}
+
+function manifest(options: SkeletonOptions, spec: string): object {
   return {
     name: projectName(options.folder),
     version: '0.1.0',
@@ -69,6 +74,7 @@ function manifest(options: SkeletonOptions, spec: string): object {
       routes: 'koa-multiaction routes dispatcher.ts',
       ...options.scripts,
     },
+    ...options.manifest,
     dependencies: sorted({ ...tested('koa', 'tsx'), 'koa-multiaction': spec, ...options.dependencies }),
     devDependencies: sorted({ ...tested('@types/koa', '@types/node', 'typescript'), ...options.devDependencies }),
   }
@@ -101,7 +107,8 @@ function server({ server: { imports = [], setUp = [], middleware = [] } = {} }: 
     "import dispatcher from './dispatcher.js'",
     '',
     ...(setUp.length > 0 ? [...setUp, ''] : []),
-    'const app = new Koa()',
+    '// Set TRUST_PROXY to true behind a proxy that sets X-Forwarded-Proto and X-Forwarded-Host.',
+    "const app = new Koa({ proxy: process.env.TRUST_PROXY === 'true' })",
     ...['dispatcher.middleware()', ...middleware].map((one) => `app.use(${one})`),
     '',
     '// Set HOST to 0.0.0.0 to accept requests from other machines.',
@@ -117,6 +124,8 @@ function sorted(entries: Readonly<Record<string, string>>): object {
   return Object.fromEntries(Object.entries(entries).sort(([a], [b]) => (a < b ? -1 : 1)))
 }
 
+/** A short list stands on one line, as Prettier would put it. */
 function json(value: object): string {
-  return `${JSON.stringify(value, null, 2)}\n`
+  const text = JSON.stringify(value, null, 2)
+  return `${text.replace(/\[\n\s*([^\]{]{1,120}?)\n\s*\]/g, (_, items: string) => `[${items.replace(/\n\s*/g, ' ')}]`)}\n`
 }
