@@ -15,8 +15,8 @@ export interface Prefixes {
   readonly fieldDefaultPrefix: string | null
 }
 
-/** The value of the marker that removes a file. */
-export const REMOVE_FILE = 'remove'
+/** The value of the marker that removes a file or a row. */
+export const REMOVE = 'remove'
 const KEPT_FILE = 'kept:'
 const USUAL_PREFIXES: Prefixes = { fieldMarkerPrefix: '_', fieldDefaultPrefix: '!' }
 /** `_method=PUT` overrides the HTTP method, and is no marker for a field named `method`. */
@@ -91,10 +91,12 @@ export class Assignments {
 
   /** No browser sends a file again, so the marker of a file clears it only if it says so. */
   #readMarker(path: FieldPath, text: string, notation: Notation): void {
+    if (text === REMOVE && path.parent!.field.rows) {
+      return void this.byName.set(path.name, { path, action: 'remove', values: [], notation })
+    }
     const markers = (this.#markers ??= new Map<string, Assignment>())
     const earlier = markers.get(path.name)
-    if (!isFile(path.field) || text === REMOVE_FILE)
-      markers.set(path.name, { path, action: 'reset', values: [], notation })
+    if (!isFile(path.field) || text === REMOVE) markers.set(path.name, { path, action: 'reset', values: [], notation })
     else if (!path.isMovable || !text.startsWith(KEPT_FILE)) return
     else if (!earlier) markers.set(path.name, { path, action: 'keep', values: [text], notation })
     else if (earlier.action === 'keep') earlier.values.push(text)

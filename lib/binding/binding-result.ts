@@ -33,6 +33,8 @@ export class BindingResult<T extends object = object> {
   state: Record<string, string> | undefined
   /** Whether a summary on the page at hand should list an error at this place. @internal */
   isOnPage: ((path: FieldPath) => boolean) | undefined
+  /** The fields of the wizard's page at hand, to which `f.groups()` keeps. @internal */
+  pageFields: readonly string[] | undefined
   /** The place of every field error, also of those past the limit. @internal */
   readonly failedPaths: FieldPath[] = []
   #fieldErrors: FieldError[] = []

@@ -15,11 +15,12 @@ export interface Assignment {
    * - `create`: an empty object, list or map
    * - `replace`: empty the list or map, since its new contents follow
    * - `keep`: a marker whose `values` name files that the command holds, for a row that may have moved
+   * - `remove`: a marker that drops a row
    * - `put`: store `values[0]` as it is
    * - `rows`: make the list of these stored rows, with a new row for each `undefined`
    * - `member`: make the union the member that `path` is, unless it is that already
    */
-  readonly action: 'set' | 'reset' | 'clear' | 'create' | 'replace' | 'keep' | 'put' | 'rows' | 'member'
+  readonly action: 'set' | 'reset' | 'clear' | 'create' | 'replace' | 'keep' | 'remove' | 'put' | 'rows' | 'member'
   readonly values: unknown[]
   readonly notation: Notation
   /** Whether `values` are the elements of an array in JSON or XML, each of which a client can point at. */

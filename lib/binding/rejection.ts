@@ -27,6 +27,8 @@ export interface ResultOwner {
   readonly conversion: Conversion
   readonly fieldMarkerPrefix: string | null
   readonly fieldDefaultPrefix: string | null
+  readonly allowedFields: readonly string[]
+  readonly disallowedFields: readonly string[]
   readonly requiredFields: readonly string[]
   /** Whether a value waits for a lookup or an async editor. */
   readonly isPending: boolean

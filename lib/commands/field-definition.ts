@@ -11,7 +11,7 @@ export type JsonSchema = Record<string, unknown>
 export interface SchemaUse {
   readonly field: FieldDefinition
   readonly isRequired: boolean
-  /** Whether the schema is of what we write, which is narrower than what we read. */
+  /** Whether the schema is of a result, which has one notation for each value and is not held to the constraints. */
   readonly isResult: boolean
   /** The schema of a command's object, or of an element. */
   inner(this: void, field: FieldDefinition): JsonSchema

@@ -67,7 +67,7 @@ export class FieldPath {
       return new FieldPath(field, this, key)
     }
     // A name from a request may be a substring that keeps the whole body alive, and is slower as a property's key.
-    const child = new FieldPath(field, this, fields ? declaredName(fields, String(key)) : key)
+    const child = new FieldPath(field, this, fields ? declarationOf(fields, key).name : key)
     if ((child.name === child.bare && child.steps.length <= 3) || this.#tree.room-- > 0) {
       child.#isKept = true
       ;(this.#children ??= new Map()).set(child.key, child)
@@ -81,6 +81,11 @@ export class FieldPath {
     const properties = Object.keys(this.field.fields!).map((name) => this.at(name))
     if (properties.every((path) => path.#isKept)) this.#properties = properties
     return properties
+  }
+
+  /** For the field of an object: its position in the declaration. */
+  get position(): number {
+    return declarationOf(this.parent!.field.fields!, this.key).position
   }
 
   /** On a union: this same place as each of its members, by name. */
@@ -243,12 +248,14 @@ export class FieldPath {
   }
 }
 
-const declaredNames = new WeakMap<DefinedFields, ReadonlyMap<string, string>>()
+const declarations = new WeakMap<DefinedFields, ReadonlyMap<string, { name: string; position: number }>>()
 
-/** The string with which a field was declared, in place of an equal one. */
-function declaredName(fields: DefinedFields, name: string): string {
-  if (!declaredNames.has(fields)) declaredNames.set(fields, new Map(Object.keys(fields).map((key) => [key, key])))
-  return declaredNames.get(fields)!.get(name)!
+/** The very string with which a field was declared, and its position among the fields. */
+function declarationOf(fields: DefinedFields, key: string | number): { name: string; position: number } {
+  if (!declarations.has(fields)) {
+    declarations.set(fields, new Map(Object.keys(fields).map((name, position) => [name, { name, position }])))
+  }
+  return declarations.get(fields)!.get(String(key))!
 }
 
 function elementAt(set: Set<unknown>, index: number): unknown {

@@ -2,7 +2,7 @@ import { rangeInWords } from './constraints.js'
 import type { EditorTable } from './editor-table.js'
 import type { EditorContext } from './editor.js'
 import { isRequired, isSecret, type FieldDefinition, type JsonSchema } from './field-definition.js'
-import { plainData } from './plain-data.js'
+import { fieldData } from './plain-data.js'
 
 export type { JsonSchema }
 
@@ -13,6 +13,12 @@ export interface SchemaOptions {
   readonly context: EditorContext
   /** The schema of a nested command or of an element. */
   inner(this: void, field: FieldDefinition): JsonSchema
+}
+
+/** The schema of what is written as data for a field, whose constraints are for input only. */
+export function resultSchema(field: FieldDefinition, inner: SchemaOptions['inner']): JsonSchema {
+  const schema = field.schema({ field, isRequired: isRequired(field), isResult: true, inner })
+  return defined(field.isOptional && !field.createDefault ? nullable(schema) : schema)
 }
 
 /** The schema of one field, with its constraints and default. What has no keyword is put into its `description`. */
@@ -33,9 +39,14 @@ export function fieldSchema(field: FieldDefinition, options: SchemaOptions): Jso
   const whole = {
     ...(field.isOptional && options.notation === 'json' ? nullable(schema) : schema),
     description: notes.filter(Boolean).join(' ') || undefined,
-    default: value == null ? undefined : printer ? printer.print(value, options.context) : plainData(value, options),
+    default:
+      value == null ? undefined : printer ? printer.print(value, options.context) : fieldData(value, field, options),
   }
-  return Object.fromEntries(Object.entries(whole).filter(([, keyword]) => keyword !== undefined))
+  return defined(whole)
+}
+
+function defined(schema: JsonSchema): JsonSchema {
+  return Object.fromEntries(Object.entries(schema).filter(([, keyword]) => keyword !== undefined))
 }
 
 function notationOf(field: FieldDefinition, datePattern: string | undefined): string | undefined {

@@ -64,7 +64,10 @@ const SENTENCES: Sentences = {
   },
   rowLegend: { en: '{0} {1}', de: '{0} {1}', zh: '{0} {1}' },
   newRowLegend: { en: '{0}: new entry', de: '{0}: neuer Eintrag', zh: '{0}：新增一项' },
-  noChoice: { en: 'None', de: 'Keine Angabe', zh: '无' },
+  removeRow: { en: 'Remove', de: 'Entfernen', zh: '删除' },
+  yesChoice: { en: 'Yes', de: 'Ja', zh: '是' },
+  noChoice: { en: 'No', de: 'Nein', zh: '否' },
+  blankChoice: { en: 'None', de: 'Keine Angabe', zh: '无' },
   errorSummary: {
     en: 'Please correct the following',
     de: 'Bitte korrigieren Sie Folgendes',

@@ -1,4 +1,5 @@
 import nunjucks from 'nunjucks'
+import { boundedCache } from '../text/bounded-cache.js'
 import { quote } from '../text/wording.js'
 
 /** Markup in which every value is escaped already. nunjucks prints it as it is; for another engine use `String()`. */
@@ -10,6 +11,7 @@ export interface Html {
 export type Attributes = Readonly<Record<string, unknown>>
 
 const SPECIAL = /[&<>"'\r\0]/g
+const HAS_SPECIAL = new RegExp(SPECIAL.source)
 const ENTITIES: Record<string, string> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -25,6 +27,7 @@ const TAKES_WORDS = /^(?:aria-|data-|hx-|(?:value|spellcheck|draggable|contented
 
 /** Text that stays text, in an element or a quoted attribute. */
 export function escapeHtml(text: string): string {
+  if (!HAS_SPECIAL.test(text)) return text
   return text.replace(SPECIAL, (character) => ENTITIES[character]!)
 }
 
@@ -41,7 +44,7 @@ export function contentOf(content: unknown): string {
 /** An element around `markup`, which is not escaped. Without it, the element is a void one such as `<input>`. */
 export function element(name: string, attributes: Attributes, markup?: string): string {
   let tag = `<${name}`
-  for (const [key, value] of Object.entries(attributes)) tag += attribute(key, value)
+  for (const key of Object.keys(attributes)) tag += attribute(key, attributes[key])
   return markup === undefined ? `${tag}>` : `${tag}>${markup}</${name}>`
 }
 
@@ -50,10 +53,17 @@ export function hiddenInput(name: string, value: string, form?: unknown): string
   return element('input', { type: 'hidden', name, value, form })
 }
 
+/** How the attribute of a name starts, with a value and without one. */
+const attributeNamed = boundedCache(500, (name) => {
+  if (!ATTRIBUTE_NAME.test(name)) throw new TypeError(`${quote(name)} is not the name of an attribute.`)
+  return { start: ` ${name}="`, bare: TAKES_WORDS.test(name) ? undefined : ` ${name}` }
+})
+
 function attribute(name: string, value: unknown): string {
   if (value == null) return ''
-  if (!ATTRIBUTE_NAME.test(name)) throw new TypeError(`${quote(name)} is not the name of an attribute.`)
-  if (typeof value === 'boolean' && !TAKES_WORDS.test(name)) return value ? ` ${name}` : ''
+  const { start, bare } = attributeNamed(name)
+  if (typeof value === 'string') return `${start}${escapeHtml(value)}"`
+  if (typeof value === 'boolean' && bare) return value ? bare : ''
   // What a macro gave is escaped already, but may hold quotes of its own.
-  return ` ${name}="${contentOf(value).replaceAll('"', '&quot;')}"`
+  return `${start}${contentOf(value).replaceAll('"', '&quot;')}"`
 }

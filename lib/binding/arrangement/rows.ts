@@ -75,7 +75,8 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
       own: hasOwnValue ? group.own : undefined,
       below: parts,
       key: keyText,
-      isRemoved: parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
+      isRemoved:
+        group.own?.action === 'remove' || parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
       isBlank: keyText === undefined && !hasOwnValue && !parts.some((one) => isEntered(one, conversion, needsEntry)),
     })
   }

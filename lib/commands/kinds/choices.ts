@@ -32,7 +32,7 @@ export function booleanField(options: { mustBe?: true }): Field<boolean> {
     choices: [true, false],
     constraints: { mustBe },
     violation: mustBe && ((value: boolean) => (value ? undefined : { code: 'mustBe', limit: undefined })),
-    schema: () => ({ type: 'boolean', enum: mustBe && [true] }),
+    schema: ({ isResult }) => ({ type: 'boolean', enum: mustBe && !isResult ? [true] : undefined }),
   })
 }
 

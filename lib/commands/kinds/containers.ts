@@ -57,7 +57,11 @@ export function sequenceField<T>(kind: 'list' | 'set', given: unknown, options: 
     violation:
       check &&
       ((items: Iterable<unknown>, context) => check((Array.isArray(items) ? items : [...items]) as never, context)),
-    schema: ({ inner }) => ({ type: 'array', items: inner(item), minItems, maxItems, uniqueItems: isSet || undefined }),
+    schema: ({ inner, isResult }) => ({
+      type: 'array',
+      items: inner(item),
+      ...(!isResult && { minItems, maxItems, uniqueItems: isSet || undefined }),
+    }),
   })
 }
 

@@ -53,11 +53,13 @@ export function dateField(kind: 'date' | 'dateTime', options: DateOptions): Fiel
     },
     limits(type, text, context) {
       if (type !== 'date' && type !== 'datetime-local') return {}
+      const step = text.length > 16 ? 'any' : undefined
+      if (!earliest && !latest) return { step }
       const [min, max] = [minimum, maximum].map((limit) => {
         const date = instantOf(limit, zoneOf(context))
         return date && printWithTime(date, zoneOf(context)).slice(0, type === 'date' ? 10 : 16)
       })
-      return { min, max, step: text.length > 16 ? 'any' : undefined }
+      return { min, max, step }
     },
   }
   const violation = (value: Date, context: TextContext): Violation | undefined => {
@@ -74,7 +76,10 @@ export function dateField(kind: 'date' | 'dateTime', options: DateOptions): Fiel
     converter: pattern === undefined ? undefined : converterOf(dateEditor(pattern, { timeZone })),
     constraints: { minimum, maximum },
     violation: earliest || latest ? violation : undefined,
-    schema: () => ({ anyOf: ['date', 'date-time'].map((format) => ({ type: 'string', format })) }),
+    schema: ({ isResult }) =>
+      isResult
+        ? { type: 'string', format: 'date-time' }
+        : { anyOf: ['date', 'date-time'].map((format) => ({ type: 'string', format })) },
     limitsInWords: rangeInWords({ minimum, maximum }),
   })
 }

@@ -42,7 +42,7 @@ export const ISO_WEEK: CalendarNotation = {
 export const ISO_TIME: CalendarNotation = {
   read(text) {
     if (!/^(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.0+)?)?$/.test(text)) return undefined
-    const [hour, minute, second = 0] = numbersIn(text)
+    const [hour, minute, second] = numbersIn(`${text}:00`)
     return ((hour * 60 + minute) * 60 + second) * 1000
   },
   print: (wall) => new Date(wall).toISOString().slice(-13, -5),

@@ -53,7 +53,7 @@ export function bigintField(): Field<bigint> {
       // Past 2^53 a double has lost digits already.
       takesLiteral: (literal) => typeof literal !== 'number' || Number.isSafeInteger(literal),
     },
-    schema: () => ({ type: ['string', 'integer'], pattern: '^[+-]?\\d+$' }),
+    schema: ({ isResult }) => ({ type: isResult ? 'string' : ['string', 'integer'], pattern: '^[+-]?\\d+$' }),
   })
 }
 
@@ -91,12 +91,15 @@ export function decimalField(options: NumberOptions<number | string> & { scale?:
       if (minimum && compareDecimals(value, minimum) < 0) return { code: 'minimum', limit: minimum }
       return maximum && compareDecimals(value, maximum) > 0 ? { code: 'maximum', limit: maximum } : undefined
     },
-    schema: () => ({
-      type: ['string', 'number'],
-      pattern: `^[+-]?\\d+${scale === 0 ? '' : `(\\.\\d{1,${scale ?? ''}})?`}$`,
-      minimum: minimum && Number(minimum),
-      maximum: maximum && Number(maximum),
-    }),
+    schema: ({ isResult }) =>
+      isResult
+        ? { type: 'string', pattern: '^-?\\d+(\\.\\d+)?$' }
+        : {
+            type: ['string', 'number'],
+            pattern: `^[+-]?\\d+${scale === 0 ? '' : `(\\.\\d{1,${scale ?? ''}})?`}$`,
+            minimum: minimum && Number(minimum),
+            maximum: maximum && Number(maximum),
+          },
   })
 }
 
@@ -112,7 +115,7 @@ function doubleField(kind: string, javaNames: string[], options: NumberOptions, 
     converter: options.localized ? localized(scalar.plain!) : undefined,
     constraints: { minimum, maximum },
     violation: schemaCheck('number', { minimum, maximum }),
-    schema: () => ({ type: kind, minimum, maximum }),
+    schema: ({ isResult }) => (isResult ? { type: kind } : { type: kind, minimum, maximum }),
   })
 }
 

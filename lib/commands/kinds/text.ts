@@ -58,14 +58,17 @@ export function stringField(options: StringOptions): Field<string> {
     trim,
     secret,
     keepIfBlank,
-    schema: ({ isRequired }) => ({
-      type: 'string',
-      minLength: isRequired ? Math.max(1, minLength ?? 0) : minLength,
-      maxLength,
-      pattern: pattern && anchored(pattern),
-      format: format ?? (secret ? 'password' : undefined),
-      writeOnly: secret || undefined,
-    }),
+    schema: ({ isRequired, isResult }) =>
+      isResult
+        ? { type: 'string' }
+        : {
+            type: 'string',
+            minLength: isRequired && !keepIfBlank ? Math.max(1, minLength ?? 0) : minLength,
+            maxLength,
+            pattern: pattern && anchored(pattern),
+            format: format ?? (secret ? 'password' : undefined),
+            writeOnly: secret || undefined,
+          },
   })
 }
 

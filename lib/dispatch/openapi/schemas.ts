@@ -5,12 +5,15 @@ import {
   isFile,
   isMap,
   isRequired,
-  type DefinedCommand,
+  isSecret,
+  type DefinedFields,
   type FieldDefinition,
 } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { fieldSchema, type JsonSchema } from '../../commands/json-schema.js'
-import { planOf } from '../../commands/plan.js'
+import { fieldSchema, resultSchema, type JsonSchema } from '../../commands/json-schema.js'
+import { eachField, fieldFinder, planOf } from '../../commands/plan.js'
+
+const fieldsWithDefaults = fieldFinder((field) => field.hasFixedDefault)
 
 /** Takes note of something that the document leaves out or simplifies. */
 export type Report = (subject: string, reason: string) => void
@@ -24,6 +27,8 @@ export interface Usage {
   readonly variables: readonly string[]
   /** Whether any field may be left out, as on one page of a wizard. */
   readonly isPartial: boolean
+  /** Whether a field that is left out keeps a record's value, so that its default does not apply. */
+  readonly isPatch?: boolean
 }
 
 /** A name in a query or a form. */
@@ -40,7 +45,9 @@ export interface Parameter {
 export class CommandSchemas {
   /** By name. `Problem` is taken. */
   readonly components: Map<string, JsonSchema> = new Map()
-  readonly #names = new Map<DefinedCommand, string>()
+  /** The names of the components, by the fields that they have. */
+  readonly #inputNames = new Map<DefinedFields, string>()
+  readonly #resultNames = new Map<DefinedFields, string>()
 
   constructor(
     private readonly setting: { readonly editors: EditorTable; readonly context: EditorContext },
@@ -52,17 +59,22 @@ export class CommandSchemas {
     const { root, type } = planOf(usage.command)
     const filter = FieldFilter.of(root, usage)
     const demanded = demandedOf(root, usage)
-    const isWhole =
-      !filter && demanded.size === 0 && !usage.isPartial && !usage.variables.some((name) => root.child(name))
-    if (isWhole) return this.#reference(type)
+    const isPartial = usage.isPartial || usage.isPatch === true
+    // openapi-typescript makes a property with a default required in a component, but not in a request's own schema.
+    const isInline = filter !== undefined || isPartial || fieldsWithDefaults(type).length > 0
+    if (!isInline && demanded.size === 0 && !usage.variables.some((name) => root.child(name)))
+      return this.#input(root.field)
     const schemaAt = (path: FieldPath): JsonSchema => {
       const inner = (field: FieldDefinition): JsonSchema => {
-        if (field !== path.field) return schemaAt(firstOf(path))
-        const isNarrowed = filter || usage.isPartial || demanded.has(path.name)
-        return isNarrowed && !isRecurring(path) ? objectAt(path) : this.#reference(field.command!())
+        if (path.field.item) return schemaAt(firstOf(path))
+        const object = path.field.union ? [...path.members.values()].find((member) => member.field === field)! : path
+        return (isInline || demanded.has(path.name)) && !isRecurring(object) ? objectAt(object) : this.#input(field)
       }
-      return fieldSchema(path.field, { ...this.setting, notation: 'json', inner })
+      const schema = fieldSchema(path.field, { ...this.setting, notation: 'json', inner })
+      if (usage.isPatch && !isReplaced(path)) delete schema['default']
+      return schema
     }
+    const mayBeLeftOut = (path: FieldPath): boolean => usage.isPartial || (isPartial && !isReplaced(path))
     const objectAt = (path: FieldPath): JsonSchema =>
       objectSchema(
         path.properties
@@ -71,11 +83,37 @@ export class CommandSchemas {
           )
           .map((child) => ({
             name: String(child.key),
-            schema: schemaAt(child),
-            required: !usage.isPartial && (isRequired(child.field) || demanded.has(child.name)),
+            schema: tagSchema(path.field, child.field) ?? schemaAt(child),
+            required:
+              child.field.tagOf !== undefined ||
+              (!usage.isPartial && demanded.has(child.name)) ||
+              (!mayBeLeftOut(child) && isRequired(child.field)),
           })),
       )
     return objectAt(root)
+  }
+
+  /**
+   * The schema of what is written as data for a field, such as `planOf(type).root.field`: no secrets or uploads,
+   * references as keys, and a field with a default always there. A class without a name of its own is not shared.
+   */
+  result(field: FieldDefinition): JsonSchema {
+    const object = (owner: FieldDefinition): JsonSchema =>
+      objectSchema(
+        Object.entries(owner.fields!)
+          .filter(([, own]) => !holdsUploads(own) && !isSecret(own))
+          .map(([name, own]) => ({
+            name,
+            schema: tagSchema(owner, own) ?? this.result(own),
+            required: !own.isOptional || own.createDefault !== undefined,
+          })),
+      )
+    const inner = (one: FieldDefinition): JsonSchema => {
+      if (field.item) return this.result(one)
+      if (one.command!().name === 'Command' && !containsItself(one)) return object(one)
+      return this.#component(one, this.#resultNames, 'Result', () => object(one))
+    }
+    return resultSchema(field, inner)
   }
 
   /** The names of a query or a form, such as `address.city`. */
@@ -86,12 +124,18 @@ export class CommandSchemas {
     const below = (path: FieldPath, isNeeded: boolean): Parameter[] => {
       const { field, name } = path
       if (usage.variables.includes(name) || !isOpen(path, filter)) return []
-      const required = !usage.isPartial && ((isNeeded && isRequired(field)) || demanded.has(name))
+      const required = !usage.isPartial && ((isNeeded && !usage.isPatch && isRequired(field)) || demanded.has(name))
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
-        const isBox = field.scalar?.isCheckbox && !demanded.has(name)
+        const isBox = field.scalar?.isCheckbox && !field.constraints.mustBe && !demanded.has(name)
         const schema = this.text(field)
+        if (usage.isPatch) delete schema['default']
         return [{ name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: isMap(field) }]
+      }
+      if (field.union) {
+        const all = [...path.members.values()].flatMap((member) => (isRecurring(member) ? [] : member.properties))
+        const parameters = all.flatMap((child) => below(child, required && child.field.tagOf !== undefined))
+        return parameters.filter((one, index) => parameters.findIndex((other) => other.name === one.name) === index)
       }
       if (field.command && !isRecurring(path)) return path.properties.flatMap((child) => below(child, required))
       const subject = `${type.name}.${name}`
@@ -103,7 +147,7 @@ export class CommandSchemas {
         return []
       }
       this.report(subject, `Of a form or a query only ${name}[0] is described. Further elements count up from there.`)
-      return below(path.at(0), required)
+      return below(path.at(0), required && !field.rows)
     }
     return root.properties.flatMap((path) => below(path, true))
   }
@@ -113,29 +157,60 @@ export class CommandSchemas {
     return fieldSchema(field, { ...this.setting, notation: 'form', inner: (item) => this.text(item) })
   }
 
-  #reference(type: DefinedCommand): JsonSchema {
-    let name = this.#names.get(type)
+  /** A reference to the shared schema of an object in a request. */
+  #input(object: FieldDefinition): JsonSchema {
+    const json = (field: FieldDefinition): JsonSchema => {
+      const inner = (one: FieldDefinition): JsonSchema => (field.item ? json(one) : this.#input(one))
+      return fieldSchema(field, { ...this.setting, notation: 'json', inner })
+    }
+    return this.#component(object, this.#inputNames, 'Input', () =>
+      objectSchema(
+        Object.entries(object.fields!)
+          .filter(([, field]) => !holdsUploads(field))
+          .map(([name, field]) => ({
+            name,
+            schema: tagSchema(object, field) ?? json(field),
+            required: isRequired(field),
+          })),
+      ),
+    )
+  }
+
+  /** A component has the name of its class, with `suffix` if the class has one for the other direction already. */
+  #component(
+    object: FieldDefinition,
+    names: Map<DefinedFields, string>,
+    suffix: string,
+    make: () => JsonSchema,
+  ): JsonSchema {
+    const fields = object.fields!
+    let name = names.get(fields)
     if (name === undefined) {
-      const stem = type.name.replace(/[^\w.-]/g, '_') || 'Command'
-      name = unusedName(stem, (one) => one === 'Problem' || this.components.has(one))
-      this.#names.set(type, name)
+      const stem = object.command!().name.replace(/[^\w.-]/g, '_') || 'Command'
+      const isSecond = this.#inputNames.has(fields) || this.#resultNames.has(fields)
+      name = unusedName(isSecond ? stem + suffix : stem, (one) => one === 'Problem' || this.components.has(one))
+      names.set(fields, name)
       this.components.set(name, {})
-      const fields = planOf(type).fields.filter(([, field]) => !holdsUploads(field))
-      const properties = fields.map(([key, field]) => ({
-        name: key,
-        schema: this.#json(field),
-        required: isRequired(field),
-      }))
-      this.components.set(name, objectSchema(properties))
+      this.components.set(name, make())
     }
     return { $ref: `#/components/schemas/${name}` }
   }
+}
 
-  #json(field: FieldDefinition): JsonSchema {
-    const inner = (one: FieldDefinition): JsonSchema =>
-      one === field ? this.#reference(one.command!()) : this.#json(one)
-    return fieldSchema(field, { ...this.setting, notation: 'json', inner })
-  }
+/** In a member of a union, the tag has just one value. */
+function tagSchema(member: FieldDefinition, { tagOf }: FieldDefinition): JsonSchema | undefined {
+  return tagOf && { type: 'string', enum: [...tagOf.members].flatMap(([name, one]) => (one === member ? name : [])) }
+}
+
+/** Whether a place lies in a collection that JSON replaces as a whole. Rows with a key are bound onto the stored ones. */
+function isReplaced({ steps }: FieldPath): boolean {
+  return steps.some(({ parent }) => parent!.field.item && parent!.field.rows?.key === undefined)
+}
+
+function containsItself(object: FieldDefinition): boolean {
+  let isFound = false
+  eachField(object.command!(), (field) => (isFound ||= field.command?.() === object.command!()))
+  return isFound
 }
 
 /** An object with these properties. */
@@ -167,7 +242,8 @@ function firstOf(collection: FieldPath): FieldPath {
 /** Whether the filter lets anything be stored at or below a place. */
 function isOpen(path: FieldPath, filter: FieldFilter | undefined): boolean {
   if (!filter) return true
-  const { item, command } = path.field
+  const { item, command, union } = path.field
+  if (union) return [...path.members.values()].some((member) => isOpen(member, filter))
   if (command)
     return path.properties.some((child) => (isRecurring(path) ? filter.permits(child) : isOpen(child, filter)))
   if ((item ?? path.field).scalar && filter.permits(path)) return true

@@ -1,10 +1,10 @@
-import type { BindingResult } from '../../binding/binding-result.js'
+import { choicesAt } from '../../binding/choices.js'
 import type { Conversion } from '../../binding/conversion.js'
-import { labelOf } from '../../binding/message-codes.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
 import { unboxed } from '../templates/template-arguments.js'
+import type { FormField } from './form-field.js'
 
 /** Values, `[value, label]` pairs or `{ value, label }` objects in a list; or labels by value, in an object or a map. */
 export type Choices = Iterable<unknown> | Readonly<Record<string, unknown>>
@@ -24,27 +24,58 @@ export interface Option {
 }
 
 /**
- * The options for the field at `path`. Without choices, an enum offers its values, labelled by messages such as
- * `status.PAID`. A value that the field holds is offered even if it is no choice, so that showing a form never loses it.
+ * The options for a field. Without choices, an enum offers its values, labelled by messages such as
+ * `status.PAID`, and a reference its own `choices`. A value that the field holds is offered even if it is no choice, so that showing a form never loses it.
  */
-export function optionsOf(result: BindingResult, path: FieldPath, offer: ChoiceOptions): Option[] {
-  const { conversion, objectName } = result.owner
-  const { messages, context } = conversion.config
+export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
+  const { result, path, conversion } = field
   const single = isSequence(path.field) ? path.at(0) : path
-  const choices = offer.choices ?? single.field.choices
-  if (typeof unboxed(choices) !== 'object')
-    throw new TypeError(`The field ${quote(path.name)} needs a list of choices.`)
+  const reference = single.field.scalar?.reference
+  const ofRecord = (record: unknown): Pair => [conversion.print(single, record), reference!.label?.(record)]
+  let pairs: Pair[]
+  if (offer.choices != null) {
+    if (typeof unboxed(offer.choices) !== 'object') throw needsChoices(path)
+    pairs = pairsOf(offer.choices as Choices, offer).map(([choice, label]) => {
+      const isRecord = reference && typeof unboxed(choice) === 'object' && choice !== null
+      return [printChoice(conversion, single, unboxed(choice)), label ?? (isRecord ? ofRecord(choice)[1] : undefined)]
+    })
+  } else {
+    const own =
+      choicesAt(single, conversion)?.map(ofRecord) ??
+      single.field.choices?.map((choice): Pair => [conversion.print(single, choice)])
+    if (!own) throw needsChoices(path)
+    pairs = own
+  }
 
-  const { codes } = labelOf(path, objectName)
-  const labelFor = (value: string): string =>
-    messages.resolve({ codes: codes.map((code) => `${code}.${value}`), message: value }, undefined, context)
-  const held = new Set(result.textsAt(path).filter((text) => text !== ''))
-  const options = pairsOf(choices as Choices, offer).map(([choice, label]) => {
-    const value = printChoice(conversion, single, unboxed(choice))
-    return { value, label: label ?? labelFor(value), isChosen: held.has(value) }
+  const held = new Set(result.textsAt(path))
+  held.delete('')
+  const optionOf = ([value, label]: Pair): Option => ({
+    value,
+    label: label ?? field.names.labelFor(value),
+    isChosen: held.has(value),
   })
-  for (const { value } of options) held.delete(value)
-  return [...options, ...[...held].map((value) => ({ value, label: labelFor(value), isChosen: true }))]
+  const options = pairs.map(optionOf)
+  const others = new Set(held)
+  for (const { value } of options) others.delete(value)
+  if (others.size === 0) return options
+  const records =
+    !reference || field.value == null ? [] : single === path ? [field.value] : [...(field.value as unknown[])]
+  const labels = new Map(
+    records.filter((record) => record != null).map((record) => ofRecord(record) as [string, unknown]),
+  )
+  return [...options, ...[...others].map((value) => optionOf([value, labels.get(value)]))]
+}
+
+/** Whether a field, or each of its elements, has choices of its own. A boolean's do not count. */
+export function hasChoices({ field }: FieldPath): boolean {
+  const { scalar, choices } = isSequence(field) ? field.item! : field
+  return scalar?.reference ? scalar.reference.choices !== undefined : choices !== undefined && !scalar!.isCheckbox
+}
+
+type Pair = readonly [value: string, label?: unknown]
+
+function needsChoices({ name }: FieldPath): TypeError {
+  return new TypeError(`The field ${quote(name)} needs a list of choices.`)
 }
 
 function pairsOf(

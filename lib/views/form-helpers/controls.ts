@@ -1,80 +1,107 @@
 import { isFile, isSequence } from '../../commands/field-definition.js'
 import { quote } from '../../text/wording.js'
-import { optionsOf, type Option } from './choices.js'
-import { slug } from './field-ids.js'
+import { contentOf, element, escapeHtml, type Attributes } from '../html.js'
+import { hasChoices, optionsOf, type Option } from './choices.js'
+import { slug } from './field-names.js'
+import { fileInput } from './file-input.js'
 import type { FormField } from './form-field.js'
-import { contentOf, element, escapeHtml, hiddenInput, type Attributes } from '../html.js'
-import { inputConstraints, mustBeFilled } from './input-constraints.js'
+import { inputAttributes, mustBeFilled } from './input-constraints.js'
+import { marker, unanswered } from './markers.js'
 
-/** The input that suits a field, or that of the `type` among the attributes. */
-export function input(field: FormField, { type: asked, ...given }: Attributes): string {
-  const { result, path } = field
-  const wanted = asked == null ? undefined : String(asked as string)
-  const { type } = inputConstraints(result, path, '', wanted)
+const BLANK: Option = { value: '', label: '', isChosen: false }
+
+/** The input that suits a field, or that of the `type` among the attributes. `spare` adds a blank one to a list's. */
+export function input(field: FormField, attributes: Attributes, spare = false): string {
+  const { path } = field
+  const { scalar, item } = path.field
+  const asked = attributes['type'] == null ? undefined : String(attributes['type'] as string)
+  const given = 'type' in attributes ? without(attributes, 'type') : attributes
+  const type = asked ?? (scalar?.isCheckbox ? 'checkbox' : undefined)
   if (type === 'checkbox' || type === 'radio') return box(field, type, given)
   if (type === 'hidden') return hidden(field, given)
-  const showsValue = type !== 'password' && !isFile(path.field)
-  return forEachText(field, given, (text, attributes) => {
-    const { type: fitting, ...constraints } = inputConstraints(result, path, text, wanted)
-    const value = fitting === 'datetime-local' && text.length === 10 ? `${text}T00:00` : text
-    return element('input', attributes({ type: fitting, value: showsValue ? value : undefined, ...constraints }))
+  if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
+  if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
+  return forEachText(field, given, spare, (text, control) => {
+    const own = inputAttributes(field, text, asked)
+    const isShown = own.type !== 'password' && !isFile(path.field)
+    return element('input', control(isShown ? own : { ...own, value: undefined }))
   })
 }
 
 /** A textarea, with the field's limits on length. */
 export function textarea(field: FormField, given: Attributes): string {
-  return forEachText(field, given, (text, attributes) => {
-    const { required, minlength, maxlength } = inputConstraints(field.result, field.path, text, 'text')
+  return forEachText(field, given, false, (text, control) => {
+    const { required, minlength, maxlength } = inputAttributes(field, text, 'text')
     // A browser drops a line break that follows the tag, so one that starts the text needs another before it.
-    const content = (/^[\r\n]/.test(text) ? '\n' : '') + escapeHtml(text).replaceAll('&#13;', '\r')
-    return element('textarea', attributes({ required, minlength, maxlength }), content)
+    const content = (text[0] === '\r' || text[0] === '\n' ? '\n' : '') + escapeHtml(text).replaceAll('&#13;', '\r')
+    return element('textarea', control({ required, minlength, maxlength }), content)
   })
 }
 
 /** A select. For a list it is a multiple one; otherwise it starts with a blank if no value is needed or chosen. */
 export function select(field: FormField, { choices, itemValue, itemLabel, ...given }: Attributes): string {
-  const { result, path } = field
-  const options = optionsOf(result, path, { choices, itemValue, itemLabel })
+  const { path } = field
+  const options = optionsOf(field, { choices, itemValue, itemLabel })
   const multiple = isSequence(path.field)
-  const required = mustBeFilled(result, path) && (!multiple || Boolean(path.field.constraints.minItems))
-  const mayBeBlank = !multiple && (path.field.isOptional || !options.some(({ isChosen }) => isChosen))
+  const required = mustBeFilled(field, false) && (!multiple || Boolean(path.field.constraints.minItems))
+  const isOptional = (path.field.tagOf ? path.parent!.memberOf! : path).field.isOptional
+  const mayBeBlank = !multiple && (isOptional || !options.some(({ isChosen }) => isChosen))
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
   const attributes = field.control({ multiple, required }, given)
-  const markup = options.map(({ value, label, isChosen }) =>
-    element('option', { value, selected: isChosen }, contentOf(label)),
-  )
-  return (attributes['multiple'] ? marker(field, attributes) : '') + element('select', attributes, markup.join(''))
+  let markup = ''
+  for (const { value, label, isChosen } of options) {
+    markup += `<option value="${escapeHtml(value)}"${isChosen ? ' selected' : ''}>${contentOf(label)}</option>`
+  }
+  return (attributes['multiple'] ? marker(field, attributes) : '') + element('select', attributes, markup)
 }
 
-/** A fieldset with a labelled box for each choice. The id is the fieldset's, and other attributes go on each box. */
-export function group(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes): string {
+/**
+ * A fieldset with a labelled box for each choice. The id is the fieldset's, and other attributes go on each box.
+ * `none` is the label of one more radio, which takes the choice back.
+ */
+export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes, none?: unknown): string {
   const { choices, itemValue, itemLabel, legend, ...given } = attributes
-  const { result, path } = field
-  const { id, ...shared } = field.control({ type, required: type === 'radio' && mustBeFilled(result, path) }, given)
-  const boxes = optionsOf(result, path, { choices, itemValue, itemLabel }).map(({ value, label, isChosen }) =>
+  const { id, ...shared } = field.control({ type, required: type === 'radio' && mustBeFilled(field, false) }, given)
+  const options = optionsOf(field, { choices, itemValue, itemLabel })
+  if (none !== undefined) options.push({ value: '', label: none, isChosen: !options.some(({ isChosen }) => isChosen) })
+  const labels = options.map(({ value, label, isChosen }) =>
     element('label', {}, `${element('input', { ...shared, value, checked: isChosen })} ${contentOf(label)}`),
   )
-  const start =
-    element('legend', {}, contentOf(legend ?? field.label)) + (type === 'checkbox' ? marker(field, shared) : '')
-  return element('fieldset', { id }, start + boxes.join(''))
+  const hiddenPart = type === 'checkbox' ? marker(field, shared) : unanswered(field, shared)
+  return element(
+    'fieldset',
+    { id },
+    element('legend', {}, contentOf(legend ?? field.names.label)) + hiddenPart + labels.join(''),
+  )
 }
-
-const BLANK: Option = { value: '', label: '', isChosen: false }
 
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */
 function box(field: FormField, type: 'checkbox' | 'radio', { value: choice, ...given }: Attributes): string {
-  const { result, path } = field
+  const { path } = field
   const isOnlyBox = type === 'checkbox' && path.field.scalar?.isCheckbox === true
   if (choice == null && !isOnlyBox) {
     throw new TypeError(`A ${type} for ${quote(path.name)} needs a value, as in { value: 'a' }.`)
   }
-  const { value, isChosen } = optionsOf(result, path, { choices: [[choice ?? true, '']] })[0]!
-  const checked = choice == null ? path.valueIn(result.target) === true : isChosen
-  const required = type === 'radio' && mustBeFilled(result, path)
+  const { value, isChosen } =
+    choice == null
+      ? { value: field.conversion.print(path, true), isChosen: isTicked(field) }
+      : optionsOf(field, { choices: [[choice, '']] })[0]!
+  const required = (type === 'radio' || isOnlyBox) && mustBeFilled(field, isOnlyBox)
   const id = field.id(isOnlyBox ? 'control' : 'field')
-  const own = { type, id: isOnlyBox ? id : `${id}--is-${slug(value)}`, value, checked, required }
+  const own = { type, id: isOnlyBox ? id : `${id}--is-${slug(value)}`, value, checked: isChosen, required }
   const attributes = field.control(own, given, id)
-  return (type === 'checkbox' ? marker(field, attributes) : '') + element('input', attributes)
+  return (
+    (type === 'checkbox' ? marker(field, attributes) : unanswered(field, attributes)) + element('input', attributes)
+  )
+}
+
+/** A row or a union's member that does not exist yet shows a box as it was sent, or else as its default has it. */
+function isTicked({ path, value, result, conversion }: FormField): boolean {
+  if (value !== undefined || !path.isMovable) return value === true
+  const sent = result.textsAt(path).filter((text) => text !== '')
+  return sent.length > 0
+    ? sent.some((text) => conversion.convert(path, text, 'form') === true)
+    : path.field.createDefault?.() === true
 }
 
 function hidden(field: FormField, given: Attributes): string {
@@ -87,22 +114,21 @@ function hidden(field: FormField, given: Attributes): string {
 function forEachText(
   field: FormField,
   given: Attributes,
-  write: (text: string, attributes: (own: Attributes) => Attributes) => string,
+  spare: boolean,
+  write: (text: string, control: (own: object) => Attributes) => string,
 ): string {
-  const [first = '', ...others] = isFile(field.path.field) ? [] : field.texts()
+  const texts = isFile(field.path.field) ? [] : field.texts()
   const id = field.id('control')
-  const unlabelled = (own: Attributes): Attributes =>
-    field.control({ ...own, 'aria-label': field.label }, { ...given, id: undefined }, id)
-  return write(first, (own) => field.control(own, given, id)) + others.map((text) => write(text, unlabelled)).join('')
+  const first = write(texts[0] ?? '', (own) => field.control(own as Attributes, given, id))
+  if (texts.length <= 1 && !spare) return first
+  // A value is removed by emptying its input, so a browser must not insist on these.
+  const unlabelled = (own: object): Attributes =>
+    field.control({ ...own, required: undefined, 'aria-label': field.names.label }, { ...given, id: undefined }, id)
+  const others = [...texts.slice(1), ...(spare && texts.length > 0 && !texts.includes('') ? [''] : [])]
+  return first + others.map((text) => write(text, unlabelled)).join('')
 }
 
-/**
- * A browser sends nothing for an unticked box; the marker says that it was on the page. `_cancel` would press that
- * button, so a boolean of such a name gets the default `!cancel` instead.
- */
-function marker({ result, path, reserved }: FormField, { disabled, form }: Attributes): string {
-  if (disabled != null && disabled !== false) return ''
-  if (!reserved.includes(`_${path.name}`)) return hiddenInput(`_${path.name}`, 'on', form)
-  if (!path.field.scalar?.isCheckbox) return ''
-  return hiddenInput(`!${path.name}`, result.owner.conversion.print(path, false), form)
+function without(attributes: Attributes, name: string): Attributes {
+  const { [name]: _, ...others } = attributes
+  return others
 }

@@ -1,66 +1,113 @@
 import type { BindingResult } from '../../binding/binding-result.js'
-import { labelOf } from '../../binding/message-codes.js'
+import type { Conversion } from '../../binding/conversion.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
+import { contentOf, element, escapeHtml, type Attributes } from '../html.js'
 import type { FieldIds, Part } from './field-ids.js'
-import type { Attributes } from '../html.js'
+import { FieldNames } from './field-names.js'
+
+/** What the fields of one `form()` share. */
+export interface FormContext {
+  readonly result: BindingResult
+  readonly ids: FieldIds
+  /** The parameters that steer the form's controller, such as `_cancel`. */
+  readonly reserved: readonly string[]
+}
+
+const NO_ERRORS: readonly string[] = Object.freeze([])
 
 /** One field of one form: what its label, its control and its errors have in common. */
 export class FormField {
-  constructor(
-    readonly result: BindingResult,
-    readonly path: FieldPath,
-    private readonly ids: FieldIds,
-    /** The parameters that steer the form's controller, such as `_cancel`. */
-    readonly reserved: readonly string[] = [],
-  ) {}
+  readonly result: BindingResult
+  readonly conversion: Conversion
+  #names: FieldNames | undefined
 
-  get label(): string {
-    const { messages, context } = this.result.owner.conversion.config
-    return messages.resolve(labelOf(this.path, this.result.objectName), undefined, context)
+  constructor(
+    readonly form: FormContext,
+    readonly path: FieldPath,
+  ) {
+    this.result = form.result
+    this.conversion = form.result.owner.conversion
+  }
+
+  get names(): FieldNames {
+    return (this.#names ??= FieldNames.of(this.result, this.path, this.form.ids.objectName))
+  }
+
+  get value(): unknown {
+    return this.path.valueIn(this.result.target)
   }
 
   /** The messages. One control stands for a whole list of single values, so it has those of the elements too. */
-  get errors(): string[] {
-    const { name, field } = this.path
-    const hasElements = isSequence(field) && field.item!.scalar !== undefined
-    return this.result.fieldErrors
-      .filter((error) => error.field === name || (hasElements && error.field.startsWith(`${name}[`)))
-      .map(({ message }) => message)
+  get errors(): readonly string[] {
+    const { result, path } = this
+    if (!result.hasErrors) return NO_ERRORS
+    const ofElements = isSequence(path.field) && path.field.item!.scalar ? result.errorsAt(path, '[') : []
+    return [...result.errorsAt(path), ...ofElements].map(({ message }) => message)
   }
 
   /** Whether this is a list whose values are sent one by one, as they are unless an editor reads the whole. */
   get isRepeated(): boolean {
-    return isSequence(this.path.field) && !this.#hasEditor(this.path)
+    return isSequence(this.path.field) && !this.path.field.separator && !this.conversion.editorAt(this.path)
   }
 
   /** What controls for text show: one text, or for a list one for each value. */
   texts(): readonly string[] {
-    const single = this.isRepeated ? this.path.at(0) : this.path
-    if (!single.field.scalar && !this.#hasEditor(single)) {
-      const example = single.at(Object.keys(single.field.command?.().fields ?? {})[0] ?? 0).name
-      throw new TypeError(`${quote(this.path.name)} is not a single value. Name a part, as in ${quote(example)}.`)
+    const { path, isRepeated } = this
+    const single = isRepeated || path.field.separator ? path.at(0) : path
+    if (!single.field.scalar && !this.conversion.editorAt(single)) {
+      const example = single.at(Object.keys(single.field.fields ?? {})[0] ?? 0).name
+      throw new TypeError(`${quote(path.name)} is not a single value. Name a part, as in ${quote(example)}.`)
     }
-    const texts = this.result.textsAt(this.path)
-    return this.isRepeated ? texts : [texts.join(',')]
+    const texts = this.result.textsAt(path)
+    return isRepeated || texts.length === 1 ? texts : [texts.join(path.field.separator ?? ',')]
+  }
+
+  /** Another field of the same form. */
+  at(path: FieldPath): FormField {
+    return new FormField(this.form, path)
   }
 
   id(part: Part): string {
-    return this.ids.of(this.path, part)
+    return this.form.ids.of(this.names.id, part, this.path.field.scalar?.isCheckbox === true)
+  }
+
+  /** A built-in message, escaped. */
+  message(code: string, ...args: unknown[]): string {
+    const { messages, context } = this.conversion.config
+    return escapeHtml(messages.resolve(code, args, context))
+  }
+
+  /** The `<label>`, with the field's own text unless one is given. */
+  labelMarkup(text?: unknown, given?: Attributes): string {
+    const content = contentOf(text ?? this.names.label)
+    const id = this.id('label')
+    return given ? element('label', { for: id, ...given }, content) : `<label for="${id}">${content}</label>`
+  }
+
+  /** The messages in their element; nothing if there are none. */
+  errorsMarkup(given?: Attributes): string {
+    const { errors } = this
+    return errors.length === 0 ? '' : errorList(errors, { id: errorsId(this.id('errors')) }, given)
   }
 
   /** The attributes of a control: its `own`, those `given` by the template over them, and the tie to its errors. */
   control(own: Attributes, given: Attributes, id: string = this.id('control')): Attributes {
-    const attributes = { type: own['type'], id, name: this.path.name, ...own, ...given }
+    const attributes = Object.assign({ type: own['type'], id, name: this.path.name }, own, given)
     if (this.errors.length === 0) return attributes
-    const describedBy = [given['aria-describedby'], errorsId(id)].filter(Boolean).join(' ')
-    return { ...attributes, 'aria-invalid': 'true', 'aria-describedby': describedBy }
+    return { ...attributes, 'aria-invalid': 'true', 'aria-describedby': describedBy(given, errorsId(id)) }
   }
+}
 
-  #hasEditor(path: FieldPath): boolean {
-    return this.result.owner.conversion.editorAt(path) !== undefined
-  }
+/** The element that shows messages. */
+export function errorList(messages: readonly string[], own: Attributes, given: Attributes | undefined): string {
+  return element('span', { ...own, class: 'field-errors', ...given }, messages.map(escapeHtml).join('<br>'))
+}
+
+/** The `aria-describedby` among some attributes, with one more id. */
+export function describedBy(attributes: Attributes, id: string): string {
+  return [attributes['aria-describedby'], id].filter(Boolean).join(' ')
 }
 
 /** The id of the element that holds the errors of a control. */

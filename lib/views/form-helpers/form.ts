@@ -1,15 +1,16 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import type { DispatcherRequest } from '../../http/request/request.js'
-import type { Choices } from './choices.js'
-import { group, input, select, textarea } from './controls.js'
-import type { FieldIds } from './field-ids.js'
-import { errorsId, FormField } from './form-field.js'
-import { contentOf, element, escapeHtml, hiddenInput, html, type Attributes, type Html } from '../html.js'
 import type { InputConstraints } from '../../commands/scalar.js'
-import { inputConstraints } from './input-constraints.js'
+import type { DispatcherRequest } from '../../http/request/request.js'
+import { element, escapeHtml, hiddenInput, html, type Attributes, type Html } from '../html.js'
 import { splitArguments, unboxed } from '../templates/template-arguments.js'
+import type { Choices } from './choices.js'
+import { boxes, input, select, textarea } from './controls.js'
+import type { FieldIds } from './field-ids.js'
+import { errorList, FormField, type FormContext } from './form-field.js'
+import { Groups } from './groups.js'
+import { inputConstraints } from './input-constraints.js'
 
 /** Everything about one field, for markup of one's own. */
 export interface BoundField {
@@ -23,19 +24,21 @@ export interface BoundField {
   readonly constraints: InputConstraints
 }
 
+const NO_ATTRIBUTES: Attributes = Object.freeze({})
+
 type WithAttributes = [attributes?: Attributes | null]
 type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
 
 /** What `form()` gives a template: labels, controls and errors for the fields of one command, by path. */
 export class Form {
   readonly #result: BindingResult
-  readonly #ids: FieldIds
+  readonly #context: FormContext
   readonly #request: DispatcherRequest
 
   /** @internal */
   constructor(result: BindingResult, ids: FieldIds, request: DispatcherRequest) {
     this.#result = result
-    this.#ids = ids
+    this.#context = { result, ids, reserved: request.handler?.reservedParameters ?? [] }
     this.#request = request
   }
 
@@ -43,12 +46,37 @@ export class Form {
     return this.#result.hasErrors
   }
 
+  /** For a path that ends in `*` it has only the `errors` of the fields that match. */
   field(name: string): BoundField {
+    const errors = this.#errorsMatching(name)
+    if (errors) return { name: String(name), id: '', label: '', value: '', errors, constraints: { type: 'text' } }
     const field = this.#field(name)
-    const { path, label, errors } = field
-    const value = this.#result.textsAt(path).join(',')
-    const constraints = inputConstraints(this.#result, path, value)
-    return { name: path.name, id: field.id('field'), label, value, errors, constraints }
+    const { path } = field
+    const value = this.#result.textsAt(path).join(path.field.separator ?? ',')
+    const constraints = inputConstraints(field, value)
+    return {
+      name: path.name,
+      id: field.id('field'),
+      label: field.names.label,
+      value,
+      errors: [...field.errors],
+      constraints,
+    }
+  }
+
+  /** A field's label, the control that suits it and its errors. For an object, rows or a union it is a fieldset of them. */
+  group(name: string, ...rest: WithAttributes): Html {
+    return html(new Groups(this.#context, false).group(this.#result.pathTo(String(name)), attributesIn(rest)))
+  }
+
+  /** The `group` of every field that the binder would bind, in the order of the declarations. */
+  groups(): Html {
+    return html(new Groups(this.#context, true).all())
+  }
+
+  /** A `<template>` with a blank row. A script adds the row by replacing `__index__` in it with a new number. */
+  newRow(name: string, ...rest: WithAttributes): Html {
+    return html(new Groups(this.#context, true).newRow(this.#result.pathTo(String(name)), attributesIn(rest)))
   }
 
   /** The hidden fields that the controller needs back: the form's id and a wizard's page. */
@@ -62,9 +90,9 @@ export class Form {
 
   /** Every error, linked to its field, in the order of the declarations. Nothing if there are none. */
   summary(...rest: WithAttributes): Html {
-    const { globalErrors, fieldErrors, omittedErrors, root, isOnPage } = this.#result
+    const { globalErrors, fieldErrors, omittedErrors, isOnPage } = this.#result
     const links = fieldErrors
-      .map(({ field, message }) => ({ path: root.require(field), message }))
+      .map(({ field, message }) => ({ path: this.#result.pathTo(field), message }))
       .filter(({ path }) => isOnPage?.(path) ?? true)
       .sort((a, b) => compareDeclared(a.path, b.path))
       .map(({ path, message }) => element('a', { href: this.#linkTo(path) }, escapeHtml(message)))
@@ -79,17 +107,16 @@ export class Form {
   /** The text is the field's label from the messages, unless one is given. */
   label(name: string, ...rest: [text?: string | Html | Attributes | null, attributes?: Attributes | null]): Html {
     const field = this.#field(name)
+    if (rest.length === 0) return html(field.labelMarkup())
     const { text, ...given } = attributesIn(rest, typeof unboxed(rest[0]) === 'object' ? undefined : 'text')
-    return html(element('label', { for: field.id('label'), ...given }, contentOf(text ?? field.label)))
+    return html(field.labelMarkup(text, given))
   }
 
-  /** The messages of a field. Nothing if it has none. */
+  /** The messages of a field; nothing if it has none. `*` gives all the form's, and `lines*` those whose path starts so. */
   errors(name: string, ...rest: WithAttributes): Html {
-    const field = this.#field(name)
-    const messages = field.errors.map(escapeHtml)
-    if (messages.length === 0) return ''
-    const own = { id: errorsId(field.id('errors')), class: 'field-errors' }
-    return html(element('span', { ...own, ...attributesIn(rest) }, messages.join('<br>')))
+    const matching = this.#errorsMatching(name)
+    if (matching) return matching.length === 0 ? '' : html(errorList(matching, {}, attributesIn(rest)))
+    return html(this.#field(name).errorsMarkup(attributesIn(rest)))
   }
 
   /** The input that suits the field's type, with its constraints. */
@@ -126,24 +153,29 @@ export class Form {
 
   /** A fieldset with the field's label as its legend, and a box for each choice. The attributes go on each box. */
   checkboxes(name: string, ...rest: WithChoices): Html {
-    return html(group(this.#field(name), 'checkbox', attributesIn(rest, 'choices')))
+    return html(boxes(this.#field(name), 'checkbox', attributesIn(rest, 'choices')))
   }
 
   /** As `checkboxes`, for a single value. */
   radios(name: string, ...rest: WithChoices): Html {
-    return html(group(this.#field(name), 'radio', attributesIn(rest, 'choices')))
+    return html(boxes(this.#field(name), 'radio', attributesIn(rest, 'choices')))
   }
 
   #field(name: string): FormField {
-    const path = this.#result.root.require(String(name))
-    return new FormField(this.#result, path, this.#ids, this.#request.handler?.reservedParameters)
+    return new FormField(this.#context, this.#result.pathTo(String(name)))
+  }
+
+  #errorsMatching(pattern: string): string[] | undefined {
+    const name = String(pattern)
+    if (!name.endsWith('*')) return undefined
+    return (name === '*' ? this.#result.allErrors : this.#result.fieldErrorsAt(name)).map(({ message }) => message)
   }
 
   /** A value that was sent under the name of its list has no control of its own. */
   #linkTo(path: FieldPath): string {
     const list = path.parent!
     const control = isSequence(list.field) && this.#result.owner.sentAt(list) ? list : path
-    return `#${this.#ids.of(control, 'link')}`
+    return `#${new FormField(this.#context, control).id('link')}`
   }
 
   #message(code: string, ...args: unknown[]): string {
@@ -156,9 +188,7 @@ function compareDeclared(a: FieldPath, b: FieldPath): number {
   const [left, right] = [a.steps[fork], b.steps[fork]]
   if (!left || !right) return a.steps.length - b.steps.length
   if (typeof left.key === 'number') return left.key - (right.key as number)
-  const names = Object.keys(left.parent!.field.command?.().fields ?? {})
-  if (names.length === 0) return left.name.localeCompare(right.name, 'en')
-  return names.indexOf(left.key) - names.indexOf(right.key as string)
+  return left.parent!.field.item ? left.name.localeCompare(right.name, 'en') : left.position - right.position
 }
 
 /**
@@ -166,6 +196,7 @@ function compareDeclared(a: FieldPath, b: FieldPath): number {
  * arguments. An `undefined`, which is what a macro passes for an argument that it was not given, changes nothing.
  */
 function attributesIn(args: readonly unknown[], first?: string): Attributes {
+  if (args.length === 0) return NO_ATTRIBUTES
   const [positional, keywords] = splitArguments(args)
   const entries: [string, unknown][] = first ? [[first, positional.shift()]] : []
   for (const given of [...positional, keywords]) {

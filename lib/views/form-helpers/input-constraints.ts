@@ -1,73 +1,121 @@
-import type { BindingResult } from '../../binding/binding-result.js'
-import { DataBinder } from '../../binding/data-binder.js'
-import type { TextContext } from '../../text/locale.js'
 import { isFile, isRequired, isSecret, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
+import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK } from '../../commands/kinds/iso-calendar.js'
 import type { InputConstraints } from '../../commands/scalar.js'
+import { isBlank } from '../../commands/typed-text.js'
+import { isUpload, type Upload } from '../../commands/upload.js'
 import { parseIsoDate } from '../../text/dates/iso-date.js'
+import type { FormField } from './form-field.js'
+
+/** A type of input that a browser empties, or fills in itself, if it cannot read the value. */
+interface StrictType {
+  holds(text: string): boolean
+  /** Texts that such an input may send. A field has to read one of them. */
+  readonly samples: readonly string[]
+}
 
 const HTML_NUMBER = /^-?(?:\d+|\d*\.\d+)(?:e[+-]?\d+)?$/i
-const HTML_DAY = /^\d{4}-\d\d-\d\d$/
-const HTML_DAY_AND_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?$/
-const CONVERTING_TYPES = ['number', 'range', 'date', 'datetime-local']
+const HTML_DAY_AND_TIME = /^(?!0000)\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?)?$/
+const NUMBER: StrictType = {
+  holds: (text) => HTML_NUMBER.test(text) && Number.isFinite(Number(text)),
+  samples: ['1234.5', '1234'],
+}
+const STRICT_TYPES = new Map<string, StrictType>(
+  Object.entries({
+    number: NUMBER,
+    range: NUMBER,
+    date: { holds: (text) => ISO_DAY.read(text) !== undefined, samples: ['2030-12-17'] },
+    month: { holds: (text) => ISO_MONTH.read(text) !== undefined, samples: ['2030-12'] },
+    week: { holds: (text) => text.includes('W') && ISO_WEEK.read(text) !== undefined, samples: ['2030-W05'] },
+    time: { holds: (text) => text[2] === ':' && ISO_TIME.read(text) !== undefined, samples: ['14:30'] },
+    'datetime-local': {
+      holds: (text) => HTML_DAY_AND_TIME.test(text) && parseIsoDate(text, 'UTC') !== undefined,
+      samples: ['2030-12-17T14:30'],
+    },
+    color: { holds: (text) => /^#[\da-f]{6}$/i.test(text), samples: [] },
+  } satisfies Record<string, StrictType>),
+)
 
 /**
- * The type and constraints for the input at `path`. A browser empties a number or date input whose value it cannot
- * read, so a rejected text, and any in an editor's own notation, gets a text input.
+ * The type, the value and the constraints of the input that shows `text`. A browser empties a number or date input
+ * whose value it cannot read, so a rejected text, and any in an editor's own notation, gets a text input.
  */
-export function inputConstraints(
-  result: BindingResult,
-  path: FieldPath,
-  value: string,
-  asked?: string,
-): InputConstraints {
-  const { conversion } = result.owner
-  const { field } = path
-  const hasEditor = !field.scalar?.isText && !field.scalar?.isCheckbox && conversion.editorAt(path) !== undefined
-  const wanted = asked ?? (hasEditor && !isSecret(field) ? 'text' : typeOf(field, value))
-  const needsText =
-    CONVERTING_TYPES.includes(wanted) && value !== '' && (result.unbound.has(path.name) || !holds(wanted, value, field))
-  const type = needsText ? 'text' : wanted
-  const all = {
-    type,
-    required: mustBeFilled(result, path) || undefined,
-    ...limitsOf(field, type, value, conversion.config.context),
+export function inputAttributes(
+  field: FormField,
+  text: string,
+  asked: string | undefined,
+): InputConstraints & { value: string } {
+  const { result, path, conversion } = field
+  const input = path.field.scalar?.input
+  const { context } = conversion.config
+  let type = asked ?? usualType(field, text)
+  let value = text
+  const strict = STRICT_TYPES.get(type)
+  if (strict && asked && !canRead(field, strict)) type = 'text'
+  else if (strict && text !== '') {
+    const isRejected = result.hasErrors && result.unbound.has(path.name)
+    const fitting = (asked && !isRejected && input?.textFor?.(type, text, context)) || text
+    // Without `min`, a browser counts steps from the value, so one between two steps could never be corrected.
+    const isOnStep = strict !== NUMBER || (input?.isOnStep?.(text) ?? true)
+    if (isRejected || !strict.holds(fitting) || !isOnStep) type = 'text'
+    else value = type === 'datetime-local' && fitting.length === 10 ? `${fitting}T00:00` : fitting
   }
-  return Object.fromEntries(Object.entries(all).filter(([, limit]) => limit !== undefined)) as never
+  const limits = type === 'file' ? fileLimits(path.field) : input?.limits?.(type, value, context)
+  return Object.assign({ type, value, required: mustBeFilled(field) || undefined }, limits)
 }
 
-/** A browser must not insist on a field inside an optional object, since all of that may be left blank. */
-export function mustBeFilled(result: BindingResult, path: FieldPath): boolean {
-  const { owner, target } = result
+/** `inputAttributes` as a template is given them: without the value, and without those that are not set. */
+export function inputConstraints(field: FormField, text: string): InputConstraints {
+  const entries = Object.entries(inputAttributes(field, text, undefined))
+  return Object.fromEntries(entries.filter(([name, limit]) => name !== 'value' && limit !== undefined)) as never
+}
+
+/** Whether a browser is to insist on a field. A box is the only control that answers by staying empty. */
+export function mustBeFilled({ result, path }: FormField, isCheckbox = path.field.scalar?.isCheckbox): boolean {
   const { field } = path
-  // A file from this request is gone by the next, but one that the command had before stays.
-  const keepsFile = isFile(field) && path.valueIn(target) != null && !owner.sentAt(path)
-  if (field.scalar?.isCheckbox || keepsFile) return false
-  if (owner instanceof DataBinder && owner.requiredFields.includes(path.name)) return true
-  return isRequired(field) && path.steps.every((step) => !(step.field.command && step.field.isOptional))
+  if (isCheckbox && !field.constraints.mustBe) return false
+  if (
+    isFile(field)
+      ? filesIn(path.valueIn(result.target)).some(isKept)
+      : field.keepIfBlank && !isBlank(path.valueIn(result.target))
+  )
+    return false
+  return result.owner.requiredFields.includes(path.name) || isAlwaysNeeded(field.tagOf ? path.parent!.memberOf! : path)
 }
 
-function typeOf(field: FieldDefinition, value: string): string {
+/** The uploads in the value of a file field. */
+export function filesIn(value: unknown): Upload[] {
+  return (Array.isArray(value) || value instanceof Set ? [...(value as unknown[])] : [value]).filter(isUpload)
+}
+
+/** Whether the next request will still have a file. One that the application made has no `isKept`. */
+export function isKept(file: Upload): boolean {
+  return (file as { isKept?: boolean }).isKept !== false
+}
+
+/** An optional object, a row and a union's other members may all be left blank as a whole. */
+function isAlwaysNeeded(path: FieldPath): boolean {
+  if (!isRequired(path.field) || path.isMovable) return false
+  return path.steps.every(({ field }) => !(field.command && field.isOptional))
+}
+
+function usualType({ path, conversion }: FormField, text: string): string {
+  const { field } = path
   if (isSecret(field)) return 'password'
-  if (isFile(field)) return 'file'
-  return field.scalar?.input?.type(value) ?? 'text'
+  const hasOwnNotation = !field.scalar?.isText && !field.scalar?.isCheckbox && conversion.editorAt(path) !== undefined
+  if (hasOwnNotation) return 'text'
+  return isFile(field) ? 'file' : (field.scalar?.input?.type(text) ?? 'text')
 }
 
-/** Without `min`, a browser counts steps from the value, so one between two steps could never be corrected. */
-function holds(type: string, value: string, field: FieldDefinition): boolean {
-  if (type === 'number' || type === 'range') {
-    return HTML_NUMBER.test(value) && Number.isFinite(Number(value)) && (field.scalar?.input?.isOnStep?.(value) ?? true)
-  }
-  const hasShape = HTML_DAY.test(value) || (type !== 'date' && HTML_DAY_AND_TIME.test(value))
-  return hasShape && !value.startsWith('0000') && parseIsoDate(value, 'UTC') !== undefined
+/** Whether a field reads what such an input sends, as it is meant. Only a built-in notation can be asked. */
+function canRead({ path, conversion }: FormField, { samples }: StrictType): boolean {
+  const { scalar } = path.field
+  const editor = conversion.editorAt(path)
+  if (!scalar?.input || scalar.isText || editor?.isCustom) return true
+  const sample = samples.find((text) => conversion.read(path, text, [scalar.plain]) !== undefined)
+  return sample !== undefined && (!editor || conversion.read(path, sample, [editor]) !== undefined)
 }
 
-function limitsOf(
-  field: FieldDefinition,
-  type: string,
-  value: string,
-  context: TextContext,
-): Partial<InputConstraints> {
-  if (type !== 'file') return field.scalar?.input?.limits?.(type, value, context) ?? {}
+function fileLimits(field: FieldDefinition): Partial<InputConstraints> {
   return { accept: (field.item ?? field).constraints.accept?.join(','), multiple: field.item && true }
 }

@@ -102,7 +102,11 @@ it('asks again for a required file, since an upload does not outlive its request
   const form = await formOf(t, Command({ x: field.file(), name: field.string() }), "{{ f.file('x') }}")
   const multipart = new FormData()
   multipart.append('x', new Blob(['text']), 'a.txt')
-  assert.equal(await form.post(undefined, { multipart }), '<input type="file" id="command-x" name="x" required>')
+  assert.equal(
+    await form.post(undefined, { multipart }),
+    '<input type="file" id="command-x" name="x" required aria-describedby="command-x--file"> ' +
+      '<span id="command-x--file" class="field-file">a.txt was not kept. Choose it again.</span>',
+  )
 })
 
 it('never fills in a secret', async (t) => {

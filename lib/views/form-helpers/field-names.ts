@@ -1,0 +1,58 @@
+import type { BindingResult } from '../../binding/binding-result.js'
+import { labelOf } from '../../binding/message-codes.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import type { MessageSource } from '../../messages/message-source.js'
+
+/** A page may offer any number of values, each with a label. */
+const MOST_LABELS = 300
+
+const latest = new WeakMap<FieldPath, Map<string, FieldNames>>()
+
+/** What a field is called on a page: its id, its label and those of its values. They are worked out once for each locale. */
+export class FieldNames {
+  /** Such as `order-lines-0-sku`. */
+  readonly id: string
+  readonly label: string
+  readonly #valueLabels = new Map<string, string>()
+
+  private constructor(
+    private readonly path: FieldPath,
+    private readonly formName: string,
+    private readonly objectName: string,
+    private readonly messages: MessageSource,
+    private readonly locale: string,
+  ) {
+    this.id = [formName, ...path.steps.map(({ key }) => String(key))].map(slug).join('-')
+    this.label = messages.message(labelOf(path, objectName), undefined, locale)
+  }
+
+  /** `formName` is the command's name in the model, with which the id starts. */
+  static of({ owner: { objectName, conversion } }: BindingResult, path: FieldPath, formName: string): FieldNames {
+    const { messages, context } = conversion.config
+    const { locale } = context
+    let byLocale = latest.get(path)
+    const known = byLocale?.get(locale)
+    if (known?.objectName === objectName && known.formName === formName && known.messages === messages) return known
+    // An interceptor may take the locale from the request.
+    if (!byLocale || byLocale.size >= 16) latest.set(path, (byLocale = new Map()))
+    const names = new FieldNames(path, formName, objectName, messages, locale)
+    byLocale.set(locale, names)
+    return names
+  }
+
+  /** The label of one of the field's values: the message for `status.PAID`, or else the value. */
+  labelFor(value: string): string {
+    let label = this.#valueLabels.get(value)
+    if (label !== undefined) return label
+    const codes = labelOf(this.path, this.objectName).codes.map((code) => `${code}.${value}`)
+    label = this.messages.message({ codes, message: value }, undefined, this.locale)
+    const isDeclared = (this.path.field.item ?? this.path.field).choices?.some((choice) => String(choice) === value)
+    if (isDeclared && this.#valueLabels.size < MOST_LABELS) this.#valueLabels.set(value, label)
+    return label
+  }
+}
+
+/** Different keys give different slugs, and none holds a dash or is empty. */
+export function slug(key: string): string {
+  return key.replace(/[^A-Za-z\d]/g, (character) => `_${character.charCodeAt(0).toString(16)}_`) || '_'
+}

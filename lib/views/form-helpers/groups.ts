@@ -1,0 +1,237 @@
+import { REMOVE } from '../../binding/assignments.js'
+import { FieldFilter } from '../../binding/field-filter.js'
+import { isMap, isRequired, isSecret, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { quote } from '../../text/wording.js'
+import { contentOf, element, escapeHtml, html, type Attributes } from '../html.js'
+import { hasChoices } from './choices.js'
+import { boxes, input, select, textarea } from './controls.js'
+import { errorsId, FormField, type FormContext } from './form-field.js'
+import { marker, markerName } from './markers.js'
+
+/** What stands for a row's index in the template of a new row. */
+const INDEX = '__index__'
+/** The index under which that template is written, before it is replaced. */
+const SPARE_INDEX = 987_654_321_012
+/** A longer text gets a textarea. */
+const ONE_LINE = 255
+/** For a name that the members of a union declare in different ways. */
+const NO_LIMITS = {
+  minlength: false,
+  maxlength: false,
+  pattern: false,
+  min: false,
+  max: false,
+  step: false,
+  inputmode: false,
+}
+
+/** Writes whole fields, each with its label, the control that suits it and its errors, and the fields below them. */
+export class Groups {
+  /** Leaves out what the binder would not bind, and what is on another page of a wizard. */
+  readonly #filter: FieldFilter | undefined
+  /** The objects that are being written. The application's own may point back at each other. */
+  readonly #open = new Set<unknown>()
+
+  constructor(
+    private readonly form: FormContext,
+    isFiltered: boolean,
+  ) {
+    const { root, owner, pageFields: scope } = form.result
+    const { allowedFields, disallowedFields } = owner
+    this.#filter = isFiltered ? FieldFilter.of(root, { allowedFields, disallowedFields, scope }) : undefined
+  }
+
+  /** Every field of the command. */
+  all(): string {
+    const { root, target } = this.form.result
+    this.#open.add(target)
+    return this.#each(root.properties, {})
+  }
+
+  /** One field. The attribute `label` replaces its label, `spare` is the number of blank rows, and the rest go on its controls. */
+  group(path: FieldPath, attributes: Attributes): string {
+    const field = new FormField(this.form, path)
+    const { label = this.#labelOf(field), spare, ...given } = attributes
+    const { scalar, item, union, rows } = path.field
+    if (scalar || (isSequence(path.field) && item!.scalar) || field.conversion.editorAt(path)) {
+      return (this.#filter?.permits(path) ?? true) ? this.#single(field, label, given) : ''
+    }
+    const { value } = field
+    if (this.#open.has(value) || this.#wouldNeverEnd(field)) return ''
+    if (value != null) this.#open.add(value)
+    const parts = rows
+      ? this.#rows(field, Number(spare ?? 1), given)
+      : union
+        ? this.#union(field, given)
+        : this.#each(item ? path.entriesOf(value).map(([child]) => child) : path.properties, given)
+    this.#open.delete(value)
+    return parts && fieldset(field, { class: 'fields', 'data-rows': rows && path.name }, label, parts)
+  }
+
+  /** The `<template>` of a row, in whose names and ids a script replaces `__index__` with a number. */
+  newRow(list: FieldPath, given: Attributes): string {
+    if (!list.field.rows) throw new TypeError(`newRow(): ${quote(list.name)} is not a field.rows().`)
+    const row = this.#row(new FormField(this.form, list), SPARE_INDEX, given)
+    return element('template', { 'data-new-row': list.name }, row.replaceAll(String(SPARE_INDEX), INDEX))
+  }
+
+  #each(paths: readonly FieldPath[], given: Attributes): string {
+    let markup = ''
+    for (const path of paths) markup += this.group(path, given)
+    return markup
+  }
+
+  #single(field: FormField, label: unknown, { type, ...given }: Attributes): string {
+    const { path } = field
+    const isChoice = given['choices'] != null || hasChoices(path)
+    const control = type ?? (isChoice ? (field.isRepeated || path.field.separator ? 'checkbox' : 'select') : undefined)
+    const isBox = path.field.scalar?.isCheckbox && (control ?? 'checkbox') === 'checkbox'
+    let markup: string
+    if (isBox) markup = `${input(field, { ...given, type })} ${labelFor(field, label, given)}`
+    else if (control === 'checkbox' || control === 'radio') {
+      const none = control === 'radio' && path.field.isOptional ? html(field.message('blankChoice')) : undefined
+      markup = boxes(field, control, { legend: label, ...yesOrNo(field), ...given }, none)
+    } else if (control === 'hidden') return input(field, { ...given, type }) + field.errorsMarkup()
+    else {
+      markup = `${labelFor(field, label, given)} `
+      if (control === 'select') markup += select(field, { ...yesOrNo(field), ...given })
+      else if (control === 'textarea' || (!control && needsTextarea(field, given))) markup += textarea(field, given)
+      else markup += input(field, { ...given, type }, field.isRepeated && isRequired(path.field.item!))
+    }
+    const errors = field.errorsMarkup()
+    return `<div class="${isBox ? 'field field-checkbox' : 'field'}">${markup}${errors && ` ${errors}`}</div>\n`
+  }
+
+  /** The rows that there are, then blank ones, so that rows can be added without a script. */
+  #rows(list: FormField, spare: number, given: Attributes): string {
+    const { minItems = 0, maxItems = Infinity } = list.path.field.constraints
+    const held = (list.value as unknown[] | null | undefined)?.length ?? 0
+    const count = Math.max(held, Math.min(Math.max(held + spare, minItems), maxItems))
+    let rows = ''
+    for (let index = 0; index < count; index++) rows += this.#row(list, index, given)
+    return count > 0 && rows === '' ? '' : marker(list, given) + rows
+  }
+
+  #row(list: FormField, index: number, given: Attributes): string {
+    const { key, removedBy } = list.path.field.rows!
+    const row = list.at(list.path.at(index))
+    const { value } = row
+    if (this.#open.has(value)) return ''
+    if (value != null) this.#open.add(value)
+    const parts = this.#each(
+      row.path.properties.filter((path) => path.key !== key && path.key !== removedBy),
+      given,
+    )
+    this.#open.delete(value)
+    if (parts === '') return ''
+    const keyField = key === undefined ? undefined : row.at(row.path.at(key))
+    const keyInput = keyField ? input(keyField, { type: 'hidden', form: given['form'] }) + keyField.errorsMarkup() : ''
+    // A blank row is dropped as it is.
+    const remover =
+      value == null
+        ? ''
+        : removedBy === undefined
+          ? this.#removeBox(row, given)
+          : this.group(row.path.at(removedBy), given)
+    const { label } = list.names
+    const legend =
+      value == null ? row.message('newRowLegend', label) : row.message('rowLegend', label, String(index + 1))
+    return fieldset(row, { class: 'field-row', 'data-row': list.path.name }, html(legend), keyInput + parts + remover)
+  }
+
+  #removeBox(row: FormField, { form, disabled }: Attributes): string {
+    const name = markerName(row)
+    const list = row.path.parent!
+    const isKey = (leaf: FieldPath): boolean => leaf.key === list.field.rows!.key && leaf.parent!.name === row.path.name
+    if (name === undefined || this.#filter?.mayReplace(row.path, row.value, isKey) === false) return ''
+    const box = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled })
+    return `<div class="field field-checkbox"><label class="field-remove">${box} ${row.message('removeRow')}</label></div>\n`
+  }
+
+  /** Radios for the tag, the fields that members share, then a fieldset for each member. A stylesheet may hide the others. */
+  #union(field: FormField, given: Attributes): string {
+    const { path, result } = field
+    const tag = field.at(path.at(path.field.union!.tag))
+    const declarations = new Map<string | number, FieldPath[]>()
+    for (const member of path.members.values()) {
+      for (const own of member.properties.slice(1))
+        declarations.set(own.key, [...(declarations.get(own.key) ?? []), own])
+    }
+    let markup = ''
+    if (this.#filter?.permits(tag.path) ?? true) {
+      const none = isRequired(path.field) && !path.isMovable ? undefined : html(field.message('blankChoice'))
+      markup = `<div class="field">${boxes(tag, 'radio', given, path.field.createDefault ? undefined : none)}${tag.errorsMarkup()}</div>\n`
+    }
+    for (const paths of declarations.values()) {
+      if (paths.length > 1) markup += this.group(paths[0]!.in(result.target), { ...commonTo(paths), ...given })
+    }
+    for (const [name, member] of path.members) {
+      const parts = this.#each(
+        member.properties.filter(({ key }) => declarations.get(key)?.length === 1),
+        given,
+      )
+      const legend = element('legend', {}, escapeHtml(tag.names.labelFor(name)))
+      if (parts) markup += `${element('fieldset', { class: 'field-member', 'data-member': name }, legend + parts)}\n`
+    }
+    return markup
+  }
+
+  /** An element has its collection's label, so its number or key is added. */
+  #labelOf(field: FormField): unknown {
+    const { parent, key } = field.path
+    if (!parent!.field.item) return undefined
+    return html(
+      field.message(
+        'rowLegend',
+        field.at(parent!).names.label,
+        isMap(parent!.field) ? key : String((key as number) + 1),
+      ),
+    )
+  }
+
+  /** A class that contains itself is followed only as far as there are objects. */
+  #wouldNeverEnd({ path, result }: FormField): boolean {
+    const type = (path.field.item ?? path.field).command?.()
+    const isRecurring = path.steps.some(({ parent }) => type && parent!.field.command?.() === type)
+    return isRecurring && path.parent!.valueIn(result.target) == null
+  }
+}
+
+function fieldset(field: FormField, attributes: Attributes, label: unknown, parts: string): string {
+  const id = field.id('control')
+  const errors = field.errorsMarkup()
+  const legend = `<legend>${contentOf(label ?? field.names.label)}</legend>\n`
+  return `${element('fieldset', { id, ...attributes, 'aria-describedby': errors ? errorsId(id) : undefined }, legend + errors + parts)}\n`
+}
+
+function labelFor(field: FormField, label: unknown, { id }: Attributes): string {
+  return field.labelMarkup(label, id == null ? undefined : { for: id })
+}
+
+/** The choices of a boolean, in words unless the application has messages such as `gift.true`. */
+function yesOrNo(field: FormField): Attributes {
+  if (!field.path.field.scalar?.isCheckbox) return {}
+  const choices = [true, false].map((value) => {
+    const label = field.names.labelFor(String(value))
+    return [value, label === String(value) ? html(field.message(value ? 'yesChoice' : 'noChoice')) : label]
+  })
+  return { choices }
+}
+
+/** An input would drop the line breaks of a text. */
+function needsTextarea({ path: { field }, value }: FormField, given: Attributes): boolean {
+  if (!field.scalar?.isText || field.secret) return false
+  const { maxLength = 0, format, pattern } = field.constraints
+  const hasLines = typeof value === 'string' && /[\r\n]/.test(value)
+  return hasLines || given['rows'] != null || (maxLength > ONE_LINE && !format && !pattern)
+}
+
+/** One control serves all the members that have a name, so it may insist only on what holds for them all. */
+function commonTo(paths: readonly FieldPath[]): Attributes {
+  if (paths.some(({ field }) => isSecret(field))) return { ...NO_LIMITS, type: 'password' }
+  const summary = ({ kind, constraints, choices }: FieldDefinition): string =>
+    JSON.stringify([kind, constraints, choices])
+  const isAlike = paths.every(({ field }) => !field.scalar || summary(field) === summary(paths[0]!.field))
+  return isAlike ? {} : { ...NO_LIMITS, type: 'text' }
+}
