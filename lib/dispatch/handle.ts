@@ -2,7 +2,7 @@
 import { BindingError } from '../binding/binding-result.js'
 import { findHandler, type ErrorHandlerLookup } from '../controllers/error-handlers.js'
 import { NoSuchActionError, SessionRequiredError } from '../errors.js'
-import { setCacheHeaders } from '../http/caching.js'
+import { applyPreconditions, setCacheHeaders } from '../http/caching.js'
 import { addVariables } from '../http/request/location.js'
 import { checkVariables } from '../http/request/request-value.js'
 import { isAnswered } from '../http/response.js'
@@ -11,7 +11,7 @@ import type { Request } from './config.js'
 import { errorOf, fail, reportHandled, reportHidden, startErrorResponse } from './failures.js'
 import { intercept } from './interceptors.js'
 import { reasonFor, type NoMatch } from './not-found.js'
-import { isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './preconditions.js'
+import { isCacheable, isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './preconditions.js'
 import { render, type ForwardResult, type ResultRules } from './rendering.js'
 import { causeOf, ReferenceDataFailure, rulesForAction, rulesForHandler } from './result-rules.js'
 import type { MappedAction } from './routing/mapped-controller.js'
@@ -68,6 +68,7 @@ async function runAction(request: Request, action: MappedAction, { resource }: M
   }
   if (options.synchronizeOnSession) await respondUnderSessionLock(request, action)
   else await respond(request, action, callAction)
+  if (isCacheable(request)) applyPreconditions(ctx)
 }
 
 /** Runs the requests of one session one at a time. Each sees the session as the one before it left it. */

@@ -1,5 +1,5 @@
 import { NotFoundError } from '../errors.js'
-import { answersNotModified } from '../http/caching.js'
+import { answersNotModified, isConditional } from '../http/caching.js'
 import { NOTHING } from '../http/request/location.js'
 import { originalPath, spellingOf } from '../http/paths.js'
 import { takeFlash } from '../http/session/flash.js'
@@ -35,18 +35,26 @@ export function recordArgument({ handler }: Request, action: MappedAction): unkn
   return action.load ? [handler!.record] : []
 }
 
-/** Responds with 304 if the action's `lastModified` shows that the client's copy is current. */
+/** Responds with 304 if `lastModified` shows that the client's copy is current. A condition that fails throws a 412. */
 export async function isNotModified(request: Request, action: MappedAction): Promise<boolean> {
-  const { ctx, method } = request
-  // A page that shows a flash message, or another action's model, is not the one that the client has.
-  if ((method !== 'GET' && method !== 'HEAD') || request.flash !== NOTHING || request.location.forward) return false
+  const { config, ctx, method } = request
+  const isRead = method === 'GET' || method === 'HEAD'
+  if (isRead ? !isCacheable(request) : request.location.forward || !isConditional(ctx)) return false
+  // A 304 must vary as its 200 does, so both get every header that the page may depend on.
+  if (isRead && config.views.negotiates) config.views.negotiator.wishOf(request)
+  if (isRead && config.locales.length > 1) ctx.vary('Accept-Language')
+  let modified: unknown
   try {
-    const modified = await action.lastModified!(request, ...recordArgument(request, action))
-    const date = typeof modified === 'number' && modified >= 0 ? new Date(modified) : modified
-    return date instanceof Date && !Number.isNaN(date.getTime()) && answersNotModified(ctx, date)
+    modified = await action.lastModified!(request, ...recordArgument(request, action))
   } catch (error) {
     // The time is then not known. If the cause lasts, the action meets it too, and a handler gets it.
     report(ctx, error)
-    return false
   }
+  const date = typeof modified === 'number' && modified >= 0 ? new Date(modified) : modified
+  return date instanceof Date && !Number.isNaN(date.getTime()) && answersNotModified(ctx, date)
+}
+
+/** A page that shows a flash message, or another action's model, is not the one that the client has. */
+export function isCacheable({ flash, location }: Request): boolean {
+  return flash === NOTHING && !location.forward
 }

@@ -63,7 +63,9 @@ export async function validateAllPages<T extends object>(
   const { result } = binder
   const isSuppressed = await wizard.suppressValidation(request, result.target, result)
   const count = await pageCount(wizard, request, result.target)
-  const unpassed = KeptForm.of(request).contents.unpassed?.find((page) => page !== posted && page < count)
+  const { contents } = KeptForm.of(request)
+  contents.unpassed &&= contents.unpassed.filter((page) => page !== posted)
+  const unpassed = contents.unpassed?.find((page) => page < count)
   if (isSuppressed) return unpassed
   // Only this request knows which of the posted blanks mean "no value", so they are turned into that now, in case an
   // earlier page has an error. The posted page's own errors are found again in the loop.
