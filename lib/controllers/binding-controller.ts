@@ -116,8 +116,8 @@ export abstract class BindingController<T extends object> extends Controller {
 export interface BindingSteps<T extends object> {
   /** A wizard's page, for `onBindAndValidate`. */
   readonly page?: number
-  /** In place of `binder.bind(request)`. */
-  readonly bind?: (binder: DataBinder<T>) => void
+  /** In place of `bindAndSettle`. */
+  readonly bind?: (binder: DataBinder<T>) => Promise<void>
   /** In place of `validate`. */
   readonly validate?: (binder: DataBinder<T>) => Promise<unknown>
   readonly skipsValidation?: boolean
@@ -133,8 +133,7 @@ export async function bindAndValidate<T extends object>(
   const binder = await binderOf(controller, request, command)
   const { result } = binder
   if (await controller.suppressBinding(request)) return binder
-  if (steps.bind) steps.bind(binder)
-  else binder.bind(request)
+  await (steps.bind?.(binder) ?? bindAndSettle(binder, request))
   if (KeptForm.at(request)) await rejectLostUploads(result)
   await controller.onBind(request, result.target, result)
   const validates = controller[OPTIONS].validateOnBinding !== false && !steps.skipsValidation
@@ -143,6 +142,12 @@ export async function bindAndValidate<T extends object>(
   }
   await controller.onBindAndValidate(request, result.target, result, steps.page)
   return binder
+}
+
+/** Binds the request, and waits for references and async editors, so that no hook sees a pending value. */
+export function bindAndSettle(binder: DataBinder, request: ActionRequest): Promise<void> {
+  binder.bind(request)
+  return binder.settle()
 }
 
 /** The controller's binder for its command. */

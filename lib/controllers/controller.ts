@@ -96,6 +96,11 @@ export class Controller {
   }
 }
 
+/** Whether a controller may give its binders editors that the dispatcher does not know. */
+export function setsUpBinders(controller: Controller): boolean {
+  return controller.initBinder !== Controller.prototype.initBinder || 'propertyEditorRegistrars' in controller[OPTIONS]
+}
+
 /** Gives a new binder the dispatcher's editors and limits, then runs the dispatcher's `initBinder` and the controller's. */
 export function prepareBinder(
   controller: Controller,

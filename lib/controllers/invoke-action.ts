@@ -1,6 +1,7 @@
 import type { Awaitable } from '../awaitable.js'
 import { BindingError, BindingResult } from '../binding/binding-result.js'
 import type { CommandType } from '../commands/command.js'
+import { commandFrom } from '../commands/values.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import { isAnswered } from '../http/response.js'
@@ -71,7 +72,7 @@ async function newCommand(controller: CommandHooks, request: DispatcherRequest, 
     throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
   const { record } = request.handler!
   if (typeof record !== 'object' || record === null) return command
-  const copies = Object.entries(new (command.constructor as new (values: object) => object)(record))
+  const copies = Object.entries(commandFrom(command.constructor as CommandType, record))
   return Object.assign(command, Object.fromEntries(copies.filter(([name]) => name in record)))
 }
 

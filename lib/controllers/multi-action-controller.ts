@@ -76,6 +76,7 @@ export class MultiActionController extends Controller {
     const { binders, config, handler } = DispatcherRequest.of(request)
     const binder = await this.createBinder(request, command)
     if (handler) applyFieldLists(binder, handler.action)
+    binder.record = handler?.record
     binders.bound = binder
     binder.bind(request)
     const { validators } = this[OPTIONS]

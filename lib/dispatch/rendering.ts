@@ -1,6 +1,8 @@
 import { Stream } from 'node:stream'
 import { holdsErrors, resultsIn } from '../binding/binding-result.js'
+import { prepareChoices } from '../binding/choices.js'
 import { isPlainJson } from '../commands/plain-data.js'
+import { restoreLocale } from '../controllers/spring/locale-change.js'
 import { encodeUrl, originalPath } from '../http/paths.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
@@ -65,7 +67,8 @@ export async function render(request: Request, result: unknown, rules: ResultRul
 
 /** Renders one of `errorViews`, which is a page whatever the action `produces`. */
 export async function renderErrorPage(request: Request, given: string, model: Model): Promise<void> {
-  const { views } = request.config
+  const { views, interceptors } = request.config
+  if (!request.handler) await restoreLocale(request, interceptors)
   const name = await followViewName(views.resolvers, given, model, request)
   if (name instanceof Redirect) return sendRedirect(request, name)
   if (name.startsWith('redirect:')) return sendRedirect(request, redirectForViewName(name, {}, request, undefined))
@@ -91,11 +94,18 @@ async function renderView(
     else if (view.render === JsonView.prototype.render) return void (ctx.body = await returns.json(model, request))
     else model = await returns.filter(model, request)
   }
-  if (!(view instanceof JsonView || view instanceof XmlView)) await prepareForms(bareCommandsIn(model), request)
+  if (!(view instanceof JsonView || view instanceof XmlView)) await prepareCommands(model, request)
   const returned: unknown = await view.render(model, request, ctx.response)
   if (typeof returned === 'string' && ctx.body == null && ctx.respond !== false && !ctx.res.headersSent) {
     throw new TypeError("A view's render() returned its text. Set it as response.body.")
   }
+}
+
+/** A template cannot wait, so the binders that print its commands, and their references' choices, are made first. */
+async function prepareCommands(model: Model, request: Request): Promise<void> {
+  await prepareForms(bareCommandsIn(model), request)
+  for (const result of resultsIn(model)) await prepareChoices(result)
+  for (const { result } of request.binders.printers!.values()) await prepareChoices(result)
 }
 
 /** A redirect that has `data` is for browsers. A client that prefers data gets that in its place. */

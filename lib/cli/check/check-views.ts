@@ -6,6 +6,7 @@ import { shortPlace } from '../../dispatch/routing/caller.js'
 import type { Mapping } from '../../dispatch/routing/mapping.js'
 import type { DispatcherConfig } from '../../dispatch/config.js'
 import { routeTable } from '../../dispatch/routing/route-table.js'
+import { ConfigurationError } from '../../errors.js'
 import { quote } from '../../text/wording.js'
 import { followViewName } from '../../views/named-views.js'
 import { error, warning, type Finding } from './findings.js'
@@ -114,6 +115,7 @@ async function checkView(
     const reason = files.length > 0 ? `there is no ${files.join(', nor ')}` : 'no resolver has it'
     return [error('missingView', place, `${start} ${reason}.`)]
   } catch (cause) {
+    if (cause instanceof ConfigurationError) return [error('missingView', place, `${start} it fails. ${cause.message}`)]
     return [warning('notChecked', place, `${start} a view resolver could not be asked for it: ${String(cause)}`)]
   }
 }

@@ -6,7 +6,7 @@ import type { ActionRequest, ActionResponse } from '../../http/request/action-re
 import { DispatcherRequest } from '../../http/request/request.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
 import type { ActionResult } from '../action-result.js'
-import { binderOf, BindingController, checkedCommand, newCommand } from '../binding-controller.js'
+import { bindAndSettle, binderOf, BindingController, checkedCommand, newCommand } from '../binding-controller.js'
 import type { CommandControllerOptions } from '../binding-controller.js'
 import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
 import { nameOf } from '../declarations.js'
@@ -85,7 +85,7 @@ export abstract class FormController<T extends object> extends BindingController
     const binder = await binderOf(this, request, await backingObject(this, request))
     const { result } = binder
     if (this[OPTIONS].bindOnNewForm) {
-      binder.bind(request)
+      await bindAndSettle(binder, request)
       await this.onBindOnNewForm(request, result.target, result)
     }
     return this.showForm(request, response, result)

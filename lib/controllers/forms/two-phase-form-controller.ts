@@ -205,7 +205,7 @@ async function actionPhase<T extends object>(
   if (staysOpen) await form.keepUploads(result)
   form.contents.errors = storedErrors(result)
   if (staysOpen) await form.show(command)
-  else form.remains = { command: form.stored(command) }
+  else form.remains = { command: await form.stored(command) }
   if (answer != null || isAnswered(request.ctx)) return answer
   if (redirectAction && !form.isShown) return toRenderPhase(request, {})
   return toRenderPhase(request, { 'form-submit': 'true', _form: form.id }, form.isShown ? renderParameters : [])

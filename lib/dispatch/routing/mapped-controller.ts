@@ -8,7 +8,7 @@ import {
   type ControllerDefinition,
   type ControllerOptions,
 } from '../../controllers/definition.js'
-import type { Controller } from '../../controllers/controller.js'
+import { setsUpBinders, type Controller } from '../../controllers/controller.js'
 import type { ErrorHandlerLookup } from '../../controllers/error-handlers.js'
 import { unusedHookWarnings } from '../../controllers/spring/unused-hooks.js'
 import { ConfigurationError } from '../../errors.js'
@@ -22,6 +22,7 @@ import { checkInterceptors } from '../interceptors.js'
 /** What a controller takes from its dispatcher when it is mapped. */
 export interface MappingConfig {
   readonly editors: EditorTable
+  readonly initBinder: unknown
   readonly interceptors: readonly Middleware[]
   readonly advice: readonly ErrorHandlerLookup[]
   readonly views: ViewResolverChain
@@ -100,8 +101,9 @@ export class MappedController {
     this.definition = resource ? { ...own, resolver: resource } : own
     const { name, options, actions, resolver, fallback, handlers } = this.definition
     const shared = [...config.interceptors, ...checkInterceptors(name, options.interceptors)]
+    const editors = config.initBinder || setsUpBinders(controller) ? undefined : config.editors
     const add = (action: Action, endpoint = new Endpoint(action.name, options.supportedMethods)): Endpoint => {
-      for (const type of [action.command, action.form]) if (type) checkCommand(type, config.editors)
+      for (const type of [action.command, action.form]) if (type) checkCommand(type, editors)
       if (action.path !== undefined && !resource) {
         throw new ConfigurationError(
           `${name}.${action.name} has a path, which needs dispatcher.resource() in place of map().`,

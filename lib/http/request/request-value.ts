@@ -22,7 +22,7 @@ export function readValue(request: ValueSource, name: string, field: AnyField): 
   const isVariable = Object.hasOwn(request.pathVariables, name)
   const texts = isVariable ? [request.pathVariables[name]!] : request.parameters.getAll(name)
   const binder = bindValue(request, name, field, texts)
-  binder.validateFields()
+  binder.validateNow()
   if (isVariable) checkVariable(binder, texts[0]!)
   return Object.values(binder.result.valid())[0]
 }

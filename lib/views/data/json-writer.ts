@@ -18,7 +18,7 @@ export function jsonWriter(field: FieldDefinition, known: Map<FieldDefinition, J
   if (writer) return writer
   // A command that contains itself finds this stand-in, which calls the writer once that exists.
   known.set(field, (value, print, depth) => writer!(value, print, depth))
-  if (field.scalar) writer = field.scalar.needsEditor ? general : scalarWriter(field, general)
+  if (field.scalar) writer = field.scalar.needsEditor || field.scalar.reference ? general : scalarWriter(field, general)
   else if (isSequence(field)) writer = listWriter(jsonWriter(field.item!, known), general)
   else writer = field.kind === 'object' ? objectWriter(field, general, known) : general
   known.set(field, writer)
@@ -52,7 +52,7 @@ function objectWriter(
   general: JsonWriter,
   known: Map<FieldDefinition, JsonWriter>,
 ): JsonWriter {
-  const properties = publicFields(field.command!()).map(([name, own]) => ({
+  const properties = publicFields(field).map(([name, own]) => ({
     name,
     isInherited: name in Object.prototype,
     asFirst: `{${JSON.stringify(name)}:`,

@@ -1,6 +1,5 @@
 import { isFile, isSecret, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
 import { put } from '../../commands/plain-data.js'
-import { planOf } from '../../commands/plan.js'
 
 /** Gives the text of a value that data holds as text, such as an instance of one of the application's classes. */
 export type PrintValue = (field: FieldDefinition, value: unknown) => string
@@ -19,9 +18,9 @@ export class Misfit extends Error {
 /** A command may contain itself, and so may the application's records. */
 export const DEEPEST = 200
 
-/** The fields of a command that data may hold. */
-export function publicFields(type: unknown): (readonly [name: string, field: FieldDefinition])[] {
-  return planOf(type).fields.filter(([, field]) => !isSecret(field) && !isFile(field))
+/** The fields of an object that data may hold. */
+export function publicFields({ fields }: FieldDefinition): (readonly [name: string, field: FieldDefinition])[] {
+  return Object.entries(fields!).filter(([, field]) => !isSecret(field) && !isFile(field))
 }
 
 /**
@@ -36,6 +35,7 @@ export function filterValue(field: FieldDefinition, given: unknown, print: Print
   }
   if (field.scalar) {
     if (!field.scalar.fits(value)) throw wrongType(field, value)
+    if (field.scalar.reference) return keyOf(field, value)
     return field.scalar.needsEditor ? print(field, value) : value
   }
   if (depth > DEEPEST) throw new Misfit('contains itself')
@@ -55,8 +55,10 @@ export function filterValue(field: FieldDefinition, given: unknown, print: Print
     const entries = value instanceof Map ? [...value] : Object.entries(value)
     for (const [key, entry] of entries) put(copy, String(key), inner('[…]', field.item, entry))
   } else {
-    for (const [name, own] of publicFields(field.command!()))
-      put(copy, name, inner(`.${name}`, own, propertyOf(value, name)))
+    const member = field.narrowed(value)
+    if (member.union) throw new Misfit(`has no ${member.union.tag} that names a member of its union`)
+    for (const [name, own] of publicFields(member))
+      put(copy, name, inner(`.${name}`, own, own.tagOf ? own.valueIn(value, name) : propertyOf(value, name)))
   }
   return copy
 }
@@ -66,6 +68,13 @@ export function propertyOf(record: object, name: string): unknown {
   return name in Object.prototype && !Object.hasOwn(record, name)
     ? undefined
     : (record as Record<string, unknown>)[name]
+}
+
+/** A `key` that is given something other than its record tends to answer `String(undefined)`, and not to throw. */
+function keyOf(field: FieldDefinition, record: unknown): string {
+  const key: unknown = record instanceof Promise ? undefined : field.scalar!.reference!.key(record)
+  if (key == null || key === 'undefined') throw wrongType(field, record)
+  return String(key as string)
 }
 
 /** Such an object has no properties to read, and would pass for one whose optional fields are all missing. */

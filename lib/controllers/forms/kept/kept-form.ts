@@ -1,6 +1,7 @@
+import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
+import type { DataBinder } from '../../../binding/data-binder.js'
 import type { CommandType } from '../../../commands/command.js'
-import { isCommand, planOf } from '../../../commands/plan.js'
 import type { UploadedFile } from '../../../http/body/uploads.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
 import type { HandlerMethod } from '../../../http/request/handler-method.js'
@@ -8,7 +9,7 @@ import { DispatcherRequest } from '../../../http/request/request.js'
 import { limitExceeded } from '../../../http/limits.js'
 import { isId, newId } from '../../../http/store/ids.js'
 import type { Records } from '../../../http/store/records.js'
-import { fromStored, toStored } from '../../../http/store/stored-value.js'
+import { CommandStorage } from '../../../http/store/stored-command.js'
 import { KeptUploads, uploadsIn } from './kept-uploads.js'
 import type { StoredAnswer } from './stored-answer.js'
 import type { StoredError } from './stored-errors.js'
@@ -130,14 +131,13 @@ export class KeptForm {
   }
 
   /** A command as it is now, in its stored form. */
-  stored(command: object): unknown {
-    return toStored(command, this.#request.config.editors)
+  stored(command: object): Promise<unknown> {
+    return this.#storage.store(command)
   }
 
   /** A new copy of a stored command, if it can be one of `type`. */
-  restore<T extends object>(stored: unknown, type: CommandType<T> | undefined): T | undefined {
-    const command = fromStored(stored, this.#request.config.editors, type && planOf(type).root.field)
-    return (type ? command instanceof type : isCommand(command)) ? (command as T) : undefined
+  restore<T extends object>(stored: unknown, type: CommandType<T> | undefined): Promise<T | undefined> {
+    return this.#storage.restore(stored, type)
   }
 
   /** Keeps the uploads of a command that is about to be shown, and gives whether there was room for them all. */
@@ -150,7 +150,7 @@ export class KeptForm {
   /** Keeps the command, and leaves the form open for a submit. */
   async show(command: object): Promise<void> {
     const { limits } = this.#request.config
-    const stored = this.stored(command)
+    const stored = await this.stored(command)
     // Each post adds to what the earlier ones left, so the limits of one request do not bound it.
     if (JSON.stringify(stored).length > limits.formSize) throw limitExceeded('The form', 'formSize', limits)
     this.contents.command = stored
@@ -185,6 +185,13 @@ export class KeptForm {
 
   get #home(): string {
     return this.#request.prefix + this.#request.handler!.firstPattern
+  }
+
+  get #storage(): CommandStorage {
+    const request = this.#request
+    const binderFor = (command: object): Awaitable<DataBinder> =>
+      request.handler!.controller.createBinder(request, command)
+    return new CommandStorage({ config: request.binderConfig, binderFor })
   }
 
   get #records(): Records {

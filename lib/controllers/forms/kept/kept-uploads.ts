@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import { isFile } from '../../../commands/field-definition.js'
 import type { FieldPath } from '../../../commands/field-path.js'
-import { eachField, planOf } from '../../../commands/plan.js'
+import { fieldFinder, planOf } from '../../../commands/plan.js'
 import { afterResponse, UploadedFile } from '../../../http/body/uploads.js'
 import type { DispatcherRequest } from '../../../http/request/request.js'
 import { newId } from '../../../http/store/ids.js'
@@ -15,6 +15,8 @@ interface HeldUpload {
   readonly path: FieldPath
   readonly file: UploadedFile
 }
+
+const fileFields = fieldFinder(isFile)
 
 /** The files of one kept form, which wait in a folder of their own until the form ends or expires. */
 export class KeptUploads {
@@ -132,15 +134,9 @@ export function uploadsIn(command: object): HeldUpload[] {
   return found
 }
 
-const uploadingTypes = new WeakMap<object, boolean>()
-
 /** Whether a command class has a file field at any depth. */
 export function takesUploads(type: object): boolean {
-  if (!uploadingTypes.has(type)) {
-    uploadingTypes.set(type, false)
-    eachField(type, (field) => isFile(field) && uploadingTypes.set(type, true))
-  }
-  return uploadingTypes.get(type)!
+  return fileFields(type).length > 0
 }
 
 async function filesIn(folder: string): Promise<string[]> {

@@ -3,7 +3,7 @@ import type { BindingResult } from '../../../binding/binding-result.js'
 import type { DataBinder } from '../../../binding/data-binder.js'
 import type { Draft } from '../../../commands/command.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
-import { bindAndValidate, validate, type BindingController } from '../../binding-controller.js'
+import { bindAndSettle, bindAndValidate, validate, type BindingController } from '../../binding-controller.js'
 import { KeptForm } from '../kept/kept-form.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { fieldsOf, firstPageWithError, pageCount, type Paged } from './wizard-pages.js'
@@ -26,10 +26,11 @@ export function bindPage<T extends object>(
   return bindAndValidate(wizard, request, answers.command, {
     page,
     skipsValidation,
-    bind(binder) {
-      answers.takeBack(fields)
+    async bind(binder) {
+      await answers.takeBack(fields)
       binder.scope = fields
-      answers.keepRejectedText(binder.bind(request), fields)
+      await bindAndSettle(binder, request)
+      answers.keepRejectedText(binder.result, fields)
       answers.watchHooks(fields)
     },
     // The validators see a command whose later pages are empty, so only what they find on this one counts.
@@ -49,7 +50,7 @@ export async function validatePage<T extends object>(
   isFinish: boolean,
 ): Promise<void> {
   binder.scope = fieldsOf(wizard, page)
-  binder.validateFields()
+  await binder.validateFields()
   await wizard.validatePage(binder.result.target, binder.result, page, isFinish)
 }
 
@@ -70,7 +71,7 @@ export async function validateAllPages<T extends object>(
   // Only this request knows which of the posted blanks mean "no value", so they are turned into that now, in case an
   // earlier page has an error. The posted page's own errors are found again in the loop.
   binder.scope = fieldsOf(wizard, posted)
-  binder.validateFields()
+  await binder.validateFields()
   result.retain(() => false)
 
   const answers = new WizardAnswers(request, binder.target)

@@ -208,13 +208,13 @@ async function submitPage<T extends object>(
     const faulty = result.hasErrors ? page : await validateAllPages(wizard, request, binder, page)
     if (faulty !== undefined) return wizard.showPage(request, result, faulty)
     form.ending = 'done'
-    form.remains = answers.remains()
+    form.remains = await answers.remains()
     return wizard.processFinish(request, response, result.valid(), result)
   }
 
   if (!(await wizard.suppressValidation(request, draft, result))) await validatePage(wizard, binder, page, false)
   await wizard.postProcessPage(request, draft, result, page)
-  answers.keepChangesOfHooks()
+  await answers.keepChangesOfHooks()
 
   const target = await wizard.getTargetPage(request, draft, result, page)
   const count = await pageCount(wizard, request, draft)
@@ -238,8 +238,8 @@ async function showAsTyped<T extends object>(
   const { commandClass, pages } = wizard[OPTIONS]
   const form = KeptForm.of(request)
   const fresh = await backingObject(wizard, request)
-  form.contents = { initial: form.stored(fresh), ...form.replaces?.contents }
-  const restored = form.restore(form.contents.command, commandClass)
+  form.contents = { initial: await form.stored(fresh), ...form.replaces?.contents }
+  const restored = await form.restore(form.contents.command, commandClass)
   const command = restored ?? fresh
   const draft = command as Draft<T>
   const page = sentPage(request, pages.length) ?? (await currentPage(wizard, request, draft))
@@ -276,7 +276,7 @@ async function wizardPage<T extends object>(
     throw new RangeError(`${nameOf(wizard)} has no page ${page}. Its pages are numbered 0 to ${count - 1}.`)
   }
   new WizardAnswers(request, draft as T).recallRejectedText(result, fieldsOf(wizard, page))
-  form.contents.initial ??= form.stored(draft as T)
+  form.contents.initial ??= await form.stored(draft as T)
   form.contents.page = page
   return formPage(wizard, request, result, {
     view: await wizard.getViewName(request, draft, page),
