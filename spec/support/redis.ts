@@ -1,39 +1,64 @@
-import assert from 'node:assert/strict'
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { createServer, type AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { after, before, describe, type TestContext } from 'node:test'
 import { Redis } from 'ioredis'
-import { MemoryStore, RedisStore, type Store } from 'koa-multiaction'
+import { FileStore, MemoryStore, RedisStore, type Store } from 'koa-multiaction'
 import { createClient } from 'redis'
 
-const MISSING = 'redis-server was not found: install it (apt-get install redis-server, or brew install redis).'
-const isInstalled = spawnSync('redis-server', ['--version']).status === 0
+const ADVICE = {
+  'redis-server': 'apt-get install redis-server, or brew install redis',
+  'valkey-server': 'micromamba install -c conda-forge valkey-server, or brew install valkey',
+}
+
+export type Program = keyof typeof ADVICE
 
 export const CLIENTS = ['node-redis', 'ioredis'] as const
 
-/** A real redis-server on a free loopback port, which saves nothing to disk. */
+/** Why the specs that need a server are skipped. Under CI redis-server must be there, and under `.ci/run` both. */
+export function skipWithout(program: Program) {
+  const isRequired = process.env.REQUIRE_ALL_SPECS || (program === 'redis-server' && process.env.CI)
+  const isInstalled = spawnSync(program, ['--version']).status === 0
+  return !isInstalled && !isRequired && `${program} was not found: install it (${ADVICE[program]}).`
+}
+
+/** A real server on a free loopback port, in a folder that lasts while it runs. `settings` are lines of its config. */
 export class RedisServer {
-  #port = 0
+  port = 0
   #process: ChildProcess | undefined
 
+  constructor(
+    private readonly program: Program = 'redis-server',
+    private readonly settings: readonly string[] = [],
+  ) {}
+
   get url() {
-    return `redis://127.0.0.1:${this.#port}`
+    return `redis://127.0.0.1:${this.port}`
   }
 
   /** After `stop`, it starts on the same port again, empty. */
   async start() {
-    assert.ok(isInstalled, MISSING)
-    this.#port ||= await freePort()
-    const options = ['--bind', '127.0.0.1', '--port', String(this.#port), '--save', '', '--dir', tmpdir()]
-    const server = (this.#process = spawn('redis-server', options, { stdio: ['ignore', 'pipe', 'inherit'] }))
+    this.port ||= await freePort()
+    const folder = mkdtempSync(join(tmpdir(), 'redis-'))
+    const config = join(folder, 'redis.conf')
+    writeFileSync(
+      config,
+      ['bind 127.0.0.1', `port ${this.port}`, 'save ""', `dir "${folder}"`, ...this.settings].join('\n'),
+    )
+    const mode = this.settings.some((line) => line.startsWith('sentinel ')) ? ['--sentinel'] : []
+    const server = (this.#process = spawn(this.program, [config, ...mode], { stdio: ['ignore', 'pipe', 'inherit'] }))
+    server.once('close', () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }))
     let log = ''
     await new Promise<void>((resolve, reject) => {
-      server.stdout.on('data', (chunk) => (log += chunk).includes('Ready to accept connections') && resolve())
-      server.once('exit', () => reject(new Error(`redis-server did not start:\n${log}`)))
+      server.stdout.on('data', (chunk) => /Ready to accept connections|\+monitor/.test((log += chunk)) && resolve())
+      server.once('error', reject)
+      server.once('exit', () => reject(new Error(`${this.program} did not start:\n${log}`)))
     })
+    return this
   }
 
   async stop() {
@@ -54,19 +79,31 @@ export class RedisServer {
   }
 }
 
-/** A suite with a Redis of its own. Without redis-server it is skipped, but fails if CI is set. */
-export function describeWithRedis(name: string, suite: (redis: RedisServer) => void) {
-  describe(name, { skip: !isInstalled && !process.env.CI && MISSING }, () => {
-    const redis = new RedisServer()
+/** A suite with a Redis of its own. */
+export function describeWithRedis(
+  name: string,
+  suite: (redis: RedisServer) => void,
+  program: Program = 'redis-server',
+) {
+  describe(name, { skip: skipWithout(program) }, () => {
+    const redis = new RedisServer(program)
     before(() => redis.start())
     after(() => redis.stop())
     suite(redis)
   })
 }
 
-/** Runs one suite on a `MemoryStore`, and on a `RedisStore` through each client. `newStore` gives an empty one. */
-export function describeOnEveryStore(name: string, suite: (newStore: (t: TestContext) => Promise<Store>) => void) {
+/** Gives an empty store. */
+export type NewStore = (t: TestContext) => Promise<Store>
+
+/** Runs one suite on a `MemoryStore`, a `FileStore`, and a `RedisStore` through each client. */
+export function describeOnEveryStore(name: string, suite: (newStore: NewStore) => void) {
   describe(`${name}, in memory`, () => suite(async () => new MemoryStore()))
+  describe(`${name}, in files`, () => {
+    const parent = mkdtempSync(join(tmpdir(), 'file-store-'))
+    after(() => rmSync(parent, { recursive: true, force: true, maxRetries: 3 }))
+    suite(async () => new FileStore(join(parent, randomUUID())))
+  })
   describeWithRedis(`${name}, in Redis`, (redis) => {
     for (const library of CLIENTS) {
       describe(library, () =>
@@ -76,7 +113,7 @@ export function describeOnEveryStore(name: string, suite: (newStore: (t: TestCon
   })
 }
 
-/** A store that notes each call, as `set form:…`, and passes it on. */
+/** A store with only the four methods. It notes each call, as `set form:…`, and passes it on. */
 export function watched(store: Store) {
   const calls: string[] = []
   const noting = <T>(name: string, key: string, call: T) => {
@@ -94,7 +131,7 @@ export function watched(store: Store) {
   } satisfies Store & Record<string, unknown>
 }
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1')
   await once(probe, 'listening')
   const { port } = probe.address() as AddressInfo

@@ -7,6 +7,11 @@ export function malformed(message: string, cause?: unknown): RequestError {
   return new RequestError(message, { code: 'malformedBody', cause })
 }
 
+/** The end of a request whose client has left. No one sees the response, and nothing is logged. */
+export function aborted(): RequestError {
+  return new RequestError('The client went away before the body ended.', { code: 'aborted' })
+}
+
 /** The refusal of a kind of body that cannot be read at all. */
 export function unsupported(message: string): RequestError {
   return new RequestError(message, { status: 415, code: 'unsupportedMediaType' })

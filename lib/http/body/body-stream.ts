@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http'
 import type { Readable, Transform } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
-import { RequestError } from '../../errors.js'
+import type { Context } from 'koa'
 import { quote } from '../../text/wording.js'
-import { malformed, unsupported } from './body-errors.js'
+import { aborted, malformed, unsupported } from './body-errors.js'
 import { limitExceeded, type Limits } from '../limits.js'
 
 /** Where a body's bytes go. Any of these may throw, which refuses the request. */
@@ -39,7 +39,7 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
   }
   const resume = (): void => void source.resume()
   const onClose = (): void => {
-    if (!req.readableEnded) fail(new RequestError('The client went away before the body ended.', { code: 'aborted' }))
+    if (!req.readableEnded) fail(aborted())
   }
 
   source.on('data', (chunk: Buffer) => {
@@ -52,6 +52,8 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
     }
   })
   source.on('end', () => {
+    // Node also ends the body of an HTTP/2 request that was cancelled half way.
+    if (req.aborted) fail(aborted())
     if (isOver) return
     stop()
     sink.end()
@@ -71,6 +73,11 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
     )
   }
   return stop
+}
+
+/** Whether the client has gone. Koa takes the response to a cancelled HTTP/2 request for one that can still be sent. */
+export function hasClientLeft(ctx: Context): boolean {
+  return !ctx.writable || (ctx.req as { stream?: { destroyed?: boolean } }).stream?.destroyed === true
 }
 
 /** A whole body, of at most `bodySize` after decompression. */

@@ -9,16 +9,20 @@ interface Entry {
   readonly expires: number
 }
 
-/** The part of a full store that provisional values keep, so that a new visitor has the time to come back. */
-const PROVISIONAL_SHARE = 0.1
+/** The part of a full store that each tier keeps, so that a new visitor has the time to come back. */
+const SHARE = 0.1
 const WARN_EVERY = 3_600_000
 
 /** A store within one process. When it is full, it first drops what no client ever came back for. */
 export class MemoryStore implements Store {
   readonly takesOptions: boolean = true
-  /** A value moves from the first to the second when it is read. */
   readonly #provisional = new Entries()
+  /** Provisional sessions that hold values, as after a login. */
+  readonly #filled = new Entries()
+  /** A value moves here when it is read. */
   readonly #established = new Entries()
+  /** In the order in which they make room. */
+  readonly #tiers = [this.#provisional, this.#filled, this.#established]
   readonly #locks = new LockQueue()
   readonly #maxEntries: number
   readonly #maxSize: number
@@ -46,8 +50,9 @@ export class MemoryStore implements Store {
     const now = Date.now()
     this.#dropExpired(now, this.#hasRoomFor(text))
     while (!this.#hasRoomFor(text)) this.#evict(now)
-    const entries = options?.provisional ? this.#provisional : this.#established
-    entries.add(key, { text, expires: now + ttlSeconds * 1000 })
+    const isFilled = key.startsWith('session:') && !text.includes('"values":[]')
+    const tier = options?.provisional ? (isFilled ? this.#filled : this.#provisional) : this.#established
+    tier.add(key, { text, expires: now + ttlSeconds * 1000 })
   }
 
   async delete(key: string): Promise<void> {
@@ -59,28 +64,28 @@ export class MemoryStore implements Store {
   }
 
   #take(key: string): Entry | undefined {
-    return this.#established.take(key) ?? this.#provisional.take(key)
+    return this.#established.take(key) ?? this.#filled.take(key) ?? this.#provisional.take(key)
   }
 
   #hasRoomFor(text: string): boolean {
-    const [a, b] = [this.#provisional, this.#established]
-    return a.count + b.count < this.#maxEntries && a.size + b.size + text.length <= this.#maxSize
+    const total = (measure: 'count' | 'size'): number => this.#tiers.reduce((sum, tier) => sum + tier[measure], 0)
+    return total('count') < this.#maxEntries && total('size') + text.length <= this.#maxSize
   }
 
   /** Looks at every entry: once a minute, or once a second while the store is full. */
   #dropExpired(now: number, hasRoom: boolean): void {
     if (Math.abs(now - this.#sweptAt) < (hasRoom ? 60_000 : 1000)) return
     this.#sweptAt = now
-    this.#provisional.dropExpired(now)
-    this.#established.dropExpired(now)
+    for (const tier of this.#tiers) tier.dropExpired(now)
   }
 
   #evict(now: number): void {
-    const { count, size } = this.#provisional
-    const share = Math.max(count / this.#maxEntries, size / this.#maxSize)
-    if (share > PROVISIONAL_SHARE || this.#established.count === 0) return void this.#provisional.takeOldest()
-    const [key, { expires }] = this.#established.takeOldest()
-    if (expires <= now || !/^(?:session|form):/.test(key) || now - this.#warnedAt < WARN_EVERY) return
+    const tier =
+      this.#tiers.find(({ count, size }) => Math.max(count / this.#maxEntries, size / this.#maxSize) > SHARE) ??
+      this.#tiers.find(({ count }) => count > 0)!
+    const [key, { expires }] = tier.takeOldest()
+    const wasInUse = tier === this.#established && expires > now && /^(?:session|form):/.test(key)
+    if (!wasInUse || now - this.#warnedAt < WARN_EVERY) return
     this.#warnedAt = now
     process.emitWarning(
       `The MemoryStore is full (maxEntries: ${this.#maxEntries}, maxSize: ${this.#maxSize}), and has dropped a session ` +

@@ -1,5 +1,6 @@
 import type { Context } from 'koa'
 import { RequestError, StoreError } from '../../errors.js'
+import { hasClientLeft } from '../body/body-stream.js'
 import { holdsSecretField, seal, unseal, type ApplicationKeys } from './seal.js'
 import type { Store, StoreOptions } from './store.js'
 
@@ -106,7 +107,7 @@ export class Records {
   }
 
   #startWait(whileConnected: boolean): { signal: AbortSignal; failure: Promise<never>; end(): void } {
-    const { res, writable } = this.#ctx
+    const { res } = this.#ctx
     const controller = new AbortController()
     let giveUp!: (reason: Error) => void
     const failure = new Promise<never>((_, reject) => {
@@ -118,8 +119,8 @@ export class Records {
     const onLeave = (): void => giveUp(new RequestError('The client left before its turn came.', { code: 'aborted' }))
     const onDeadline = (): void => giveUp(new LockTimeoutError(this.#lockSeconds))
     const timer = setTimeout(onDeadline, Math.min(this.#lockSeconds * 1000, LONGEST_TIMER))
-    if (whileConnected && writable) res.once('close', onLeave)
-    else if (whileConnected) onLeave()
+    if (whileConnected && hasClientLeft(this.#ctx)) onLeave()
+    else if (whileConnected) res.once('close', onLeave)
     const end = (): void => {
       clearTimeout(timer)
       res.off('close', onLeave)

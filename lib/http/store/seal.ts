@@ -1,6 +1,5 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto'
-import { isSecret, type DefinedCommand, type FieldDefinition } from '../../commands/field-definition.js'
-import { commandTypesNamed } from '../../commands/plan.js'
+import { commandTypesNamed, fieldFinder } from '../../commands/plan.js'
 
 /** Koa's `app.keys`: a list whose first key signs and whose others still verify, or a Keygrip that hides that list. */
 export type ApplicationKeys = readonly (string | Uint8Array)[] | { sign(data: string): string } | undefined
@@ -13,6 +12,8 @@ export type ApplicationKeys = readonly (string | Uint8Array)[] | { sign(data: st
 const PURPOSE = 'koa-multiaction sealed record'
 const SALT = 16
 const TAG = 16
+
+const secretFieldsOf = fieldFinder((field) => field.secret)
 
 /** `text`, encrypted with the first of the application's keys, or nothing if it has none. */
 export function seal(text: string, place: string, keys: ApplicationKeys): string | undefined {
@@ -44,17 +45,7 @@ export function unseal(sealed: string, place: string, keys: ApplicationKeys): st
 /** Whether the JSON of a record holds a stored command whose class declares a secret, at any depth. */
 export function holdsSecretField(json: string): boolean {
   const names = new Set(Array.from(json.matchAll(/\["command","([^"]*)"/g), ([, name]) => name!))
-  const types = new Set<DefinedCommand>([...names].flatMap(commandTypesNamed))
-  // The loop also visits the classes that it adds.
-  for (const type of types) {
-    for (const declared of Object.values(type.fields)) {
-      for (let field: FieldDefinition | undefined = declared; field; field = field.item) {
-        if (isSecret(field)) return true
-        if (field.command) types.add(field.command())
-      }
-    }
-  }
-  return false
+  return [...names].flatMap(commandTypesNamed).some((type) => secretFieldsOf(type).length > 0)
 }
 
 function secretsIn(keys: ApplicationKeys): readonly (string | Uint8Array)[] {

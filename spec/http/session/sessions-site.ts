@@ -17,9 +17,11 @@ export function sessionSite(options?: DispatcherOptions) {
   const dispatcher = new Dispatcher(options)
     .map('/in-turn', new Runner({ synchronizeOnSession: true, requireSession: true }))
     .map('/*', new Runner())
-  const send = (client: Client, work: Work, path = '/run') => client.get(`${path}?work=${works.push(work) - 1}`)
+  const url = (work: Work, path = '/run') => `${path}?work=${works.push(work) - 1}`
+  const send = (client: Client, work: Work, path?: string) => client.get(url(work, path))
   return {
     dispatcher,
+    url,
     send,
     run: async (client: Client, work: Work) => (await send(client, work)).json.value as unknown,
     exists: async (client: Client) => (await client.get('/peek')).json.exists as boolean,

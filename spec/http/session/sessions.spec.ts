@@ -33,6 +33,13 @@ describeOnEveryStore('a session', (newStore) => {
     assert.equal(await run(new Client(client.origin), (session) => session.get('cart')), undefined)
   })
 
+  it('lists its keys', async (t) => {
+    const { client, run } = await start(t, await newStore(t))
+    await run(client, (session) => [logIn(session), session.set('old', 1)])
+    const keys = await run(client, (session) => (session.delete('old'), session.set('new', 1), session.keys()))
+    assert.deepEqual(keys, ['user', 'new'])
+  })
+
   it('costs no store call and no cookie unless it is touched, and one read unless it is changed', async (t) => {
     const { client, run, exists, store } = await start(t, await newStore(t))
     await client.get('/untouched')
@@ -177,6 +184,14 @@ describe('a session', () => {
     const { status, json, text } = await send(client, logIn)
     assert.deepEqual([status, json.code, text.includes('db.internal')], [503, 'storeUnavailable', false])
     assert.match((client.errors[0]!.cause as Error).message, /db.internal/)
+  })
+
+  it("warns of sameSite: 'none' without secure", (t) => {
+    const { mock } = t.mock.method(process, 'emitWarning', () => undefined)
+    for (const secure of [true, undefined, false])
+      new Dispatcher({ sessions: { cookie: { sameSite: 'none', secure } } })
+    assert.equal(mock.callCount(), 2)
+    assert.match(String(mock.calls[0]!.arguments[0]), /Add secure: true/)
   })
 
   it('stops the start for a mistake in its options', () => {

@@ -143,7 +143,7 @@ describe('a value that cannot be stored', () => {
   }
 })
 
-it('leaves uploads that were not moved out of a stored list, so that the form can still be sent', async (t) => {
+it('keeps the uploads in a stored list', async (t) => {
   class Claim extends Command({ name: field.string(), scans: field.list(field.file()).optional() }) {}
   const form = new SimpleFormController({ commandClass: Claim, sessionForm: true })
   form.onSubmit = (_request, _response, { scans }) => ({ count: scans!.length })
@@ -153,5 +153,5 @@ it('leaves uploads that were not moved out of a stored list, so that the form ca
   multipart.set('_form', id)
   multipart.set('scans', new Blob(['a']), 'a.txt')
   await client.post('/form', { multipart })
-  assert.equal((await post('name=Ada')).json.count, 0)
+  assert.equal((await post('name=Ada')).json.count, 1)
 })

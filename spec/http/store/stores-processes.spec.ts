@@ -85,6 +85,22 @@ describeWithRedis('two server processes on one Redis', (server) => {
     assert.deepEqual([(await copy).text, await runsOf('slow')], [(await first).text, 1])
   })
 
+  it('refuse the write of one that was frozen past its lease', async () => {
+    const [a, b] = visitor()
+    await a.get('/count')
+    const id = a.cookies.get('multiaction.sid')!
+    const frozen = a.post('/count?hold')
+    await until(() => runsOf(id))
+    children[0]!.kill('SIGSTOP')
+    try {
+      for (let updates = 0; updates < 5; updates++) await b.get('/count')
+      await redis.set(`go:${id}`, 'yes')
+    } finally {
+      children[0]!.kill('SIGCONT')
+    }
+    assert.deepEqual([(await frozen).json.code, (await b.get('/count')).json.count], ['sessionNotSaved', 7])
+  })
+
   // Last, since it leaves one process.
   it('free the locks of one that is killed, and do not run its submit again unasked', async () => {
     const [a, b] = visitor()

@@ -67,7 +67,7 @@ const dispatcher = new Dispatcher({ views, store: new RedisStore(redis, { leaseS
   .map('/form', new TripForm({ commandClass: Trip, sessionForm: true }))
   .map('/wizard', new TripWizard({ commandClass: Trip, pages }))
 
-const server = new Koa().use(dispatcher.middleware()).listen(0, '127.0.0.1')
+const server = Object.assign(new Koa(), { silent: true }).use(dispatcher.middleware()).listen(0, '127.0.0.1')
 await once(server, 'listening')
 process.send!((server.address() as AddressInfo).port)
 process.on('disconnect', () => process.exit())

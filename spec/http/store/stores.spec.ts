@@ -1,46 +1,83 @@
 import assert from 'node:assert/strict'
-import { EventEmitter } from 'node:events'
-import { describe, it } from 'node:test'
-import { setImmediate as nextTurn } from 'node:timers/promises'
-import { Redis } from 'ioredis'
-import { MemoryStore, RedisStore, StoreError } from 'koa-multiaction'
-import { createClient, createClientPool, RESP_TYPES } from 'redis'
-import { gate, until } from '../../support/forms.js'
-import { serve } from '../../support/http.js'
-import { CLIENTS, describeOnEveryStore, describeWithRedis } from '../../support/redis.js'
-import { sessionSite } from '../session/sessions-site.js'
+import { describe, it, type TestContext } from 'node:test'
+import { Command, field, MemoryStore, RedisStore, SimpleFormController, type Store } from 'koa-multiaction'
+import { openTab, outline, views } from '../../support/forms.js'
+import { Client, serve } from '../../support/http.js'
+import { CLIENTS, describeOnEveryStore, describeWithRedis, watched } from '../../support/redis.js'
+import { increment, sessionSite } from '../session/sessions-site.js'
+import { count, signedIn, storeSuite } from './store-suite.js'
 
-describeOnEveryStore('a store', (newStore) => {
-  it('gets, sets and deletes any text', async (t) => {
-    const store = await newStore(t)
-    for (const text of ['', 'ü😀\r\n\0', 'x'.repeat(1_000_000)]) {
-      await store.set('a b*', text, 60)
-      assert.equal(await store.get('a b*'), text)
+describeOnEveryStore('a store', storeSuite)
+
+describeWithRedis(
+  'a store, in Valkey',
+  (valkey) => {
+    let stores = 0
+    for (const library of CLIENTS) {
+      describe(library, () =>
+        storeSuite(async (t) => new RedisStore(await valkey.connect(t, library), { prefix: `${stores++}:` })),
+      )
     }
-    await store.delete('a b*')
-    await store.delete('never set')
-    assert.equal(await store.get('a b*'), undefined)
+  },
+  'valkey-server',
+)
+
+describe("an application's own store, with four methods", () => {
+  storeSuite(async () => watched(new MemoryStore()))
+
+  it('is passed nothing but their arguments', async (t) => {
+    const inner = new MemoryStore()
+    const lengths = new Set<string>()
+    const methods = (['get', 'set', 'delete', 'lock'] as const).map((name) => [
+      name,
+      (...args: unknown[]) => (lengths.add(`${name} ${args.length}`), Reflect.apply(inner[name], inner, args)),
+    ])
+    const { client, send } = await signedIn(t, Object.fromEntries(methods) as Store)
+    await send(client, (session) => session.regenerate(), '/in-turn')
+    assert.deepEqual([...lengths].sort(), ['delete 1', 'get 1', 'lock 2', 'set 3'])
   })
 
-  it('lets a value expire', async (t) => {
-    const store = await newStore(t)
-    await Promise.all([store.set('brief', 'x', 0.02), store.set('long', 'x', 60)])
-    await until(async () => (await store.get('brief')) === undefined)
-    assert.equal(await store.get('long'), 'x')
+  it('does not fail a request whose lock it cannot free', async (t) => {
+    const inner = new MemoryStore()
+    const lock: Store['lock'] = (key, work) => inner.lock(key, work).then(() => Promise.reject(new Error('unlock')))
+    const { client, run, send } = await signedIn(t, { ...watched(inner), lock })
+    assert.equal((await send(client, increment, '/in-turn')).status, 200)
+    assert.deepEqual([await run(client, count), (client.errors[0]!.cause as Error).message], [1, 'unlock'])
+  })
+})
+
+describe('a session that cannot be saved', () => {
+  async function start(t: TestContext, idleSeconds?: number) {
+    const store = new MemoryStore()
+    const site = await signedIn(t, store, { sessions: { idleSeconds } })
+    const broken = t.mock.method(store, 'set', () => Promise.reject(new Error('down')))
+    return { ...site, mend: () => broken.mock.restore() }
+  }
+
+  for (const [method, status, code] of [
+    ['POST', 500, 'sessionNotSaved'],
+    ['GET', 503, 'storeUnavailable'],
+  ] as const) {
+    it(`tells a ${method} that it may have gone through`, async (t) => {
+      const { client, url } = await start(t)
+      const { json } = await client.send(method, url(increment))
+      assert.deepEqual([json.status, json.code], [status, code])
+      assert.match(json.detail, /may have gone through/)
+    })
+  }
+
+  it('leaves the client the id that still works', async (t) => {
+    const { client, send, run, mend } = await start(t)
+    await send(client, (session) => session.regenerate())
+    mend()
+    assert.equal(await run(client, count), 0)
   })
 
-  it('runs work one at a time for a key, passes on what it gives or throws, and leaves the value alone', async (t) => {
-    const store = await newStore(t)
-    await store.set('n', '0', 60)
-    const add = async () => {
-      const sum = Number(await store.get('n')) + 1
-      await store.set('n', String(sum), 60)
-      if (sum === 1) throw new RangeError('first')
-      return sum
-    }
-    const sums = await Promise.all([1, 2, 3].map(() => store.lock('n', add).catch(String)))
-    assert.deepEqual(sums, ['RangeError: first', 2, 3])
-    assert.equal(await store.lock('a', () => store.lock('b', async () => 'both')), 'both')
+  it('costs a request that only kept it alive nothing', async (t) => {
+    const { client, run } = await start(t, 100)
+    const later = Date.now() + 50_000
+    t.mock.method(Date, 'now', () => later)
+    assert.deepEqual([await run(client, count), client.errors.length], [0, 1])
   })
 })
 
@@ -61,130 +98,51 @@ describe('MemoryStore', () => {
     await assert.rejects(store.set('b', 'x'.repeat(11), 60), /maxSize/)
     assert.equal(await store.get('a'), 'four')
   })
-})
 
-it('stops the start for a RedisStore without a client, or with a bad option', () => {
-  assert.throws(() => new RedisStore('redis://127.0.0.1' as never), /needs a client/)
-  assert.throws(() => new RedisStore({ call: async () => 0 }, { leaseSeconds: 0 }), /above 0/)
-})
-
-it('lets a RedisStore recover with a client that never settles the commands of a lost connection', async () => {
-  const client = Object.assign(new EventEmitter(), { call: () => new Promise<unknown>(() => {}) })
-  const store = new RedisStore(client, { timeoutSeconds: 0.01 })
-  await assert.rejects(store.get('a'), StoreError)
-  client.call = async () => 'back'
-  await assert.rejects(store.get('a'), /not reachable/)
-  client.emit('ready')
-  assert.equal(await store.get('a'), 'back')
-})
-
-describeWithRedis('RedisStore', (redis) => {
-  it("puts every key under its prefix and the client's, and lets each expire", async (t) => {
-    const client = new Redis(redis.url, { keyPrefix: 'app:' })
-    t.after(() => client.disconnect())
-    const store = new RedisStore(client, { prefix: 'own:' })
-    await store.set('a', 'x', 60)
-    await store.lock('a', async () => {
-      assert.deepEqual((await client.keys('app:*')).sort(), ['app:own:a', 'app:own:lock:a'])
-      assert.ok((await client.pttl('own:a')) > 0 && (await client.pttl('own:lock:a')) > 0)
-    })
-    assert.deepEqual(await client.keys('app:*'), ['app:own:a'])
-  })
-
-  it('keeps to the keyPrefix of node-redis, of a pool too, and reads replies that are Buffers', async (t) => {
-    const plain = (await redis.connect(t, 'ioredis')) as Redis
-    const client = await createClient({ url: redis.url, keyPrefix: 'one:', RESP: 3 }).connect()
-    const pool = createClientPool({ url: redis.url, keyPrefix: 'two:' })
-    t.after(() => [client, pool].forEach((one) => one.destroy()))
-    await pool.connect()
-    const binary = client.withTypeMapping({ [RESP_TYPES.BLOB_STRING]: Buffer, [RESP_TYPES.SIMPLE_STRING]: Buffer })
-    for (const [start, store] of [
-      ['one', new RedisStore(binary)],
-      ['two', new RedisStore(pool)],
-    ] as const) {
-      await store.set('a', 'ü', 60)
-      const keys = await store.lock('a', () => plain.keys(`${start}:*`))
-      assert.deepEqual(keys.sort(), [`${start}:multiaction:a`, `${start}:multiaction:lock:a`])
-      assert.deepEqual(await plain.keys(`${start}:*`), [`${start}:multiaction:a`])
-      assert.equal(await store.get('a'), 'ü')
-    }
-  })
-
-  it('does not free a lock that has passed to another holder', async (t) => {
-    const client = (await redis.connect(t, 'ioredis')) as Redis
-    await new RedisStore(client).lock('taken', () => client.set('multiaction:lock:taken', 'another'))
-    assert.equal(await client.get('multiaction:lock:taken'), 'another')
-  })
-
-  for (const library of CLIENTS) {
-    describe(library, () => {
-      it('does not take its own busy process for a Redis that is slow', async (t) => {
-        const store = new RedisStore(await redis.connect(t, library), { timeoutSeconds: 0.5 })
-        await nextTurn()
-        const reply = store.get('absent')
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600)
-        assert.equal(await reply, undefined)
-      })
-
-      it('gives 503 at once while Redis is stopped, serves what needs no store, and recovers', async (t) => {
-        const connection = await redis.connect(t, library)
-        // With an hour to answer, only a store that does not wait at all gets through this.
-        const { dispatcher, send } = sessionSite({ store: new RedisStore(connection, { timeoutSeconds: 3600 }) })
-        const client = await serve(t, dispatcher.middleware())
-        const status = async (path?: string) => (await send(client, (session) => session.set('a', 1), path)).status
-        assert.equal(await status(), 200)
-
-        const lost = new Promise((resolve) => connection.once('reconnecting', resolve))
-        await redis.stop()
-        await lost
-        assert.deepEqual([await status(), await status('/in-turn'), await status('/untouched')], [503, 503, 200])
-        await redis.start()
-        await until(async () => (await status()) === 200)
-        assert.equal(await status('/in-turn'), 200)
-      })
-
-      it('gives up on a Redis that hangs, sends nothing more to it, and recovers', async (t) => {
-        const store = new RedisStore(await redis.connect(t, library), { timeoutSeconds: 0.5 })
-        await store.set('kept', 'before', 60)
-        redis.signal('SIGSTOP')
-        try {
-          await assert.rejects(store.get('kept'), /failed on GET/)
-          await assert.rejects(store.set('kept', 'late', 60), /not reachable/)
-        } finally {
-          redis.signal('SIGCONT')
-        }
-        await until(() => store.get('kept').catch(() => false))
-        assert.equal(await store.get('kept'), 'before')
-      })
-
-      it('leaves no lock behind when Redis hangs as it is taken or held', async (t) => {
-        const store = new RedisStore(await redis.connect(t, library), { timeoutSeconds: 0.2, leaseSeconds: 3600 })
-        const hang = () => redis.signal('SIGSTOP')
-        const ways = {
-          taken: (key: string) => (hang(), store.lock(key, async () => undefined)),
-          held: (key: string) => store.lock(key, () => (hang(), store.get('any'))),
-        }
-        for (const [way, fail] of Object.entries(ways)) {
-          await assert.rejects(fail(library + way), StoreError).finally(() => redis.signal('SIGCONT'))
-          await until(() =>
-            store.get('any').then(
-              () => true,
-              () => false,
-            ),
-          )
-          assert.equal(await store.get(`lock:${library}${way}`), undefined, way)
-        }
-      })
-
-      it('gives the result of work that outlives Redis', async (t) => {
-        const store = new RedisStore(await redis.connect(t, library), { timeoutSeconds: 0.5 })
-        const hold = gate()
-        const result = store.lock('work', () => hold.pass().then(() => 'done'))
-        await hold.reached
-        await redis.stop()
-        hold.open()
-        assert.equal(await result.finally(() => redis.start()), 'done')
-      })
-    })
+  class Note extends Command({ text: field.string().optional() }) {}
+  class NoteForm extends SimpleFormController<Note> {
+    override onSubmit = () => 'saved'
   }
+
+  async function start(t: TestContext) {
+    const site = sessionSite({ views, store: new MemoryStore({ maxEntries: 60 }) })
+    site.dispatcher.map('/form', new NoteForm({ commandClass: Note, sessionForm: true }))
+    const { origin } = await serve(t, site.dispatcher.middleware())
+    const warnings = t.mock.method(process, 'emitWarning', () => undefined).mock
+    const comeTwice = async () => {
+      const client = new Client(origin)
+      for (let times = 0; times < 2; times++) await site.run(client, increment)
+      return client
+    }
+    return { ...site, origin, warnings, comeTwice }
+  }
+
+  it('lets no crawler push out the session or the form of a client that came back', async (t) => {
+    const { origin, run, warnings, comeTwice } = await start(t)
+    const user = await comeTwice()
+    const tab = await openTab(user)
+    const justSignedIn = new Client(origin)
+    await run(justSignedIn, increment)
+    for (let visits = 0; visits < 100; visits++) await new Client(origin).get('/form')
+    assert.deepEqual([await run(user, count), outline(await tab.post()), warnings.callCount()], [2, '200 saved', 0])
+    assert.equal(await run(justSignedIn, count), 1)
+  })
+
+  it('has room for a new visitor when it is full of sessions in use, and warns once of those it drops', async (t) => {
+    const { origin, warnings, comeTwice } = await start(t)
+    for (let users = 0; users < 70; users++) await comeTwice()
+    assert.equal(outline(await (await openTab(new Client(origin))).post()), '200 saved')
+    assert.equal(warnings.callCount(), 1)
+    assert.match(String(warnings.calls[0]!.arguments[0]), /MemoryStore is full \(maxEntries: 60/)
+  })
+
+  it('drops what has expired before anything that has not', async (t) => {
+    const store = new MemoryStore({ maxEntries: 2 })
+    await store.set('long', 'x', 60)
+    await store.set('brief', 'x', 1)
+    const later = Date.now() + 2000
+    t.mock.method(Date, 'now', () => later)
+    await store.set('new', 'x', 60)
+    assert.equal(await store.get('long'), 'x')
+  })
 })
