@@ -1,17 +1,28 @@
+import type { IncomingMessage } from 'node:http'
 import { Readable } from 'node:stream'
 import type { Context } from 'koa'
 import type { Source } from '../../binding/submission.js'
 import { xmlData } from '../../binding/xml-data.js'
 import type { Upload } from '../../commands/upload.js'
-import { RequestError } from '../../errors.js'
 import libraries from '../../libraries.cjs'
 import { boundedCache } from '../../text/bounded-cache.js'
 import { decodeDocument } from '../../text/charset.js'
 import { fewestLeavesIn, parseXml, XmlDepthError, XmlSyntaxError, type XmlElement } from '../../text/xml.js'
 import { essenceOf } from '../accept.js'
-import { decoding, knownCharset, malformed } from './body-errors.js'
-import { readBytes } from './body-stream.js'
+import { aborted, decoding, knownCharset, malformed } from './body-errors.js'
+import { hasClientLeft, readBytes } from './body-stream.js'
 import { headerParameters } from './header-parameters.js'
+import {
+  checkParsedForm,
+  destroyed,
+  notUtf8,
+  parsedBodyOf,
+  parsedFormPairs,
+  parsedJsonSource,
+  rawBodyOf,
+  warnOfParsedBody,
+} from './host-body.js'
+import { uploadsLeftByHost } from './host-uploads.js'
 import { countValues, parseJson } from './json-body.js'
 import { limitExceeded, type Limits } from '../limits.js'
 import { readMultipart } from './multipart.js'
@@ -35,6 +46,7 @@ export interface Body {
 export interface BodySettings {
   readonly limits: Limits
   readonly charset: string
+  readonly uploadFolder?: string | undefined
 }
 
 const FORM = 'application/x-www-form-urlencoded'
@@ -61,8 +73,11 @@ const contentTypes = boundedCache(100, (header) => {
 export function hasBody({ req }: Context): boolean {
   const { headers } = req
   const length = headers['content-length']
-  if (length !== undefined) return length !== '0'
-  return headers['transfer-encoding'] !== undefined || (req.httpVersionMajor > 1 && 'content-type' in headers)
+  // serverless-http gives the length as a number.
+  if (length !== undefined) return Number(length) !== 0
+  if (headers['transfer-encoding'] !== undefined) return true
+  const { stream } = req as { stream?: { endAfterHeaders?: boolean } }
+  return req.httpVersionMajor > 1 && 'content-type' in headers && !stream?.endAfterHeaders
 }
 
 /** Reads a form, JSON or XML, from the stream or from what the host's own parser left. */
@@ -75,9 +90,15 @@ export async function readBody(ctx: Context, settings: BodySettings): Promise<Bo
   const declared = charset === undefined ? undefined : knownCharset(charset)
   const reading: FormReading = { declared, fallback: settings.charset, limits }
 
-  if (req.readableEnded || req.readableDidRead) return handedOver.get(ctx) ?? bodyLeftByHost(ctx, kind, reading)
-  if (isMultipart) return multipartBody(ctx, boundary, reading)
-  return parseBody(await readBytes(req, limits), kind, reading)
+  const isSpent = req.readableEnded || req.readableDidRead
+  if (isSpent && handedOver.has(ctx)) return handedOver.get(ctx)!
+  try {
+    if (isMultipart) return await multipartBody(ctx, isSpent, boundary, reading, settings)
+    return isSpent ? bodyLeftByHost(ctx, kind, reading) : parseBody(await readBytes(req, limits), kind, reading)
+  } catch (error) {
+    // When an HTTP/2 client leaves, Node drains its body, which then looks as if a parser had read it.
+    throw isSpent && hasClientLeft(ctx) ? aborted() : error
+  }
 }
 
 /** Leaves a body that a resolver had to read where the middleware behind us expects it, since the stream is spent. */
@@ -89,7 +110,7 @@ export async function handOver(ctx: Context, body: Body): Promise<void> {
   if (request.rawBody !== undefined || Object.keys(request.body ?? {}).length > 0) return
   request.body = undefined
   if (body.bytes) {
-    const replay = Object.assign(Readable.from([body.bytes], { objectMode: false }), { headers: {} })
+    const replay = replayOf(body.bytes)
     const parseAsKoaWould = libraries.bodyParser()({
       formLimit: '1gb',
       jsonLimit: '1gb',
@@ -101,18 +122,17 @@ export async function handOver(ctx: Context, body: Body): Promise<void> {
     if (body.data && !request.rawBody)
       Object.assign(request, { body: body.bytes.toString(), rawBody: body.bytes.toString() })
   }
-  request.body ??= textValuesOf(body.pairs ?? [])
+  request.body ??= valuesByName(body.pairs?.filter(([, value]) => typeof value === 'string') ?? [])
 }
 
 /** A name that is repeated gives an array, as in a form that koa-bodyparser reads. */
-function textValuesOf(pairs: readonly Pair<string | Upload>[]): Record<string, unknown> {
-  const texts = new Map<string, string[]>()
+function valuesByName(pairs: readonly Pair<unknown>[]): Record<string, unknown> {
+  const byName = new Map<string, unknown[]>()
   for (const [name, value] of pairs) {
-    if (typeof value !== 'string') continue
-    if (!texts.has(name)) texts.set(name, [])
-    texts.get(name)!.push(value)
+    if (!byName.has(name)) byName.set(name, [])
+    byName.get(name)!.push(value)
   }
-  return Object.fromEntries([...texts].map(([name, values]) => [name, values.length > 1 ? values : values[0]]))
+  return Object.fromEntries([...byName].map(([name, values]) => [name, values.length > 1 ? values : values[0]]))
 }
 
 function parseBody(bytes: Buffer, kind: string, reading: FormReading): Body {
@@ -130,15 +150,30 @@ function formBody(bytes: Buffer, reading: FormReading): Body {
   return { source: { pairs }, pairs, values: pairs.length, bytes }
 }
 
-async function multipartBody(ctx: Context, boundary: string | undefined, reading: FormReading): Promise<Body> {
-  const uploads = new UploadFolder()
+async function multipartBody(
+  ctx: Context,
+  isSpent: boolean,
+  boundary: string | undefined,
+  reading: FormReading,
+  settings: BodySettings,
+): Promise<Body> {
+  const uploads = new UploadFolder(settings.uploadFolder)
+  // A cloud function's host has read every body, and keeps its bytes.
+  const raw = isSpent ? rawBodyOf(ctx, false) : undefined
   try {
-    const pairs = await readMultipart(ctx.req, boundary, uploads, reading)
-    return { source: { pairs }, pairs, values: pairs.length, uploads }
+    if (isSpent && !Buffer.isBuffer(raw))
+      return parsedForm(ctx, reading, await uploadsLeftByHost(ctx, uploads), uploads)
+    const parts = await readMultipart(Buffer.isBuffer(raw) ? replayOf(raw) : ctx.req, boundary, uploads, reading)
+    return { source: { pairs: parts.forBinder }, pairs: parts.pairs, values: parts.pairs.length, uploads }
   } catch (error) {
     await uploads.remove()
     throw error
   }
+}
+
+function replayOf(bytes: Buffer): IncomingMessage {
+  const stream = Readable.from([bytes], { objectMode: false })
+  return Object.assign(stream, { headers: {}, complete: true }) as IncomingMessage
 }
 
 function jsonBody(bytes: Buffer, { declared, limits }: FormReading): Body {
@@ -170,46 +205,50 @@ function countXmlValues({ attributes, children }: XmlElement): number {
 }
 
 function bodyLeftByHost(ctx: Context, kind: string, reading: FormReading): Body {
-  const { rawBody } = ctx.request as { rawBody?: unknown }
+  const { limits } = reading
+  const raw = rawBodyOf(ctx, kind === 'json')
+  if (raw === undefined) return kind === FORM ? parsedForm(ctx, reading) : parsedDocument(ctx, kind, limits)
   // A browser's form is printable ASCII, which is its own bytes already.
-  if (
-    kind === FORM &&
-    typeof rawBody === 'string' &&
-    rawBody.length <= reading.limits.bodySize &&
-    !/[^ -~]/.test(rawBody)
-  ) {
-    const pairs = parseUrlencoded(rawBody, reading)
+  if (kind === FORM && typeof raw === 'string' && raw.length <= limits.bodySize && !/[^ -~]/.test(raw)) {
+    const pairs = parseUrlencoded(raw, reading)
     return { source: { pairs }, pairs, values: pairs.length }
   }
-  const bytes = bytesLeftByHost(ctx, reading.limits)
-  if (!bytes) return dataLeftByHost(ctx, kind === 'json', reading.limits)
-  // A document that the host decoded is UTF-8 by now, whatever it was sent in.
-  const isDecoded = (kind === 'json' || kind === 'xml') && bytes !== rawBody && bytes.length !== ctx.request.length
-  return parseBody(bytes, kind, isDecoded ? { ...reading, declared: 'utf-8' } : reading)
-}
-
-/** koa-bodyparser leaves the text that it decoded as UTF-8, in which a byte that was not valid has become U+FFFD. */
-function bytesLeftByHost(ctx: Context, limits: Limits): Buffer | undefined {
-  const { rawBody } = ctx.request as { rawBody?: unknown }
-  if (typeof rawBody !== 'string' && !Buffer.isBuffer(rawBody)) return undefined
-  const bytes = typeof rawBody === 'string' ? Buffer.from(rawBody) : rawBody
+  const bytes = typeof raw === 'string' ? Buffer.from(raw) : raw
   if (bytes.length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
-  if (typeof rawBody === 'string' && rawBody.includes('\ufffd') && bytes.length !== ctx.request.length) {
-    const message = 'The body cannot be read: a parser in front decoded it as UTF-8, and its bytes are not valid UTF-8.'
-    throw new RequestError(message, { code: 'invalidEncoding' })
-  }
-  return bytes
+  const isDecoded = typeof raw === 'string' && bytes.length !== ctx.request.length
+  if (isDecoded && raw.includes('\ufffd')) throw notUtf8()
+  // A document that the host decoded is UTF-8 by now, whatever it was sent in.
+  return parseBody(bytes, kind, isDecoded && kind !== FORM ? { ...reading, declared: 'utf-8' } : reading)
 }
 
-function dataLeftByHost(ctx: Context, isJson: boolean, limits: Limits): Body {
-  const { body: data } = ctx.request as { body?: unknown }
-  if (typeof data !== 'object' || data === null) {
-    throw new Error('Middleware in front of the dispatcher read the body, and left no ctx.request.rawBody or body.')
-  }
+function parsedForm(ctx: Context, reading: FormReading, files: Pair<Upload>[] = [], uploads?: UploadFolder): Body {
+  const data = parsedBodyOf(ctx)
+  const values = countValues(data, reading.limits, 0) + files.length
+  const texts = parsedFormPairs(data)
+  if (!uploads) warnOfParsedBody(ctx)
+  if (texts) checkParsedForm(ctx, texts, uploads !== undefined, reading)
+  const pairs = [...(texts ?? textPairsOf(data)), ...files]
+  const withFiles = (): object => ({ ...data, ...valuesByName(files) })
+  return { source: texts ? { pairs } : { data: withFiles(), notation: 'form' }, pairs, values, uploads }
+}
+
+function textPairsOf(data: object): Pair[] {
+  return Object.entries(data).flatMap(([name, value]) => parsedFormPairs({ [name]: value as unknown }) ?? [])
+}
+
+function parsedDocument(ctx: Context, kind: string, limits: Limits): Body {
+  const data = parsedBodyOf(ctx)
   const values = countValues(data, limits, 0)
-  if (isJson) return { source: { data, notation: 'json' }, data: () => data, values }
-  const pairs = Object.entries(data).flatMap(([name, value]) =>
-    [value as unknown].flat().flatMap((one) => (typeof one === 'string' ? [[name, one] as const] : [])),
-  )
-  return { source: { data, notation: 'form' }, pairs, values }
+  if (kind === 'json') {
+    warnOfParsedBody(ctx)
+    return { source: parsedJsonSource(ctx, data), data: () => data, values }
+  }
+  // Every XML parser has a shape of its own. An action that reads that itself is not disturbed.
+  const source = {
+    notation: 'xml' as const,
+    get data(): never {
+      throw destroyed('parsed XML, and left none of its text')
+    },
+  }
+  return { source, values }
 }

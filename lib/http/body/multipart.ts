@@ -1,8 +1,12 @@
-import { open, type FileHandle } from 'node:fs/promises'
+import { open, writeFile, type FileHandle } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
 import type { Readable } from 'node:stream'
+import { scheduler } from 'node:timers/promises'
+import { Undecided, type Pairs } from '../../binding/submission.js'
+import { isFile as holdsFiles } from '../../commands/field-definition.js'
 import type { Upload } from '../../commands/upload.js'
 import libraries from '../../libraries.cjs'
+import { RequestError } from '../../errors.js'
 import { decode } from '../../text/charset.js'
 import { quote } from '../../text/wording.js'
 import { essenceOf } from '../accept.js'
@@ -25,6 +29,16 @@ interface Part {
   path?: string
 }
 
+/** The values of a multipart form. */
+export interface MultipartValues {
+  readonly pairs: Pair<string | Upload>[]
+  /** The same, but with the parts that are a file or text, whichever their field takes. */
+  readonly forBinder: Pairs
+}
+
+/** The type of an upload that names none. */
+export const UNKNOWN_TYPE = 'application/octet-stream'
+
 /** Bytes that have been read but not yet counted as a file's, while they wait in the streams' buffers. */
 const IN_FLIGHT = 1024 ** 2
 
@@ -37,16 +51,32 @@ export async function readMultipart(
   boundary: string | undefined,
   folder: UploadFolder,
   reading: FormReading,
-): Promise<Pair<string | Upload>[]> {
+): Promise<MultipartValues> {
   if (!boundary || boundary.length > 200) throw malformed('The multipart Content-Type has no valid boundary.')
-  const parts = await new PartReader(folder, reading.limits).read(req, boundary)
+  const reader = new PartReader(folder, reading.limits)
+  const parts = await reader.read(req, boundary)
   const label = parts.find(
     ({ isFile, disposition }) =>
       !isFile && disposition.includes('_charset_') && headerParameters(disposition).get('name') === '_charset_',
   )
   const named = label?.size ? Buffer.concat(label.chunks).toString('latin1') : undefined
   const charset = reading.declared ?? (named === undefined ? reading.fallback : knownCharset(named))
-  return parts.flatMap((part, index) => pairOf(part, index, charset))
+  const pairs: Pair<string | Upload>[] = []
+  const forBinder: Pairs[number][] = []
+  for (const [index, part] of parts.entries()) {
+    const { name, parameters } = headerOf(part, index, charset)
+    const text = part.isFile ? undefined : textOf(part, name, charset)
+    if (!part.isFile && part.size > 0 && mayBeFile(part) && (text === undefined || reader.hasRoomForFile))
+      await reader.spool(part)
+    const type = essenceOf(part.type) || UNKNOWN_TYPE
+    const upload = part.path && new UploadedFile(fileName(parameters), type, part.size, part.path)
+    const value = text ?? (upload || undefined)
+    if (value === undefined) continue
+    pairs.push([name, value])
+    const isEither = upload && text !== undefined
+    forBinder.push([name, isEither ? new Undecided(text, (field) => (holdsFiles(field) ? upload : text)) : value])
+  }
+  return { pairs, forBinder }
 }
 
 class PartReader {
@@ -85,7 +115,7 @@ class PartReader {
             this.#allBytes += chunk.length
             if (this.#allBytes - this.#fileBytes > limits.bodySize + IN_FLIGHT)
               throw limitExceeded('The body', 'bodySize', limits)
-            splitter.write(chunk.subarray(start), () => setImmediate(resume))
+            splitter.write(chunk.subarray(start), () => void scheduler.yield().then(resume))
             return false
           },
           end: () => splitter.end(),
@@ -98,6 +128,15 @@ class PartReader {
       for (const stream of streams) stream.destroy()
       await Promise.all(storing)
     }
+  }
+
+  get hasRoomForFile(): boolean {
+    return this.#files < this.limits.files
+  }
+
+  /** Writes a part that was read as text to a file. */
+  async spool(part: Part): Promise<void> {
+    await writeFile(await this.#newPath(part), part.chunks, { flag: 'wx' })
   }
 
   async #store(stream: Readable): Promise<void> {
@@ -114,6 +153,14 @@ class PartReader {
     let file: FileHandle | undefined
     try {
       for await (const chunk of stream as AsyncIterable<Buffer>) {
+        // A part without a file name that is too long for text is a file.
+        if (!part.isFile && this.#textBytes + chunk.length > limits.bodySize && mayBeFile(part)) {
+          file = await this.#open(part)
+          await file.writeFile(Buffer.concat(part.chunks.splice(0)))
+          this.#textBytes -= part.size
+          this.#fileBytes += part.size
+          part.isFile = true
+        }
         part.size += chunk.length
         if (part.isFile) {
           if (part.size > limits.fileSize) throw limitExceeded('A file', 'fileSize', limits)
@@ -134,9 +181,12 @@ class PartReader {
   }
 
   async #open(part: Part): Promise<FileHandle> {
+    return open(await this.#newPath(part), 'wx')
+  }
+
+  async #newPath(part: Part): Promise<string> {
     if (++this.#files > this.limits.files) throw limitExceeded('The number of files', 'files', this.limits)
-    part.path = await this.folder.newPath()
-    return open(part.path, 'wx')
+    return (part.path = await this.folder.newPath())
   }
 }
 
@@ -151,7 +201,12 @@ function fileParameter({ disposition }: Part): string | undefined {
   return parameters?.get('filename*') ?? parameters?.get('filename')
 }
 
-function pairOf(part: Part, index: number, charset: string): Pair<string | Upload>[] {
+/** RFC 7578 lets a file go without a name. Clients give text fields a type too, but mostly `text/plain`. */
+function mayBeFile({ type }: Part): boolean {
+  return !['', 'text/plain'].includes(essenceOf(type))
+}
+
+function headerOf(part: Part, index: number, charset: string): { name: string; parameters: Map<string, string> } {
   const header = decoding(`The header of part ${index + 1}`, () =>
     decode(Buffer.from(part.disposition, 'latin1'), charset),
   )
@@ -165,13 +220,19 @@ function pairOf(part: Part, index: number, charset: string): Pair<string | Uploa
   if (!/^(?:|7bit|8bit|binary)$/i.test(part.transfer)) {
     throw unsupported(`The parameter ${quote(name)} is encoded as ${quote(part.transfer)}. Send its bytes as they are.`)
   }
-  if (part.isFile) {
-    const type = essenceOf(part.type) || 'application/octet-stream'
-    return part.path === undefined ? [] : [[name, new UploadedFile(fileName(parameters), type, part.size, part.path)]]
-  }
+  return { name, parameters }
+}
+
+/** The text of a part without a file name, or nothing if it can only be a file. */
+function textOf(part: Part, name: string, charset: string): string | undefined {
   const own = headerParameters(part.type).get('charset')
   const bytes = Buffer.concat(part.chunks)
-  return [[name, decoding(`The parameter ${quote(name)}`, () => decode(bytes, own ? knownCharset(own) : charset))]]
+  try {
+    return decoding(`The parameter ${quote(name)}`, () => decode(bytes, own ? knownCharset(own) : charset))
+  } catch (error) {
+    if (error instanceof RequestError && mayBeFile(part)) return undefined
+    throw error
+  }
 }
 
 function fileName(parameters: ReadonlyMap<string, string>): string {
@@ -181,6 +242,11 @@ function fileName(parameters: ReadonlyMap<string, string>): string {
     bytes === undefined
       ? unescapeName(parameters.get('filename') ?? '')
       : decoding("A file's name", () => decode(Buffer.from(bytes, 'latin1'), knownCharset(label!)))
+  return baseName(name)
+}
+
+/** A file's name as the client gave it, without folders and control characters. */
+export function baseName(name: string): string {
   const base = name
     .split(/[/\\]/)
     .at(-1)!

@@ -37,13 +37,18 @@ class Echo extends MultiActionController {
   }
 }
 
+/** A dispatcher that answers with the command that it bound. */
+export function echoDispatcher(options?: ConstructorParameters<typeof Dispatcher>[0]) {
+  return new Dispatcher(options).map(['/*', '/{id}/*'], new Echo())
+}
+
 /** A server that answers with the command that it bound. `front` is the host's own middleware. */
 export function echo(
   t: TestContext,
   options: ConstructorParameters<typeof Dispatcher>[0] = {},
   ...front: Koa.Middleware[]
 ) {
-  return serve(t, ...front, new Dispatcher(options).map(['/*', '/{id}/*'], new Echo()).middleware())
+  return serve(t, ...front, echoDispatcher(options).middleware())
 }
 
 /** The bound command, or else the status and code of the refusal. */

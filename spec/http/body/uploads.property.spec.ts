@@ -18,7 +18,7 @@ async function read(body: string, sizes: number[]) {
   const req = Object.assign(Readable.from(chunks), { headers: {} }) as unknown as IncomingMessage
   const folder = new UploadFolder()
   try {
-    const pairs = await readMultipart(req, 'edge', folder, {
+    const { pairs } = await readMultipart(req, 'edge', folder, {
       fallback: 'utf-8',
       limits: limitsFrom({ bodySeconds: 5 }),
     })

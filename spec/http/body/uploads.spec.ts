@@ -98,6 +98,35 @@ function begin(origin: string, path: string, headers?: object) {
   return outgoing.on('error', () => undefined)
 }
 
+describe('a part with a type and no file name', () => {
+  const part = (name: string, type: string, content: string): [string, string] => [
+    `name="${name}"\r\nContent-Type: ${type}`,
+    content,
+  ]
+
+  it('is an upload for a file field, whatever its bytes', async (t) => {
+    const sending = sent(part('file', 'application/octet-stream', '\xff\xd8'), part('more', 'text/csv', 'a,b'))
+    assert.deepEqual((await (await start(t)).post('/show', sending)).json.files, [
+      ['', 'application/octet-stream', 2, '\ufffd\ufffd'],
+      ['', 'text/csv', 3, 'a,b'],
+    ])
+  })
+
+  it('is text for any other field, even where no files are allowed', async (t) => {
+    for (const files of [20, 0]) {
+      const client = await start(t, { limits: { files } })
+      assert.equal((await client.post('/show', sent(part('title', 'application/json', '{}')))).json.title, '{}')
+    }
+  })
+
+  it('is held to the limits of a file once it is too long for text', async (t) => {
+    const client = await start(t, { limits: { bodySize: 1000, fileSize: 200_000 } })
+    const post = (size: number) => client.post('/show', sent(part('file', 'image/png', 'x'.repeat(size))))
+    assert.deepEqual((await post(200_000)).json.files, [['', 'image/png', 200_000, 'x'.repeat(200_000)]])
+    assert.match((await post(200_001)).json.detail, /fileSize/)
+  })
+})
+
 describe('an upload', () => {
   for (const [host, front] of [
     ['', []],
