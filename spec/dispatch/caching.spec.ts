@@ -1,6 +1,13 @@
 import assert from 'node:assert/strict'
 import { describe, it, type TestContext } from 'node:test'
-import { action, Controller, MultiActionController, redirect } from 'koa-multiaction'
+import {
+  action,
+  ContentNegotiatingViewResolver,
+  Controller,
+  Dispatcher,
+  MultiActionController,
+  redirect,
+} from 'koa-multiaction'
 import type { ActionRequest, ActionResponse, ControllerOptions } from 'koa-multiaction'
 import { serve } from '../support/http.js'
 
@@ -122,4 +129,77 @@ describe('lastModified', () => {
     assert.equal((await client.get('/show', since(NOON))).status, 200)
     assert.equal((await client.get('/show', since(NOON))).status, 304)
   })
+})
+
+describe('a precondition on lastModified', () => {
+  const cases: [method: string, headers: Record<string, string>, status: number][] = [
+    ['GET', { 'if-unmodified-since': EPOCH }, 412],
+    ['GET', { 'if-unmodified-since': EPOCH, 'if-modified-since': NOON }, 412],
+    ['POST', { 'if-unmodified-since': EPOCH }, 412],
+    ['POST', { 'if-unmodified-since': NOON }, 200],
+    ['POST', { 'if-none-match': '*' }, 412],
+    ['POST', { 'if-match': '"for the action to check"', 'if-unmodified-since': EPOCH }, 200],
+  ]
+  for (const [method, headers, status] of cases) {
+    it(`gives ${status} to a ${method} with ${JSON.stringify(headers)}`, async (t) => {
+      const client = await start(t, { cacheSeconds: 60 })
+      const answer = await client.send(method, '/show', { headers })
+      assert.deepEqual([answer.status, client.news.calls, client.errors], [status, status === 200 ? 1 : 0, []])
+      assert.equal('cache-control' in answer.headers, status === 200)
+    })
+  }
+
+  it('never sends a Last-Modified that lies in the future', async (t) => {
+    const client = await start(t)
+    t.mock.method(Date, 'now', () => 0)
+    assert.equal((await client.get('/show')).headers['last-modified'], EPOCH)
+  })
+})
+
+it('gives a 304 the Cache-Control, Expires and Vary of its 200', async (t) => {
+  t.mock.method(Date, 'now', () => Date.parse(NOON) + 5000)
+  const dispatcher = new Dispatcher({ views: new ContentNegotiatingViewResolver(), locales: ['en', 'de'] })
+  const client = await serve(t, dispatcher.map('/*', new News({ cacheSeconds: 60 })).middleware())
+  for (const [path, vary] of Object.entries({ '/show': 'Accept, Accept-Language', '/show.json': 'Accept-Language' })) {
+    for (const [status, sending] of [
+      [200, {}],
+      [304, { 'if-modified-since': NOON }],
+    ] as const) {
+      const { status: got, headers } = await client.get(path, sending)
+      assert.deepEqual(
+        [got, headers['cache-control'], headers.expires, headers.vary],
+        [status, 'max-age=60, must-revalidate', 'Sat, 01 Mar 2025 12:01:05 GMT', vary],
+      )
+    }
+  }
+})
+
+describe('the ETag that an action sets', () => {
+  class Tagged extends Controller {
+    override handleRequest({ parameters }: ActionRequest, response: ActionResponse) {
+      response.set({ ETag: parameters.get('tag') ?? '"a,b"', 'Last-Modified': NOON })
+      response.status = Number(parameters.get('status') ?? 200)
+      return {}
+    }
+  }
+  const cases: [request: string, headers: Record<string, string>, status: number][] = [
+    ['GET /', { 'if-none-match': '"x", W/"a,b"' }, 304],
+    ['HEAD /', { 'if-none-match': '"a,b"' }, 304],
+    ['GET /', { 'if-none-match': '"a", "b"', 'if-modified-since': NOON }, 200],
+    ['GET /', { 'if-modified-since': NOON }, 304],
+    ['GET /', { 'if-match': '"x", "a,b"' }, 200],
+    ['GET /', { 'if-match': '"x"', 'if-none-match': '"a,b"' }, 412],
+    ['GET /', { 'if-match': 'W/"a,b"' }, 412],
+    ['GET /?tag=W/%22a%22', { 'if-match': 'W/"a"' }, 412],
+    ['GET /?status=404', { 'if-none-match': '*' }, 404],
+    ['POST /', { 'if-match': '"the tag before the change"' }, 200],
+  ]
+  for (const [request, headers, status] of cases) {
+    it(`gives ${status} to ${request} with ${JSON.stringify(headers)}`, async (t) => {
+      const [method, path] = request.split(' ') as [string, string]
+      const answer = await (await serve(t, new Tagged().middleware())).send(method, path, { headers })
+      assert.equal(answer.status, status)
+      if (status === 304) assert.deepEqual([answer.headers.etag, answer.text], ['"a,b"', ''])
+    })
+  }
 })
