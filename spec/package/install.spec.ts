@@ -98,7 +98,7 @@ describe('the package, outside its checkout', () => {
 
   test('holds the built code, the licence and the README alone', () => {
     const others = packed.files.map(({ path }) => path).filter((path) => !/^dist\/.*\.(?:c?js|d\.c?ts)$/.test(path))
-    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json'])
+    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'dist/commonjs/package.json', 'package.json'])
   })
 
   test('passes publint and attw', async () => {
@@ -155,6 +155,16 @@ describe('the package, outside its checkout', () => {
           example('js').replace(/^import (.*) from (.*)$/gm, 'const $1 = require($2)'),
         )
         await assertServesContacts(app, 'required.cjs')
+      })
+
+      test('is one module to import and to require, although it has a second build for Jest', async () => {
+        const same = (name: string, member: string) =>
+          `require('${name}').${member} === (await import('${name}')).${member}`
+        const checks = [same('koa-multiaction', 'Dispatcher'), same('koa-multiaction/testing', 'testClient')]
+        assert.equal(
+          await run(app, process.execPath, '-e', `(async () => console.log(${checks.join()}))()`),
+          'true true\n',
+        )
       })
 
       test('has its command, which reads TypeScript once tsx is installed', async () => {
