@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { describe, test, type TestContext } from 'node:test'
 import { localeChange, type ActionRequest, type LocaleChangeOptions } from 'koa-multiaction'
-import { siteOf } from '../../views/site.js'
+import { BROWSER, folderOf, siteOf } from '../../views/site.js'
 
 function siteWith(t: TestContext, options: LocaleChangeOptions) {
   const page = ({ locale, parameters }: ActionRequest) => ({ locale, note: parameters.get('note') })
@@ -17,6 +17,14 @@ for (const keep of ['cookie', 'session'] as const) {
       for (const query of ['', 'locale=zh_CN', '', 'locale=fr', 'locale=', ''])
         seen.push(await localeAt(`/page?${query}`))
       assert.deepEqual(seen, ['de', 'zh-CN', 'zh-CN', 'zh-CN', 'de', 'de'])
+    })
+
+    test('holds on the error page of a URL that reaches no action', async (t) => {
+      const views = folderOf(t, { 'page.njk': '', 'missing.njk': '{{ locale }}' })
+      const options = { views, locales: ['en', 'de'], interceptors: [localeChange({ keep })] }
+      const client = await siteOf(t, { page: () => ({}) }, { ...options, errorViews: [[404, 'missing']] })
+      await client.get('/page?locale=de')
+      for (const path of ['/other', '/no/pattern']) assert.equal((await client.get(path, BROWSER)).text, 'de', path)
     })
 
     test('is one of those offered, and nothing is stored for another', async (t) => {

@@ -3,8 +3,9 @@ import { join } from 'node:path'
 import { describe, test, type TestContext } from 'node:test'
 import mount from 'koa-mount'
 import { Command, ContentNegotiatingViewResolver, Dispatcher, field, JsonView } from 'koa-multiaction'
-import { ModelAndView, NamedViewResolver, redirect } from 'koa-multiaction'
+import { ModelAndView, NamedViewResolver, ParameterizableViewController, redirect } from 'koa-multiaction'
 import type { ActionRequest, DispatcherOptions } from 'koa-multiaction'
+import { command } from '../../cli/support.js'
 import { serve } from '../../support/http.js'
 import { BROWSER, controllerOf, folderOf } from '../site.js'
 
@@ -118,6 +119,13 @@ describe('a views.properties', () => {
     const named = fromFiles(t, { 'views.properties': 'a.url=/site/both.jsp' }, { prefix: '/site/' })
     const show = await siteWith(t, { views: [named, folderOf(t, TEMPLATES)] })
     assert.equal(await show('a'), 'Template')
+  })
+
+  test('is followed by check, which reports a template that is missing', async (t) => {
+    const named = fromFiles(t, { 'views.properties': 'a.url=both.jsp\nb.url=lost.jsp' })
+    const dispatcher = new Dispatcher({ views: [named, folderOf(t, TEMPLATES)] })
+    for (const viewName of ['a', 'b']) dispatcher.map(`/${viewName}`, new ParameterizableViewController({ viewName }))
+    assert.match((await command(dispatcher, 'check')).text, /error: .* the template "lost".*\n1 error, 0 warnings/)
   })
 
   test('may have another extension', async (t) => {
