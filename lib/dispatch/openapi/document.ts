@@ -54,6 +54,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
   const statuses = new Set<number>()
   const ids = new Set<string>()
   let hasSessions = false
+  let hasResults = false
 
   for (const { path, method, variables, entries } of operationsOf(config, report)) {
     const { name: owner } = entries[0]!.mapping.mapped.definition
@@ -78,6 +79,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
       report(`${method} ${path}`, "It needs the host application's session, whose cookie is not known here.")
     }
     hasSessions ||= isGuarded
+    hasResults ||= entries.some(({ action }) => action.returns)
     const operations = (paths[path] ??= {})
     operations[method.toLowerCase()] = {
       operationId,
@@ -85,7 +87,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
       summary: names[0] === 'handleRequest' ? owner : names.join(', '),
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBodyOf(inputs),
-      responses: responsesOf(config, entries, method, problems),
+      responses: responsesOf(config, entries, method, problems, schemas),
       security: isGuarded ? [{ session: [] }, ...(entries.every(needsSession) ? [] : [{}])] : undefined,
     }
   }
@@ -98,7 +100,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
     paths,
     components: {
       schemas: { ...Object.fromEntries(schemas.components), Problem: PROBLEM_SCHEMA },
-      responses: problemResponses(statuses),
+      responses: problemResponses(statuses, hasResults),
       ...(hasSessions && {
         securitySchemes: { session: { type: 'apiKey', in: 'cookie', name: config.sessions.cookie.name } },
       }),

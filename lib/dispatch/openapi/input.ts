@@ -42,7 +42,8 @@ export function inputOf(
   if (!action.command || (isNewForm && !controller[OPTIONS].bindOnNewForm)) return NO_INPUT
   const { command, allowedFields, requiredFields } = action
   const isPartial = isNewForm || controller instanceof WizardFormController
-  const usage = { command, allowedFields, requiredFields, variables, isPartial }
+  const isPatch = method === 'PATCH' && action.load !== undefined
+  const usage = { command, allowedFields, requiredFields, variables, isPartial, isPatch }
   const fields = schemas.parameters(usage)
   const texts = fields.filter(({ isFile }) => !isFile)
   if (!hasBody) return { ...NO_INPUT, query: texts, isBound: true }
@@ -51,13 +52,20 @@ export function inputOf(
   const content: Record<string, Input['content'][string]> = {}
   if (!fields.some(({ isFile, required }) => isFile && required)) {
     const data = schemas.data(usage)
-    content['application/json'] = { schema: controls.length > 0 ? { allOf: [data, objectSchema(controls)] } : data }
+    const json = action.bodyField === undefined ? data : { anyOf: [propertyOf(data, action.bodyField, schemas), data] }
+    content['application/json'] = { schema: controls.length > 0 ? { allOf: [data, objectSchema(controls)] } : json }
     // XML may have any root element, and a form's id is not looked for in it.
     if (controls.length === 0) content['application/xml'] = { schema: data }
     content['application/x-www-form-urlencoded'] = formOf([...texts, ...controls])
   }
   if (texts.length < fields.length) content['multipart/form-data'] = formOf([...fields, ...controls])
   return { query: [], content, needsBody: [...fields, ...controls].some(({ required }) => required), isBound: true }
+}
+
+/** The schema of one property of an object, whose own schema may be a shared one. */
+function propertyOf(object: JsonSchema, name: string, { components }: CommandSchemas): JsonSchema {
+  const { properties } = components.get(String(object['$ref']).split('/').at(-1)!) ?? object
+  return (properties as Record<string, JsonSchema>)[name] ?? { type: 'array' }
 }
 
 function formOf(fields: readonly Parameter[]): Input['content'][string] {

@@ -1,3 +1,4 @@
+import { fieldNamed, type DefinedFields } from '../../commands/field-definition.js'
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { planOf } from '../../commands/plan.js'
 import type { RouteEntry } from '../routing/route-table.js'
@@ -20,7 +21,9 @@ export function parametersOf(
 ): object[] {
   const commands = entries.flatMap(({ action }) => action.command ?? [])
   const inPath = variables.map(({ alias, name, regex }) => {
-    const field = commands.map((command) => planOf(command).root.child(name)?.field).find((one) => one?.scalar)
+    const declared = fieldNamed(entries[0]!.mapping.resource?.variables as DefinedFields | undefined, name)
+    const field =
+      declared ?? commands.map((command) => planOf(command).root.child(name)?.field).find((one) => one?.scalar)
     const { default: _, ...own }: JsonSchema = field ? schemas.text(field) : { type: 'string' }
     const pattern = regex?.source.replace(/\\u\{([\da-f]{2})\}/g, '\\x$1')
     return { name: alias, in: 'path', required: true, schema: { ...own, ...(pattern && { pattern }) } }
@@ -73,7 +76,8 @@ function byName(parameters: readonly Parameter[]): Map<string, Parameter[]> {
   return groups
 }
 
-function anyOf(schemas: readonly JsonSchema[]): JsonSchema {
+/** A schema that allows any of these. */
+export function anyOf(schemas: readonly JsonSchema[]): JsonSchema {
   const distinct = [...new Map(schemas.map((schema) => [JSON.stringify(schema), schema])).values()]
   return distinct.length === 1 ? distinct[0]! : { anyOf: distinct }
 }

@@ -1,13 +1,17 @@
 import { STATUS_CODES } from 'node:http'
 import type { JsonSchema } from '../../commands/json-schema.js'
 import { essenceOf } from '../../http/accept.js'
+import type { MappedAction } from '../routing/mapped-controller.js'
 import type { RouteEntry } from '../routing/route-table.js'
 import type { DispatcherConfig } from '../config.js'
 import { keepsForms, type Input } from './input.js'
+import { anyOf } from './operation.js'
+import type { CommandSchemas } from './schemas.js'
 
 const PROBLEMS: Record<number, string> = {
   400: 'The request is malformed, or past a limit.',
   403: 'The request lacks a session that it needs, or a browser sent it from another origin.',
+  404: 'There is no such record.',
   406: 'None of the formats that were asked for is served.',
   413: 'The body is past a limit.',
   415: 'The type or the charset of the body cannot be read.',
@@ -16,8 +20,10 @@ const PROBLEMS: Record<number, string> = {
 }
 
 const text = { type: 'string' }
+const LOCATION = { Location: { schema: { ...text, format: 'uri-reference' } } }
+const NO_CONTENT = { description: 'Done. There is no content.' }
 
-/** The schema of `Problem` in lib/views/problem.ts. */
+/** The schema of `Problem` in lib/views/data/problem.ts. */
 export const PROBLEM_SCHEMA: JsonSchema = {
   type: 'object',
   description: 'A problem document of RFC 9457.',
@@ -43,10 +49,14 @@ export const PROBLEM_SCHEMA: JsonSchema = {
   xml: { name: 'problem', namespace: 'urn:ietf:rfc:7807' },
 }
 
-/** The shared responses for these statuses, by name. */
-export function problemResponses(statuses: Iterable<number>): Record<string, object> {
+/**
+ * The shared responses for these statuses, by name. A client generator gives up on the type of a response that may be
+ * HTML, so a document that has declared results leaves the browser's pages out.
+ */
+export function problemResponses(statuses: Iterable<number>, isTyped: boolean): Record<string, object> {
   const schema = { $ref: '#/components/schemas/Problem' }
-  const content = { 'application/problem+json': { schema }, 'application/problem+xml': { schema }, 'text/html': {} }
+  const page = isTyped ? {} : { 'text/html': {} }
+  const content = { 'application/problem+json': { schema }, 'application/problem+xml': { schema }, ...page }
   const sorted = [...statuses].sort((a, b) => a - b)
   return Object.fromEntries(sorted.map((status) => [responseName(status), { description: PROBLEMS[status], content }]))
 }
@@ -63,6 +73,7 @@ export function problemsOf(config: DispatcherConfig, entry: RouteEntry, method: 
   const applies = {
     400: true,
     403: needsSession(entry) || !['GET', 'HEAD', 'OPTIONS'].includes(method),
+    404: entry.action.load !== undefined || (entry.mapping.resource !== undefined && entry.route.pattern.includes('{')),
     406: entry.action.produces !== undefined || config.views.negotiates,
     413: hasBody,
     415: hasBody,
@@ -72,27 +83,53 @@ export function problemsOf(config: DispatcherConfig, entry: RouteEntry, method: 
   return Object.entries(applies).flatMap(([status, isPossible]) => (isPossible ? Number(status) : []))
 }
 
-/** The answers of the actions behind one operation. What they return is not declared, so it has no schema. */
+/** The responses of the actions behind one operation. */
 export function responsesOf(
   config: DispatcherConfig,
   entries: readonly RouteEntry[],
   method: string,
   problems: readonly number[],
+  schemas: CommandSchemas,
 ): object {
-  const types = new Set(entries.flatMap(({ action }) => action.produces ?? offeredBy(config)))
+  const statusOf = ({ action }: RouteEntry): number => action.status ?? 200
+  const successes = [...new Set(entries.map(statusOf))].map((status) => {
+    const actions = entries.filter((entry) => statusOf(entry) === status).map(({ action }) => action)
+    return [status, successOf(config, status, actions, schemas)] as const
+  })
+  const mayBeEmpty =
+    method !== 'GET' && entries.some(({ action, mapping }) => !action.returns && (action.load ?? mapping.resource))
   const isConditional = method === 'GET' && entries.some(({ action }) => action.lastModified)
   return {
-    200: {
-      description: "The action's model, in one of its views.",
-      content: Object.fromEntries([...types].map((type) => [type, {}])),
-    },
+    ...(mayBeEmpty && { 204: NO_CONTENT }),
+    ...Object.fromEntries(successes),
     ...(isConditional && { 304: { description: 'Not changed since If-Modified-Since.' } }),
     ...Object.fromEntries(
       problems.map((status) => [status, { $ref: `#/components/responses/${responseName(status)}` }]),
     ),
-    '3XX': { description: 'A redirect.', headers: { Location: { schema: { ...text, format: 'uri-reference' } } } },
+    '3XX': { description: 'A redirect.', headers: LOCATION },
     default: { description: 'Whatever else the action, an interceptor or an error handler answers.' },
   }
+}
+
+/** Only what `returns` declares has a schema. It holds for every format but HTML. */
+function successOf(
+  config: DispatcherConfig,
+  status: number,
+  actions: readonly MappedAction[],
+  schemas: CommandSchemas,
+): object {
+  if (status === 204) return NO_CONTENT
+  const headers = status === 201 ? LOCATION : undefined
+  const offered = [...new Set(actions.flatMap(({ produces }) => produces ?? offeredBy(config)))]
+  const forData = offered.filter((type) => !/^(?:text\/html|application\/xhtml|\*)/.test(type))
+  if (forData.length === 0 || !actions.every(({ declaredResult }) => declaredResult)) {
+    const content = Object.fromEntries(offered.map((type) => [type, {}]))
+    return { description: "The action's model, in one of its views.", headers, content }
+  }
+  const schema = anyOf(actions.map(({ declaredResult }) => schemas.result(declaredResult!.field)))
+  const content = Object.fromEntries(forData.map((type) => [type, /[/+](?:json|xml)$/.test(type) ? { schema } : {}]))
+  const description = `The action's result.${offered.includes('text/html') ? ' A browser gets a page.' : ''}`
+  return { description, headers, content }
 }
 
 function offeredBy(config: DispatcherConfig): string[] {

@@ -48,7 +48,8 @@ export function reportUndeclared(
     report(command.name, "The rules of its validators are not described, only the fields' own constraints.")
   }
   const takesQuery = !methods.every(takesBody)
-  eachField(command, ({ scalar, limitsInWords, isOptional }, place) => {
+  eachField(command, ({ scalar, limitsInWords, isOptional, checks }, place) => {
+    if (checks.length > 0) report(place, 'Its checks are code, so they are not described.')
     if (scalar?.needsEditor) report(place, 'Only its editor knows its notation, so it is described as a string.')
     if (limitsInWords.length > 0) {
       report(place, 'JSON Schema has no keyword for its limits, so they are in its description.')
