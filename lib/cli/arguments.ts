@@ -3,29 +3,46 @@ import { parseArgs } from 'node:util'
 import { quote, suggestion } from '../text/wording.js'
 import { UsageError } from './outcome.js'
 
-/** A command line that makes sense. */
-export interface Invocation {
-  readonly command: keyof typeof COMMANDS
+type Flags = ReturnType<typeof parse>['values']
+
+/** A command line that asks about the dispatcher in a module. */
+export interface Inspection {
+  readonly command: 'routes' | 'explain' | 'check' | 'openapi'
   readonly module: string
   /** Those after the module. */
   readonly operands: readonly string[]
-  readonly flags: { json?: boolean; strict?: boolean; title?: string; 'api-version'?: string; server?: string[] }
+  readonly flags: Flags
+}
+
+/** A command line that writes a project, or part of one. */
+export interface Writing {
+  readonly command: Exclude<keyof typeof COMMANDS, Inspection['command']>
+  readonly operands: readonly string[]
+  readonly flags: Flags
 }
 
 /** What `--help` prints. */
 export const HELP = `Usage: koa-multiaction <command> <module> [options]
 
-<module> is a file whose default export is a Dispatcher: JavaScript, or TypeScript where tsx is installed.
-It is imported, but no port is opened and no action is called.
+Commands that write files:
+  new <folder>                               A new project, with SQLite, pages and tests
+  generate resource <Name> <field:type>...   A table, a controller, pages, a JSON API and tests, in this project
 
-Commands:
+A type is one of string, text, email, url, integer, number, decimal, bigint, boolean, day, time, dateTime, month,
+week, enum:a,b and reference. Add ? or :optional for a field that may be left blank.
+
+Commands that look at an application:
   routes  <module>                 Every URL, with its methods, controller, action, command, view and place
   explain <module> <METHOD> <url>  Which mapping, resolver and action a request reaches, or why none does
   check   <module>                 Errors and warnings about templates, views, mappings and messages
   openapi <module>                 An OpenAPI 3.1 document; what it cannot express goes to standard error
 
+<module> is a file whose default export is a Dispatcher: JavaScript, or TypeScript where tsx is installed.
+It is imported, but no port is opened and no action is called.
+
 Options:
   --json                Print JSON
+  --package <spec>      new: where the project gets koa-multiaction from, as npm install takes it
   --strict              check: fail on warnings too
   --title <text>        openapi: the title of the API
   --api-version <text>  openapi: its version
@@ -36,13 +53,15 @@ Options:
 Exit codes:
   0  Done
   1  check found an error, or the request of explain reaches no action
-  2  The command line is wrong, or the module cannot be loaded`
+  2  The command line is wrong, the module cannot be loaded, or the files cannot be written`
 
 const COMMANDS = {
   routes: { operands: ['<module>'], flags: [] },
   explain: { operands: ['<module>', '<METHOD>', '<url>'], flags: [] },
   check: { operands: ['<module>'], flags: ['strict'] },
   openapi: { operands: ['<module>'], flags: ['title', 'api-version', 'server'] },
+  new: { operands: ['<folder>'], flags: ['package'] },
+  generate: { flags: [] },
 }
 
 const FLAGS = {
@@ -51,12 +70,13 @@ const FLAGS = {
   title: { type: 'string' },
   'api-version': { type: 'string' },
   server: { type: 'string', multiple: true },
+  package: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const
 
 /** Reads a command line, or throws a `UsageError`. */
-export function invocationOf(args: readonly string[]): Invocation | 'help' | 'version' {
+export function invocationOf(args: readonly string[]): Inspection | Writing | 'help' | 'version' {
   const { values: flags, positionals } = parse([...args])
   const [name, ...operands] = positionals
   if (flags.help || name === 'help') return 'help'
@@ -65,13 +85,14 @@ export function invocationOf(args: readonly string[]): Invocation | 'help' | 've
   if (!Object.hasOwn(COMMANDS, name)) {
     throw new UsageError(`There is no command ${quote(name)}. ${suggestion(name, Object.keys(COMMANDS))}`)
   }
-  const command = name as Invocation['command']
-  const expected: { operands: string[]; flags: string[] } = COMMANDS[command]
-  if (operands.length !== expected.operands.length) {
+  const command = name as keyof typeof COMMANDS
+  const expected: { operands?: string[]; flags: string[] } = COMMANDS[command]
+  if (expected.operands && operands.length !== expected.operands.length) {
     throw new UsageError(`Write it as: koa-multiaction ${command} ${expected.operands.join(' ')}`)
   }
   const stray = Object.keys(flags).find((flag) => flag !== 'json' && !expected.flags.includes(flag))
   if (stray) throw new UsageError(`${command} has no option --${stray}.`)
+  if (command === 'new' || command === 'generate') return { command, operands, flags }
   const [module, ...rest] = operands as [string, ...string[]]
   return { command, module, operands: command === 'explain' ? requestOf(rest) : rest, flags }
 }

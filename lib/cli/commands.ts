@@ -1,5 +1,5 @@
 import { Dispatcher } from '../dispatch/dispatcher.js'
-import type { Invocation } from './arguments.js'
+import type { Inspection } from './arguments.js'
 import { check } from './check/check.js'
 import { explain } from './explain.js'
 import type { Outcome } from './outcome.js'
@@ -13,7 +13,7 @@ export function isDispatcher(value: unknown): boolean {
 /** Runs a command on a value that `isDispatcher` has passed. */
 export async function perform(
   value: unknown,
-  { command, operands, flags }: Omit<Invocation, 'module'>,
+  { command, operands, flags }: Omit<Inspection, 'module'>,
 ): Promise<Outcome> {
   const dispatcher = value as Dispatcher
   const { config } = dispatcher

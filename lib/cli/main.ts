@@ -15,7 +15,7 @@ process.on('exit', () => {
   process.exitCode = 2
 })
 
-const { code, stdout = '', stderr = '' } = await run(process.argv.slice(2))
+const { code, stdout = '', stderr = '' } = await run(process.argv.slice(2), writeAnswer)
 await new Promise((resolve) => writeAnswer(stdout, resolve))
 await new Promise((resolve) => process.stderr.write(stderr, resolve))
 isDone = true

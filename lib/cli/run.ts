@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module'
 import { inspect } from 'node:util'
-import { HELP, invocationOf, type Invocation } from './arguments.js'
+import { HELP, invocationOf, type Inspection } from './arguments.js'
 import { error, verdictOn } from './check/findings.js'
 import { load } from './load.js'
 import { UsageError, type Outcome } from './outcome.js'
+import { writeProject } from './write-project.js'
 
 /** What to print, and the exit code. */
 export interface Ending {
@@ -12,12 +13,16 @@ export interface Ending {
   readonly stderr?: string
 }
 
-/** One command line, top to bottom. */
-export async function run(args: readonly string[]): Promise<Ending> {
+/** One command line, top to bottom. `print` shows the progress of a command that writes files. */
+export async function run(args: readonly string[], print: (text: string) => void): Promise<Ending> {
   try {
     const invocation = invocationOf(args)
     if (invocation === 'help') return { code: 0, stdout: `${HELP}\n` }
     if (invocation === 'version') return { code: 0, stdout: `${version()}\n` }
+    if (!('module' in invocation)) {
+      const written = await writeProject(invocation, (line) => invocation.flags.json || print(`${line}\n`))
+      return { code: 0, stdout: invocation.flags.json ? json(written) : undefined }
+    }
     const { isGood, data, text, notes } = await loadAndPerform(invocation)
     return {
       code: isGood ? 0 : 1,
@@ -32,7 +37,7 @@ export async function run(args: readonly string[]): Promise<Ending> {
   }
 }
 
-async function loadAndPerform(invocation: Invocation): Promise<Outcome> {
+async function loadAndPerform(invocation: Inspection): Promise<Outcome> {
   try {
     const { dispatcher, commands } = await load(invocation.module)
     return await commands.perform(dispatcher, invocation)

@@ -35,7 +35,8 @@ function layOut(page: string) {
   return { page, folder, modules }
 }
 
-const laidOut = pages.map(layOut)
+// The tutorial's code belongs in a generated project, and spec/scaffold runs it there.
+const laidOut = pages.filter((page) => page !== 'docs/tutorial.md').map(layOut)
 
 test('the TypeScript in the README and the manual compiles', () => {
   const files = laidOut.flatMap(({ modules }) => modules).filter((file) => file.endsWith('.ts'))
