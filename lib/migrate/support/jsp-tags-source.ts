@@ -1,0 +1,226 @@
+/** support/jsp-tags.ts of the new project. */
+export const JSP_TAGS_SOURCE: string = String.raw`// What the tags of JSP and JSTL do, beyond the statements of nunjucks.
+import { posix } from 'node:path'
+import { entries, items, plain, text } from './el.js'
+import { formatTags } from './format-tags.js'
+import { tokens, trim } from './functions.js'
+import type { Page, Scope } from './page.js'
+
+type Pairs = [name: unknown, value: unknown][]
+
+interface Bounds {
+  begin?: number
+  end?: number
+  step?: number
+}
+
+const ESCAPED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"' }
+
+/** Reads what nunjucks has escaped as text again. */
+export function unescaped(markup: unknown): string {
+  return text(markup).replace(/&(?:(amp|lt|gt|quot)|#0?(34|39|92));/g, (_, name: string, code: string) =>
+    name ? ESCAPED[name]! : String.fromCharCode(Number(code)),
+  )
+}
+
+/** A URL with more parameters, within the mount if it starts with one slash. It cannot end an attribute or a string. */
+export function urlOf(page: Page, path: unknown, parameters: Pairs | null = []): unknown {
+  const [, start = '', query = ''] = /^([^?]*)\??(.*)$/s.exec(text(path))!
+  const added = (parameters ?? []).map(([name, value]): [string, string] => [text(name), text(value)])
+  const whole = [String(new URLSearchParams(added.filter(([name]) => name !== ''))), query].filter(Boolean).join('&')
+  const url = (/^\/(?!\/)/.test(start) ? page.contextPath : '') + start + (whole && '?' + whole)
+  const harmless = url.replace(/["'<>\\\x60\0-\x20]/g, (one) => '%' + Buffer.from(one).toString('hex').toUpperCase())
+  return page.safe(harmless.replace(/&(?=#|quot|apos|bsol|grave|DiacriticalGrave)/gi, '&amp;'))
+}
+
+/** What templates know as "jsp". */
+export function jspTags(page: Page) {
+  const { request, response } = page
+
+  function include(view: unknown, parameters?: Pairs | null, variables?: object): unknown {
+    const [name = '', query] = text(view).split('?')
+    const added = [...(parameters ?? []), ...new URLSearchParams(query)]
+    return page.include(name, added.map(([key, value]) => [text(key), text(value)]), variables)
+  }
+
+  const jsp = {
+    ...formatTags(page),
+
+    /** The URL of this request, to which a form without an action posts. */
+    here: request.ctx.originalUrl.replace(/^[/\\]+/, '/'),
+    now: () => new Date(),
+    setContentType: (type: string) => void (response.type = type),
+
+    /** A variable of the page if it has one, or else of the request, the session or the application. */
+    find: (name: string, ofPage?: unknown) => ofPage ?? page.find(name),
+    put: (scope: Scope, name: string, value: unknown) => page.put(scope, name, value),
+    remove(name: string, scope?: Scope): void {
+      for (const one of scope ? [scope] : (['request', 'session', 'application'] as const)) page.put(one, name, null)
+    },
+
+    /** Sets a property of an object or an entry of a map. */
+    assign(target: Record<string, unknown>, key: unknown, value: unknown): void {
+      if (target instanceof Map) target.set(plain(key), value)
+      else if (text(key) !== '__proto__') target[text(key)] = value
+    },
+    add: (list: unknown[], item: unknown) => void list.push(item),
+    values: (pairs: Pairs) => pairs.map(([, value]) => value),
+
+    /** What a tag's body printed, as the value of a variable. */
+    text: (printed: unknown) => trim(unescaped(printed)),
+    trim: (value: unknown) => (value instanceof String ? page.safe(trim(value)) : trim(value)),
+
+    /** What c:forEach goes through: a collection, the entries of a map, or the parts of a text between commas. */
+    items(value: unknown, { begin = 0, end = Infinity, step = 1 }: Bounds = {}): unknown[] {
+      const all = entries(value)?.map(([key, entry]) => ({ key, value: entry })) ?? items(value) ?? tokens(value, ',')
+      return all.filter((_, index) => index >= begin && index <= end && (index - begin) % step === 0)
+    },
+    numbers({ begin = 0, end = -1, step = 1 }: Bounds): number[] {
+      return Array.from({ length: Math.floor((end - begin) / step) + 1 }, (_, index) => begin + index * step)
+    },
+    tokens,
+    /** The varStatus of a loop. */
+    status(loop: { index0: number; first: boolean; last: boolean }, current: unknown, bounds: Bounds = {}) {
+      const index = (bounds.begin ?? 0) + loop.index0 * (bounds.step ?? 1)
+      return { ...bounds, current, index, count: loop.index0 + 1, first: loop.first, last: loop.last }
+    },
+
+    url: (path: unknown, parameters?: Pairs) => urlOf(page, path, parameters),
+    /** The URL of a path in another application on this host. */
+    inContext: (context: unknown, path: unknown) => '//' + request.ctx.host + posix.join('/', text(context), text(path)),
+    redirect: (url: unknown) => page.end(() => response.redirect(text(url))),
+
+    /** Renders another page, which sees the model and its own parameters but no variables of this one. */
+    include,
+    forward(view: unknown, parameters?: Pairs | null, variables?: object): never {
+      const body = text(include(view, parameters, variables))
+      return page.end(() => (response.body = body))
+    },
+    /** The view for the URL of a JSP, which may be relative to the JSP that names it. */
+    viewAt: (url: unknown, from: string) => page.viewAt(posix.resolve(posix.dirname(from), text(url))),
+
+    /** The error that the last c:catch caught. */
+    caught: null as Error | null,
+    attempt({ caller }: { caller: () => unknown }): unknown {
+      try {
+        jsp.caught = null
+        return caller()
+      } catch (error) {
+        if (page.hasEnded) throw error
+        jsp.caught = error as Error
+        return ''
+      }
+    },
+  }
+  return jsp
+}
+`
+
+/** support/format-tags.ts of the new project. */
+export const FORMAT_TAGS_SOURCE: string = String.raw`// What JSTL's formatting tags do, beyond the helper "message" and the filters "formatDate" and "formatNumber".
+import { dateEditor, numberEditor } from 'koa-multiaction'
+import { el, text } from './el.js'
+import type { Page } from './page.js'
+
+interface DateOptions {
+  pattern?: string
+  type?: string
+  dateStyle?: string
+  timeStyle?: string
+  timeZone?: string
+}
+
+interface NumberOptions {
+  pattern?: string
+  type?: string
+  currencyCode?: string
+  currencySymbol?: string
+  groupingUsed?: boolean
+  minIntegerDigits?: number
+  maxIntegerDigits?: number
+  minFractionDigits?: number
+  maxFractionDigits?: number
+}
+
+/** Java writes de_CH where JavaScript writes de-CH. */
+function localeOf(value: unknown): string {
+  return text(value).replaceAll('_', '-')
+}
+
+/** A pattern with the digits and the grouping that a tag asks for. */
+function withDigits(pattern: string, options: NumberOptions): string {
+  return pattern.replace(/([#,]*)([0,]*)(?:\.(0*)(#*))?(?<=[#0])/g, (all, lead, zeros, fixed = '', optional = '') => {
+    if (all === '') return all
+    const most = options.maxFractionDigits ?? Math.max(fixed.length + optional.length, options.minFractionDigits ?? 0)
+    const least = Math.min(options.minFractionDigits ?? fixed.length, most)
+    const digits = '0'.repeat(options.minIntegerDigits ?? zeros.replaceAll(',', '').length).padStart(4, '#')
+    const isGrouped = options.groupingUsed ?? (lead + zeros).includes(',')
+    const whole = isGrouped ? digits.slice(0, -3) + ',' + digits.slice(-3) : digits
+    return whole + (most > 0 ? '.' + '0'.repeat(least).padEnd(most, '#') : '')
+  })
+}
+
+/** The formatting part of what templates know as "jsp". */
+export function formatTags(page: Page) {
+  const { request, helpers } = page
+  const { message, mvc } = helpers
+
+  return {
+    /** What fmt:setTimeZone has set. */
+    timeZone: undefined as unknown,
+    /** Java's name for a time zone as JavaScript's, in which the sign of an offset is the other way round. */
+    zone(name: unknown): string | undefined {
+      const [, sign, hours] = /^(?:GMT|UTC)([+-])0?(\d\d?)(?::?00)?$/.exec(text(name)) ?? []
+      return sign ? 'Etc/GMT' + (sign === '+' ? '-' : '+') + hours : text(name) || undefined
+    },
+    setLocale(locale: unknown): void {
+      if (text(locale) !== '') request.locale = localeOf(locale)
+    },
+
+    /** A message whose code may be in no bundle. */
+    message(code: unknown, args?: unknown[] | null, fallback?: unknown): unknown {
+      const key = text(code)
+      if (key === '' || message(key) === key) return fallback ?? '???' + key + '???'
+      return message.html(key, ...(args ?? []))
+    },
+
+    formatDate(value: unknown, { pattern, type, dateStyle, timeStyle, timeZone }: DateOptions): string {
+      const styleOf = (style: unknown) => (text(style) || 'medium').toLowerCase().replace('default', 'medium') as 'medium'
+      const kind = (text(type) || 'date').toLowerCase() as 'date' | 'time' | 'both'
+      const style = styleOf(kind === 'time' ? timeStyle : dateStyle)
+      return mvc.formatDate(value, text(pattern) || style, { type: kind, timeStyle: styleOf(timeStyle), timeZone })
+    },
+
+    formatNumber(given: unknown, options: NumberOptions): string {
+      if (text(given) === '') return ''
+      const type = options.pattern ? 'number' : text(options.type).toLowerCase()
+      const { maxIntegerDigits, currencyCode: currency, currencySymbol } = options
+      const value = maxIntegerDigits === undefined ? given : el.number(given) % 10 ** maxIntegerDigits
+      if (type !== 'currency' && type !== 'percent') {
+        return mvc.formatNumber(value, withDigits(text(options.pattern) || '#,##0.###', options), { currency })
+      }
+      // The locale's own style says where the sign and the symbol stand, and how many decimal places are usual.
+      const sample = mvc.formatNumber(el.number(value) < 0 ? -1 : 1, type, { currency })
+      const [one = '', places = ''] = /\d+(?:[.,](0+))?/.exec(sample) ?? []
+      const pattern = withDigits('#,##0' + (places && '.' + places), options) + (type === 'percent' ? '%' : '')
+      const digits = mvc.formatNumber(text(value).replace('-', ''), pattern).replace('%', '')
+      const marked = currencySymbol && !currency ? sample.replace(/[^\d\s.,()-]+/, () => currencySymbol) : sample
+      return marked.replace(one, digits)
+    },
+
+    parseNumber(value: unknown, options: { type?: string; parseLocale?: unknown; integerOnly?: boolean } = {}) {
+      if (text(value).trim() === '') return null
+      const locale = localeOf(options.parseLocale) || request.locale
+      const [digits = text(value)] = /\d(?:[\d.,'’\u00a0\u202f]*\d)?/.exec(text(value)) ?? []
+      const size = numberEditor({ locale }).parse(digits)! / (options.type === 'percent' ? 100 : 1)
+      const result = /^\D*-/.test(text(value)) ? -size : size
+      return options.integerOnly ? Math.trunc(result) : result
+    },
+
+    parseDate(value: unknown, pattern: unknown, options: { parseLocale?: unknown; timeZone?: string } = {}) {
+      const locale = localeOf(options.parseLocale) || request.locale
+      return dateEditor(text(pattern), { locale, timeZone: options.timeZone, allowEmpty: true }).parse(text(value))
+    },
+  }
+}
+`
