@@ -86,8 +86,6 @@ export class DataBinder<T extends object = object> {
   scope: readonly string[] | undefined
   /** What an action's `load` gave, for checks and validators. @internal */
   record: unknown
-  /** The list field that takes a JSON body which is an array. @internal */
-  bodyField: string | undefined
   /** @internal */
   readonly conversion: Conversion = new Conversion()
   readonly #context: ReturnType<typeof overriding> | undefined
@@ -149,7 +147,7 @@ export class DataBinder<T extends object = object> {
     checkList('requiredFields', this.requiredFields)
     if (isSubmission(values)) this.configure(values.binderConfig)
     this.result.rememberValues()
-    const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values, this.bodyField)))
+    const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values)))
     binding.run()
     if (binding.isPending || this.#unsettled) (this.#unsettled ??= []).push(binding)
     return this.result
@@ -238,10 +236,8 @@ function lacksRejectedField({ rejections, omittedErrors, target }: BindingResult
   return omittedErrors > 0 || rejections.some(({ path }) => path && path.valueIn(target) == null)
 }
 
-function sourcesOf(values: object, bodyField: string | undefined): readonly Source[] {
-  const wrapped = (source: Source): Source =>
-    'data' in source && Array.isArray(source.data) ? { ...source, data: { [bodyField!]: source.data } } : source
-  if (isSubmission(values)) return bodyField === undefined ? values.sources() : values.sources().map(wrapped)
+function sourcesOf(values: object): readonly Source[] {
+  if (isSubmission(values)) return values.sources()
   if (typeof values !== 'object' || values === null) {
     throw new TypeError('bind() takes URLSearchParams, a plain object or a request.')
   }

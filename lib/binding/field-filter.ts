@@ -34,6 +34,15 @@ export class FieldFilter {
     return this.#allows(path) && !this.#forbids(path)
   }
 
+  /** Whether anything may be stored at or below a place. A class that contains itself is followed only once. */
+  isOpen(path: FieldPath): boolean {
+    const { item, command, union, scalar } = path.field
+    if (union) return [...path.members.values()].some((member) => this.isOpen(member))
+    if (command) return path.properties.some((child) => (path.isRecurring ? this.permits(child) : this.isOpen(child)))
+    if ((scalar ?? item!.scalar) && this.permits(path)) return true
+    return item !== undefined && this.isOpen(path.first)
+  }
+
   /** Whether the value at a place may be dropped, since it holds nothing that may not be bound but what is `exempt`. */
   mayReplace(path: FieldPath, value: unknown, exempt?: (leaf: FieldPath) => boolean): boolean {
     return leavesOf(path, value).every((leaf) => exempt?.(leaf) || this.permits(leaf))
@@ -86,7 +95,7 @@ export class FieldFilter {
 
   /** Whether the elements of a collection, or one of their fields, are allowed. */
   #allowsElements(path: FieldPath): boolean {
-    const element = path.at(isSequence(path.field) ? 0 : '*')
+    const element = path.first
     const names = Object.keys(element.field.fields ?? {})
     return this.#allows(element) || names.some((name) => this.#allows(element.at(name)))
   }

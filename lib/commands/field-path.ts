@@ -83,6 +83,17 @@ export class FieldPath {
     return properties
   }
 
+  /** On a collection: a place that stands for any of its elements. */
+  get first(): FieldPath {
+    return this.at(isMap(this.field) ? '*' : 0)
+  }
+
+  /** Whether this is an object inside another of the same class. */
+  get isRecurring(): boolean {
+    const type = this.field.command?.()
+    return type !== undefined && this.steps.some(({ parent }) => parent!.field.command?.() === type)
+  }
+
   /** For the field of an object: its position in the declaration. */
   get position(): number {
     return declarationOf(this.parent!.field.fields!, this.key).position

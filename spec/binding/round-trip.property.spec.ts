@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { it } from 'node:test'
 import fc from 'fast-check'
-import { Command, DataBinder, field, type Field, type Fields } from 'koa-multiaction'
+import { Command, DataBinder, field, type CommandType, type Field, type Fields } from 'koa-multiaction'
 import { anyLocale, anyTimeZone, textOf } from '../support/locales.js'
 import { runs } from '../support/property.js'
 import { submit } from './submit.js'
@@ -30,6 +30,8 @@ const doubles = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) 
 const decimals = fc.stringMatching(/^(-?[1-9]\d{0,25}|0)(\.\d{1,25})?$/)
 const instants = (min: string, max: string) => fc.date({ min: new Date(min), max: new Date(max), noInvalidDate: true })
 const days = instants('1000-01-01', '9999-01-01').map((date) => new Date(date.toISOString().slice(0, 10)))
+const isoPart = (start: number, end: number) =>
+  instants('1000-01-01', '9999-01-01').map((date) => date.toISOString().slice(start, end))
 const keys = textOf('[', ']', "'", '"', '.', '0', '__proto__', 'a', ' ', "']", '"]')
 
 const SINGLES: Record<string, Shape> = {
@@ -64,17 +66,34 @@ const SINGLES: Record<string, Shape> = {
     field.date({ pattern: 'd-MM-yyyy h:mm:ss.SSS a XXX' }),
     instants('1980-01-01', '2100-01-01'),
   ),
+  dateTime: single(field.dateTime(), instants('1890-01-01', '2040-01-01')),
+  day: single(field.day(), isoPart(0, 10)),
+  'day in a pattern': single(field.day({ pattern: 'EEE, MMM d, yyyy' }), isoPart(0, 10)),
+  month: single(field.month(), isoPart(0, 7)),
+  'month in a pattern': single(field.month({ pattern: 'MMMM yyyy' }), isoPart(0, 7)),
+  week: single(field.week(), fc.stringMatching(/^[12]\d{3}-W(0[1-9]|[1-4]\d|5[0-2])$/)),
+  time: single(field.time(), fc.oneof(isoPart(11, 16), isoPart(11, 19))),
+  'time in a pattern': single(field.time({ pattern: 'h:mm:ss a' }), isoPart(11, 19)),
+  reference: single(
+    field.reference({ find: async (key) => ({ id: Number(key) }), key: ({ id }) => String(id) }),
+    fc.nat().map((id) => ({ id })),
+  ),
+  'class with an async editor': single(
+    field.of(Point, { ...pointEditor, parse: async (text) => pointEditor.parse(text) }),
+    fc.nat().map((x) => new Point([x])),
+  ),
   'class of your own': single(
     field.of(Point, pointEditor),
     fc.tuple(fc.nat(), fc.nat()).map((both) => new Point(both)),
   ),
 }
 
-function object(shapes: Record<string, Shape>): Shape {
+function object(shapes: Record<string, Shape>): Shape & { type: CommandType } {
   const each = <T>(part: (shape: Shape) => T) =>
     Object.fromEntries(Object.entries(shapes).map(([name, shape]) => [name, part(shape)]))
   const type = Command<Fields>(each((shape) => shape.field))
   return {
+    type,
     field: field.object(type),
     values: fc.record(each((shape) => shape.values)).map((values) => new type(values)),
     controls: (name, value) =>
@@ -107,6 +126,19 @@ const map = (item: Shape) =>
     item,
     fc.array(fc.tuple(keys, item.values), few).map((entries) => new Map(entries)),
   )
+const rows = (item: Shape) => {
+  // Without a name, a row of one unticked box would be blank.
+  const row = object({ name: SINGLES['enum']!, value: item })
+  return collection(field.rows(row.type), row, fc.array(row.values, few))
+}
+const union = (item: Shape): Shape => {
+  const members = { a: object({ value: item }), b: object({ value: list(item) }) }
+  return {
+    field: field.union('kind', { a: members.a.type, b: members.b.type }),
+    values: fc.constantFrom('a', 'b').chain((kind) => members[kind].values.map((value) => Object.assign(value!, { kind }))),
+    controls: (name, value: { kind: 'a' | 'b' }) => [...members[value.kind].controls(name, value as never), `${name}.kind`],
+  }
+}
 const optional = (shape: Shape): Shape => ({
   field: shape.field.optional(),
   values: fc.option(shape.values),
@@ -133,6 +165,8 @@ for (const [name, shape] of Object.entries(SINGLES)) {
       list: list(shape),
       set: set(shape),
       map: map(shape),
+      rows: rows(shape),
+      unions: rows(union(shape)),
       nested: list(object({ inner: map(list(shape)) })),
     })
     const property = fc.asyncProperty(command.values, anyLocale, anyTimeZone, async (values, locale, timeZone) => {

@@ -1,5 +1,5 @@
 import { Command, DataBinder, dateEditor, field, trimEditor, validator } from 'koa-multiaction'
-import type { BindingResult, CommandType, Draft, Editor, Upload, Validator } from 'koa-multiaction'
+import type { ActionRequest, BindingResult, CommandType, Draft, Editor, Upload, Validator } from 'koa-multiaction'
 import * as v from 'valibot'
 import { z } from 'zod'
 import type { Same } from '../support/tsc.js'
@@ -137,3 +137,69 @@ void binder.validate(mixed)
 void new DataBinder(new Shipping()).validate([rules])
 // Validators for other commands are skipped, so a list may hold them.
 void binder.validate([rules, validator(Tree, () => {})])
+
+// References, rows, unions and checks.
+interface User {
+  id: number
+  name: string
+}
+declare const users: { byId: (id: string) => Promise<User | undefined>; all: () => Promise<User[]> }
+class Card extends Command({ number: field.string() }) {}
+class Bank extends Command({ type: field.enum(['bank']), iban: field.string() }) {}
+class Row extends Command({ id: field.integer().optional(), gone: field.boolean().optional(), sku: field.string() }) {}
+class Issue extends Command({
+  title: field.string().check<User>(async (title, { record, request }) => {
+    true satisfies Same<
+      [typeof title, typeof record, typeof request],
+      [string, User | undefined, ActionRequest | undefined]
+    >
+    return title === record?.name ? { code: 'taken', args: [title] } : undefined
+  }),
+  due: field
+    .day()
+    .optional()
+    .check((day) => (day.startsWith('19') ? 'past' : undefined)),
+  at: field.dateTime(),
+  owner: field.reference({
+    find: users.byId,
+    key: (user) => String(user.id),
+    label: (user) => user.name,
+    choices: users.all,
+  }),
+  phone: field.of(Phone, { parse: async (text) => new Phone(text), print: (phone) => phone.digits }),
+  rows: field.rows(Row, { key: 'id', removedBy: 'gone' }),
+  payment: field.union('type', { card: Card, bank: Bank }),
+}) {
+  label(): string {
+    return this.title
+  }
+}
+declare const issue: Issue
+true satisfies Same<
+  [Issue['due'], Issue['at'], Issue['owner'], Issue['phone'], Issue['rows']],
+  [string | null | undefined, Date, User, Phone, Row[]]
+>
+const account: string = issue.payment.type === 'card' ? issue.payment.number : issue.payment.iban
+new Issue({ payment: { type: 'card', number: account } })
+declare const open: Draft<Issue>
+if (open.payment?.type === 'bank') open.payment.iban?.trim()
+// @ts-expect-error The key is a field of the row.
+field.rows(Row, { key: 'di' })
+// @ts-expect-error Only a boolean can remove a row.
+field.rows(Row, { removedBy: 'sku' })
+// @ts-expect-error A check returns a code, not a verdict.
+field.string().check((text) => text !== '')
+binder.registerCustomEditor(Phone, { parse: async (text) => new Phone(text), print: (phone: Phone) => phone.digits })
+binder.registerCustomEditor(null, 'phone', phoneEditor)
+validator(Address, (_address, errors, { locale }) => errors.rejectValue('city', 'unknown', [locale], 'Not in {0}'))
+
+// Derived commands have the fields, and no methods.
+class Patch extends Issue.partial() {}
+true satisfies Same<Patch['title'], string | null | undefined>
+class Short extends Issue.pick('title', 'due') {}
+true satisfies Same<keyof Short, 'title' | 'due'>
+true satisfies Same<Short['due'], Issue['due']>
+class Rest extends Row.omit('gone') {}
+true satisfies Same<keyof Rest, 'id' | 'sku'>
+// @ts-expect-error A method is no field.
+Issue.extend({}).pick('label')

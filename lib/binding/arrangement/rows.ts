@@ -17,7 +17,7 @@ interface SentRow extends SentGroup {
 
 /**
  * Makes the list of a `field.rows` from the rows that were sent, and moves their values to the indexes that they have
- * there. A list that holds a value which may not be bound keeps all its rows in their places, and can only grow.
+ * there. A row that holds a value which may not be bound stays in its place, and so do those before it.
  */
 export function placeRows(placement: Placement, list: FieldPath, held: unknown, sent: SentGroup): void {
   const { key } = list.field.rows!
@@ -29,16 +29,18 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
 
   const stored: readonly unknown[] = Array.isArray(held) ? held : []
   const isKey = (leaf: FieldPath): boolean => leaf.key === key && leaf.steps.length === list.steps.length + 2
-  const isProtected =
-    placement.filter !== undefined &&
-    !stored.every((row, index) => placement.filter!.mayReplace(list.at(index), row, isKey))
-  const positions = key === undefined ? undefined : positionsByKey(list, key, stored, placement.conversion)
-  const rows: unknown[] = isProtected ? [...stored] : []
+  const { filter, conversion } = placement
+  const fixed = filter ? 1 + stored.findLastIndex((row, index) => !filter.mayReplace(list.at(index), row, isKey)) : 0
+  const positions = key === undefined ? undefined : positionsByKey(list, key, stored, conversion)
+  const hasNoKey = (index: number): boolean =>
+    key === undefined || isBlank(list.at(index).at(key).valueInParent(stored[index]))
+  const rows: unknown[] = stored.slice(0, fixed)
   const taken = new Set<number>()
   for (const row of sentRows) {
-    const known = positions ? positions.get(row.key!) : isProtected && row.index < stored.length ? row.index : undefined
+    const isKnownByIndex = row.key === undefined && row.index < fixed && hasNoKey(row.index)
+    const known = isKnownByIndex ? row.index : positions?.get(row.key!)
     const position = known === undefined || taken.has(known) ? undefined : known
-    const staysInPlace = isProtected && position !== undefined
+    const staysInPlace = position !== undefined && position < fixed
     if (!staysInPlace && (row.isRemoved || row.isBlank)) continue
     if (position !== undefined) taken.add(position)
     const storedRow = position === undefined ? undefined : stored[position]
@@ -58,7 +60,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
   const { key, removedBy } = list.field.rows!
   const depth = list.steps.length + 2
   const isField = ({ path }: Assignment, name?: string): boolean => path.key === name && path.steps.length === depth
-  const isPermitted = ({ path }: Assignment): boolean => !filter || !path.field.scalar || filter.permits(path)
+  const isPermitted = ({ path }: Assignment): boolean => filter?.isOpen(path) ?? true
   // A row that needs an entry is not made one by the defaults that its inputs showed.
   const needsEntry = Object.values(list.field.item!.fields!).some(
     (field) => isRequired(field) && !field.scalar?.isCheckbox,
@@ -68,7 +70,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
     const sentKey = group.below.find((one) => isField(one, key))
     const parts = group.below.filter((one) => one !== sentKey && isPermitted(one))
     const keyText = sentKey && !sentKey.values.every(isBlank) ? trimText(sentText(sentKey)) : undefined
-    if (parts.length === 0 && !group.own && (!sentKey || filter?.isOnAnotherPage(sentKey.path))) continue
+    if (parts.length === 0 && !((group.own ?? sentKey) && (filter?.isOpen(list.at(index)) ?? true))) continue
     const hasOwnValue = group.own?.values.some((value) => !isBlank(value)) === true
     rows.push({
       index: index as number,

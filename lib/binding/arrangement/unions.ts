@@ -13,7 +13,7 @@ import type { Placement, SentGroup } from './placement.js'
 export function placeUnion(placement: Placement, place: FieldPath, stored: unknown, { own, below }: SentGroup): void {
   const { conversion, filter } = placement
   const tag = place.at(place.field.union!.tag)
-  const isPermitted = ({ path }: Assignment): boolean => !filter || !path.field.scalar || filter.permits(path)
+  const isPermitted = ({ path }: Assignment): boolean => filter?.isOpen(path) ?? true
   const isTag = ({ path }: Assignment): boolean => path.key === tag.key && path.steps.length === tag.steps.length
   const parts = below.filter((one) => !isTag(one) && isPermitted(one))
   const held = place.narrowed(stored).memberOf && place.narrowed(stored)

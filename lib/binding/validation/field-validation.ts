@@ -92,7 +92,7 @@ export class FieldValidation {
     if (field.scalar?.isCheckbox && this.sent.isForm && !this.#wasLeftOpen(path, value))
       return this.#checkConstraints(path, false)
     // A form's control for a union is that of its tag.
-    this.#reject(tag && this.sent.byName.has(path.name) && this.sent.isForm ? tag : path, 'required', value ?? '')
+    this.#reject(tag && this.sent.isForm ? tag : path, 'required', value ?? '')
     return value
   }
 

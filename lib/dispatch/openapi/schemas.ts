@@ -66,9 +66,9 @@ export class CommandSchemas {
       return this.#input(root.field)
     const schemaAt = (path: FieldPath): JsonSchema => {
       const inner = (field: FieldDefinition): JsonSchema => {
-        if (path.field.item) return schemaAt(firstOf(path))
+        if (path.field.item) return schemaAt(path.first)
         const object = path.field.union ? [...path.members.values()].find((member) => member.field === field)! : path
-        return (isInline || demanded.has(path.name)) && !isRecurring(object) ? objectAt(object) : this.#input(field)
+        return (isInline || demanded.has(path.name)) && !object.isRecurring ? objectAt(object) : this.#input(field)
       }
       const schema = fieldSchema(path.field, { ...this.setting, notation: 'json', inner })
       if (usage.isPatch && !isReplaced(path)) delete schema['default']
@@ -79,7 +79,8 @@ export class CommandSchemas {
       objectSchema(
         path.properties
           .filter(
-            (child) => !holdsUploads(child.field) && !usage.variables.includes(child.name) && isOpen(child, filter),
+            (child) =>
+              !holdsUploads(child.field) && !usage.variables.includes(child.name) && (filter?.isOpen(child) ?? true),
           )
           .map((child) => ({
             name: String(child.key),
@@ -123,7 +124,7 @@ export class CommandSchemas {
     const demanded = demandedOf(root, usage)
     const below = (path: FieldPath, isNeeded: boolean): Parameter[] => {
       const { field, name } = path
-      if (usage.variables.includes(name) || !isOpen(path, filter)) return []
+      if (usage.variables.includes(name) || filter?.isOpen(path) === false) return []
       const required = !usage.isPartial && ((isNeeded && !usage.isPatch && isRequired(field)) || demanded.has(name))
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
@@ -133,11 +134,11 @@ export class CommandSchemas {
         return [{ name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: isMap(field) }]
       }
       if (field.union) {
-        const all = [...path.members.values()].flatMap((member) => (isRecurring(member) ? [] : member.properties))
+        const all = [...path.members.values()].flatMap((member) => (member.isRecurring ? [] : member.properties))
         const parameters = all.flatMap((child) => below(child, required && child.field.tagOf !== undefined))
         return parameters.filter((one, index) => parameters.findIndex((other) => other.name === one.name) === index)
       }
-      if (field.command && !isRecurring(path)) return path.properties.flatMap((child) => below(child, required))
+      if (field.command && !path.isRecurring) return path.properties.flatMap((child) => below(child, required))
       const subject = `${type.name}.${name}`
       if (field.command || isMap(field)) {
         this.report(
@@ -233,26 +234,6 @@ export function unusedName(stem: string, isTaken: (name: string) => boolean): st
 /** `requiredFields`, and the places on the way to them. */
 function demandedOf(root: FieldPath, { requiredFields = [] }: Usage): Set<string> {
   return new Set(requiredFields.flatMap((name) => root.require(name).steps.map((step) => step.name)))
-}
-
-function firstOf(collection: FieldPath): FieldPath {
-  return collection.at(isMap(collection.field) ? '*' : 0)
-}
-
-/** Whether the filter lets anything be stored at or below a place. */
-function isOpen(path: FieldPath, filter: FieldFilter | undefined): boolean {
-  if (!filter) return true
-  const { item, command, union } = path.field
-  if (union) return [...path.members.values()].some((member) => isOpen(member, filter))
-  if (command)
-    return path.properties.some((child) => (isRecurring(path) ? filter.permits(child) : isOpen(child, filter)))
-  if ((item ?? path.field).scalar && filter.permits(path)) return true
-  return item !== undefined && isOpen(firstOf(path), filter)
-}
-
-function isRecurring({ field, parent }: FieldPath): boolean {
-  for (let outer = parent; outer; outer = outer.parent) if (outer.field.command?.() === field.command!()) return true
-  return false
 }
 
 /** Whether a field is an upload, or a collection of them at any depth. */

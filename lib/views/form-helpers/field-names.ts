@@ -17,7 +17,7 @@ export class FieldNames {
 
   private constructor(
     private readonly path: FieldPath,
-    private readonly formName: string,
+    readonly formName: string,
     private readonly objectName: string,
     private readonly messages: MessageSource,
     private readonly locale: string,

@@ -7,6 +7,7 @@ import { contentOf, element, escapeHtml, html, type Attributes } from '../html.j
 import { hasChoices } from './choices.js'
 import { boxes, input, select, textarea } from './controls.js'
 import { errorsId, FormField, type FormContext } from './form-field.js'
+import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
 
 /** What stands for a row's index in the template of a new row. */
@@ -97,7 +98,13 @@ export class Groups {
       markup = `${labelFor(field, label, given)} `
       if (control === 'select') markup += select(field, { ...yesOrNo(field), ...given })
       else if (control === 'textarea' || (!control && needsTextarea(field, given))) markup += textarea(field, given)
-      else markup += input(field, { ...given, type }, field.isRepeated && isRequired(path.field.item!))
+      else if (!field.isRepeated) markup += input(field, { ...given, type })
+      else
+        markup += input(
+          field,
+          { ...given, type: type ?? usualType(field.at(path.first), '') },
+          isRequired(path.field.item!),
+        )
     }
     const errors = field.errorsMarkup()
     return `<div class="${isBox ? 'field field-checkbox' : 'field'}">${markup}${errors && ` ${errors}`}</div>\n`
@@ -192,9 +199,7 @@ export class Groups {
 
   /** A class that contains itself is followed only as far as there are objects. */
   #wouldNeverEnd({ path, result }: FormField): boolean {
-    const type = (path.field.item ?? path.field).command?.()
-    const isRecurring = path.steps.some(({ parent }) => type && parent!.field.command?.() === type)
-    return isRecurring && path.parent!.valueIn(result.target) == null
+    return (path.field.item ? path.first : path).isRecurring && path.parent!.valueIn(result.target) == null
   }
 }
 

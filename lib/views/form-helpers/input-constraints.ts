@@ -99,7 +99,8 @@ function isAlwaysNeeded(path: FieldPath): boolean {
   return path.steps.every(({ field }) => !(field.command && field.isOptional))
 }
 
-function usualType({ path, conversion }: FormField, text: string): string {
+/** The type of the input that suits a field, when it shows `text`. */
+export function usualType({ path, conversion }: FormField, text: string): string {
   const { field } = path
   if (isSecret(field)) return 'password'
   const hasOwnNotation = !field.scalar?.isText && !field.scalar?.isCheckbox && conversion.editorAt(path) !== undefined
