@@ -18,7 +18,7 @@ export abstract class Topology {
 
   abstract start(): Promise<void>
 
-  /** A client with its library's defaults, until the test ends. */
+  /** A client with the settings that the manual asks for, until the test ends. */
   abstract connect(t: Pick<TestContext, 'after'>, library: Library, keyPrefix?: string): Promise<unknown>
 
   /** The server that has `key` now, and its replica. */
@@ -51,7 +51,8 @@ export class SentinelTopology extends Topology {
 
   async connect(t: Pick<TestContext, 'after'>, library: Library, keyPrefix?: string) {
     const sentinels = [{ host, port: this.servers[2]!.port }]
-    if (library === 'ioredis') return ready(t, new Redis({ name: 'main', sentinels, keyPrefix }))
+    if (library === 'ioredis')
+      return ready(t, new Redis({ name: 'main', sentinels, failoverDetector: true, keyPrefix }))
     const client = createSentinel({ name: 'main', sentinelRootNodes: sentinels, keyPrefix })
     t.after(() => client.destroy())
     return client.connect()

@@ -14,7 +14,13 @@ interface Client extends Partial<Pick<NodeJS.EventEmitter, 'on'>> {
   readonly isReady?: boolean
   readonly status?: string
   readonly isCluster?: boolean
-  readonly options?: { keyPrefix?: string | Buffer; scaleReads?: unknown }
+  readonly options?: {
+    keyPrefix?: string | Buffer
+    scaleReads?: unknown
+    sentinels?: unknown
+    failoverDetector?: boolean
+  }
+  refreshSlotsCache?(): void
   readonly _keyPrefix?: string | Buffer
 }
 
@@ -36,6 +42,13 @@ export class RedisConnection {
     const own = (this.#client = client as Client)
     this.isCluster = own.call ? own.isCluster === true : 'masters' in own
     this.keyPrefix = ((own.call ? own.options?.keyPrefix : own._keyPrefix) ?? '').toString()
+    if (own.call && own.options?.sentinels && !own.options.failoverDetector) {
+      process.emitWarning(
+        'RedisStore: give ioredis the option failoverDetector: true. Without it, the client goes on writing to the old ' +
+          'primary after a planned failover, and those writes are lost.',
+        'ConfigurationWarning',
+      )
+    }
     this.#timeout = timeout
     this.#wasReady = this.#isReady
     // Without a listener, a lost connection would end the process. Requests report it as a StoreError.
@@ -79,7 +92,7 @@ export class RedisConnection {
   async #send(head: readonly string[], keys: readonly string[], args: readonly string[]): Promise<unknown> {
     if (this.isAway) throw new StoreError('Redis is not reachable.')
     try {
-      return await this.#inTime(this.#call(head, keys, args))
+      return await this.#inTime(this.#call(head, keys, args), keys[0]!)
     } catch (cause) {
       throw new StoreError(`Redis failed on ${head[0]}.`, { cause })
     }
@@ -95,11 +108,22 @@ export class RedisConnection {
     return 'getMasterNode' in client ? client.sendCommand(false, command) : client.sendCommand(command)
   }
 
-  #inTime(reply: Promise<unknown>): Promise<unknown> {
+  /**
+   * While the connection to a silent node stays open, neither client notices that the node has been replaced. node-redis
+   * reads the cluster's layout again when it is redirected, so we ask a random node for the key.
+   */
+  #lookForNewPrimary(key: string): void {
+    const client = this.#client
+    if (client.call) client.refreshSlotsCache?.()
+    else client.sendCommand(String(Math.random()), false, ['GET', this.keyPrefix + key]).catch(() => undefined)
+  }
+
+  #inTime(reply: Promise<unknown>, key: string): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const giveUp = (): void => {
         // One node of a cluster says nothing about the others.
-        if (!this.isCluster) this.#overdue.add(reply)
+        if (this.isCluster) this.#lookForNewPrimary(key)
+        else this.#overdue.add(reply)
         reject(new Error(`no answer within ${this.#timeout} ms`))
       }
       // In two halves: if this process was too busy to send or to read, it gets the time to do so before we blame Redis.

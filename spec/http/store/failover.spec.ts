@@ -95,7 +95,9 @@ for (const program of ['redis-server', 'valkey-server'] as const) {
         const hold = gate()
         const stale = a.client.post(a.url((session) => hold.pass().then(() => session.set('count', -1)), '/in-turn'))
         await hold.reached
-        await primary.stop()
+        // One primary dies, and the other goes silent with its connections open, as in a network partition.
+        if (program === 'redis-server') await primary.stop()
+        else primary.signal('SIGSTOP')
 
         for (const site of [a, b]) await until(async () => (await site.run(site.client, count)) !== undefined)
         assert.equal(await b.run(b.client, count), 2)

@@ -17,6 +17,15 @@ it('stops the start for a RedisStore without a client, or with a bad option', ()
   assert.throws(() => new RedisStore({ call: async () => 0 }, { leaseSeconds: 0 }), /above 0/)
 })
 
+it('warns of an ioredis client that would miss a planned failover', (t) => {
+  const { mock } = t.mock.method(process, 'emitWarning', () => undefined)
+  const sentinels = [{ host: '127.0.0.1', port: 1 }]
+  for (const failoverDetector of [true, false])
+    new RedisStore(new Redis({ name: 'a', sentinels, failoverDetector, lazyConnect: true }))
+  assert.equal(mock.callCount(), 1)
+  assert.match(String(mock.calls[0]!.arguments[0]), /failoverDetector: true/)
+})
+
 it('lets a RedisStore recover with a client that never settles the commands of a lost connection', async () => {
   const client = Object.assign(new EventEmitter(), { call: () => new Promise<unknown>(() => {}) })
   const store = new RedisStore(client, { timeoutSeconds: 0.01 })
@@ -37,6 +46,20 @@ describeWithRedis('RedisStore', (redis) => {
       stores: [await connect('node-redis'), await connect('ioredis')],
       command: (name, key, ...args) => ask(redis, name, prefix + key, ...args),
     }
+  })
+
+  it("waits for another process's lock while the timers are faked", async (t) => {
+    const stores = [
+      new RedisStore(await redis.connect(t, 'ioredis')),
+      new RedisStore(await redis.connect(t, 'ioredis')),
+    ]
+    t.mock.timers.enable({ apis: ['setTimeout', 'setInterval', 'Date'] })
+    const [waiting] = await stores[0]!.lock('faked', async () => {
+      const next = stores[1]!.lock('faked', async () => 'next')
+      await stores[1]!.get('sent after its first try')
+      return [next]
+    })
+    assert.equal(await waiting, 'next')
   })
 
   it('passes over a waiter whose process has died', async (t) => {

@@ -4,10 +4,15 @@ import { Command, field, MemoryStore, RedisStore, SimpleFormController, type Sto
 import { openTab, outline, views } from '../../support/forms.js'
 import { Client, serve } from '../../support/http.js'
 import { CLIENTS, describeOnEveryStore, describeWithRedis, watched } from '../../support/redis.js'
+import { tsc } from '../../support/tsc.js'
 import { increment, sessionSite } from '../session/sessions-site.js'
 import { count, signedIn, storeSuite } from './store-suite.js'
 
 describeOnEveryStore('a store', storeSuite)
+
+it('every kind of Redis client, and a store with four methods, fits the types', () => {
+  assert.equal(tsc([new URL('stores.types.ts', import.meta.url)]), '')
+})
 
 describeWithRedis(
   'a store, in Valkey',
