@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url'
 import { ConfigurationError } from '../../errors.js'
 import { FolderClaim, orAbsent } from './folder-claim.js'
 import { LockQueue } from './lock-queue.js'
+import { pause } from './pause.js'
 import type { Store, StoreOptions } from './store.js'
 
 /*
@@ -54,7 +55,7 @@ export class FileStore implements Store {
     const expires = Math.min(Math.ceil(now + ttlSeconds * 1000), Number.MAX_SAFE_INTEGER)
     await this.#use(nameOf(key), async (file) => {
       await writeFile(`${file}.new`, `${expires}\n${text}`, { mode: 0o600, flush: true })
-      await rename(`${file}.new`, file)
+      await replace(`${file}.new`, file)
     })
     if (now - this.#folder.sweptAt < SWEEP_EVERY) return
     this.#folder.sweptAt = now
@@ -86,6 +87,19 @@ export class FileStore implements Store {
       await files.run(name, async () => {
         if (entry !== name || !isLive((await orAbsent(startOf(file))) ?? '')) await rm(file, { force: true })
       })
+    }
+  }
+}
+
+/** On Windows a rename fails for a moment while a virus scanner or an indexer has the file open. */
+async function replace(from: string, to: string): Promise<void> {
+  for (let wait = 10; ; wait *= 2) {
+    try {
+      return await rename(from, to)
+    } catch (error) {
+      const isBusy = /^E(?:PERM|ACCES|BUSY)$/.test(String((error as NodeJS.ErrnoException).code))
+      if (!isBusy || wait > 1000) throw error
+      await pause(wait)
     }
   }
 }

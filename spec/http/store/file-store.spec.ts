@@ -2,7 +2,8 @@ import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdtempSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, promises, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs'
+import { syncBuiltinESMExports } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { describe, it, type TestContext } from 'node:test'
@@ -112,6 +113,17 @@ describe('FileStore', () => {
     // The two live values, the notes and this process's claim.
     await until(() => readdirSync(folder).length === 4)
     assert.deepEqual([readdirSync(folder).includes('notes.txt'), await store.get('live')], [true, 'ü\nb'])
+  })
+
+  it('tries a rename again while the file is busy, as it can be on Windows', async (t) => {
+    const store = new FileStore(newFolder(t))
+    await store.set('a', 'first', 60)
+    const { mock } = t.mock.method(promises, 'rename')
+    mock.mockImplementationOnce(() => Promise.reject(Object.assign(new Error('busy'), { code: 'EPERM' })))
+    syncBuiltinESMExports()
+    t.after(() => (mock.restore(), syncBuiltinESMExports()))
+    await store.set('a', 'second', 60)
+    assert.deepEqual([await store.get('a'), mock.callCount()], ['second', 2])
   })
 
   it('needs a folder', () => {
