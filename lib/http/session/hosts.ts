@@ -63,7 +63,8 @@ export function hostOf(ctx: Context): Host {
 
 /** Any other middleware is taken for one with koa-session's methods, as far as it has them. */
 function koaSession(ctx: Context, behind: KoaSessionContext | undefined): Host {
-  const session = (): { regenerate?(): unknown; manuallyCommit?(): unknown } | null => ctx.session as object | null
+  const session = (): { regenerate?: () => unknown; manuallyCommit?: () => unknown } | null =>
+    ctx.session as object | null
   // A session that lies in the cookie has no id but its contents.
   const canRegenerate = (behind && !behind.store) || session() === null || session()?.regenerate
   return {

@@ -31,8 +31,8 @@ class VisitorController extends MultiActionController {
 }
 
 class LinkController extends Controller {
-  override handleRequest(request: ActionRequest) {
-    return new ModelAndView('page', { name: request.url('greet', {}, 'VisitorController') })
+  override handleRequest() {
+    return 'link'
   }
 }
 
@@ -55,5 +55,5 @@ export async function exercise(): Promise<void> {
   assert.equal(await post('multipart/form-data; boundary=b', multipart), '<p>Zoë 200000 4</p>')
   assert.equal((await client.post('/visitors/greet', { json: { name: 'Z' } })).status, 422)
   assert.equal((await client.post('/visitors/check', { json: { name: 'no address' } })).status, 422)
-  assert.equal((await client.get('/link')).text.trim(), '<p>/visitors/greet</p>')
+  assert.equal((await client.get('/link')).text.trim(), '/visitors/greet')
 }
