@@ -6,20 +6,11 @@ import { isBlank } from '../commands/typed-text.js'
 import { copyCommand, lostValues, sameValue } from '../commands/values.js'
 import { StatusError } from '../errors.js'
 import { textOf } from './conversion.js'
-import { errorFor } from './error-wording.js'
+import { ErrorIndex } from './errors/error-index.js'
+import { errorFor } from './errors/error-wording.js'
+import { optionsFrom, type RejectDetails, type RejectOptions } from './errors/reject-options.js'
 import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
 import { split } from './storing/repeats.js'
-
-/** The arguments for the message of a code, and a message to use if the code has none. */
-interface RejectOptions {
-  args?: readonly unknown[]
-  message?: string
-}
-
-/** What follows an error's code: options or, as in Spring, a default message or the arguments. */
-type RejectDetails = RejectOptions | string | readonly unknown[] | null
-
-const NONE: readonly never[] = Object.freeze([])
 
 /** The outcome of binding: the command, its errors, and what was typed into the fields that have one. */
 export class BindingResult<T extends object = object> {
@@ -35,10 +26,10 @@ export class BindingResult<T extends object = object> {
   isOnPage: ((path: FieldPath) => boolean) | undefined
   /** The fields of the wizard's page at hand, to which `f.groups()` keeps. @internal */
   pageFields: readonly string[] | undefined
-  /** The place of every field error, also of those past the limit. @internal */
+  /** The place of every field error, in order, also of those past the limit. @internal */
   readonly failedPaths: FieldPath[] = []
   #fieldErrors: FieldError[] = []
-  #errorsByField: Map<string, FieldError[]> | undefined
+  #index: ErrorIndex | undefined
   #before: object | undefined
   #globalErrors: ObjectError[] = []
   readonly #plan: CommandPlan
@@ -129,7 +120,7 @@ export class BindingResult<T extends object = object> {
 
   /** All the errors at a path, which may end in `*` as for `fieldError`. */
   fieldErrorsAt(path: string): readonly FieldError[] {
-    if (!path.endsWith('*')) return this.errorsAt(this.root.require(path))
+    if (!path.endsWith('*')) return [...this.errorsAt(this.root.require(path))]
     const start = path.slice(0, -1)
     return this.#fieldErrors.filter(({ field }) => field.startsWith(start))
   }
@@ -184,9 +175,10 @@ export class BindingResult<T extends object = object> {
     return this.root.require(name).in(this.target)
   }
 
-  /** The errors at a place; with `[` after its name, those of its elements. @internal */
-  errorsAt({ name }: FieldPath, suffix: '' | '[' = ''): readonly FieldError[] {
-    return this.#errorsByField?.get(name + suffix) ?? NONE
+  /** The errors at a place, or else those of its elements. @internal */
+  errorsAt(path: FieldPath, ofElements = false): readonly FieldError[] {
+    this.#index ??= new ErrorIndex(this.#fieldErrors, this.failedPaths)
+    return ofElements ? this.#index.ofElements(path) : this.#index.at(path)
   }
 
   /** Notes what the command holds before the first values are bound, for `changed`. @internal */
@@ -248,16 +240,8 @@ export class BindingResult<T extends object = object> {
     const kept = isHidden ? { ...rejection, rejectedValue: undefined } : rejection
     this.rejections.push(kept)
     const error = errorFor(kept, this.owner)
-    if (!path) return void this.#globalErrors.push(error)
-    this.#fieldErrors.push(error as FieldError)
-    this.#index(path.name, error as FieldError)
-    if (path.parent!.field.item) this.#index(`${path.parent!.name}[`, error as FieldError)
-  }
-
-  #index(key: string, error: FieldError): void {
-    const errors = (this.#errorsByField ??= new Map<string, FieldError[]>()).get(key)
-    if (errors) errors.push(error)
-    else this.#errorsByField.set(key, [error])
+    if (path) this.#fieldErrors.push(error as FieldError)
+    else this.#globalErrors.push(error)
   }
 
   /** Drops the errors that `keep` refuses. @internal */
@@ -265,7 +249,7 @@ export class BindingResult<T extends object = object> {
     const kept = this.rejections.splice(0).filter(keep)
     this.#fieldErrors = []
     this.#globalErrors = []
-    this.#errorsByField = undefined
+    this.#index = undefined
     this.failedPaths.length = 0
     for (const rejection of kept) this.add(rejection)
   }
@@ -274,13 +258,6 @@ export class BindingResult<T extends object = object> {
   toJSON(): undefined {
     return undefined
   }
-}
-
-function optionsFrom(details: RejectDetails | undefined, defaultMessage: string | null | undefined): RejectOptions {
-  if (typeof details === 'string') return { args: undefined, message: details }
-  if (Array.isArray(details)) return { args: details, message: defaultMessage ?? undefined }
-  const { args, message } = (details ?? {}) as RejectOptions
-  return { args, message: message ?? defaultMessage ?? undefined }
 }
 
 /** A request whose values are not valid. Unless a handler takes it, the answer lists the errors, with status 422. */

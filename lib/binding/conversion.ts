@@ -141,7 +141,8 @@ export class Conversion {
     if (isBlank(typed)) return editor?.refusesBlank ? undefined : null
     if (scalar?.reference) return this.lookUp(path, trimText(typed))
     if (!editor && scalar?.needsEditor) throw missingEditor(field, path.name)
-    if (!editor || notation === 'form') return this.read(path, typed, [editor ?? scalar?.plain])
+    if (!editor) return scalar?.plain && checked(path, readText(field, scalar.plain, typed, this.config.context))
+    if (notation === 'form') return this.read(path, typed, [editor])
     // What the data views print must bind back. JSON has numbers of its own, so a number in quotes was typed.
     const plain = notation === 'json' && scalar?.isJsonNumber ? undefined : scalar?.plain
     const declared = scalar?.needsEditor ? this.declaredEditor(field) : undefined

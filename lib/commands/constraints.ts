@@ -112,7 +112,8 @@ export function stringCheck(constraints: Constraints): ConstraintCheck | undefin
   const shape = schemaCheck('string', { pattern: pattern && anchored(pattern), format }, { pattern, format })
   if (!length) return shape
   // A browser counts a line break as one character, and sends it as two.
-  const asCounted = (text: unknown): unknown => (typeof text === 'string' ? text.replaceAll('\r\n', '\n') : text)
+  const asCounted = (text: unknown): unknown =>
+    typeof text === 'string' && text.includes('\r') ? text.replaceAll('\r\n', '\n') : text
   return (value, context) => length(asCounted(value) as never, context) ?? shape?.(value, context)
 }
 

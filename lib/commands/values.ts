@@ -4,7 +4,7 @@ import type { CommandType } from './command.js'
 import { DEFAULT_CONTEXT } from './editor.js'
 import { fieldNamed, isFile, isMap, isSecret, type DefinedCommand, type FieldDefinition } from './field-definition.js'
 import type { FieldPath } from './field-path.js'
-import { isCommand, planOf } from './plan.js'
+import { planOf } from './plan.js'
 
 type Holder = Record<string, unknown>
 
@@ -42,11 +42,13 @@ export function copyValue(declared: FieldDefinition, value: unknown, copies?: Ma
   if (known) return known
   const { item, fields } = declared.narrowed(value)
   if (item) return mapElements(value, (element) => copyValue(item, element, copies))
-  const own = isCommand(value) ? (value.constructor as DefinedCommand).fields : fields
+  // A subclass may have more fields.
+  const own = (value.constructor as DefinedCommand | undefined)?.fields ?? fields
   const copy = Object.create(Object.getPrototypeOf(value)) as Holder
-  ;(copies ??= new Map()).set(value, copy)
-  for (const [name, part] of Object.entries(value)) {
-    const field = fieldNamed(own, name)
+  for (const name of Object.keys(value)) {
+    const part = (value as Holder)[name]
+    const field = typeof part === 'object' ? fieldNamed(own, name) : undefined
+    if (field && !field.scalar) (copies ??= new Map()).set(value, copy)
     copy[name] = field ? copyValue(field, part, copies) : part
   }
   const lost = lostValues.get(value)

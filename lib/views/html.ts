@@ -10,6 +10,9 @@ export interface Html {
 /** The attributes of an element. `true` writes the bare name; `false` and `null` leave it out. */
 export type Attributes = Readonly<Record<string, unknown>>
 
+/** What a helper has when its template gives no attributes. */
+export const NO_ATTRIBUTES: Attributes = Object.freeze({})
+
 const SPECIAL = /[&<>"'\r\0]/g
 const HAS_SPECIAL = new RegExp(SPECIAL.source)
 const ENTITIES: Record<string, string> = {
@@ -48,9 +51,16 @@ export function element(name: string, attributes: Attributes, markup?: string): 
   return markup === undefined ? `${tag}>` : `${tag}>${markup}</${name}>`
 }
 
+/** Attributes without some of them. If none is left, that is `NO_ATTRIBUTES` itself. */
+export function without(attributes: Attributes, ...names: string[]): Attributes {
+  let others: Record<string, unknown> | undefined
+  for (const name in attributes) if (!names.includes(name)) (others ??= {})[name] = attributes[name]
+  return others ?? NO_ATTRIBUTES
+}
+
 /** An input that only carries a value. `form` is the id of its form, if it stands outside it. */
 export function hiddenInput(name: string, value: string, form?: unknown): string {
-  return element('input', { type: 'hidden', name, value, form })
+  return `<input type="hidden" name="${escapeHtml(name)}" value="${escapeHtml(value)}"${attribute('form', form)}>`
 }
 
 /** How the attribute of a name starts, with a value and without one. */
@@ -59,7 +69,8 @@ const attributeNamed = boundedCache(500, (name) => {
   return { start: ` ${name}="`, bare: TAKES_WORDS.test(name) ? undefined : ` ${name}` }
 })
 
-function attribute(name: string, value: unknown): string {
+/** An attribute with a space before it; nothing if its value leaves it out. */
+export function attribute(name: string, value: unknown): string {
   if (value == null) return ''
   const { start, bare } = attributeNamed(name)
   if (typeof value === 'string') return `${start}${escapeHtml(value)}"`

@@ -10,7 +10,10 @@ export interface CalendarNotation {
 
 /** `1990-05-17`. */
 export const ISO_DAY: CalendarNotation = {
-  read: (text) => (/^(?!0000)\d{4}-\d\d-\d\d$/.test(text) ? midnightOf(...numbersIn(text)) : undefined),
+  read: (text) =>
+    /^(?!0000)\d{4}-\d\d-\d\d$/.test(text)
+      ? midnightOf(Number(text.slice(0, 4)), Number(text.slice(5, 7)), Number(text.slice(8)))
+      : undefined,
   print(wall) {
     const { year, month, day } = wallClock(wall)
     return `${padded(year, 4)}-${padded(month, 2)}-${padded(day, 2)}`

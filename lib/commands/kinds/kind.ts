@@ -2,13 +2,34 @@ import { ConfigurationError } from '../../errors.js'
 import { quote } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import { FieldDefinition } from '../field-definition.js'
+import type { Scalar } from '../scalar.js'
 
 /** The built-in sentences of some kinds, by message code. `{0}` is the field's label, `{1}` a limit or an example. */
 export type Sentences = Readonly<Record<string, { readonly en: string; readonly de: string; readonly zh: string }>>
 
+/** Binding asks every value's kind for these. That is quick if they all have the same shape. */
+const NO_TRAITS: Record<keyof Scalar, undefined> = {
+  plain: undefined,
+  fits: undefined,
+  input: undefined,
+  sample: undefined,
+  takesLiteral: undefined,
+  readWith: undefined,
+  fromEditor: undefined,
+  oneOf: undefined,
+  reference: undefined,
+  isText: undefined,
+  isJsonNumber: undefined,
+  keepsDigits: undefined,
+  isCheckbox: undefined,
+  isUpload: undefined,
+  needsEditor: undefined,
+}
+
 /** Makes a field of one kind. Each function of `field` checks its options and ends with this call. */
 export function define<T>(parts: Partial<FieldDefinition> & Pick<FieldDefinition, 'kind' | 'schema'>): Field<T> {
-  return new FieldDefinition(parts) as unknown as Field<T>
+  const scalar = parts.scalar && (Object.assign({ ...NO_TRAITS }, parts.scalar) as Scalar)
+  return new FieldDefinition(Object.assign({}, parts, { scalar })) as unknown as Field<T>
 }
 
 /** Refuses a lower limit that is above the upper one. */

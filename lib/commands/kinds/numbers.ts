@@ -121,7 +121,8 @@ function doubleField(kind: string, javaNames: string[], options: NumberOptions, 
 
 /** A number input whose values have at most `places` digits after the point. */
 function numberInput(min: number | string | undefined, max: typeof min, places: number | undefined): Input {
-  const isOnStep = (text: string): boolean => scaleOf(plainDecimal(text) ?? '0') <= (places ?? Infinity)
+  const isOnStep = (text: string): boolean =>
+    INTEGER.test(text) || scaleOf(plainDecimal(text) ?? '0') <= (places ?? Infinity)
   // A browser counts steps from `min`.
   const hasSteps = places !== undefined && isOnStep(String(min ?? 0))
   const asNumber = { min, max, step: !hasSteps ? 'any' : places === 0 ? 1 : `0.${'1'.padStart(places, '0')}` }

@@ -47,16 +47,17 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
     pairs = own
   }
 
-  const held = new Set(result.textsAt(path))
-  held.delete('')
-  const optionOf = ([value, label]: Pair): Option => ({
-    value,
-    label: label ?? field.names.labelFor(value),
-    isChosen: held.has(value),
-  })
+  const texts = result.textsAt(path)
+  // What is left in it are the values that are no choices.
+  const others = new Set(texts)
+  others.delete('')
+  const held = texts.length > 1 ? new Set(others) : undefined
+  const optionOf = ([value, label]: Pair): Option => {
+    const isChosen = held ? held.has(value) : value === texts[0] && value !== ''
+    if (isChosen) others.delete(value)
+    return { value, label: label ?? field.names.labelFor(value), isChosen }
+  }
   const options = pairs.map(optionOf)
-  const others = new Set(held)
-  for (const { value } of options) others.delete(value)
   if (others.size === 0) return options
   const records =
     !reference || field.value == null ? [] : single === path ? [field.value] : [...(field.value as unknown[])]

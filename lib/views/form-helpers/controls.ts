@@ -1,6 +1,6 @@
 import { isFile, isSequence } from '../../commands/field-definition.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, type Attributes } from '../html.js'
+import { contentOf, element, escapeHtml, without, type Attributes } from '../html.js'
 import { hasChoices, optionsOf, type Option } from './choices.js'
 import { slug } from './field-names.js'
 import { fileInput } from './file-input.js'
@@ -15,44 +15,44 @@ export function input(field: FormField, attributes: Attributes, spare = false): 
   const { path } = field
   const { scalar, item } = path.field
   const asked = attributes['type'] == null ? undefined : String(attributes['type'] as string)
-  const given = 'type' in attributes ? without(attributes, 'type') : attributes
+  const given = without(attributes, 'type')
   const type = asked ?? (scalar?.isCheckbox ? 'checkbox' : undefined)
   if (type === 'checkbox' || type === 'radio') return box(field, type, given)
   if (type === 'hidden') return hidden(field, given)
   if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
   if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
-  return forEachText(field, given, spare, (text, control) => {
+  return forEachText(field, given, spare, (text, startTag) => {
     const own = inputAttributes(field, text, asked)
-    const isShown = own.type !== 'password' && !isFile(path.field)
-    return element('input', control(isShown ? own : { ...own, value: undefined }))
+    return startTag('input', own.type === 'password' || isFile(path.field) ? { ...own, value: undefined } : own)
   })
 }
 
 /** A textarea, with the field's limits on length. */
 export function textarea(field: FormField, given: Attributes): string {
-  return forEachText(field, given, false, (text, control) => {
+  return forEachText(field, given, false, (text, startTag) => {
     const { required, minlength, maxlength } = inputAttributes(field, text, 'text')
     // A browser drops a line break that follows the tag, so one that starts the text needs another before it.
     const content = (text[0] === '\r' || text[0] === '\n' ? '\n' : '') + escapeHtml(text).replaceAll('&#13;', '\r')
-    return element('textarea', control({ required, minlength, maxlength }), content)
+    return `${startTag('textarea', { required, minlength, maxlength })}${content}</textarea>`
   })
 }
 
 /** A select. For a list it is a multiple one; otherwise it starts with a blank if no value is needed or chosen. */
-export function select(field: FormField, { choices, itemValue, itemLabel, ...given }: Attributes): string {
+export function select(field: FormField, attributes: Attributes): string {
   const { path } = field
-  const options = optionsOf(field, { choices, itemValue, itemLabel })
+  const given = without(attributes, 'choices', 'itemValue', 'itemLabel')
+  const options = optionsOf(field, attributes)
   const multiple = isSequence(path.field)
   const required = mustBeFilled(field, false) && (!multiple || Boolean(path.field.constraints.minItems))
   const isOptional = (path.field.tagOf ? path.parent!.memberOf! : path).field.isOptional
   const mayBeBlank = !multiple && (isOptional || !options.some(({ isChosen }) => isChosen))
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
-  const attributes = field.control({ multiple, required }, given)
-  let markup = ''
+  let markup = field.startTag('select', { multiple, required }, given)
   for (const { value, label, isChosen } of options) {
     markup += `<option value="${escapeHtml(value)}"${isChosen ? ' selected' : ''}>${contentOf(label)}</option>`
   }
-  return (attributes['multiple'] ? marker(field, attributes) : '') + element('select', attributes, markup)
+  const isMultiple = 'multiple' in given ? given['multiple'] : multiple
+  return `${isMultiple ? marker(field, given) : ''}${markup}</select>`
 }
 
 /**
@@ -76,8 +76,10 @@ export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: 
 }
 
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */
-function box(field: FormField, type: 'checkbox' | 'radio', { value: choice, ...given }: Attributes): string {
+function box(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes): string {
   const { path } = field
+  const choice = attributes['value']
+  const given = without(attributes, 'value')
   const isOnlyBox = type === 'checkbox' && path.field.scalar?.isCheckbox === true
   if (choice == null && !isOnlyBox) {
     throw new TypeError(`A ${type} for ${quote(path.name)} needs a value, as in { value: 'a' }.`)
@@ -88,11 +90,9 @@ function box(field: FormField, type: 'checkbox' | 'radio', { value: choice, ...g
       : optionsOf(field, { choices: [[choice, '']] })[0]!
   const required = (type === 'radio' || isOnlyBox) && mustBeFilled(field, isOnlyBox)
   const id = field.id(isOnlyBox ? 'control' : 'field')
-  const own = { type, id: isOnlyBox ? id : `${id}--is-${slug(value)}`, value, checked: isChosen, required }
-  const attributes = field.control(own, given, id)
-  return (
-    (type === 'checkbox' ? marker(field, attributes) : unanswered(field, attributes)) + element('input', attributes)
-  )
+  const own = { type, value, checked: isChosen, required }
+  const hiddenPart = type === 'checkbox' ? marker(field, given) : unanswered(field, given)
+  return hiddenPart + field.startTag('input', own, isOnlyBox ? given : { id: `${id}--is-${slug(value)}`, ...given }, id)
 }
 
 /** A row or a union's member that does not exist yet shows a box as it was sent, or else as its default has it. */
@@ -115,20 +115,20 @@ function forEachText(
   field: FormField,
   given: Attributes,
   spare: boolean,
-  write: (text: string, control: (own: object) => Attributes) => string,
+  write: (text: string, startTag: (element: string, own: object) => string) => string,
 ): string {
   const texts = isFile(field.path.field) ? [] : field.texts()
   const id = field.id('control')
-  const first = write(texts[0] ?? '', (own) => field.control(own as Attributes, given, id))
+  const first = write(texts[0] ?? '', (name, own) => field.startTag(name, own as Attributes, given, id))
   if (texts.length <= 1 && !spare) return first
   // A value is removed by emptying its input, so a browser must not insist on these.
-  const unlabelled = (own: object): Attributes =>
-    field.control({ ...own, required: undefined, 'aria-label': field.names.label }, { ...given, id: undefined }, id)
+  const unlabelled = (name: string, own: object): string =>
+    field.startTag(
+      name,
+      { ...own, required: undefined, 'aria-label': field.names.label },
+      { ...given, id: undefined },
+      id,
+    )
   const others = [...texts.slice(1), ...(spare && texts.length > 0 && !texts.includes('') ? [''] : [])]
   return first + others.map((text) => write(text, unlabelled)).join('')
-}
-
-function without(attributes: Attributes, name: string): Attributes {
-  const { [name]: _, ...others } = attributes
-  return others
 }

@@ -2,6 +2,8 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import { labelOf } from '../../binding/message-codes.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import type { MessageSource } from '../../messages/message-source.js'
+import { element, escapeHtml } from '../html.js'
+import type { StartTag } from './start-tag.js'
 
 /** A page may offer any number of values, each with a label. */
 const MOST_LABELS = 300
@@ -13,6 +15,10 @@ export class FieldNames {
   /** Such as `order-lines-0-sku`. */
   readonly id: string
   readonly label: string
+  /** The `<label>` of a page's first form. */
+  readonly labelMarkup: string
+  /** The latest start tag of the field's control. */
+  startTag: StartTag | undefined
   readonly #valueLabels = new Map<string, string>()
 
   private constructor(
@@ -24,6 +30,7 @@ export class FieldNames {
   ) {
     this.id = [formName, ...path.steps.map(({ key }) => String(key))].map(slug).join('-')
     this.label = messages.message(labelOf(path, objectName), undefined, locale)
+    this.labelMarkup = element('label', { for: this.id }, escapeHtml(this.label))
   }
 
   /** `formName` is the command's name in the model, with which the id starts. */

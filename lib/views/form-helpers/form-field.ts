@@ -3,9 +3,10 @@ import type { Conversion } from '../../binding/conversion.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, type Attributes } from '../html.js'
+import { contentOf, element, escapeHtml, NO_ATTRIBUTES, type Attributes } from '../html.js'
 import type { FieldIds, Part } from './field-ids.js'
 import { FieldNames } from './field-names.js'
+import { StartTag } from './start-tag.js'
 
 /** What the fields of one `form()` share. */
 export interface FormContext {
@@ -43,7 +44,7 @@ export class FormField {
   get errors(): readonly string[] {
     const { result, path } = this
     if (!result.hasErrors) return NO_ERRORS
-    const ofElements = isSequence(path.field) && path.field.item!.scalar ? result.errorsAt(path, '[') : []
+    const ofElements = isSequence(path.field) && path.field.item!.scalar ? result.errorsAt(path, true) : []
     return [...result.errorsAt(path), ...ofElements].map(({ message }) => message)
   }
 
@@ -81,15 +82,25 @@ export class FormField {
 
   /** The `<label>`, with the field's own text unless one is given. */
   labelMarkup(text?: unknown, given?: Attributes): string {
-    const content = contentOf(text ?? this.names.label)
+    const { names } = this
     const id = this.id('label')
-    return given ? element('label', { for: id, ...given }, content) : `<label for="${id}">${content}</label>`
+    if (text == null && !given && id === names.id) return names.labelMarkup
+    return element('label', { for: id, ...given }, contentOf(text ?? names.label))
   }
 
   /** The messages in their element; nothing if there are none. */
   errorsMarkup(given?: Attributes): string {
     const { errors } = this
     return errors.length === 0 ? '' : errorList(errors, { id: errorsId(this.id('errors')) }, given)
+  }
+
+  /** The start tag of a control with these attributes, as `control` joins them. */
+  startTag(name: string, own: Attributes, given: Attributes, id: string = this.id('control')): string {
+    const { names } = this
+    if (given !== NO_ATTRIBUTES || id !== names.id || this.errors.length > 0)
+      return element(name, this.control(own, given, id))
+    if (!names.startTag?.suits(name, own)) names.startTag = new StartTag(name, id, this.path.name, own)
+    return names.startTag.with(own['value'])
   }
 
   /** The attributes of a control: its `own`, those `given` by the template over them, and the tie to its errors. */

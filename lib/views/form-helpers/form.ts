@@ -3,7 +3,7 @@ import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import type { InputConstraints } from '../../commands/scalar.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
-import { element, escapeHtml, hiddenInput, html, type Attributes, type Html } from '../html.js'
+import { element, escapeHtml, hiddenInput, html, NO_ATTRIBUTES, type Attributes, type Html } from '../html.js'
 import { splitArguments, unboxed } from '../templates/template-arguments.js'
 import type { Choices } from './choices.js'
 import { boxes, input, select, textarea } from './controls.js'
@@ -24,8 +24,6 @@ export interface BoundField {
   readonly constraints: InputConstraints
 }
 
-const NO_ATTRIBUTES: Attributes = Object.freeze({})
-
 type WithAttributes = [attributes?: Attributes | null]
 type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
 
@@ -34,6 +32,7 @@ export class Form {
   readonly #result: BindingResult
   readonly #context: FormContext
   readonly #request: DispatcherRequest
+  #latest: FormField | undefined
 
   /** @internal */
   constructor(result: BindingResult, ids: FieldIds, request: DispatcherRequest) {
@@ -125,21 +124,21 @@ export class Form {
   }
 
   password(name: string, ...rest: WithAttributes): Html {
-    return this.input(name, { ...attributesIn(rest), type: 'password' })
+    return this.#typed('password', name, rest)
   }
 
   file(name: string, ...rest: WithAttributes): Html {
-    return this.input(name, { ...attributesIn(rest), type: 'file' })
+    return this.#typed('file', name, rest)
   }
 
   /** One input, or for a list one for each value. */
   hidden(name: string, ...rest: WithAttributes): Html {
-    return this.input(name, { ...attributesIn(rest), type: 'hidden' })
+    return this.#typed('hidden', name, rest)
   }
 
   /** A box for a boolean, or with a `value` for one member of a list. */
   checkbox(name: string, ...rest: WithAttributes): Html {
-    return this.input(name, { ...attributesIn(rest), type: 'checkbox' })
+    return this.#typed('checkbox', name, rest)
   }
 
   textarea(name: string, ...rest: WithAttributes): Html {
@@ -161,8 +160,14 @@ export class Form {
     return html(boxes(this.#field(name), 'radio', attributesIn(rest, 'choices')))
   }
 
+  #typed(type: string, name: string, rest: WithAttributes): Html {
+    return html(input(this.#field(name), { ...attributesIn(rest), type }))
+  }
+
   #field(name: string): FormField {
-    return new FormField(this.#context, this.#result.pathTo(String(name)))
+    // A label, its control and its errors come one after the other.
+    if (this.#latest && this.#latest.path.name === name) return this.#latest
+    return (this.#latest = new FormField(this.#context, this.#result.pathTo(String(name))))
   }
 
   #errorsMatching(pattern: string): string[] | undefined {

@@ -3,7 +3,7 @@ import { FieldFilter } from '../../binding/field-filter.js'
 import { isMap, isRequired, isSecret, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, html, type Attributes } from '../html.js'
+import { contentOf, element, escapeHtml, html, NO_ATTRIBUTES, without, type Attributes } from '../html.js'
 import { hasChoices } from './choices.js'
 import { boxes, input, select, textarea } from './controls.js'
 import { errorsId, FormField, type FormContext } from './form-field.js'
@@ -47,13 +47,14 @@ export class Groups {
   all(): string {
     const { root, target } = this.form.result
     this.#open.add(target)
-    return this.#each(root.properties, {})
+    return this.#each(root.properties, NO_ATTRIBUTES)
   }
 
   /** One field. The attribute `label` replaces its label, `spare` is the number of blank rows, and the rest go on its controls. */
   group(path: FieldPath, attributes: Attributes): string {
     const field = new FormField(this.form, path)
-    const { label = this.#labelOf(field), spare, ...given } = attributes
+    const { label = this.#labelOf(field), spare } = attributes
+    const given = without(attributes, 'label', 'spare')
     const { scalar, item, union, rows } = path.field
     if (scalar || (isSequence(path.field) && item!.scalar) || field.conversion.editorAt(path)) {
       return (this.#filter?.permits(path) ?? true) ? this.#single(field, label, given) : ''
@@ -83,22 +84,24 @@ export class Groups {
     return markup
   }
 
-  #single(field: FormField, label: unknown, { type, ...given }: Attributes): string {
+  #single(field: FormField, label: unknown, attributes: Attributes): string {
     const { path } = field
+    const { type } = attributes
+    const given = without(attributes, 'type')
     const isChoice = given['choices'] != null || hasChoices(path)
     const control = type ?? (isChoice ? (field.isRepeated || path.field.separator ? 'checkbox' : 'select') : undefined)
     const isBox = path.field.scalar?.isCheckbox && (control ?? 'checkbox') === 'checkbox'
     let markup: string
-    if (isBox) markup = `${input(field, { ...given, type })} ${labelFor(field, label, given)}`
+    if (isBox) markup = `${input(field, attributes)} ${labelFor(field, label, given)}`
     else if (control === 'checkbox' || control === 'radio') {
       const none = control === 'radio' && path.field.isOptional ? html(field.message('blankChoice')) : undefined
       markup = boxes(field, control, { legend: label, ...yesOrNo(field), ...given }, none)
-    } else if (control === 'hidden') return input(field, { ...given, type }) + field.errorsMarkup()
+    } else if (control === 'hidden') return input(field, attributes) + field.errorsMarkup()
     else {
       markup = `${labelFor(field, label, given)} `
       if (control === 'select') markup += select(field, { ...yesOrNo(field), ...given })
       else if (control === 'textarea' || (!control && needsTextarea(field, given))) markup += textarea(field, given)
-      else if (!field.isRepeated) markup += input(field, { ...given, type })
+      else if (!field.isRepeated) markup += input(field, attributes)
       else
         markup += input(
           field,

@@ -1,8 +1,8 @@
-import { isSequence, typeNamesOf } from '../commands/field-definition.js'
-import type { FieldPath } from '../commands/field-path.js'
-import { WORDING, type MessageSource, type Wording } from '../messages/message-source.js'
-import { labelOf, messageCodes } from './message-codes.js'
-import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
+import { isSequence, typeNamesOf } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { WORDING, type MessageSource, type Wording } from '../../messages/message-source.js'
+import { labelOf, messageCodes } from '../message-codes.js'
+import type { FieldError, ObjectError, Rejection, ResultOwner } from '../rejection.js'
 
 /** An error in words, with all that they depend on beyond its place and code. */
 interface CachedMessage {
