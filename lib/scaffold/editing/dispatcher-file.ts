@@ -9,6 +9,8 @@ const IMPORT = /(?<![\w$.])import\b(?!\s*[(.])[^'"]*(['"]).*?\1(?:\s*with\s*\{[^
 const EXPORTED_NAME =
   /\bexport\s+default\s+([\w$]+)(?=[ \t]*(?:[;\r\n]|$))(?!\s*\.)|\bexport\s*\{[^}]*?([\w$]+)\s+as\s+default\b/
 
+type Insertion = readonly [at: number, text: string]
+
 /** The text of dispatcher.ts with one more resource mapped. The new lines follow its quotes, semicolons and line endings. */
 export function withResource(source: string, names: Names): string {
   const code = blanked(source)
@@ -21,18 +23,15 @@ export function withResource(source: string, names: Names): string {
   const [, quote, semicolon] = last
   const newline = source.includes('\r\n') ? '\r\n' : '\n'
   const styled = (text: string): string => wrapped(text).replaceAll("'", quote!).replaceAll('\n', newline)
-  const textOf = (match: RegExpExecArray): string => source.slice(match.index, match.index + match[0].length)
-  const records = imports.map(textOf).filter((one) => /\.\/records\.js['"]/.test(one) && !/^import\s+type/.test(one))
-  const imported = /\bID\b(?:\s+as\s+([\w$]+))?/.exec(records.join())
-  const id = imported ? (imported[1] ?? 'ID') : /\bID\b/.test(code) ? 'RECORD_ID' : 'ID'
+  const { id, insertion } = importOfId(source, code, imports)
   const call = `.resource('/${names.folder}', new ${controller}(), { variables: { id: ${id} } })`
   const added = [
-    ...(imported ? [] : [`import { ${id === 'ID' ? id : `ID as ${id}`} } from './records.js'`]),
+    ...(insertion === 'line' ? [`import { ${id === 'ID' ? id : `ID as ${id}`} } from './records.js'`] : []),
     `import { ${controller} } from './${pathsOf(names).controller.replace(/ts$/, 'js')}'`,
   ]
 
   const exported = EXPORTED_NAME.exec(code)
-  const insertions: [at: number, text: string][] = [
+  const insertions: Insertion[] = [
     [endOfLine(code, last.index + last[0].length), added.map((line) => `\n${line}${semicolon}`).join('')],
     exported
       ? [
@@ -41,9 +40,26 @@ export function withResource(source: string, names: Names): string {
         ]
       : [endOfExportedCall(code), `\n  ${call}`],
   ]
+  if (typeof insertion === 'object') insertions.push(insertion)
   return insertions
     .sort(([a], [b]) => b - a)
     .reduce((text, [at, inserted]) => text.slice(0, at) + styled(inserted) + text.slice(at), source)
+}
+
+/** The name that `ID` of records.ts has in this file. If it has none yet, it joins that file's import, or needs a line. */
+function importOfId(
+  source: string,
+  code: string,
+  imports: RegExpExecArray[],
+): { id: string; insertion?: Insertion | 'line' } {
+  const own = imports.filter(({ 0: text, index }) =>
+    /^import\s*\{[^]*\.\/records\.js['"]/.test(source.slice(index, index + text.length)),
+  )
+  const imported = /\bID\b(?:\s+as\s+([\w$]+))?/.exec(own.map(([text]) => text).join())
+  if (imported) return { id: imported[1] ?? 'ID' }
+  if (/\bID\b/.test(code)) return { id: 'RECORD_ID', insertion: 'line' }
+  const start = own[0] && /^import\s*\{ ?(?=\w)/.exec(own[0][0])
+  return { id: 'ID', insertion: start ? [own[0]!.index + start[0].length, 'ID, '] : 'line' }
 }
 
 /** The source at the same length, with spaces for its comments and for what its strings and regular expressions hold. */

@@ -98,24 +98,24 @@ ${FIRST_RESOURCE}
 npm run dev
 \`\`\`
 
-| Command             | Does                                                                       |
-| ------------------- | -------------------------------------------------------------------------- |
-| \`npm run dev\`       | Serves the site, and restarts when you save a file. Sessions are kept.     |
-| \`npm start\`         | Serves the site.                                                           |
-| \`npm test\`          | Runs the tests in \`test/\`, on an empty database of their own.              |
-| \`npm run typecheck\` | Checks the types.                                                          |
-| \`npm run check\`     | Checks the templates, views and mappings.                                  |
-| \`npm run routes\`    | Lists every URL.                                                           |
-| \`npm run build\`     | Compiles to \`dist/\`. Run it from this folder, with \`node dist/server.js\`.  |
+| Command             | Does                                                                      |
+| ------------------- | ------------------------------------------------------------------------- |
+| \`npm run dev\`       | Serves the site, and restarts when you save a file. Sessions are kept.    |
+| \`npm start\`         | Serves the site.                                                          |
+| \`npm test\`          | Runs the tests in \`test/\`, on an empty database of their own.             |
+| \`npm run typecheck\` | Checks the types.                                                         |
+| \`npm run check\`     | Checks the templates, views and mappings.                                 |
+| \`npm run routes\`    | Lists every URL.                                                          |
+| \`npm run build\`     | Compiles to \`dist/\`. Run it from this folder, with \`node dist/server.js\`. |
 
-| Variable      | Default     | Meaning                                                                  |
-| ------------- | ----------- | ------------------------------------------------------------------------ |
-| \`PORT\`        | \`3000\`      | The port.                                                                |
-| \`HOST\`        | \`127.0.0.1\` | Set it to \`0.0.0.0\` to accept requests from other machines.              |
-| \`DATA_DIR\`    | \`data\`      | The folder for the database and the sessions.                            |
-| \`REDIS_URL\`   |             | Keeps sessions in Redis, which several processes can share.              |
-| \`TRUST_PROXY\` |             | Set it to \`true\` behind a proxy that sets the \`X-Forwarded-*\` headers.   |
-| \`NODE_ENV\`    |             | Set it to \`production\` on a real server.                                 |
+| Variable      | Default     | Meaning                                                                |
+| ------------- | ----------- | ---------------------------------------------------------------------- |
+| \`PORT\`        | \`3000\`      | The port.                                                              |
+| \`HOST\`        | \`127.0.0.1\` | Set it to \`0.0.0.0\` to accept requests from other machines.            |
+| \`DATA_DIR\`    | \`data\`      | The folder for the database and the sessions.                          |
+| \`REDIS_URL\`   |             | Keeps sessions in Redis, which several processes can share.            |
+| \`TRUST_PROXY\` |             | Set it to \`true\` behind a proxy that sets the \`X-Forwarded-*\` headers. |
+| \`NODE_ENV\`    |             | Set it to \`production\` on a real server.                               |
 
 Anyone who can reach the site can change its records, until you add a login.
 `

@@ -29,7 +29,7 @@ export function wrapped(code: string): string {
 }
 
 function wrap(line: string): string[] {
-  if (fits(line) || /^\s*(?:\/\/|\/\*|\*)/.test(line)) return [line]
+  if (fits(line) || /^\s*(?:\/\/|\/\*|\*|import \{ \w+ \})/.test(line)) return [line]
   const indent = /^ */.exec(line)![0]
   const flat = flattened(line)
   const broken = asUnion(line, indent) ?? asChain(line, flat, indent) ?? asList(line, flat, indent)

@@ -52,6 +52,8 @@ export function namesOf(given: string): Names {
   }
   const words = wordsOf(singular)
   if (words[0] === 'sqlite') throw new ConfigurationError('SQLite keeps the names that start with "sqlite" to itself.')
+  if (words.join(' ') === 'multi action')
+    throw new ConfigurationError('MultiActionController is taken. Choose another name.')
   if (plural !== undefined) return namesFrom(words, wordsOf(plural))
   const [others, last] = [words.slice(0, -1), words.at(-1)!]
   const likely = singularOf(last)

@@ -26,12 +26,16 @@ export function tableFile(resource: Resource): string {
   const { fields } = resource
   const references = referencesOf(resource)
   const converted = fields.filter((field) => field.target ?? field.type.conversion)
-  const isPlain = converted.length === 0
-  const id = references.length > 0 ? `${table}.id` : 'id'
-  const select = references.length > 0 ? 'selectRows()' : `db.selectFrom('${table}').selectAll()`
-  const paged = `${select}.orderBy('${id}', 'desc').limit(PAGE_SIZE).offset((page - 1) * PAGE_SIZE).execute()`
-  const single = `${select}.where('${id}', '=', id).executeTakeFirst()`
   const links = references.length > 0
+  const isPlain = converted.length === 0
+  const id = links ? `${table}.id` : 'id'
+  const select = links ? 'selectRows()' : `db.selectFrom('${table}').selectAll()`
+  const paged = `${select.replaceAll('.select', '\n      .select')}
+      .orderBy('${id}', 'desc')
+      .limit(PAGE_SIZE)
+      .offset((page - 1) * PAGE_SIZE)
+      .execute()`
+  const single = `${select}.where('${id}', '=', id).executeTakeFirst()`
 
   return `import type { Generated, ${links ? 'InferResult, ' : ''}Insertable, Selectable } from 'kysely'
 import { db } from '../../database.js'
@@ -57,7 +61,7 @@ export const ${queries} = {
     ${isPlain ? `return ${paged}` : `const rows = await ${paged}\n    return rows.map(fromRow)`}
   },
 
-  async pageCount(): Promise<number> {
+  pageCount(): Promise<number> {
     return countPages('${table}')
   },
 
