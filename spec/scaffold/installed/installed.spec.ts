@@ -1,0 +1,254 @@
+import assert from 'node:assert/strict'
+import { cpSync, existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { after, before, describe, test, type TestContext } from 'node:test'
+import type { Page } from 'playwright-core'
+import { describeInBrowser, fill, press, pressUnchecked, violations } from '../../support/browser.js'
+import { Client } from '../../support/http.js'
+import { describeWithRedis } from '../../support/redis.js'
+import { AWKWARD, filesIn, PLANT, scratch } from '../projects.js'
+import { pack, ROOT, run, start } from './installation.js'
+import { BLOCKS, follow, transcript } from './tutorial.js'
+
+const JSON_ONLY = { accept: 'application/json' }
+const CHECKS = 'npm run typecheck\nnpm run check -- --strict'
+
+/** Checks a page on a narrow dark screen and a wide light one. Set SCREENSHOTS to a folder to see them. */
+async function audit(page: Page, heading: string) {
+  assert.equal(await page.locator('h1').innerText(), heading)
+  for (const [width, colorScheme] of [
+    [320, 'dark'],
+    [1100, 'light'],
+  ] as const) {
+    await page.setViewportSize({ width, height: 700 })
+    await page.emulateMedia({ colorScheme })
+    assert.deepEqual(await violations(page), [])
+    assert.equal(await page.evaluate('document.documentElement.scrollWidth'), width)
+    const { SCREENSHOTS } = process.env
+    if (SCREENSHOTS) await page.screenshot({ path: `${SCREENSHOTS}/${Date.now()}-${width}.png`, fullPage: true })
+  }
+}
+
+describe('a project from the packed package', { timeout: 900_000 }, () => {
+  const home = scratch({ after })
+  const installed = join(home, 'garden')
+
+  // The tutorial's first commands are the only ones that install from the registry.
+  before(async () => {
+    const { code } = BLOCKS.find(({ label }) => label === 'new')!
+    const tarball = await pack(home)
+    await run(home, code.replace(/path\/to\/\S+/, tarball))
+    rmSync(join(home, 'clone'), { recursive: true })
+  })
+
+  /** A copy of the new project with these resources. It shares the installed packages. */
+  async function project(t: Pick<TestContext, 'after'>, ...resources: string[]) {
+    const folder = scratch(t)
+    cpSync(installed, folder, { recursive: true, filter: (path) => !path.endsWith('node_modules') })
+    symlinkSync(join(installed, 'node_modules'), join(folder, 'node_modules'))
+    const generate = (words: string) =>
+      run(folder, `set -f; node_modules/.bin/koa-multiaction generate resource ${words}`)
+    for (const words of resources) await generate(words)
+    return { ...filesIn(folder), generate }
+  }
+
+  async function assertTestsPass(folder: string, count: number) {
+    assert.match(await run(folder, 'npm test'), new RegExp(`^\\S pass ${count}$`, 'm'))
+    assert.ok(!existsSync(join(folder, 'data')), "The tests must not touch the application's data.")
+  }
+
+  test('gets the same copy of the package as one that is written from the sources of a clone', async (t) => {
+    const folder = scratch(t)
+    await run(ROOT, `node --import tsx lib/cli/main.ts new "${folder}"`)
+    const list = (one: string) => run(one, 'tar -tzf vendor/koa-multiaction-*.tgz')
+    assert.match(await list(folder), /^package\/dist\/index\.js$/m)
+    assert.equal(await list(folder), await list(installed))
+  })
+
+  test('passes its checks and tests before anything is generated', async (t) => {
+    const { folder } = await project(t)
+    await run(folder, CHECKS)
+    await assertTestsPass(folder, 2)
+  })
+
+  test('with a reference to a resource that does not exist, it passes them too, builds and starts on PORT', async (t) => {
+    const { folder, edit } = await project(t, PLANT)
+    await run(folder, `${CHECKS}\nnpm run build`)
+    await assertTestsPass(folder, 15)
+
+    const built = await start(t, folder, 'PORT=0 NODE_ENV=production node dist/server.js')
+    assert.equal((await new Client(built.origin).post('/beds', { json: { name: 'North' } })).status, 201)
+    await built.stop()
+    const { origin } = await start(t, folder, `PORT=${new URL(built.origin).port} npm start`)
+    assert.equal(origin, built.origin)
+    const client = new Client(origin)
+    assert.deepEqual((await client.get('/beds.json')).json, { beds: [{ id: 1, name: 'North' }], page: 1, pageCount: 1 })
+    assert.equal((await client.get('/style.css')).type, 'text/css')
+
+    edit('resources/plants/plant-table.ts', (text) => text.replace('height: form.height', 'height: 1'))
+    await assert.rejects(run(folder, 'npm test'), /a program adds a plant/, 'The generated tests must be able to fail.')
+  })
+
+  test('every type and every awkward name passes the checks and its own tests', async (t) => {
+    const { folder } = await project(t, PLANT, ...AWKWARD)
+    await run(folder, `${CHECKS}\nnpm test`)
+  })
+
+  test('values come back as they were sent, or are refused', async (t) => {
+    const { folder } = await project(t, 'Note body:text? size:integer? ratio:number? price:decimal? done:boolean?')
+    const client = new Client((await start(t, folder, 'PORT=0 npm start')).origin)
+    for (const json of [
+      { body: ' \'"; 😀\r\n<b> ', size: 2 ** 53 - 1, ratio: 0.1 + 0.2, price: '12345678901234567890.10', done: true },
+      { body: '007', size: 0, ratio: 0, price: '0', done: false },
+      { body: null, size: null, ratio: null, price: null, done: null },
+    ]) {
+      const { location } = (await client.post('/notes', { json })).headers
+      const { id: _, ...saved } = (await client.get(location!, JSON_ONLY)).json.note
+      assert.deepEqual(saved, json)
+    }
+    assert.doesNotMatch((await client.get('/notes/2')).text, /–/)
+    assert.equal((await client.get('/notes/3')).text.match(/–/g)?.length, 5)
+    for (const body of ['before\0after', 'half \ud83d']) {
+      const { status, json } = await client.post('/notes', { json: { body } })
+      assert.deepEqual([status, json.errors[0].field, json.errors[0].code], [422, 'body', 'unstorable'])
+    }
+    await client.send('DELETE', '/notes/3')
+    assert.equal((await client.post('/notes', { json: {} })).headers.location, '/notes/4')
+  })
+
+  test('a placeholder that is generated afterwards keeps its records', async (t) => {
+    const { folder, generate } = await project(t, PLANT)
+    const first = await start(t, folder, 'PORT=0 npm start')
+    await new Client(first.origin).post('/beds', { json: { name: 'North' } })
+    await first.stop()
+
+    await generate('Bed width:number dug:day garden:reference best:reference:Plant')
+    await run(folder, `${CHECKS}\nnpm test`)
+    const client = new Client((await start(t, folder, 'PORT=0 npm start')).origin)
+    const { bed } = (await client.get('/beds/1', JSON_ONLY)).json
+    assert.deepEqual(bed, { id: 1, name: 'North', width: null, dug: null, garden: null, best: null })
+    assert.equal((await client.get('/beds/1/edit')).status, 200)
+    assert.equal((await client.post('/beds', { json: { name: 'South' } })).json.errors.length, 3)
+  })
+
+  test('a migration that fails, breaks a foreign key or was edited stops the server, and changes nothing', async (t) => {
+    const { folder, write, edit } = await project(t, 'Pot bed:reference')
+    const serve = () => start(t, folder, 'PORT=0 node --import tsx server.ts')
+    const first = await serve()
+    await new Client(first.origin).post('/beds', { json: { name: 'North' } })
+    await new Client(first.origin).post('/pots', { json: { bed: 1 } })
+    await first.stop()
+
+    write('migrations/0003.sql', 'DELETE FROM pots; DELETE FORM beds')
+    await assert.rejects(serve(), /migrations\/0003\.sql failed: near "FORM"/)
+    write('migrations/0003.sql', 'DELETE FROM beds')
+    await assert.rejects(serve(), /would break a foreign key/)
+    write('migrations/0003.sql', "\ufeffUPDATE beds SET name = 'Süd'; -- a comment")
+    edit('migrations/0001-create-beds.sql', (text) => text.replaceAll('\n', '\r\n'))
+    const second = await serve()
+    assert.deepEqual((await new Client(second.origin).get('/pots/1.json')).json.pot.bed, { id: 1, label: 'Süd' })
+    await second.stop()
+    edit('migrations/0003.sql', (text) => `DELETE FROM pots; ${text}`)
+    await assert.rejects(serve(), /0003\.sql has run already/)
+  })
+
+  describeWithRedis('with REDIS_URL', (redis) => {
+    test('two processes share their flash messages and their database', async (t) => {
+      const { folder } = await project(t, 'Bed name')
+      const serve = async () => (await start(t, folder, `PORT=0 REDIS_URL=${redis.url} npm start`)).origin
+      const [one, other] = (await Promise.all([serve(), serve()])).map((origin) => new Client(origin))
+      const { location } = (await one!.post('/beds', { form: { name: 'North' } })).headers
+      for (const [name, value] of one!.cookies) other!.cookies.set(name, value)
+      assert.match((await other!.get(location!)).text, /The bed was added/)
+      assert.deepEqual(readdirSync(join(folder, 'data')), ['database.sqlite'])
+    })
+  })
+
+  describeInBrowser('in a browser', (visit) => {
+    test('a person adds, corrects and deletes records, and axe-core finds nothing on any page', async (t) => {
+      const { folder } = await project(t, PLANT, AWKWARD[0]!)
+      const { origin } = await start(t, folder, 'PORT=0 npm start')
+      const page = await visit(t, origin)
+
+      await audit(page, 'Garden')
+      await press(page, 'Plants')
+      await audit(page, 'Plants')
+      await press(page, 'New plant')
+      await press(page, 'Add a bed')
+      await fill(page, { Name: 'North <wall>' })
+      await press(page, 'Save')
+      await page.goto(`${origin}/plants/new`)
+      await fill(page, { Name: 'Leek', Notes: 'One\nTwo', Bed: 'North <wall>' })
+      await pressUnchecked(page, 'Save')
+      await audit(page, 'New plant')
+      await fill(page, { Height: '40', Sown: '2030-03-01' })
+      await press(page, 'Save')
+      await audit(page, 'Leek')
+      const details = ['40', 'Mar 1, 2030', 'One\nTwo', 'North <wall>']
+      assert.deepEqual(await page.locator('dd').allInnerTexts(), details)
+      await press(page, 'Edit')
+      await fill(page, { Name: 'Winter leek' })
+      await press(page, 'Save')
+      assert.deepEqual(await page.locator('dd').allInnerTexts(), details)
+
+      await press(page, 'North <wall>')
+      await press(page, 'Delete')
+      await audit(page, 'Conflict')
+      await page.goto(`${origin}/plants/1`)
+      await press(page, 'Delete')
+      await page.goto(`${origin}/plants/1`)
+      await audit(page, 'Not found')
+
+      const json = { name: 'Long'.repeat(12), height: 1, sown: '2030-01-01', bed: 1 }
+      for (let count = 0; count < 21; count++) await new Client(origin).post('/plants', { json })
+      await press(page, 'Plants')
+      await audit(page, 'Plants')
+      await press(page, 'Next')
+      assert.equal(await page.locator('tbody tr').count(), 1)
+      await page.goto(`${origin}/specimens/new`)
+      await audit(page, 'New specimen')
+    })
+
+    test('the tutorial works from its first command to its last', async (t) => {
+      const { folder, edit } = await project(t)
+      const deployment = BLOCKS.findIndex(({ code }) => code.startsWith('npm ci'))
+      const steps = BLOCKS.slice(1, deployment).filter(({ language }) => language !== 'console')
+      for (const block of steps) await follow(folder, block)
+
+      const dev = await start(t, folder, 'PORT=0 PASSWORD=rhubarb npm run dev')
+      for (const { command, printed } of transcript()) {
+        assert.equal(await run(folder, command.replace('localhost:3000', `--noproxy '*' ${dev.origin}`)), printed)
+      }
+      const page = await visit(t, `${dev.origin}/plants/1/edit`)
+      await press(page, 'Log in')
+      await audit(page, 'Log in')
+      await fill(page, { Password: 'rhubarb' })
+      await Promise.all([page.waitForEvent('load'), page.keyboard.press('Enter')])
+
+      // The server reloads, and the gardener is still logged in.
+      edit('resources/plants/plant-controller.ts', (text) => text.replace('was saved', 'was stored'))
+      await page.goto(`${await dev.started()}/plants/1/edit`)
+      await audit(page, 'Edit plant')
+      await page.getByLabel('Remove').check()
+      await page.getByLabel('Action').last().selectOption('feed')
+      await page.getByLabel('Every days').last().fill('14')
+      await press(page, 'Save')
+      assert.equal(await page.getByRole('status').innerText(), 'The plant was stored.')
+      assert.equal(await page.locator('dd').last().innerText(), 'Feed every 14 days')
+      await press(page, 'Log out')
+      assert.equal((await page.goto(`${page.url()}plants/new`))?.status(), 401)
+      await dev.stop()
+
+      rmSync(join(folder, 'node_modules'))
+      await follow(folder, BLOCKS[deployment]!)
+      const command = BLOCKS[deployment + 1]!.code.replace('3000', '0').replace('/var/lib/garden', join(folder, 'live'))
+      const client = new Client((await start(t, folder, command)).origin)
+      const login = await client.post('/login', {
+        json: { password: 'rhubarb' },
+        headers: { 'x-forwarded-proto': 'https' },
+      })
+      assert.match(String(login.headers['set-cookie']), /; secure/i)
+      assert.equal(BLOCKS.length, deployment + 2)
+    })
+  })
+})
