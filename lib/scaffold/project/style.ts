@@ -129,6 +129,10 @@ table.card {
 }
 thead {
   font-size: 0.875rem;
+  overflow-wrap: normal;
+}
+td {
+  min-width: 8.5rem;
 }
 tbody :is(th, td) {
   border-top: 1px solid var(--rule);
@@ -199,9 +203,14 @@ fieldset {
   grid-template-columns: minmax(0, 1fr);
   gap: 0.25rem 0.5rem;
 }
-.field:has(> [type='checkbox']) {
+.field-checkbox {
   grid-template-columns: auto 1fr;
   align-items: center;
+}
+.field-remove {
+  display: flex;
+  align-items: center;
+  gap: 0.5rem;
 }
 [aria-invalid='true'] {
   border-color: var(--bad);

@@ -28,8 +28,8 @@ export interface Names {
 /** What a name on the command line may be made of. */
 export const NAME = /^[a-z][a-z\d]*(?:[-_ ][a-z\d]+)*$/i
 
-/** A model's key would hide these from the layout and the pages. */
-const TEMPLATE_NAMES = 'command flash form locale message mvc problem record title url width'.split(' ')
+/** A model's key would hide these from the pages. `constructor` cannot be a field of the result. */
+const TEMPLATE_NAMES = 'command constructor flash form locale message mvc problem record title url width'.split(' ')
 
 /** The words of TypeScript and nunjucks, and the names that the generated files use for something else. */
 const TAKEN =

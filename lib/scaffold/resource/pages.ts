@@ -101,7 +101,7 @@ export function editPage(resource: Resource): string {
   {% set f = form() %}
   <h1>{{ title }}</h1>
   <form class="card" {{ url.form('update' if record else 'create') }}>
-    {{ f.summary() }} {{ f.groups() }}
+${lines('    {{ f.summary() }}', groupsOf(resource))}
     <div class="actions">
       <button class="primary">Save</button>
       <a class="button" href="{{ url('show' if record else 'list') }}">Cancel</a>
@@ -114,6 +114,13 @@ ${lines('  </form>', [...new Set(hints)])}
 /** The resource's line in views/navigation.njk. */
 export function navigationLink({ name, nouns }: Names): string {
   return `<a href="{{ url('list', {}, '${name}Controller') }}">${capitalized(nouns)}</a>`
+}
+
+/** A checkbox cannot say "none", so a form with an optional boolean lists its fields and gives that one a select. */
+function groupsOf({ fields }: Resource): string[] {
+  const needsSelect = ({ type, isOptional }: ResourceField): boolean => type === FIELD_TYPES.boolean && isOptional
+  if (!fields.some(needsSelect)) return ['    {{ f.groups() }}']
+  return fields.map((field) => `    {{ f.group('${field.name}'${needsSelect(field) ? ", type='select'" : ''}) }}`)
 }
 
 function titleOf({ names, label }: Resource, record: string): string {

@@ -3,6 +3,7 @@ import { cpSync, existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { after, before, describe, test, type TestContext } from 'node:test'
 import type { Page } from 'playwright-core'
+import { FIELD_TYPES } from '../../../lib/scaffold/resource/field-types.js'
 import { describeInBrowser, fill, press, pressUnchecked, violations } from '../../support/browser.js'
 import { Client } from '../../support/http.js'
 import { describeWithRedis } from '../../support/redis.js'
@@ -207,6 +208,31 @@ describe('a project from the packed package', { timeout: 900_000 }, () => {
       assert.equal(await page.locator('tbody tr').count(), 1)
       await page.goto(`${origin}/specimens/new`)
       await audit(page, 'New specimen')
+    })
+
+    test('saving a form as it is shown changes nothing, and a box can be unticked', async (t) => {
+      const { folder } = await project(t, PLANT, AWKWARD[0]!, AWKWARD[1]!)
+      const client = new Client((await start(t, folder, 'PORT=0 npm start')).origin)
+      await client.post('/beds', { json: { name: 'North' } })
+      await client.post('/plants', { json: { name: 'Leek', height: 1, sown: '2030-01-01', bed: 1 } })
+      const examples = Object.entries(FIELD_TYPES).map(([name, type]) => [name, type.examples[0]])
+      const exact = { dateTime: '2030-05-17T09:30:15.250Z', time: '09:30:15', number: 1e-7, decimal: '0.000100' }
+      const json = { ...Object.fromEntries(examples), ...exact, state: 'closed', plant: 1 }
+      for (const [url, values] of [
+        ['/sketches', {}],
+        ['/sketches', json],
+        ['/specimens', json],
+      ] as const) {
+        const saved = await client.post(url, { json: values })
+        const page = await visit(t, `${client.origin}${saved.headers.location}/edit`)
+        await press(page, 'Save')
+        assert.equal(await page.getByRole('status').count(), 1)
+        assert.deepEqual((await client.get(saved.headers.location!, JSON_ONLY)).json, saved.json)
+      }
+      const page = await visit(t, `${client.origin}/specimens/1/edit`)
+      await fill(page, { Boolean: false })
+      await press(page, 'Save')
+      assert.equal((await client.get('/specimens/1', JSON_ONLY)).json.specimen.boolean, false)
     })
 
     test('the tutorial works from its first command to its last', async (t) => {
