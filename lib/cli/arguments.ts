@@ -27,6 +27,7 @@ export const HELP = `Usage: koa-multiaction <command> <module> [options]
 Commands that write files:
   new <folder>                               A new project, with SQLite, pages and tests
   generate resource <Name> <field:type>...   A table, a controller, pages, a JSON API and tests, in this project
+  migrate <folder> --out <folder>            A project from a Spring MVC application
 
 A type is one of string, text, email, url, integer, number, decimal, bigint, boolean, day, time, dateTime, month,
 week, enum:a,b and reference. Add ? or :optional for a field that may be left blank.
@@ -42,7 +43,8 @@ It is imported, but no port is opened and no action is called.
 
 Options:
   --json                Print JSON
-  --package <spec>      new: where the project gets koa-multiaction from, as npm install takes it
+  --out <folder>        migrate: where the project is written; it must be new or empty
+  --package <spec>      new, migrate: where the project gets koa-multiaction from, as npm install takes it
   --strict              check: fail on warnings too
   --title <text>        openapi: the title of the API
   --api-version <text>  openapi: its version
@@ -62,6 +64,7 @@ const COMMANDS = {
   openapi: { operands: ['<module>'], flags: ['title', 'api-version', 'server'] },
   new: { operands: ['<folder>'], flags: ['package'] },
   generate: { flags: [] },
+  migrate: { operands: ['<folder>'], flags: ['out', 'package'] },
 }
 
 const FLAGS = {
@@ -70,6 +73,7 @@ const FLAGS = {
   title: { type: 'string' },
   'api-version': { type: 'string' },
   server: { type: 'string', multiple: true },
+  out: { type: 'string' },
   package: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
@@ -92,7 +96,9 @@ export function invocationOf(args: readonly string[]): Inspection | Writing | 'h
   }
   const stray = Object.keys(flags).find((flag) => flag !== 'json' && !expected.flags.includes(flag))
   if (stray) throw new UsageError(`${command} has no option --${stray}.`)
-  if (command === 'new' || command === 'generate') return { command, operands, flags }
+  if (command === 'migrate' && !flags.out)
+    throw new UsageError('Write it as: koa-multiaction migrate <folder> --out <folder>')
+  if (command === 'new' || command === 'generate' || command === 'migrate') return { command, operands, flags }
   const [module, ...rest] = operands as [string, ...string[]]
   return { command, module, operands: command === 'explain' ? requestOf(rest) : rest, flags }
 }

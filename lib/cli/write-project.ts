@@ -10,6 +10,10 @@ export async function writeProject(
       const { newProject } = await import('../scaffold/new-project.js')
       return newProject({ folder: operands[0]!, package: flags.package, log })
     }
+    case 'migrate': {
+      const { migrate } = await import('../migrate/migrate.js')
+      return migrate({ source: operands[0]!, out: flags.out!, package: flags.package, log })
+    }
     case 'generate': {
       const { generate } = await import('../scaffold/generate.js')
       return generate({ folder: process.cwd(), operands, log })
