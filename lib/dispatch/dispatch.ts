@@ -6,6 +6,7 @@ import { debug } from '../http/debug.js'
 import { NOTHING, type PathVariables } from '../http/request/location.js'
 import { spellingOf, type MountedPath, type PathSpelling } from '../http/paths.js'
 import { DispatcherRequest } from '../http/request/request.js'
+import { cutIfBodyBreaks } from '../http/response.js'
 import type { DispatcherConfig, Request } from './config.js'
 import { publishRequest, requestChannel } from './diagnostics.js'
 import { errorOf, fail, report } from './failures.js'
@@ -36,7 +37,7 @@ export async function dispatch(
     if (!noMatch && request instanceof DebugRequest) request.logIgnored()
     request.input.body?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }
-  if (!noMatch) return
+  if (!noMatch) return cutIfBodyBreaks(ctx)
   // `_method` is for our own actions.
   ctx.req.method = method
   await passOn(request, noMatch, next)

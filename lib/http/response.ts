@@ -1,3 +1,4 @@
+import { Stream } from 'node:stream'
 import type { Context } from 'koa'
 import { originalPath } from './paths.js'
 
@@ -58,4 +59,9 @@ export function markAsData(ctx: Context, inner: string, contentType: string): vo
   const extension = subtype === undefined || subtype === 'plain' || subtype.length > 4 ? 'txt' : subtype
   if (path.slice(dot + 1) !== extension)
     res.setHeader('Content-Disposition', `inline; filename="response.${extension}"`)
+}
+
+/** If a stream breaks while it is being sent, Koa 2 leaves the connection open, and the client waits for ever. */
+export function cutIfBodyBreaks({ res, response: { body } }: Context): void {
+  if (body instanceof Stream) body.once('error', () => res.headersSent && !res.writableEnded && res.destroy())
 }
