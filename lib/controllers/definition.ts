@@ -37,6 +37,8 @@ export interface Action extends ActionDeclaration {
   /** Called before the request waits for the lock of `synchronizeOnSession`. */
   readonly beforeSessionLock?: (request: DispatcherRequest) => Promise<void>
   readonly run: (request: DispatcherRequest) => unknown
+  /** The application's method, for `check` to look at. */
+  readonly method?: unknown
 }
 
 /** All that a dispatcher needs to know of a controller. It is made once, when the controller is mapped. */

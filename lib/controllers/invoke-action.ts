@@ -29,6 +29,7 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
   // After a spread, V8 would give every action a shape of its own.
   return Object.assign({}, options, {
     name,
+    method: Reflect.get(owner, key) as unknown,
     needsSession,
     produces: produces === undefined ? undefined : [produces].flat(),
     load: methodNamed(options.load),

@@ -12,6 +12,9 @@ import { followViewName } from '../../views/named-views.js'
 import { error, warning, type Finding } from './findings.js'
 import { withSampleRequest } from './sample-request.js'
 
+/** What the source of an action holds if it names a view, redirects, or sets the body. */
+const RESPONDS_ITSELF = /ModelAndView|redirect|\.body\s*=[^=]|(?:return|=>)\s*['"`]/
+
 /** The views that options name, and the forms that have nothing to show after their submit. */
 export async function checkViews(config: DispatcherConfig): Promise<Finding[]> {
   const findings: Finding[] = []
@@ -58,7 +61,7 @@ export interface DefaultView {
 
 /**
  * The view that each action of a multi-action controller shows when it returns a bare model. One without a template is a
- * warning if the action can be a page: it takes GET, and is not limited to other formats.
+ * warning if the action can be a page: it takes GET, is not limited to other formats, and shows no sign of another response.
  */
 export async function checkDefaultViews(
   config: DispatcherConfig,
@@ -76,7 +79,12 @@ export async function checkDefaultViews(
     if (!rows.has(key))
       rows.set(key, { controller, action: action.name, pattern: mapping.pattern, view, exists: missing.length === 0 })
     const canBePage = methods.includes('GET') && (action.produces?.includes('text/html') ?? true)
-    if (canBePage && missing[0] && !findings.some(({ message }) => message.startsWith(missing[0]!.message))) {
+    if (
+      canBePage &&
+      !RESPONDS_ITSELF.test(String(action.method)) &&
+      missing[0] &&
+      !findings.some(({ message }) => message.startsWith(missing[0]!.message))
+    ) {
       findings.push(
         warning(
           'missingDefaultView',

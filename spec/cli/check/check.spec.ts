@@ -95,6 +95,7 @@ finds(
   /"forward:\/no3", but no pattern matches/,
   /"no2"/,
   /Wizard shows the view "no4"/,
+  /warning: Books\.c has the default view "a\/c"/,
 )
 finds(
   "a view that is missing behind negotiation, after asking the application's own resolver",

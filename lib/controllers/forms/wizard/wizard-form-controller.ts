@@ -278,6 +278,7 @@ async function wizardPage<T extends object>(
   new WizardAnswers(request, draft as T).recallRejectedText(result, fieldsOf(wizard, page))
   form.contents.initial ??= await form.stored(draft as T)
   form.contents.page = page
+  result.pageFields = fieldsOf(wizard, page)
   return formPage(wizard, request, result, {
     view: await wizard.getViewName(request, draft, page),
     isKept: true,
