@@ -1,33 +1,18 @@
-import { join } from 'node:path'
-import { ContentNegotiatingViewResolver, Dispatcher, NunjucksViewResolver, type Store } from 'koa-multiaction'
+import { ContentNegotiatingViewResolver, Dispatcher, type Store } from 'koa-multiaction'
 import { ContactController } from './contacts/contact-controller.js'
-import { ContactStore } from './contacts/contact-store.js'
 import { HomeController } from './home/home-controller.js'
 import { chooseLanguage, LANGUAGES } from './login/language.js'
 import { LoginController } from './login/login-controller.js'
 import { CheckoutController } from './orders/checkout-controller.js'
 import { GiftCardController } from './orders/gift-card-controller.js'
-import { OrderBook } from './orders/order-book.js'
 import { OrderFormController } from './orders/order-form-controller.js'
 import { OrderListController } from './orders/order-list-controller.js'
 import { PhoneNumber, phoneNumberEditor } from './orders/phone-number.js'
 
-/** What the samples keep on disk. */
-export interface Data {
-  contacts: ContactStore
-  orders: OrderBook
-}
-
-/** The samples' databases in `folder`. No file is touched until one of them is used. */
-export function openData(folder = 'data'): Data {
-  return { contacts: new ContactStore(join(folder, 'contacts.db')), orders: new OrderBook(join(folder, 'orders.db')) }
-}
-
-/** Every sample on one dispatcher. `store` holds sessions, forms and locks. */
-export function createDispatcher({ contacts, orders }: Data, store?: Store): Dispatcher {
-  const templates = new NunjucksViewResolver({ root: 'samples/views' })
+/** The contacts, orders and login samples on one dispatcher. `store` holds sessions, forms and locks. */
+export function createDispatcher(store?: Store): Dispatcher {
   return new Dispatcher({
-    views: new ContentNegotiatingViewResolver({ views: templates, favorParameter: true }),
+    views: new ContentNegotiatingViewResolver({ views: 'samples/views', favorParameter: true }),
     messages: 'config/messages',
     locales: LANGUAGES,
     interceptors: [chooseLanguage],
@@ -35,10 +20,10 @@ export function createDispatcher({ contacts, orders }: Data, store?: Store): Dis
     store,
   })
     .map(['/', '/style.css'], new HomeController())
-    .map('/contacts/**', new ContactController(contacts))
+    .map('/contacts/**', new ContactController())
     .map('/login.do', new LoginController())
-    .map('/orders', new OrderListController(orders))
-    .map('/orders/new', new OrderFormController(orders))
-    .map('/orders/checkout', new CheckoutController(orders))
-    .map('/orders/gift-card', new GiftCardController(orders))
+    .map('/orders', new OrderListController())
+    .map('/orders/new', new OrderFormController())
+    .map('/orders/checkout', new CheckoutController())
+    .map('/orders/gift-card', new GiftCardController())
 }

@@ -1,9 +1,12 @@
 import type { AddressInfo } from 'node:net'
+import Router from '@koa/router'
 import Koa from 'koa'
 import { MemoryStore, RedisStore, type Store } from 'koa-multiaction'
-import { createDispatcher, openData } from './application.js'
+import { createDispatcher } from './application.js'
+import { connectDatabases } from './database.js'
+import { createTracker } from './tracker/tracker.js'
 
-const { PORT, DATA_DIR, REDIS_URL } = process.env
+const { PORT, REDIS_URL } = process.env
 
 async function connectStore(): Promise<Store> {
   if (!REDIS_URL) return new MemoryStore()
@@ -14,10 +17,11 @@ async function connectStore(): Promise<Store> {
   return new RedisStore(client)
 }
 
-const data = openData(DATA_DIR)
-await Promise.all([data.contacts.prepare(), data.orders.prepare()])
-
-const app = new Koa().use(createDispatcher(data, await connectStore()).middleware())
+await connectDatabases()
+const store = await connectStore()
+const app = new Koa()
+  .use(createDispatcher(store).middleware())
+  .use(new Router().use('/tracker', createTracker(store).router().routes()).routes())
 
 const server = app.listen(Number(PORT || 3000), '127.0.0.1', () => {
   console.log(`The samples are at http://127.0.0.1:${(server.address() as AddressInfo).port}/`)

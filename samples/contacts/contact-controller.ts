@@ -1,88 +1,73 @@
-import {
-  action,
-  BindingError,
-  handles,
-  ModelAndView,
-  MultiActionController,
-  PropertiesMethodNameResolver,
-  redirect,
-  type ActionRequest,
-  type ActionResponse,
-  type Model,
-  type Redirect,
-} from 'koa-multiaction'
-import type { ContactStore } from './contact-store.js'
-import { Contact, ContactForm, ContactNotFoundError, Search } from './contact.js'
-import { photoValidator, readPhoto } from './photo.js'
+import { action, field, handles, ModelAndView, MultiActionController, NotFoundError } from 'koa-multiaction'
+import { PropertiesMethodNameResolver, redirect } from 'koa-multiaction'
+import type { ActionRequest, ActionResponse, Model, Redirect } from 'koa-multiaction'
+import { contacts } from './contact-store.js'
+import { Contact, ContactForm, ContactList, ContactPage, Search } from './contact.js'
+import { readPhoto, type Photo } from './photo.js'
 
-/** A web site, a JSON API and an XML API in one. Its addresses are in config/contacts.properties. */
+const ID = field.integer({ minimum: 1 })
+
+/** A web site, a JSON API and an XML API in one. Its URLs are in config/contacts.properties. */
 export class ContactController extends MultiActionController {
-  constructor(private readonly contacts: ContactStore) {
+  constructor() {
     super({
       methodNameResolver: PropertiesMethodNameResolver.fromFile('config/contacts.properties', { watch: true }),
       supportedMethods: ['GET'],
-      validators: [photoValidator],
     })
   }
 
-  @action({ command: Search })
-  async list(_request: ActionRequest, _response: ActionResponse, search: Search): Promise<Model> {
-    return { search, ...(await this.contacts.search(search)) }
+  find(request: ActionRequest): Promise<Contact | undefined> {
+    return contacts.byId(request.value('id', ID))
   }
 
-  @action()
-  async show(request: ActionRequest): Promise<Model> {
-    const id = idIn(request)
-    return { contact: await this.contacts.get(id), hasPhoto: await this.contacts.hasPhoto(id) }
+  findPhoto(request: ActionRequest): Promise<Photo | undefined> {
+    return contacts.photo(request.value('id', ID))
   }
 
-  @action({ view: 'contacts/edit' })
-  add(): Model {
-    return { command: new ContactForm() }
+  async photoState(request: ActionRequest): Promise<{ hasPhoto: boolean }> {
+    return { hasPhoto: 'id' in request.pathVariables && (await contacts.hasPhoto(request.value('id', ID))) }
   }
 
-  @action()
-  async edit(request: ActionRequest): Promise<Model> {
-    const id = idIn(request)
-    return { command: new ContactForm(await this.contacts.get(id)), hasPhoto: await this.contacts.hasPhoto(id) }
+  @action({ command: Search, returns: ContactList })
+  async list(_request: ActionRequest, _response: ActionResponse, search: Search): Promise<ContactList> {
+    return { search, ...(await contacts.search(search)) }
   }
 
-  @action({ methods: ['POST', 'PUT'], command: ContactForm })
+  @action({ load: 'find', returns: ContactPage })
+  async show(request: ActionRequest, _response: ActionResponse, contact: Contact): Promise<ContactPage> {
+    return { contact, ...(await this.photoState(request)) }
+  }
+
+  @action({ form: ContactForm, view: 'contacts/edit' })
+  add(): void {}
+
+  @action({ load: 'find', form: ContactForm })
+  edit(request: ActionRequest): Promise<Model> {
+    return this.photoState(request)
+  }
+
+  /** It has no `load`, since a save replaces the whole contact, or adds one. */
+  @action({ methods: ['POST', 'PUT'], command: ContactForm, formView: 'contacts/edit', referenceData: 'photoState' })
   async save(request: ActionRequest, _response: ActionResponse, form: ContactForm): Promise<Redirect> {
     const { photo, removePhoto, ...values } = form
-    const id = await this.contacts.save(new Contact(values), { photo: photo && (await readPhoto(photo)), removePhoto })
+    const id = await contacts.save(new Contact(values), { photo: photo && (await readPhoto(photo)), removePhoto })
     return redirect(request.url('show', { id }), { flash: { notice: `${values.name} was saved.` } })
   }
 
-  @action({ methods: ['POST'] })
-  async delete(request: ActionRequest): Promise<Redirect> {
-    const { name } = await this.contacts.delete(idIn(request))
-    return redirect(request.url('list'), { flash: { notice: `${name} was deleted.` } })
+  @action({ methods: ['POST'], load: 'find' })
+  async delete(request: ActionRequest, _response: ActionResponse, contact: Contact): Promise<Redirect> {
+    await contacts.delete(contact.id!)
+    return redirect(request.url('list'), { flash: { notice: `${contact.name} was deleted.` } })
   }
 
-  @action()
-  async photo(request: ActionRequest, response: ActionResponse): Promise<void> {
-    const photo = await this.contacts.photo(idIn(request))
-    if (!photo) throw new ContactNotFoundError()
+  @action({ load: 'findPhoto' })
+  photo(_request: ActionRequest, response: ActionResponse, photo: Photo): void {
     response.set({ 'Content-Type': photo.type, 'X-Content-Type-Options': 'nosniff', 'Cache-Control': 'no-cache' })
     response.body = Buffer.from(photo.bytes)
   }
 
-  /** A browser gets the form again, as it was typed; a program gets a problem document. Both are a 422. */
-  @handles(BindingError)
-  async invalid(_request: ActionRequest, _response: ActionResponse, error: BindingError): Promise<ModelAndView> {
-    const { target, model } = error.result
-    if (!(target instanceof ContactForm)) throw error // A bad search gets the built-in answer.
-    return new ModelAndView('contacts/edit', { ...model, hasPhoto: await this.contacts.hasPhoto(target.id ?? 0) })
+  @handles(NotFoundError)
+  missing(): ModelAndView {
+    return new ModelAndView('contacts/missing', { detail: 'There is no such contact. It may have been deleted.' })
   }
-
-  @handles(ContactNotFoundError)
-  missing(_request: ActionRequest, _response: ActionResponse, error: ContactNotFoundError): ModelAndView {
-    return new ModelAndView('contacts/missing', { detail: error.message })
-  }
-}
-
-function idIn({ pathVariables: { id = '' } }: ActionRequest): number {
-  if (!/^[1-9]\d{0,14}$/.test(id)) throw new ContactNotFoundError()
-  return Number(id)
 }

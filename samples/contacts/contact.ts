@@ -1,4 +1,5 @@
 import { Command, field } from 'koa-multiaction'
+import { readPhoto } from './photo.js'
 
 export class Address extends Command({
   street: field.string({ maxLength: 80, trim: true }).optional(),
@@ -18,7 +19,10 @@ export class Contact extends Command({
 
 /** A contact as it is saved: with a new photo, or the wish to drop the old one. */
 export class ContactForm extends Contact.extend({
-  photo: field.file({ maxSize: '2mb', accept: ['image/jpeg', 'image/png', 'image/webp'] }).optional(),
+  photo: field
+    .file({ maxSize: '2mb', accept: ['image/jpeg', 'image/png', 'image/webp'] })
+    .check(async (upload) => ((await readPhoto(upload)) ? undefined : 'notAnImage'))
+    .optional(),
   removePhoto: field.boolean().default(false),
 }) {}
 
@@ -27,13 +31,13 @@ export class Search extends Command({
   page: field.integer({ minimum: 1, maximum: 1_000_000 }).default(1),
 }) {}
 
-/** `status` and `expose` follow Koa's convention, which gives the handler's answer its 404. */
-export class ContactNotFoundError extends Error {
-  override name = 'ContactNotFoundError'
-  readonly status = 404
-  readonly expose = true
+/** What a program gets for the list. */
+export class ContactList extends Command({
+  search: field.object(Search),
+  contacts: field.list(field.object(Contact)),
+  total: field.integer(),
+  pages: field.integer(),
+}) {}
 
-  constructor() {
-    super('There is no such contact. It may have been deleted.')
-  }
-}
+/** What a program gets for one contact. */
+export class ContactPage extends Command({ contact: field.object(Contact), hasPhoto: field.boolean() }) {}

@@ -1,6 +1,5 @@
 import { buffer } from 'node:stream/consumers'
-import { validator, type Upload } from 'koa-multiaction'
-import { ContactForm } from './contact.js'
+import type { Upload } from 'koa-multiaction'
 
 /** An image whose type was read from its bytes. The name and type that the client claimed are never used. */
 export interface Photo {
@@ -17,7 +16,3 @@ export async function readPhoto(upload: Upload): Promise<Photo | undefined> {
   const [type] = Object.entries(SIGNATURES).find(([, start]) => start.test(bytes.toString('latin1', 0, 12))) ?? []
   return type ? { type, bytes } : undefined
 }
-
-export const photoValidator = validator(ContactForm, async ({ photo }, result) => {
-  if (photo && !result.fieldError('photo') && !(await readPhoto(photo))) result.rejectValue('photo', 'notAnImage')
-})

@@ -1,12 +1,11 @@
-import type { Context, Next } from 'koa'
-import type { ActionRequest } from 'koa-multiaction'
+import type { Interceptor } from 'koa-multiaction'
 import { LoginController } from './login-controller.js'
 
 export const LANGUAGES = ['en', 'zh']
 
 /** An interceptor: `?lang=zh` overrules `Accept-Language`, and a cookie remembers it. Only login is translated. */
-export function chooseLanguage(ctx: Context, next: Next): Promise<void> {
-  const { controller, request } = ctx.state.action as { controller: object; request: ActionRequest }
+export const chooseLanguage: Interceptor = (ctx, next) => {
+  const { controller, request } = ctx.state.action
   if (controller instanceof LoginController) {
     const asked = LANGUAGES.find((one) => one === request.parameters.get('lang'))
     if (asked) ctx.cookies.set('lang', asked, { sameSite: 'lax' })

@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers'
 import {
   Command,
   field,
@@ -7,11 +8,10 @@ import {
   type ActionResponse,
   type BindingResult,
   type Draft,
-  type Model,
   type Redirect,
 } from 'koa-multiaction'
-import { Line, PRODUCTS, tally } from './catalogue.js'
-import type { OrderBook } from './order-book.js'
+import { Line, tally } from './line.js'
+import { orders } from './order-book.js'
 import { OrderListController } from './order-list-controller.js'
 import { PhoneNumber } from './phone-number.js'
 
@@ -23,6 +23,7 @@ class Address extends Command({
 
 class Checkout extends Command({
   line: field.object(Line).default(() => new Line()),
+  giftLabel: field.file({ maxSize: '2mb', accept: ['.pdf', 'image/*'] }).optional(),
   customer: field.string({ maxLength: 80, trim: true }),
   phone: field.of(PhoneNumber).optional(),
   delivery: field.enum(['ship', 'collect']).default('ship'),
@@ -34,22 +35,18 @@ const [ADDRESS, REVIEW] = [2, 3]
 
 /** One command over four pages. Each page binds and validates only its own fields; finishing validates them all. */
 export class CheckoutController extends WizardFormController<Checkout> {
-  constructor(private readonly orders: OrderBook) {
+  constructor() {
     super({
       commandClass: Checkout,
       commandName: 'checkout',
       pages: [
-        { view: 'orders/checkout/basket', fields: ['line'] },
+        { view: 'orders/checkout/basket', fields: ['line', 'giftLabel'] },
         { view: 'orders/checkout/customer', fields: ['customer', 'phone', 'delivery'] },
         { view: 'orders/checkout/address', fields: ['address'] },
         { view: 'orders/checkout/review', fields: ['terms'] },
       ],
       cancelView: 'redirect:/orders',
     })
-  }
-
-  override referenceData(): Model {
-    return { products: PRODUCTS }
   }
 
   override validatePage(
@@ -85,7 +82,11 @@ export class CheckoutController extends WizardFormController<Checkout> {
     _response: ActionResponse,
     checkout: Checkout,
   ): Promise<Redirect> {
-    const number = await this.orders.place({ customer: checkout.customer, ...tally([checkout.line]), form: checkout })
+    const { customer, line, giftLabel } = checkout
+    const { items, cents } = tally([line])
+    const file = giftLabel && { name: giftLabel.name, bytes: await buffer(giftLabel.stream()) }
+    const described = file ? `${items}, labelled with ${file.name} (${file.bytes.length} bytes)` : items
+    const number = await orders.place({ customer, items: described, cents, form: checkout }, file)
     const list = request.url(undefined, {}, OrderListController)
     return redirect(list, { flash: { notice: `Order ${number} was placed.` } })
   }

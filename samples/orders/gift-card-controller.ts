@@ -10,7 +10,7 @@ import {
   type DataBinder,
   type Redirect,
 } from 'koa-multiaction'
-import type { OrderBook } from './order-book.js'
+import { orders } from './order-book.js'
 
 class GiftCard extends Command({
   customer: field.string({ maxLength: 80, trim: true }),
@@ -22,7 +22,7 @@ class GiftCard extends Command({
 
 /** The action phase runs once and redirects. The render phase, a receipt or the form with its errors, can be reloaded. */
 export class GiftCardController extends TwoPhaseFormController<GiftCard> {
-  constructor(private readonly orders: OrderBook) {
+  constructor() {
     super({ commandClass: GiftCard, commandName: 'card', formView: 'orders/gift-card', successView: 'orders/receipt' })
   }
 
@@ -32,7 +32,7 @@ export class GiftCardController extends TwoPhaseFormController<GiftCard> {
 
   override async onSubmitAction(_request: ActionRequest, _response: ActionResponse, card: GiftCard): Promise<void> {
     const cents = Math.round(Number(card.amount) * 100)
-    card.orderNumber = await this.orders.place({ customer: card.customer, items: 'Gift card', cents, form: card })
+    card.orderNumber = await orders.place({ customer: card.customer, items: 'Gift card', cents, form: card })
   }
 
   /** A receipt is kept in the session that bought the card, and ends with it. */

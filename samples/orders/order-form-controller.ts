@@ -7,13 +7,13 @@ import {
   validator,
   type ActionRequest,
   type ActionResponse,
+  type BindingResult,
   type DataBinder,
   type Draft,
-  type Model,
   type Redirect,
 } from 'koa-multiaction'
-import { Line, PRODUCTS, tally } from './catalogue.js'
-import type { OrderBook } from './order-book.js'
+import { Line, tally } from './line.js'
+import { orders } from './order-book.js'
 import { OrderListController } from './order-list-controller.js'
 import { PhoneNumber } from './phone-number.js'
 
@@ -24,7 +24,7 @@ class Order extends Command({
   phone: field.of(PhoneNumber),
   orderDate: field.date(),
   deliveryDate: field.date().optional(),
-  lines: field.list(field.object(Line), { minItems: 1, maxItems: MOST_LINES }),
+  lines: field.rows(Line, { minItems: 1, maxItems: MOST_LINES }),
 }) {}
 
 const datesInOrder = validator(Order, ({ orderDate, deliveryDate }, result) => {
@@ -33,7 +33,7 @@ const datesInOrder = validator(Order, ({ orderDate, deliveryDate }, result) => {
 
 /** One form, kept on the server: each tab has its own, and each is submitted once. */
 export class OrderFormController extends SimpleFormController<Order> {
-  constructor(private readonly orders: OrderBook) {
+  constructor() {
     super({
       commandClass: Order,
       commandName: 'order',
@@ -53,22 +53,33 @@ export class OrderFormController extends SimpleFormController<Order> {
     binder.registerCustomEditor(Date, 'deliveryDate', dateEditor('MMM d, yyyy'))
   }
 
-  override referenceData(): Model {
-    return { products: PRODUCTS, mostLines: MOST_LINES }
+  override referenceData(): object {
+    return { mostLines: MOST_LINES }
   }
 
   /** These buttons change the form without submitting it, so a half-filled one is not told off. */
   override isFormChangeRequest({ parameters }: ActionRequest): boolean {
-    return parameters.has('addLine') || parameters.has('removeLine')
+    return ['addLine', 'removeLine', 'moveUp'].some((button) => parameters.has(button))
   }
 
-  override onFormChange({ parameters }: ActionRequest, _response: ActionResponse, order: Draft<Order>): void {
-    const kept = (order.lines ?? []).filter((_, index) => String(index) !== parameters.get('removeLine'))
-    order.lines = parameters.has('addLine') ? [...kept, new Line()] : kept
+  override onFormChange(
+    { parameters }: ActionRequest,
+    _response: ActionResponse,
+    order: Draft<Order>,
+    result: BindingResult<Order>,
+  ): void {
+    const lines = (order.lines ??= [])
+    const rowOf = (button: string): number => lines.findIndex((_, index) => String(index) === parameters.get(button))
+    if (parameters.has('addLine')) lines.push(new Line())
+    // Text that could not be read is shown at its place, so no row moves until it has been corrected.
+    if (result.fieldError('lines*')) return
+    const [removed, moved] = [rowOf('removeLine'), rowOf('moveUp')]
+    if (removed >= 0) lines.splice(removed, 1)
+    else if (moved > 0) lines.splice(moved - 1, 0, ...lines.splice(moved, 1))
   }
 
   override async onSubmit(request: ActionRequest, _response: ActionResponse, order: Order): Promise<Redirect> {
-    const number = await this.orders.place({ customer: order.customer, ...tally(order.lines), form: order })
+    const number = await orders.place({ customer: order.customer, ...tally(order.lines), form: order })
     const list = request.url(undefined, {}, OrderListController)
     return redirect(list, { flash: { notice: `Order ${number} was placed.` } })
   }

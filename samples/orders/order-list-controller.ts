@@ -1,16 +1,16 @@
 import { Controller, ModelAndView } from 'koa-multiaction'
-import type { OrderBook } from './order-book.js'
+import { orders } from './order-book.js'
 
-/** The simplest controller: one address, one method. */
+/** The simplest controller: one URL, one method. */
 export class OrderListController extends Controller {
-  constructor(private readonly orders: OrderBook) {
+  constructor() {
     super({ supportedMethods: ['GET'], cacheSeconds: 0 })
   }
 
   override async handleRequest(): Promise<ModelAndView> {
-    const latest = await this.orders.latest()
+    const latest = await orders.latest()
     // Negotiation publishes the whole model, so addresses and phone numbers stay out of it.
-    const orders = latest.map(({ number, customer, items, cents }) => ({ number, customer, items, cents }))
-    return new ModelAndView('orders/list', { orders })
+    const summaries = latest.map(({ number, customer, items, cents }) => ({ number, customer, items, cents }))
+    return new ModelAndView('orders/list', { orders: summaries })
   }
 }

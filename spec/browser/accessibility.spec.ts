@@ -9,7 +9,7 @@ type Check = (text: string) => Promise<void>
 /** Walks through every page of the samples. `check` takes a text that shows that the right state was reached. */
 const TOURS: Record<string, (page: Page, check: Check) => Promise<void>> = {
   async contacts(page, check) {
-    await check('Three small applications')
+    await check('Four small applications')
     await page.goto('/contacts/list?q=nobody')
     await check('Nobody matches')
     await press(page, 'Add contact')
@@ -78,6 +78,31 @@ const TOURS: Record<string, (page: Page, check: Check) => Promise<void>> = {
       await fill(page, good)
       await press(page, button)
     }
+  },
+
+  async tracker(page, check) {
+    await page.goto('/tracker/projects/1/issues/new')
+    await check('Log in')
+    await page.request.post('/login.do?command=login', { form: { username: 'demo', password: 'open-sesame' } })
+    await page.goto('/tracker/projects')
+    await check('Web shop')
+    await press(page, 'New project')
+    await pressUnchecked(page, 'Save')
+    await check('Name is required')
+    await fill(page, { Name: 'W'.repeat(60) })
+    await press(page, 'Save')
+    await check('No issues yet')
+    await press(page, 'New issue')
+    await check('Assignee')
+    await pressUnchecked(page, 'Save')
+    await check('Title is required')
+    await fill(page, { Title: 'W'.repeat(80), Due: '2030-01-20', Assignee: '1', bug: true, urgent: true })
+    await press(page, 'Save')
+    await check('The issue was added')
+    await press(page, 'W'.repeat(60))
+    await check('Page 1 of 1')
+    await page.goto('/tracker/projects/1/issues/0')
+    await check('Not found')
   },
 
   async 'gift card'(page, check) {

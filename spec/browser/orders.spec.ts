@@ -3,7 +3,7 @@ import { test } from 'node:test'
 import type { Page } from 'playwright-core'
 import { describeInBrowser, fill, press, pressUnchecked } from '../support/browser.js'
 import { Client } from '../support/http.js'
-import { MARKUP, ordersOf } from '../support/samples.js'
+import { MARKUP, ordersOf, PIXEL } from '../support/samples.js'
 
 async function itemsOf(page: Page, customer: string) {
   return (await ordersOf(new Client(new URL(page.url()).origin), customer)).map((order) => order.items)
@@ -117,6 +117,47 @@ describeInBrowser('orders in a browser', (visit) => {
     assert.match(await page.getByRole('status').innerText(), /Order \d+ was placed/)
     assert.deepEqual(await itemsOf(page, 'Double click'), ['1 × Assam'])
   })
+
+  for (const javaScriptEnabled of [true, false]) {
+    const scripts = javaScriptEnabled ? 'with scripts' : 'without scripts'
+
+    test(`lines are added, moved and removed across a failed submit, ${scripts}`, async (t) => {
+      const page = await visit(t, '/orders/new', { javaScriptEnabled })
+      const line = (number: number) => page.getByRole('group', { name: `Line ${number}` })
+      const pressIn = (number: number, name: string) =>
+        Promise.all([page.waitForEvent('load'), line(number).getByRole('button', { name }).click()])
+      for (const [index, product] of ['assam', 'jasmine', 'sencha'].entries()) {
+        if (index > 0) await press(page, 'Add a line')
+        await line(index + 1)
+          .getByLabel('Product')
+          .selectOption(product)
+        await line(index + 1)
+          .getByLabel('Quantity')
+          .fill(String(index + 1))
+      }
+      await pressIn(3, 'Move up')
+      await fill(page, { Customer: scripts, Phone: '555' })
+      await press(page, 'Place order')
+      assert.equal(await page.getByRole('link', { name: /Phone must be a number/ }).count(), 1)
+      await fill(page, { Phone: '2025550142' })
+      await pressIn(1, 'Remove')
+      await press(page, 'Place order')
+      assert.deepEqual(await itemsOf(page, scripts), ['3 × Sencha, 2 × Jasmine'])
+    })
+
+    test(`a file outlives an error elsewhere and the later pages, ${scripts}`, async (t) => {
+      const page = await visit(t, '/orders/checkout', { javaScriptEnabled })
+      await page
+        .getByLabel('Your own gift label')
+        .setInputFiles({ name: 'étiquette.png', mimeType: 'image/png', buffer: PIXEL })
+      await pressUnchecked(page, 'Next')
+      assert.match(await page.getByRole('main').innerText(), /Product is required[^]*étiquette\.png/)
+      await checkOut(page, `File ${scripts}`, 'assam')
+      await press(page, 'Place order')
+      const expected = `1 × Assam, labelled with étiquette.png (${PIXEL.length} bytes)`
+      assert.deepEqual(await itemsOf(page, `File ${scripts}`), [expected])
+    })
+  }
 
   test('lines are added to a half-filled form, and Enter places the order', async (t) => {
     const page = await visit(t, '/orders/new')

@@ -13,10 +13,11 @@ const document: Json = await dereference(copy())
 const server = await startSamples({ after })
 const accept = { accept: 'application/json, text/html;q=0.5' }
 
-/** What the document reports that it cannot say: an editor's notation, initBinder's dates, and a login's rules. */
+/** What the document reports that it cannot say: an editor's notation, initBinder's dates, a reference's keys, and a login's rules. */
 function told(type: string): Record<string, string> {
+  const products = { product: 'assam', 'line.product': 'assam', 'lines[0].product': 'assam' }
   const dates = type.includes('form') && { orderDate: '20-01-1990', deliveryDate: 'Jan 20, 1990' }
-  return { phone: '2025550142', username: 'demo', password: 'wrong password', ...dates }
+  return { ...products, phone: '2025550142', username: 'demo', password: 'wrong password', ...dates }
 }
 
 /** A value for every property of a schema, made from the schema alone unless it is `known`. */

@@ -3,7 +3,8 @@ import { spawnSync } from 'node:child_process'
 import { cpSync, existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
-import { Database } from '../../samples/database.js'
+import { sql } from 'kysely'
+import { openDatabase } from '../../samples/database.js'
 import { FROM_SOURCE, newFolder, ordersOf, PIXEL, startSamples } from '../support/samples.js'
 
 test('every contact that was confirmed is there after kill -9 and a restart', async (t) => {
@@ -23,27 +24,28 @@ test('every contact that was confirmed is there after kill -9 and a restart', as
   assert.equal((await client.post('/contacts', { json: { name: 'Afterwards' } })).status, 303)
 })
 
-test('a process killed in the middle of a write leaves no lock and no half of it', async () => {
-  const file = join(newFolder(), 'test.db')
+test('a process killed in the middle of a write leaves no lock and no half of it', async (t) => {
+  const folder = (process.env.DATA_DIR = newFolder())
   const migrations = ['CREATE TABLE rows (changed, padding)']
-  const database = new Database(file, migrations)
-  await database.transaction((sql) => {
-    for (let count = 0; count < 500; count++) sql.run('INSERT INTO rows VALUES (0, randomblob(2000))')
-  })
+  const db = openDatabase('test.db', migrations)
+  t.after(() => db.destroy())
+  await sql`WITH RECURSIVE n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n WHERE i < 500)
+            INSERT INTO rows SELECT 0, randomblob(2000) FROM n`.execute(db)
   // With so small a cache, SQLite writes to disk before the commit.
   const script = `
-    import { Database } from './samples/database.ts'
-    await new Database(${JSON.stringify(file)}, ${JSON.stringify(migrations)}).transaction((sql) => {
-      sql.exec('PRAGMA cache_size = 5; UPDATE rows SET changed = 1, padding = randomblob(2000)')
+    import { sql } from 'kysely'
+    import { openDatabase } from './samples/database.ts'
+    await openDatabase('test.db', ${JSON.stringify(migrations)}).transaction().execute(async (trx) => {
+      await sql.raw('PRAGMA cache_size = 5').execute(trx)
+      await sql.raw('UPDATE rows SET changed = 1, padding = randomblob(2000)').execute(trx)
       process.kill(process.pid, 'SIGKILL')
     })`
   assert.equal(spawnSync(process.execPath, [...FROM_SOURCE, '--input-type=module', '-e', script]).signal, 'SIGKILL')
-  assert.ok(statSync(`${file}.lock`).isDirectory())
+  assert.ok(statSync(join(folder, 'test.db-journal')).size > 0)
 
-  await database.transaction((sql) => {
-    assert.deepEqual(sql.all('SELECT changed, count(*) AS count FROM rows GROUP BY 1'), [{ changed: 0, count: 500 }])
-    assert.deepEqual(sql.get('PRAGMA integrity_check'), { integrity_check: 'ok' })
-  })
+  const rowsOf = async (query: string) => (await sql.raw(query).execute(db)).rows
+  assert.deepEqual(await rowsOf('SELECT changed, count(*) AS count FROM rows GROUP BY 1'), [{ changed: 0, count: 500 }])
+  assert.deepEqual(await rowsOf('PRAGMA integrity_check'), [{ integrity_check: 'ok' }])
 })
 
 test('two servers on one folder lose none of their writes', async (t) => {
@@ -68,13 +70,11 @@ test('the databases of schema version 1 open', async (t) => {
 })
 
 test('an older schema is migrated with its rows, and a newer one is refused', async () => {
-  const file = join(newFolder(), 'test.db')
+  process.env.DATA_DIR = newFolder()
+  const rowsUnder = async (migrations: string[]) =>
+    (await sql`SELECT * FROM rows`.execute(openDatabase('test.db', migrations))).rows
   const first = ['CREATE TABLE rows (a); INSERT INTO rows VALUES (1)']
-  await new Database(file, first).transaction(() => {})
-  const second = new Database(file, [...first, 'ALTER TABLE rows ADD b DEFAULT 2'])
-  assert.deepEqual(await second.transaction((sql) => sql.all('SELECT * FROM rows')), [{ a: 1, b: 2 }])
-  await assert.rejects(
-    new Database(file, first).transaction(() => {}),
-    /has schema version 2; this program knows 1/,
-  )
+  await rowsUnder(first)
+  assert.deepEqual(await rowsUnder([...first, 'ALTER TABLE rows ADD b DEFAULT 2']), [{ a: 1, b: 2 }])
+  await assert.rejects(rowsUnder(first), /has schema version 2; this program knows 1/)
 })

@@ -73,6 +73,16 @@ export function inputsOf(html: string) {
   return Object.fromEntries(sent.map(({ name, value = '' }) => [name, value])) as Record<string, string>
 }
 
+/** The selected option of each `<select>` that has one. */
+function selectedIn(html: string) {
+  return Object.fromEntries(
+    [...html.matchAll(/<select\b[^>]*\bname="([^"]*)"[^]*?<\/select>/g)].flatMap(([select, name]) => {
+      const [, value] = /<option value="([^"]*)" selected/.exec(select) ?? []
+      return value === undefined ? [] : [[name!, value]]
+    }),
+  )
+}
+
 /** A browser tab without the browser: it submits the inputs of its page, and follows a redirect. */
 export class Tab {
   path = ''
@@ -89,7 +99,7 @@ export class Tab {
 
   submit(values: Record<string, string>) {
     const [, action] = /<form [^>]*action="([^"]*)"/.exec(this.text)!
-    return this.#load('POST', action!, { ...inputsOf(this.text), ...values })
+    return this.#load('POST', action!, { ...inputsOf(this.text), ...selectedIn(this.text), ...values })
   }
 
   reload() {

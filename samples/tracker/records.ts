@@ -1,0 +1,172 @@
+import { sql, type Generated, type Kysely } from 'kysely'
+import { openDatabase } from '../database.js'
+
+export interface User {
+  id: number
+  name: string
+  /** No `returns` declares it, so no client gets it. */
+  email: string
+}
+
+export interface Label {
+  id: number
+  name: string
+}
+
+export interface Project {
+  id: number
+  name: string
+}
+
+/** What a person can say of an issue. */
+export interface IssueValues {
+  title: string
+  description?: string | null | undefined
+  state: 'open' | 'closed'
+  due?: string | null | undefined
+  assignee?: User | null | undefined
+  labels: Label[]
+}
+
+export interface Issue extends IssueValues {
+  id: number
+  project: Project
+}
+
+/** An issue that may not have been saved yet. */
+export type NewIssue = Pick<Issue, 'project'> & { id?: number }
+
+interface Tables {
+  users: User
+  labels: Label
+  projects: { id: Generated<number>; name: string }
+  issues: {
+    id: Generated<number>
+    project: number
+    title: string
+    description: string | null
+    state: IssueValues['state']
+    due: string | null
+    assignee: number | null
+  }
+  issue_labels: { issue: number; label: number }
+}
+
+const db = openDatabase<Tables>('tracker.db', [
+  `CREATE TABLE users (id INTEGER PRIMARY KEY, name TEXT NOT NULL, email TEXT NOT NULL);
+   CREATE TABLE labels (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
+   CREATE TABLE projects (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL);
+   CREATE TABLE issues (
+     id INTEGER PRIMARY KEY AUTOINCREMENT, project INTEGER NOT NULL REFERENCES projects, title TEXT NOT NULL,
+     description TEXT, state TEXT NOT NULL, due TEXT, assignee INTEGER REFERENCES users, UNIQUE (project, title));
+   CREATE TABLE issue_labels (
+     issue INTEGER REFERENCES issues ON DELETE CASCADE, label INTEGER REFERENCES labels, PRIMARY KEY (issue, label));
+   INSERT INTO users VALUES (1, 'Design team', 'design@example.com'), (2, 'Support team', 'support@example.com');
+   INSERT INTO labels VALUES (1, 'bug'), (2, 'idea'), (3, 'urgent');
+   INSERT INTO projects (name) VALUES ('Web shop')`,
+])
+
+const PAGE_SIZE = 10
+
+export const users = {
+  all: (): Promise<User[]> => db.selectFrom('users').selectAll().orderBy('name').execute(),
+  byKey: (key: string): Promise<User | undefined> =>
+    db
+      .selectFrom('users')
+      .selectAll()
+      .where('id', '=', Number(key) || 0)
+      .executeTakeFirst(),
+}
+
+export const labels = {
+  all: (): Promise<Label[]> => db.selectFrom('labels').selectAll().orderBy('name').execute(),
+  byKey: (key: string): Promise<Label | undefined> =>
+    db
+      .selectFrom('labels')
+      .selectAll()
+      .where('id', '=', Number(key) || 0)
+      .executeTakeFirst(),
+}
+
+export const projects = {
+  all: (): Promise<Project[]> => db.selectFrom('projects').selectAll().orderBy('name').execute(),
+  byId: (id: number): Promise<Project | undefined> =>
+    db.selectFrom('projects').selectAll().where('id', '=', id).executeTakeFirst(),
+  add: ({ name }: Pick<Project, 'name'>): Promise<Project> =>
+    db.insertInto('projects').values({ name }).returningAll().executeTakeFirstOrThrow(),
+}
+
+export const issues = {
+  /** One page of a project's issues, the newest first. */
+  async page(project: number, page: number): Promise<{ issues: Issue[]; page: number; pages: number }> {
+    const own = db.selectFrom('issues').where('project', '=', project)
+    const { total } = await own.select(db.fn.countAll<number>().as('total')).executeTakeFirstOrThrow()
+    const rows = await selectIssues(project)
+      .orderBy('id', 'desc')
+      .limit(PAGE_SIZE)
+      .offset((page - 1) * PAGE_SIZE)
+      .execute()
+    return { issues: rows.map(toIssue), page, pages: Math.max(1, Math.ceil(total / PAGE_SIZE)) }
+  },
+
+  async byId(project: number, id: number): Promise<Issue | undefined> {
+    const row = await selectIssues(project).where('id', '=', id).executeTakeFirst()
+    return row && toIssue(row)
+  },
+
+  /** Whether another issue of the same project has this title. */
+  async isTaken(title: string, { project, id }: NewIssue): Promise<boolean> {
+    const same = db.selectFrom('issues').select('id').where('project', '=', project.id).where('title', '=', title)
+    const other = await same.executeTakeFirst()
+    return other !== undefined && other.id !== id
+  },
+
+  /** Adds an issue, or replaces the values of one that has an id. */
+  save: (issue: NewIssue, values: IssueValues): Promise<Issue> =>
+    db.transaction().execute(async (trx) => {
+      const { title, description = null, state, due = null, assignee } = values
+      const row = { project: issue.project.id, title, description, state, due, assignee: assignee?.id ?? null }
+      const query =
+        issue.id === undefined
+          ? trx.insertInto('issues').values(row).returning('id')
+          : trx.updateTable('issues').set(row).where('id', '=', issue.id).returning('id')
+      const { id } = await query.executeTakeFirstOrThrow()
+      await replaceLabels(trx, id, values.labels)
+      return {
+        id,
+        project: issue.project,
+        title,
+        description,
+        state,
+        due,
+        assignee: assignee ?? null,
+        labels: values.labels,
+      }
+    }),
+
+  async remove({ id }: Issue): Promise<void> {
+    await db.deleteFrom('issues').where('id', '=', id).execute()
+  },
+}
+
+async function replaceLabels(trx: Kysely<Tables>, issue: number, labels: readonly Label[]): Promise<void> {
+  await trx.deleteFrom('issue_labels').where('issue', '=', issue).execute()
+  for (const label of new Set(labels.map(({ id }) => id))) {
+    await trx.insertInto('issue_labels').values({ issue, label }).execute()
+  }
+}
+
+/** Each issue with its project, assignee and labels, as one JSON text. */
+function selectIssues(project: number) {
+  const json = sql<string>`json_object(
+    'id', id, 'title', title, 'description', description, 'state', state, 'due', due,
+    'project', json((SELECT json_object('id', id, 'name', name) FROM projects WHERE id = project)),
+    'assignee', json((SELECT json_object('id', id, 'name', name, 'email', email) FROM users WHERE id = assignee)),
+    'labels', json((SELECT json_group_array(json_object('id', labels.id, 'name', name))
+                    FROM issue_labels JOIN labels ON labels.id = label WHERE issue = issues.id)))`
+  return db.selectFrom('issues').select(json.as('json')).where('project', '=', project)
+}
+
+function toIssue({ json }: { json: string }): Issue {
+  return JSON.parse(json) as Issue
+}

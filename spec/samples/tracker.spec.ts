@@ -1,0 +1,124 @@
+import assert from 'node:assert/strict'
+import { after, before, describe, test } from 'node:test'
+import type { Client } from '../support/http.js'
+import { MARKUP, startSamples } from '../support/samples.js'
+
+const HTML = { accept: 'text/html' }
+const headers = { accept: 'application/json' }
+
+describe('the tracker', () => {
+  const cleanUps: (() => unknown)[] = []
+  let visitor: () => Client
+  let member: Client
+  before(async () => {
+    ;({ visitor } = await startSamples({ after: (cleanUp) => cleanUps.push(cleanUp) }))
+    member = visitor()
+    await member.post('/login.do?command=login', { form: { username: 'demo', password: 'open-sesame' } })
+  })
+  after(() => Promise.all(cleanUps.map((cleanUp) => cleanUp())))
+
+  /** The URL of a new project's issues. */
+  const newProject = async () =>
+    (await member.post('/tracker/projects', { json: { name: 'P' }, headers })).headers.location!
+  const add = (issues: string, json: object) => member.post(issues, { json, headers })
+
+  test('a program creates, patches, closes and deletes an issue, and sees no email address', async () => {
+    const created = await add(await newProject(), { title: 'Slow', due: '2030-01-20', assignee: 2, labels: [3, '1'] })
+    const url = created.headers.location!
+    const issue = {
+      id: created.json.issue.id,
+      title: 'Slow',
+      description: null,
+      state: 'open',
+      due: '2030-01-20',
+      assignee: { id: 2, name: 'Support team' },
+      labels: [
+        { id: 3, name: 'urgent' },
+        { id: 1, name: 'bug' },
+      ],
+    }
+    assert.deepEqual([created.status, created.json], [201, { issue }])
+
+    const patched = await member.send('PATCH', url, { json: { title: 'Very slow', labels: [2] }, headers })
+    const changed = { ...issue, title: 'Very slow', labels: [{ id: 2, name: 'idea' }] }
+    assert.deepEqual(patched.json, { issue: changed })
+    assert.deepEqual((await visitor().get(`${url}.json`)).json, { issue: changed })
+    assert.doesNotMatch((await visitor().get(`${url}.xml`)).text, /@example/)
+    assert.equal((await member.post(`${url}/close`, { headers })).json.issue.state, 'closed')
+    assert.equal((await member.send('DELETE', url, { headers })).status, 204)
+    assert.equal((await member.get(url, headers)).status, 404)
+  })
+
+  test('a title is unique within its project, and an issue may keep its own', async () => {
+    const [first, second] = [await newProject(), await newProject()]
+    const { location } = (await add(first, { title: 'Same' })).headers
+    const refused = await add(first, { title: ' Same ', assignee: 99 })
+    assert.equal(refused.status, 422)
+    assert.deepEqual(refused.json.errors.map(({ field, code }: never) => `${field} ${code}`).sort(), [
+      'assignee notFound',
+      'title taken',
+    ])
+    assert.equal((await add(second, { title: 'Same' })).status, 201)
+    assert.equal((await member.send('PUT', location!, { json: { title: 'Same' }, headers })).status, 200)
+  })
+
+  test('an issue is not found under another project, nor under another spelling of its id', async () => {
+    const [own, other] = [await newProject(), await newProject()]
+    const { id } = (await add(own, { title: 'Mine' })).json.issue
+    for (const url of [
+      `${other}/${id}`,
+      `${own}/0${id}`,
+      `${own}/x`,
+      '/tracker/projects/999/issues',
+      '/tracker/nothing',
+    ]) {
+      const page = await member.get(url, HTML)
+      assert.deepEqual([page.status, page.text.includes('Show all projects')], [404, true], url)
+      assert.equal((await member.get(url, headers)).type, 'application/problem+json', url)
+    }
+  })
+
+  test('lists ten issues on a page, the newest first', async () => {
+    const issues = await newProject()
+    for (let number = 1; number <= 12; number++) await add(issues, { title: `No. ${number}` })
+    const { json } = await visitor().get(`${issues}?page=2`, headers)
+    assert.deepEqual([json.page, json.pages, json.issues.map(({ title }: never) => title)], [2, 2, ['No. 2', 'No. 1']])
+    assert.equal((await visitor().get(`${issues}?page=0`, headers)).status, 422)
+  })
+
+  test('only someone who is logged in changes anything', async () => {
+    const issues = await newProject()
+    const url = (await add(issues, { title: 'Guarded' })).headers.location!
+    for (const [method, path] of [
+      ['POST', issues],
+      ['PATCH', url],
+      ['DELETE', url],
+      ['POST', `${url}?_method=DELETE`],
+      ['GET', `${url}/edit`],
+    ]) {
+      const answer = await visitor().send(method!, path!, { headers: HTML })
+      assert.deepEqual(
+        [answer.status, answer.text.includes('Log in to make changes.')],
+        [401, true],
+        `${method} ${path}`,
+      )
+    }
+    assert.equal((await visitor().get(url, headers)).json.issue.title, 'Guarded')
+  })
+
+  test('a browser gets the form back as typed, then the page with a notice; it can clear every optional field', async () => {
+    const url = (await add(await newProject(), { title: 'Old', due: '2030-01-20', assignee: 1, labels: [1] })).headers
+      .location!
+    const form = { title: MARKUP, description: '', due: 'soon', assignee: '', _labels: 'on' }
+    const refused = await member.post(url, { form, headers: HTML })
+    assert.deepEqual(
+      [refused.status, refused.text.includes('<script>'), refused.text.includes('value="soon"')],
+      [422, false, true],
+    )
+
+    assert.equal((await member.post(url, { form: { ...form, due: '' }, headers: HTML })).headers.location, url)
+    assert.match((await member.get(url, HTML)).text, /The issue was saved/)
+    const { title, due, assignee, labels } = (await member.get(url, headers)).json.issue
+    assert.deepEqual([title, due, assignee, labels], [MARKUP, null, null, []])
+  })
+})
