@@ -89,6 +89,8 @@ function koaSessionStore(ctx: Context, behind: KoaSessionContext): HostStore {
 }
 
 function genericSession(ctx: GenericContext): Host {
+  // What the application sets as `ctx.sessionSave` still decides.
+  let forced: boolean | null = null
   return {
     isReserved: (key) => key === 'cookie',
     async regenerate() {
@@ -102,8 +104,7 @@ function genericSession(ctx: GenericContext): Host {
       read: () => ctx.sessionStore.get(ctx.sessionId),
       destroy: () => ctx.sessionStore.destroy(ctx.sessionId),
       saveOnlyIf(isChanged) {
-        // What the application sets as `ctx.sessionSave` still decides.
-        let forced = Object.getOwnPropertyDescriptor(ctx, '_sessionSave')?.value === false ? false : null
+        if (Object.getOwnPropertyDescriptor(ctx, '_sessionSave')?.value === false) forced = false
         const set = (value: boolean | null): unknown => (forced = value)
         Object.defineProperty(ctx, '_sessionSave', { get: () => forced ?? isChanged(), set, configurable: true })
       },

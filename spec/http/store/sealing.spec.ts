@@ -31,6 +31,10 @@ async function start(t: TestContext, keys?: Koa['keys']) {
   const dispatcher = new Dispatcher({ views, store })
     .map('/form', new SignUp({ commandClass: Account, pages }))
     .map('/note', new SimpleFormController({ commandClass: Note, sessionForm: true }))
+    .map(
+      '/unnamed',
+      new SimpleFormController({ commandClass: Command({ pin: field.string({ secret: true }) }), sessionForm: true }),
+    )
     .map('/flash', new Flashing())
   const client = await listen(t, Object.assign(new Koa(), { keys }).use(dispatcher.middleware()))
   const { post } = await openTab(client)
@@ -73,6 +77,12 @@ describe('a form with a secret field', () => {
     assert.match(outline(await other.post('name=Ada&_finish=')), /formExpired/)
     await store.set(key, `${text.slice(0, -10)}${text.at(-10) === 'A' ? 'B' : 'A'}${text.slice(-9)}`, 60)
     assert.match(outline(await finish()), /formExpired/)
+  })
+
+  it('is sealed if its class has no name of its own', async (t) => {
+    const { client, texts } = await start(t, ['key'])
+    await (await openTab(client, '/unnamed')).post('pin=')
+    assert.ok(texts('form:').every(isSealed))
   })
 
   it('is plain text without keys, and opens once there are some', async (t) => {

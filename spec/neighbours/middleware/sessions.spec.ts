@@ -22,3 +22,12 @@ it("says that koa-generic-session's defer cannot be used", async (t) => {
   assert.equal((await client.get('/peek')).status, 500)
   assert.match(client.errors[0]!.message, /Remove defer: true/)
 })
+
+it("keeps to koa-generic-session's ctx.sessionSave = false, also under the session's lock", async (t) => {
+  const { dispatcher, send, run } = sessionSite({ sessions: 'host' })
+  const app = new Koa({ keys: ['only for specs'] }).use(genericSession({ store: externalStore() }))
+  const client = await listen(t, app.use(dispatcher.middleware()))
+  await run(client, (session) => session.set('a', 'saved'))
+  await send(client, (session, { ctx }) => [session.set('a', 'not saved'), (ctx['sessionSave'] = false)], '/in-turn')
+  assert.equal(await run(client, (session) => session.get('a')), 'saved')
+})
