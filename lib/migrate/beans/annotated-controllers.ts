@@ -1,7 +1,6 @@
 import type { Annotations, JavaClass, Method, Tokens } from '../java/java-class.js'
 import type { JavaSources } from '../java/java-sources.js'
-import type { Mapped } from './handler-mappings.js'
-import type { Servlet } from './servlets.js'
+import type { Mapped, Servlet } from './servlets.js'
 
 /** A method with `@RequestMapping`, or one of its short forms. */
 export interface AnnotatedAction {

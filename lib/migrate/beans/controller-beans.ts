@@ -8,7 +8,7 @@ import { typeOf } from '../classes/java-types.js'
 import type { Base } from '../classes/spring-bases.js'
 import type { Page } from '../jsp/pages.js'
 import type { Project } from '../project/project.js'
-import { array, object, string } from '../project/typescript-file.js'
+import { array, bracketed, object, string } from '../project/typescript-file.js'
 import { code } from '../report.js'
 import type { Bean } from './bean-context.js'
 import type { Forms } from './forms.js'
@@ -281,6 +281,6 @@ export class ControllerBean {
     bean.isTaken = true
     const [given, assigned] = [object(options, 24 + className.length), object(values, 70)]
     const made = `new ${className}(${given === '{}' ? '' : given})`
-    return assigned === '{}' ? made : `Object.assign(${made}, ${assigned})`
+    return assigned === '{}' ? made : `Object.assign${bracketed('(', [made, assigned], ')', 20)}`
   }
 }

@@ -1,12 +1,12 @@
 import { patternFlaw } from '../../text/ant/ant-syntax.js'
 import { baseOf } from '../classes/spring-bases.js'
 import { decapitalized } from '../project/typescript-file.js'
-import { code, type Place } from '../report.js'
+import { code } from '../report.js'
 import type { Element } from '../source/xml-file.js'
 import { annotatedMappings } from './annotated-controllers.js'
 import type { Bean, BeanContext } from './bean-context.js'
 import type { BeanValue } from './bean-files.js'
-import { servedPatterns, type Servlet } from './servlets.js'
+import { servedPatterns, type Mapped, type Servlet } from './servlets.js'
 
 /** A controller's bean with the URLs that one handler mapping gives it. */
 export interface Route {
@@ -16,9 +16,6 @@ export interface Route {
   /** Whole paths, each with the pattern that Spring knew it by. */
   readonly patterns: Map<string, string>
 }
-
-/** A pattern of Spring's, its controller, and where that is said. */
-export type Mapped = readonly [pattern: string, bean: Bean, place: Place]
 
 const TRANSLATED =
   /^(?:SimpleUrl|BeanNameUrl|ControllerClassName|ControllerBeanName|DefaultAnnotation|RequestMapping)HandlerMapping$/

@@ -2,7 +2,7 @@ import { AntPattern } from '../../text/ant/ant-pattern.js'
 import type { Project } from '../project/project.js'
 import { code, type Place } from '../report.js'
 import { childrenOf, textOf, type Element } from '../source/xml-file.js'
-import { BeanContext } from './bean-context.js'
+import { BeanContext, type Bean } from './bean-context.js'
 import { readBeanFiles } from './bean-files.js'
 
 /** A DispatcherServlet. */
@@ -11,6 +11,9 @@ export interface Servlet {
   readonly urlPatterns: readonly string[]
   readonly context: BeanContext
 }
+
+/** A pattern of Spring's, its controller, and where that is said. */
+export type Mapped = readonly [pattern: string, bean: Bean, place: Place]
 
 /** The application's DispatcherServlets, and the root context that they share. Any other servlet is a gap. */
 export function readServlets(project: Project): { root: BeanContext; servlets: Servlet[] } {

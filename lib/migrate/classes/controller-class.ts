@@ -74,7 +74,7 @@ export function hookOf({ name, parameters, modifiers }: Method, base: Base | und
 
 /** Whether a method has the shape by which MultiActionController finds its actions and exception handlers. */
 export function takesRequest({ modifiers, parameters, returns, name }: Method): boolean {
-  const [request, response] = parameters.map(({ type }) => type)
+  const [request = '', response = ''] = parameters.map(({ type }) => type)
   const isCallable =
     modifiers.includes('public') &&
     !modifiers.includes('static') &&
@@ -82,8 +82,8 @@ export function takesRequest({ modifiers, parameters, returns, name }: Method): 
     !RENAMED.has(name.replace('execute', ''))
   return (
     isCallable &&
-    /ServletRequest$/.test(request ?? '') &&
-    /ServletResponse$/.test(response ?? '') &&
+    request.endsWith('ServletRequest') &&
+    response.endsWith('ServletResponse') &&
     /(?:ModelAndView|Map(?:<.*>)?|String|void)$/.test(returns)
   )
 }

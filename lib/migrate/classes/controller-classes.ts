@@ -131,7 +131,7 @@ export class ControllerClasses {
       const rest = method.parameters.slice(2).map(({ type }) => type)
       const isHandler = rest.length === 1 && this.#errors.isException(rest[0]!, source)
       if (!takesRequest(method) || hookOf(method, base) || isHandler || names.has(method.name)) return []
-      const takesSession = /HttpSession$/.test(rest[0] ?? '')
+      const takesSession = rest[0]?.endsWith('HttpSession') ?? false
       const [written, extra] = rest.slice(Number(takesSession))
       if (extra !== undefined) return []
       names.add(method.name)

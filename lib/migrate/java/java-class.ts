@@ -1,5 +1,6 @@
 import type { CstNode, IToken } from 'java-parser'
 import type { Place } from '../report.js'
+import { JAVA_TOKEN } from './java-parser.js'
 
 /** The tokens of an expression or a statement. */
 export type Tokens = readonly string[]
@@ -150,15 +151,26 @@ function methodOf(node: CstNode, unit: Unit): Method {
     parameters,
     modifiers: modifiersOf(node),
     annotations: annotationsOf(node),
-    statements: [
-      ...children(block, 'explicitConstructorInvocation'),
-      ...children(child(block, 'blockStatements'), 'blockStatement'),
-    ].map(tokensOf),
+    statements: block ? statementsOf(unit.text.slice(block.location.startOffset + 1, block.location.endOffset)) : [],
   }
 }
 
+/** A body's tokens, divided at each semicolon that stands in no brackets. */
+function statementsOf(body: string): Tokens[] {
+  const statements: string[][] = [[]]
+  let depth = 0
+  for (const token of body.match(JAVA_TOKEN) ?? []) {
+    if (token.startsWith('//') || token.startsWith('/*')) continue
+    statements.at(-1)!.push(token)
+    if (token === '{' || token === '(') depth++
+    else if (token === '}' || token === ')') depth--
+    else if (token === ';' && depth === 0) statements.push([])
+  }
+  return statements.filter((tokens) => tokens.length > 0)
+}
+
 function memberOf(node: CstNode, named: CstNode, { file, text }: Unit): Member {
-  const { startOffset, endOffset = startOffset } = node.location
+  const { startOffset, endOffset } = node.location
   const gap = /\*\/\s*$/.exec(text.slice(Math.max(0, startOffset - 40), startOffset))
   const start = gap ? text.lastIndexOf('/*', startOffset - gap[0].length - 1) : startOffset
   const indent = /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', start) + 1, start))![0]

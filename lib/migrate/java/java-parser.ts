@@ -8,6 +8,10 @@ import { SourceError } from '../report.js'
 /** Reads a Java file into a syntax tree, or throws a `SourceError`. */
 export type ParseJava = (text: string) => CstNode
 
+/** A comment, a literal, a word or any other character. */
+export const JAVA_TOKEN: RegExp =
+  /\/\/.*|\/\*[^]*?\*\/|"""[^]*?"""|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])+'|\d+\.\d+|[\p{L}\p{N}_$]+|\S/gu
+
 /** Loads java-parser from the working folder, or else from beside our package. */
 export async function loadJavaParser(): Promise<ParseJava> {
   const path = [join(process.cwd(), 'package.json'), import.meta.url].map(locateFrom).find(Boolean)
@@ -19,7 +23,7 @@ export async function loadJavaParser(): Promise<ParseJava> {
   const { parse } = (await import(pathToFileURL(path).href)) as { parse: ParseJava }
   return (text) => {
     try {
-      return parse(withoutOldNames(text))
+      return parse(declarationsOf(text))
     } catch (error) {
       const [, line = '1', column = '1'] = /line: (\d+), column: (\d+)/.exec((error as Error).message) ?? []
       throw new SourceError(`The Java cannot be read at column ${column}.`, Number(line))
@@ -35,9 +39,25 @@ function locateFrom(file: string): string | undefined {
   }
 }
 
-/** Before Java 5, `enum` was a usual name for a variable, and DOS ended a file with Ctrl-Z. Every offset is kept. */
-function withoutOldNames(text: string): string {
-  return text.replace(/"(?:\\.|[^"\\\n])*"|\benum\b(?!\s+[\p{L}_$])|\x1a/gu, (found) =>
-    found === 'enum' ? 'enu_' : found === '\x1a' ? ' ' : found,
-  )
+/**
+ * The text with spaces in place of the bodies of methods, which are not translated and take most of the parser's time.
+ * Before Java 5, `enum` was a usual name for a variable, and DOS ended a file with Ctrl-Z. Every offset is kept.
+ */
+function declarationsOf(text: string): string {
+  let declarations = ''
+  let [depth, copied, followsSignature] = [0, 0, false]
+  for (const { 0: token, index } of text.matchAll(JAVA_TOKEN)) {
+    if (depth > 0) {
+      depth += token === '{' ? 1 : token === '}' ? -1 : 0
+      if (depth > 0) continue
+      declarations += text.slice(copied, index).replace(/[^\n]+/g, (line) => ' '.repeat(line.length))
+      copied = index
+    } else if (token === '{' && followsSignature) {
+      declarations += text.slice(copied, index + 1)
+      ;[depth, copied] = [1, index + 1]
+    }
+    if (token === ')') followsSignature = true
+    else if (/^(?:[{};=(]|class|interface|enum)$/.test(token)) followsSignature = false
+  }
+  return (declarations + text.slice(copied)).replace(/\benum(?=\s*[.;,)=])/g, 'enu_').replaceAll('\x1a', ' ')
 }

@@ -1,7 +1,7 @@
 import { code, type Report } from '../report.js'
 import { parseEl, Untranslatable } from './el-syntax.js'
 import { translateAttribute, translateEl, type ElContext } from './el-translation.js'
-import { isBlank, type JspNode, type Tag, type TextNode } from './jsp-syntax.js'
+import type { JspNode, Tag, TextNode } from './jsp-syntax.js'
 import {
   call,
   comment,
@@ -16,6 +16,7 @@ import {
 import { standardName, type Page, type Pages } from './pages.js'
 import type { TemplateNames } from './template-names.js'
 import type { Variables } from './variables.js'
+import { markUnprinted } from './white-space.js'
 
 /** What the translation of one page knows of the whole application. */
 export interface Site {
@@ -60,8 +61,6 @@ export interface Surroundings {
 const CONTEXT_PATH = /<%=\s*request\s*\.\s*getContextPath\(\)\s*%>/g
 const REDIRECT =
   /^<%\s*response\s*\.\s*sendRedirect\(\s*(request\.getContextPath\(\)\s*\+\s*)?"([^"\\]*)"\s*\);\s*(?:return;\s*)?%>$/
-/** Stands around white space that JSP does not print, until it is known what follows. */
-const UNPRINTED = '\0'
 
 /** Writes the template of one page: its text, expressions and variables here, and its tags through the site. */
 export class PageWriter {
@@ -92,26 +91,15 @@ export class PageWriter {
     let text = ''
     try {
       for (const node of nodes) {
-        if (node.kind === 'text' && !this.#isUnprinted(node)) text += this.#text(node)
-        else {
-          const piece = node.kind === 'text' ? UNPRINTED + node.text + UNPRINTED : this.#piece(node)
-          // Text on both sides of a directive may join up into nunjucks syntax.
-          if (piece !== '') [written, text] = [written + plainText(text) + piece, '']
-        }
+        const piece = node.kind === 'text' ? '' : this.#piece(node)
+        if (node.kind === 'text') text += this.#text(node)
+        // Text on both sides of a directive may join up into nunjucks syntax.
+        if (piece !== '') [written, text] = [written + plainText(text) + piece, '']
       }
       return written + plainText(text)
     } finally {
       this.around = outer
     }
-  }
-
-  /** Settles the white space that JSP does not print: nunjucks can skip it between two tags, and elsewhere it goes. */
-  finish(template: string): string {
-    return template
-      .replaceAll('\0\0', '')
-      .replace(/(\s?)\0(\s*)\0(\{[{%#])?/g, (_, before: string, space: string, opening = '') => {
-        return opening && !before ? `${space}${opening}-` : before + opening
-      })
   }
 
   /** Marks something that is not translated, and lists it. */
@@ -238,10 +226,6 @@ export class PageWriter {
     }
   }
 
-  #isUnprinted(node: TextNode): boolean {
-    return isBlank(node) && (this.page.isXml || this.page.settings.get('trimDirectiveWhitespaces') === 'true')
-  }
-
   #text({ text, line }: TextNode): string {
     const stray = /\$\{[^}]*\}|<(?:c|fmt|spring|form):[a-z]\w+/.exec(this.page.settings.has('isELIgnored') ? '' : text)
     if (stray && !this.page.text.includes(`\\${stray[0]}`)) {
@@ -252,7 +236,7 @@ export class PageWriter {
         `${code(stray[0])} stays text, as it did, since ${cause}.`,
       )
     }
-    return text
+    return markUnprinted(text, this.page)
   }
 
   #piece(node: JspNode): string {

@@ -15,7 +15,8 @@ export class TemplateNames {
     const taken = new Set<string>()
     for (const { path } of pages.toSorted((a, b) => rank(a) - rank(b))) {
       // Of two pages that would share a name, the one that views can name keeps it.
-      const name = taken.has(this.usualName(path).toLowerCase()) ? `webapp${path}` : this.usualName(path)
+      const usual = this.usualName(path)
+      const name = taken.has(usual.toLowerCase()) ? `webapp${path.replace(/\.(?=\w+$)/, '-')}` : usual
       taken.add(name.toLowerCase())
       this.#names.set(path, name)
     }

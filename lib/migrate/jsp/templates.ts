@@ -13,6 +13,7 @@ import { INCLUDE_TAGS, staticInclude } from './tags/include-tags.js'
 import { SPRING_TAGS } from './tags/spring-tags.js'
 import { STANDARD_TAGS } from './tags/standard-tags.js'
 import { callTagFile, macroOf, TAG_FILE_TAGS } from './tags/tag-files.js'
+import { skipUnprinted } from './white-space.js'
 
 /** A page in nunjucks. */
 export interface Template {
@@ -56,14 +57,17 @@ function write(writer: PageWriter): string {
   const around = (pages: readonly Page[]): string =>
     pages.map((one) => staticInclude(one, { start: 0, end: 0 }, writer)).join('')
   const body = around(page.preludes) + writer.write(page.nodes!) + around(page.codas)
-  const template = [...writer.imports].join('') + writer.finish(page.isXml ? withoutLibraries(body, page) : body)
+  const template = [...writer.imports].join('') + skipUnprinted(page.isXml ? asDocument(body, page) : body)
   return page.isTagFile ? macroOf(template, writer) : template
 }
 
-function withoutLibraries(template: string, page: Page): string {
-  return template.replace(/\s+xmlns:([\w.-]+)\s*=\s*(?:"[^"]*"|'[^']*')/g, (declaration, prefix: string) =>
+/** A JSP document prints neither the namespaces of its libraries nor the white space between its elements. */
+function asDocument(template: string, page: Page): string {
+  const body = template.replace(/\s+xmlns:([\w.-]+)\s*=\s*(?:"[^"]*"|'[^']*')/g, (declaration, prefix: string) =>
     page.libraries.has(prefix) ? '' : declaration,
   )
+  const hasType = page.settings.has('contentType') || page.isTagFile || page.isFragment
+  return `${hasType ? '' : "{{ jsp.setContentType('text/xml') }}"}{% filter compact %}${body}{% endfilter %}`
 }
 
 function compiled(template: string): string {

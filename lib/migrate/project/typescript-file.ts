@@ -59,7 +59,7 @@ export class TypeScriptFile {
 
   /** The whole file: the imports, and then the blocks with a blank line between them. */
   text(blocks: readonly string[]): string {
-    const order = (module: string): string => `${Number(module.endsWith('.ts'))}${module}`
+    const order = (module: string): string => (module.endsWith('.ts') ? `~${this.#relative(module)}` : module)
     const modules = [...this.#imports].sort(([a], [b]) => (order(a) < order(b) ? -1 : 1))
     const imports = modules.map(([module, names]) => {
       const sorted = [...names].sort(
@@ -67,14 +67,18 @@ export class TypeScriptFile {
       )
       const areTypes = sorted.every(([, isType]) => isType)
       const list = sorted.map(([name, isType]) => (isType && !areTypes ? `type ${name}` : name))
-      const relative = posix
-        .relative(posix.dirname(this.path), module)
-        .replace(/\.ts$/, '.js')
-        .replace(/^(?!\.)/, './')
-      const from = ` from '${module.endsWith('.ts') ? relative : module}'`
+
+      const from = ` from '${module.endsWith('.ts') ? this.#relative(module) : module}'`
       return `import ${areTypes ? 'type ' : ''}${bracketed('{', list, '}', from.length + 12)}${from}`
     })
     return `${[imports.join('\n'), ...blocks].filter(Boolean).join('\n\n')}\n`
+  }
+
+  #relative(module: string): string {
+    return posix
+      .relative(posix.dirname(this.path), module)
+      .replace(/\.ts$/, '.js')
+      .replace(/^(?!\.)/, './')
   }
 }
 

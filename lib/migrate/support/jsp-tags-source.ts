@@ -165,6 +165,14 @@ export function formatTags(page: Page) {
   const { request, helpers } = page
   const { message, mvc } = helpers
 
+  /** For a message whose code may be in no bundle. */
+  const withFallback = (print: (code: string, ...args: unknown[]) => unknown) => {
+    return (code: unknown, args?: unknown[] | null, fallback?: unknown) => {
+      const key = text(code)
+      return key === '' || message(key) === key ? (fallback ?? '???' + key + '???') : print(key, ...(args ?? []))
+    }
+  }
+
   return {
     /** What fmt:setTimeZone has set. */
     timeZone: undefined as unknown,
@@ -177,12 +185,8 @@ export function formatTags(page: Page) {
       if (text(locale) !== '') request.locale = localeOf(locale)
     },
 
-    /** A message whose code may be in no bundle. */
-    message(code: unknown, args?: unknown[] | null, fallback?: unknown): unknown {
-      const key = text(code)
-      if (key === '' || message(key) === key) return fallback ?? '???' + key + '???'
-      return message.html(key, ...(args ?? []))
-    },
+    message: withFallback(message.html),
+    messageText: withFallback(message),
 
     formatDate(value: unknown, { pattern, type, dateStyle, timeStyle, timeZone }: DateOptions): string {
       const styleOf = (style: unknown) => (text(style) || 'medium').toLowerCase().replace('default', 'medium') as 'medium'

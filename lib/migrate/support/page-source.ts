@@ -221,6 +221,9 @@ export class JspViewResolver extends NunjucksViewResolver {
       suffix,
       configure(environment) {
         nunjucks = environment
+        // The template of a JSP document keeps its line breaks, which are not printed.
+        const safe = environment.getFilter('safe')
+        environment.addFilter('compact', (markup: string) => safe(markup.replace(/>[ \t]*\n\s*</g, '><')))
         configure?.(environment)
       },
     })

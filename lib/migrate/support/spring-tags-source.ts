@@ -27,7 +27,7 @@ export function springTags(page: Page) {
 
   function errorsOf(name: string): AnyError[] {
     const result = model['BindingResult.' + name]
-    return result instanceof BindingResult ? [...result.globalErrors, ...result.fieldErrors] : []
+    return result instanceof BindingResult ? [...result.fieldErrors, ...result.globalErrors] : []
   }
 
   /** A declared field as its form shows it: as it was typed if it was rejected, or else by its editor. */

@@ -1,5 +1,15 @@
 import { asBoolean } from '../el-translation.js'
-import { call, dictionary, joined, literal, plainText, raw, variableName, type Value } from '../nunjucks-code.js'
+import {
+  call,
+  dictionary,
+  joined,
+  literal,
+  operand,
+  plainText,
+  raw,
+  variableName,
+  type Value,
+} from '../nunjucks-code.js'
 import type { PageWriter } from '../page-writer.js'
 import type { TagUse, Translator, Translators } from '../tag-use.js'
 import { noteShown, wholePath, withNestedPath } from './spring-tags.js'
@@ -214,16 +224,8 @@ function attributesOf(use: TagUse, own: Record<string, Value | undefined>, field
     attributes.set(RENAMED.get(name) ?? name, isFlag ? asBoolean(value.text === name ? literal('true') : value) : value)
   }
   if (errorClass && field) {
-    const usual = attributes.get('class') ?? raw('none')
-    attributes.set(
-      'class',
-      raw(
-        `(${errorClass.code}) if ${field.status.code}.error else (${usual.code})`.replace(
-          /\(('[^']*'|none)\)(?= if|$)/g,
-          '$1',
-        ),
-      ),
-    )
+    const usual = operand(attributes.get('class') ?? raw('none'))
+    attributes.set('class', raw(`${operand(errorClass)} if ${field.status.code}.error else ${usual}`))
   }
   return attributes
 }
@@ -232,6 +234,8 @@ function markupOf(attributes: Attributes): string {
   const written = [...attributes].map(([name, value]) => {
     if (!value) return ''
     if (FLAGS.has(name)) return onlyIf(value, ` ${name}="${name}"`)
+    const [, optional, test] = /^(.*) if (spring\.bind.*) else none$/.exec(value.code) ?? []
+    if (test) return onlyIf(raw(test), ` ${name}="{{ ${optional} }}"`)
     const isPlain = value.text !== undefined && !/["<>&{#]/.test(value.text)
     return ` ${name}="${isPlain ? value.text : `{{ ${value.code} }}`}"`
   })

@@ -117,15 +117,24 @@ export const FORMAT_TAGS: Translators = {
 }
 
 /** A message. Its own text may be markup, as it was in JSP, but its arguments are escaped. */
-export function messageOf(key: Value, parameters: Parameters | undefined, writer: PageWriter, fallback?: Value): Value {
+export function messageOf(
+  key: Value,
+  parameters: Parameters | undefined,
+  writer: PageWriter,
+  { fallback, isText }: { fallback?: Value | undefined; isText?: boolean } = {},
+): Value {
   const holdsMarkup = writer.site.messages.get(key.text ?? '')
   const values = parameters ? parameters.values : []
   if (holdsMarkup !== undefined && values) {
     const args = values.map((value) => (value.type === 'number' ? call('el.number', [value]) : value))
-    return holdsMarkup ? call('message.html', [key, ...args], 'markup') : call('message', [key, ...args], 'string')
+    return holdsMarkup && !isText
+      ? call('message.html', [key, ...args], 'markup')
+      : call('message', [key, ...args], 'string')
   }
   const args = values ? (values.length > 0 ? list(values) : undefined) : call('jsp.values', [parameters!.pairs])
-  return call('jsp.message', [key, args, fallback], 'markup')
+  return isText
+    ? call('jsp.messageText', [key, args, fallback], 'string')
+    : call('jsp.message', [key, args, fallback], 'markup')
 }
 
 function timeZoneOf(use: TagUse, writer: PageWriter): Value | undefined {

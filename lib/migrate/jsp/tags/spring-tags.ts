@@ -40,7 +40,11 @@ export const SPRING_TAGS: Translators = {
     const parameters = argumentsOf(use)
     if (resolvable) return escapedOutput(use, writer, call('spring.resolve', [resolvable], 'string'))
     if (!code && !text) throw new Untranslatable('has neither a code nor a text. Remove it.')
-    return escapedOutput(use, writer, messageOf(code ?? literal(''), parameters, writer, text))
+    return escapedOutput(
+      use,
+      writer,
+      messageOf(code ?? literal(''), parameters, writer, { fallback: text, isText: escapesHtml(use, writer) }),
+    )
   },
 
   'spring:argument': addParameter,
@@ -142,10 +146,16 @@ function argumentsOf(use: TagUse): Parameters {
   return { pairs: undefined, values: given.text === '' ? [] : given.text.split(separator.text).map(literal) }
 }
 
+function escapesHtml(use: TagUse, { page, site }: PageWriter): boolean {
+  const own = use.tag.attributes.get('htmlEscape')
+  const byPage = page.tags.findLast(({ name, start }) => name === 'htmlEscape' && start < use.tag.start)
+  const given = own ?? byPage?.attributes.get('defaultHtmlEscape')
+  use.ignore('htmlEscape')
+  return given === undefined ? site.escapesMessages : !/^(?:false|\$\{false\})$/i.test(given)
+}
+
 function escapedOutput(use: TagUse, writer: PageWriter, value: Value): string {
-  const byPage = writer.page.tags.findLast(({ name, start }) => name === 'htmlEscape' && start < use.tag.start)
-  const byDefault = byPage ? byPage.attributes.get('defaultHtmlEscape') === 'true' : writer.site.escapesMessages
-  const escapes = use.flag('htmlEscape') ?? byDefault
+  const escapes = escapesHtml(use, writer)
   const text = escapes && value.type === 'markup' ? call('spring.plain', [value], 'string') : value
   return use.output(use.flag('javaScriptEscape') ? call('spring.escapeScript', [text], 'markup') : text)
 }
