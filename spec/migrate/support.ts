@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process'
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -32,6 +33,13 @@ export async function migrated(application: string | Record<string, string>) {
     }
   }
   return { out, summary, lines, read, load, dispatcher, notes: read('MIGRATION.md') }
+}
+
+/** What the compiler says of a project, under its own options. */
+export function typeErrors(project: string) {
+  const args = [resolve('node_modules/typescript/bin/tsc'), '--noEmit', '--customConditions', 'koa-multiaction-source']
+  const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: project, encoding: 'utf8' })
+  return stdout + stderr
 }
 
 /** The files of an application with one servlet at `*.do`, these beans, and JSPs in /WEB-INF/jsp. */

@@ -17,6 +17,9 @@ export interface Route {
   readonly patterns: Map<string, string>
 }
 
+/** A call of `map` in dispatcher.ts. */
+export type Mapping = readonly [patterns: readonly string[], controller: string]
+
 const TRANSLATED =
   /^(?:SimpleUrl|BeanNameUrl|ControllerClassName|ControllerBeanName|DefaultAnnotation|RequestMapping)HandlerMapping$/
 

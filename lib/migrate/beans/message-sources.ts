@@ -18,22 +18,21 @@ export interface Bundles {
 }
 
 /** The files of a bundle by their locales, with `''` for the base file. `basename` is a class path name or a location. */
-export function bundleFamily(basename: string, { app }: Project): Map<string, string> {
+export function bundleFamily(basename: string, { app, report }: Project): Map<string, string> {
   const written = basename.replace(/^(?:classpath\*?|file):/, '').replace(/\.properties$/, '')
   const within = written.replace(/^\/?(?:WEB-INF\/classes\/)?/, '')
+  const isBundle = (file: string): boolean | undefined =>
+    file.endsWith('.properties') || report.attempt(file, () => app.folder.text(file).includes('<properties'))
   for (const path of new Set([within, within.replaceAll('.', '/'), within.replace(/^WEB-INF\//, '')])) {
     const ending = new RegExp(`(?:^|/)${path.replace(/[^\w/-]/g, '\\$&')}(?:_([\\w-]+))?\\.(?:properties|xml)$`)
     const files = nearestFirst(
-      app.folder.files.filter((file) => ending.test(file)),
+      app.folder.files.filter((file) => ending.test(file) && isBundle(file)),
       app.root,
     )
     const family = files.flatMap((file) => {
       const suffix = ending.exec(file)![1]
       const locale = suffix === undefined ? '' : canonicalLocale(suffix)
-      const isBundle = file.endsWith('.properties') || app.folder.bytes(file).includes('<properties')
-      return locale !== undefined && isBundle && posix.dirname(file) === posix.dirname(files[0]!)
-        ? [[locale, file] as const]
-        : []
+      return locale !== undefined && posix.dirname(file) === posix.dirname(files[0]!) ? [[locale, file] as const] : []
     })
     if (family.length > 0) return new Map(family)
   }

@@ -6,7 +6,8 @@ import type { Project } from '../project/project.js'
 import { capitalized } from '../project/typescript-file.js'
 import { code } from '../report.js'
 import type { CommandClasses } from './command-classes.js'
-import { ControllerWriter, hookOf, takesRequest, type Action, type ControllerClass } from './controller-class.js'
+import { hookOf, takesRequest, type Action, type ControllerClass } from './controller-class.js'
+import { ControllerWriter } from './controller-writer.js'
 import type { ErrorClasses } from './error-classes.js'
 import { baseNamed, baseOf, type Base } from './spring-bases.js'
 
@@ -137,7 +138,15 @@ export class ControllerClasses {
       names.add(method.name)
       const command =
         written === undefined ? undefined : this.#commands.of(java.qualify(written.replace(/<.*/, ''), source), method)
-      return { name: method.name, method, takesSession, command }
+      const isHookName = base !== undefined && /^(?:bind|middleware|createBinder|initBinder)$/.test(method.name)
+      const name = isHookName ? `${method.name}Action` : method.name
+      if (isHookName)
+        this.#project.gap(
+          'wiring',
+          method,
+          `The action ${code(method.name)} has the name of a hook, so it is ${code(name)} here. Change the URLs that name it.`,
+        )
+      return { name, method, takesSession, command }
     })
   }
 }

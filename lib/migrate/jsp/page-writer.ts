@@ -40,6 +40,8 @@ export interface ShownPath {
   readonly path: string
   readonly isWhole: boolean
   readonly isControl: boolean
+  /** The line of a form tag, whose helper fails unless the field is declared. */
+  readonly neededAt?: number | undefined
   /** The page that is included or called under this path, in place of a field. */
   readonly page?: Page
 }

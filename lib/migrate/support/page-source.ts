@@ -31,6 +31,17 @@ function record<T>(entries: Iterable<readonly [string, T]>): Record<string, T> {
   return Object.assign(Object.create(null), Object.fromEntries(entries))
 }
 
+/** In EL, map.key reads an entry. A Map in the model gets its keys as properties, and so do the Maps in it. */
+function withKeys(value: unknown): unknown {
+  if (!(value instanceof Map)) return value
+  return new Proxy(value, {
+    get(map, key) {
+      const member = Reflect.get(map, key)
+      return typeof member === 'function' ? member.bind(map) : map.has(key) ? withKeys(map.get(key)) : member
+    },
+  })
+}
+
 /** A model's values, with those of the getters of its class. */
 function valuesOf(model: Model): Model {
   const values = { ...model }
@@ -79,7 +90,7 @@ export class Page {
     const { request, session, application } = this.#scopes
     const attributes = Object.entries({ ...application, ...session, ...request })
     return {
-      ...Object.fromEntries(attributes.map(([name, value]) => [variableName(name), value])),
+      ...Object.fromEntries(attributes.map(([name, value]) => [variableName(name), withKeys(value)])),
       ...this.#implicitObjects(),
       ...this.globals,
     }

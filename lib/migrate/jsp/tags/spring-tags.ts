@@ -120,6 +120,7 @@ export function noteShown(use: TagUse, writer: PageWriter, isControl: boolean, i
     path: (nested ? nestedText(use, writer) : '') + written,
     isWhole: isWhole || (nested?.isWhole ?? false),
     isControl,
+    neededAt: use.tag.name === 'bind' || use.tag.name === 'select' || written.includes('$') ? undefined : use.tag.line,
   })
 }
 

@@ -8,17 +8,17 @@ import type { Project } from '../project/project.js'
 import { array, bracketed, indented, object, string } from '../project/typescript-file.js'
 import { code } from '../report.js'
 import { textOf } from '../source/xml-file.js'
-import { isAnnotated } from './annotated-controllers.js'
-import type { BeanContext } from './bean-context.js'
-import { ControllerBean, type Mapping } from './controller-beans.js'
-import { errorViewsOf } from './exception-mappings.js'
+import { isAnnotated } from '../beans/annotated-controllers.js'
+import type { BeanContext } from '../beans/bean-context.js'
+import { ControllerBean } from './controller-beans.js'
+import { errorViewsOf } from '../beans/exception-mappings.js'
 import { Forms } from './forms.js'
-import { readRoutes } from './handler-mappings.js'
-import { Interceptors } from './interceptors.js'
-import { readLocales } from './locale-resolvers.js'
-import type { Bundles } from './message-sources.js'
-import type { Servlet } from './servlets.js'
-import type { Views } from './view-resolvers.js'
+import { readRoutes, type Mapping } from '../beans/handler-mappings.js'
+import { Interceptors } from '../beans/interceptors.js'
+import { readLocales } from '../beans/locale-resolvers.js'
+import type { Bundles } from '../beans/message-sources.js'
+import type { Servlet } from '../beans/servlets.js'
+import type { Views } from '../beans/view-resolvers.js'
 import { pageMappings } from './web-files.js'
 
 /** What has been read and translated before the dispatcher is written. */
@@ -53,7 +53,7 @@ export function wire(application: Application, project: Project): Wired {
   const collaborators = new Collaborators(project)
   const locales = readLocales(contexts, bundles.locales, project)
   const interceptors = new Interceptors(collaborators, locales)
-  const forms = new Forms(pages, templates, commands)
+  const forms = new Forms(pages, templates, commands, project.report)
   for (const servlet of servlets) interceptors.readShared(servlet, servlets.length === 1)
 
   const wiring = { project, routes, views, forms, classes, commands, collaborators, interceptors }

@@ -5,18 +5,18 @@ import { constructorSettings } from '../classes/constructor-settings.js'
 import { propertiesOf, type ControllerClass } from '../classes/controller-class.js'
 import { allActions, type ControllerClasses } from '../classes/controller-classes.js'
 import { typeOf } from '../classes/java-types.js'
-import type { Base } from '../classes/spring-bases.js'
-import type { Page } from '../jsp/pages.js'
+import { REQUIRED_HOOKS, type Base } from '../classes/spring-bases.js'
 import type { Project } from '../project/project.js'
 import { array, bracketed, object, string } from '../project/typescript-file.js'
 import { code } from '../report.js'
-import type { Bean } from './bean-context.js'
+import type { Bean } from '../beans/bean-context.js'
 import type { Forms } from './forms.js'
-import type { Route } from './handler-mappings.js'
-import type { Interceptors } from './interceptors.js'
-import { methodNameResolverOf } from './method-name-resolvers.js'
-import { matches } from './servlets.js'
-import type { Views } from './view-resolvers.js'
+import type { Mapping, Route } from '../beans/handler-mappings.js'
+import type { Interceptors } from '../beans/interceptors.js'
+import { methodNameResolverOf } from '../beans/method-name-resolvers.js'
+import { matches } from '../beans/servlets.js'
+import { filenameMappings } from '../beans/view-controllers.js'
+import type { Views } from '../beans/view-resolvers.js'
 
 /** What the controllers are made from. */
 export interface Wiring {
@@ -29,9 +29,6 @@ export interface Wiring {
   readonly collaborators: Collaborators
   readonly interceptors: Interceptors
 }
-
-/** A call of `map` in dispatcher.ts. */
-export type Mapping = readonly [patterns: readonly string[], controller: string]
 
 const FLAGS = `requireSession synchronizeOnSession alwaysMustRevalidate useExpiresHeader useCacheControlHeader
   useCacheControlNoStore validateOnBinding bindOnNewForm sessionForm allowDirtyBack allowDirtyForward`.split(/\s+/)
@@ -63,7 +60,7 @@ export class ControllerBean {
       if (!bean.properties.has(name)) bean.properties.set(name, value)
     }
     this.#type =
-      bean.simpleName === base.spring && !source && !base.spring.startsWith('Abstract')
+      bean.simpleName === base.spring && !source && !Object.hasOwn(REQUIRED_HOOKS, base.here)
         ? undefined
         : classes.of(bean, base)
     const [delegate] = base.options.has('delegate')
@@ -87,26 +84,7 @@ export class ControllerBean {
         ],
       ]
     }
-    // Spring takes the view from the path below the servlet's mapping, and may know it by a logical name.
-    const [prefix = '', suffix = ''] = [this.#bean.text('prefix'), this.#bean.text('suffix')]
-    const common = options.filter(([option]) => option !== 'prefix' && option !== 'suffix')
-    const fixed = [...patterns].flatMap(([pattern, own]): Mapping[] => {
-      const view = prefix + own.replace(/^\/|\.[^./]*$/g, '') + suffix
-      const viewName = /[*?{]/.test(own) ? view : this.#wiring.views.require(view, this.#bean, this.#bean.context)
-      if (/[*?{]/.test(own) || (pattern === own && viewName === view && !this.#wiring.views.isNamed(view))) return []
-      return [
-        [
-          [pattern],
-          this.#instance(
-            name.use('ParameterizableViewController'),
-            [['viewName', string(viewName)], ...common],
-            this.#bean,
-          ),
-        ],
-      ]
-    })
-    const rest = [...patterns.keys()].filter((pattern) => !fixed.some(([[one]]) => one === pattern))
-    return rest.length > 0 ? [[rest, this.#instance(name.use(this.#base.here), options, this.#bean)], ...fixed] : fixed
+    return filenameMappings(this.#route, options, this.#wiring.views)
   }
 
   #showForm(): [CommandClass, string[][]] {
@@ -120,7 +98,7 @@ export class ControllerBean {
     command.datePattern ??= source && datePatternIn(source, project.java)
     this.#type?.commands.add(command)
     const named = [...bean.texts('pages'), ...bean.texts('formView')].map((view) => views.pageOf(view, bean.context))
-    const pages = named.some(Boolean) ? named : this.#likelyPages(source && this.#type)
+    const pages = named.some(Boolean) ? named : forms.likelyPages(this.#route, views, source)
     const isKept = this.#base.here === 'WizardFormController' || bean.flag('sessionForm')
     for (const page of pages) if (page && isKept) forms.keep(page)
     return [
@@ -130,40 +108,17 @@ export class ControllerBean {
   }
 
   #showActions(): void {
-    const { forms, project } = this.#wiring
+    const { forms, views, project } = this.#wiring
     const type = this.#delegate?.type ?? this.#type
     const source = this.#type?.source
     for (const action of allActions(type)) {
       if (!action.command) continue
       action.command.datePattern ??= source && datePatternIn(source, project.java)
-      const shown = this.#likelyPages(type, action.name).flatMap((page) => forms.show(page, undefined, action.command!))
+      const shown = forms
+        .likelyPages(this.#route, views, type?.source, action.name)
+        .flatMap((page) => forms.show(page, undefined, action.command!))
       action.allowedFields = [...new Set([...(action.allowedFields ?? []), ...shown])]
     }
-  }
-
-  /** The pages with a form that is sent to one of its URLs, or else those that its class or its bean names. */
-  #likelyPages(type: ControllerClass | undefined, action?: string): Page[] {
-    const { forms, views, project } = this.#wiring
-    const bean = this.#bean
-    const [resolver] = action ? bean.beans('methodNameResolver') : []
-    const lines = resolver?.kind === 'PropertiesMethodNameResolver' ? resolver.entries('mappings') : []
-    const own = lines.filter(([, value]) => bean.context.textOf(value) === action).map(([pattern]) => pattern)
-    const urls = own.length > 0 ? own : [...this.#route.patterns.keys()]
-    const sending = forms.sendingTo(urls.map((url) => url.replace(/\*+(?=[^/]*$)/, action ?? '')))
-    const strings = (type?.source ? project.java.lineage(type.source) : [])
-      .flatMap(({ methods, fields }) => [
-        ...methods.flatMap(({ statements }) => statements),
-        ...fields.map(({ initializer }) => initializer),
-      ])
-      .flat()
-    const texts = [...bean.properties.values()].flatMap((value) => bean.context.textOf(value) ?? [])
-    const names = [
-      ...strings.filter((token) => token.startsWith('"')).map((token) => token.slice(1, -1)),
-      ...texts,
-      ...urls.map((url) => url.replace(/^\/|\.\w*$/g, '')),
-    ]
-    const named = [...new Set(names)].flatMap((name) => views.pageOf(name, bean.context) ?? [])
-    return [...new Set([...sending, ...named.filter((page) => sending.length === 0 || forms.postsBack(page))])]
   }
 
   #options(): [string, string | undefined][] {

@@ -7,13 +7,14 @@ import { string } from '../project/typescript-file.js'
 import { code } from '../report.js'
 import { coversPath } from '../source/web-app.js'
 import { childrenOf, descendants, textOf } from '../source/xml-file.js'
-import type { Mapping } from './controller-beans.js'
-import { matches, urlPatternsOf, type Servlet } from './servlets.js'
-import type { Views } from './view-resolvers.js'
+import type { Mapping } from '../beans/handler-mappings.js'
+import { matches, urlPatternsOf, type Servlet } from '../beans/servlets.js'
+import type { Views } from '../beans/view-resolvers.js'
 
 const PRIVATE = /^\/(?:WEB-INF|META-INF)\//i
 /** What a web application's folder holds if it is also that of the project. */
 const NOT_STATIC = /\.(?:java|class|jar|war)$|\/\.(?!well-known\/)|^\/(?:pom|build)\.xml$|^\/[^/]*\.properties$/
+const NOT_WORTH_A_NOTE = /\.(?:java|tld)$|\/\.|^\/WEB-INF\/(?:web\.xml|.*\.(?:class|jar))$|^\/META-INF\/MANIFEST/
 const OTHER_TEMPLATE = /\.(?:vm|ftl|fm|xslt?|jrxml)$/
 /** The elements of web.xml that are translated, or that say nothing of how the application behaves. */
 const DEALT_WITH =
@@ -97,10 +98,7 @@ export function copyStaticFiles(servlets: readonly Servlet[], pages: Pages, proj
     if (OTHER_TEMPLATE.test(path) && PRIVATE.test(path))
       report.add('file', { file, line: 1 }, 'This template is not a JSP. Write it in nunjucks.')
     else if (!PRIVATE.test(path) && !NOT_STATIC.test(path)) copy(file, path)
-    else if (
-      !/\.(?:class|jar|java|tld)$|\/\.|^\/WEB-INF\/web\.xml$|^\/META-INF\/MANIFEST/.test(path) &&
-      !pages.at(path)
-    ) {
+    else if (!NOT_WORTH_A_NOTE.test(path) && !pages.at(path)) {
       report.add('review', { file, line: 1 }, 'Nothing that was translated uses this file, so it was not copied.')
     }
   }
