@@ -26,7 +26,9 @@ const SOURCES = [
 ]
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const example = (language: string) =>
-  codeBlocks(join(ROOT, 'README.md')).find((block) => block.language === language)!.code
+  codeBlocks(join(ROOT, language === 'js' ? 'docs/actions.md' : 'README.md')).find(
+    (block) => block.language === language,
+  )!.code
 
 // npm would otherwise take the project's own settings from the script that runs these specs.
 const env = Object.fromEntries(
@@ -56,13 +58,13 @@ async function assertServesContacts(cwd: string, file: string) {
     const [printed] = await Promise.race([once(server.stdout, 'data'), once(server, 'exit')])
     assert.match(String(printed), /^http:/)
     const client = new Client(String(printed).trim())
-    const saved = await client.post('/contacts/save', { form: 'name=Ada&born=10-12-1815' })
-    assert.deepEqual([saved.status, saved.headers.location], [303, '/contacts/list'])
-    const refused = await client.post('/contacts/save', { json: { name: 'Ada', born: 'soon' } })
+    const created = await client.post('/contacts', { json: { name: 'Ada', born: '1815-12-10' } })
+    assert.deepEqual([created.status, created.headers.location], [201, '/contacts/1'])
+    const refused = await client.post('/contacts', { form: 'name=Ada&born=soon' })
     assert.deepEqual([refused.status, refused.json.errors[0].field], [422, 'born'])
-    assert.deepEqual((await client.get('/contacts/list')).json, {
-      contacts: [{ name: 'Ada', born: '1815-12-10T00:00:00.000Z' }],
-    })
+    const patched = await client.send('PATCH', '/contacts/1', { json: { name: 'Ada King' } })
+    assert.deepEqual(patched.json, { id: 1, name: 'Ada King', born: '1815-12-10' })
+    assert.equal((await client.send('PATCH', '/contacts/2', { json: {} })).status, 404)
   } finally {
     server.kill()
   }
@@ -144,12 +146,12 @@ describe('the package, outside its checkout', () => {
         })
       }
 
-      test("runs the README's example from plain JavaScript", async () => {
+      test("runs the manual's example from plain JavaScript", async () => {
         writeFileSync(join(app, 'plain.js'), example('js'))
         await assertServesContacts(app, 'plain.js')
       })
 
-      test("runs the README's example through require", async () => {
+      test("runs the manual's example through require", async () => {
         writeFileSync(
           join(app, 'required.cjs'),
           example('js').replace(/^import (.*) from (.*)$/gm, 'const $1 = require($2)'),
@@ -175,10 +177,10 @@ describe('the package, outside its checkout', () => {
             example(language).replace(/^new Koa.*$/m, 'export default dispatcher'),
           )
         }
-        assert.match(await routes('routes.js'), /\/contacts\/save/)
+        assert.match(await routes('routes.js'), /\/contacts\/\{id\}/)
         await assert.rejects(routes('routes.ts'), /tsx/)
         symlinkSync(join(ROOT, 'node_modules/tsx'), join(app, 'node_modules/tsx'), 'junction')
-        assert.match(await routes('routes.ts'), /\/contacts\/save/)
+        assert.match(await routes('routes.ts'), /\/contacts\/\{id\}/)
       })
     })
   }
