@@ -1,19 +1,21 @@
 import assert from 'node:assert/strict'
-import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import { rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { after, describe, it } from 'node:test'
+import { fileURLToPath } from 'node:url'
 import Router from '@koa/router'
-import { context, SpanKind, trace } from '@opentelemetry/api'
-import { getRPCMetadata } from '@opentelemetry/core'
+import { SpanKind, trace } from '@opentelemetry/api'
 import { registerInstrumentations } from '@opentelemetry/instrumentation'
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http'
 import { KoaInstrumentation } from '@opentelemetry/instrumentation-koa'
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node'
+import { transform } from 'esbuild'
 import type { Middleware } from 'koa'
-import { Controller, Dispatcher, type ActionRequest, type RequestDiagnostics } from '../../lib/index.js'
+import { Controller, Dispatcher, type ActionRequest } from '../../lib/index.js'
 import { echoController } from '../support/dispatch.js'
 import { until } from '../support/forms.js'
 import { serve } from '../support/http.js'
+import { codeBlocks } from '../support/markdown.js'
 
 const exporter = new InMemorySpanExporter()
 const provider = new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] })
@@ -56,18 +58,20 @@ describe("under OpenTelemetry's instrumentation", () => {
     )
   })
 
-  it("a subscriber to the diagnostics channel can name the request's span", async (t) => {
-    const name = (message: unknown) => {
-      const { prefix, pattern, action } = message as RequestDiagnostics
-      const { span } = Object.assign(getRPCMetadata(context.active())!, { route: prefix + pattern })
-      span.setAttribute('multiaction.action', action!)
-    }
-    subscribe('koa-multiaction:request', name)
-    t.after(() => unsubscribe('koa-multiaction:request', name))
+  it("the manual's subscriber to the diagnostics channel names the request's span", async (t) => {
+    const blocks = codeBlocks(fileURLToPath(new URL('../../docs/monitoring.md', import.meta.url)))
+    const { code } = await transform(blocks.find((block) => block.code.includes('@opentelemetry'))!.code, {
+      loader: 'ts',
+    })
+    // Here the example finds the packages that it imports.
+    const file = new URL('node_modules/.manual-example.mjs', import.meta.url)
+    writeFileSync(file, code)
+    t.after(() => rmSync(file))
+    await import(file.href)
     exporter.reset()
     await (await serve(t, ours().middleware())).get('/7/show')
     const server = () => exporter.getFinishedSpans().find(({ kind }) => kind === SpanKind.SERVER)
     await until(server)
-    assert.deepEqual([server()!.name, server()!.attributes['multiaction.action']], ['GET /{id}/*', 'show'])
+    assert.deepEqual([server()!.name, server()!.attributes['code.function.name']], ['GET /{id}/*', 'Echo.show'])
   })
 })
