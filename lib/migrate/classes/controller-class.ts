@@ -25,7 +25,7 @@ export interface ControllerClass extends Export, Place {
   /** Nothing for a delegate. */
   readonly base: Base | undefined
   /** Its own, without those that it inherits. */
-  readonly actions: readonly Action[]
+  readonly actions: Action[]
   /** The commands of its beans. With other than one, or with subclasses, the class takes the command as a parameter. */
   readonly commands: Set<CommandClass>
   hasSubclasses: boolean

@@ -1,6 +1,7 @@
 import { EL_SOURCE, FUNCTIONS_SOURCE } from './el-source.js'
 import { FORMAT_TAGS_SOURCE, JSP_TAGS_SOURCE } from './jsp-tags-source.js'
-import { JSP_VIEWS_SOURCE, PAGE_SOURCE } from './page-source.js'
+import { JSP_VIEWS_SOURCE } from './jsp-views-source.js'
+import { PAGE_SOURCE } from './page-source.js'
 import { SPRING_TAGS_SOURCE } from './spring-tags-source.js'
 
 const NOT_PORTED_SOURCE = String.raw`import { RequestError } from 'koa-multiaction'

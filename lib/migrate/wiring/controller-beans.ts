@@ -59,13 +59,12 @@ export class ControllerBean {
     for (const [name, value] of source ? constructorSettings(source, base, project.java) : []) {
       if (!bean.properties.has(name)) bean.properties.set(name, value)
     }
-    this.#type =
-      bean.simpleName === base.spring && !source && !Object.hasOwn(REQUIRED_HOOKS, base.here)
-        ? undefined
-        : classes.of(bean, base)
     const [delegate] = base.options.has('delegate')
       ? [...bean.beans('delegate'), ...bean.beans('constructor-arg 0')]
       : []
+    const isComplete = base.options.has('delegate') ? delegate !== undefined : !Object.hasOwn(REQUIRED_HOOKS, base.here)
+    this.#type = bean.simpleName === base.spring && !source && isComplete ? undefined : classes.of(bean, base)
+
     this.#delegate = delegate && { bean: delegate, type: classes.of(delegate, undefined, bean) }
     if (base.binds) [this.#command, this.#shown] = this.#showForm()
     else this.#showActions()
@@ -111,6 +110,9 @@ export class ControllerBean {
     const { forms, views, project } = this.#wiring
     const type = this.#delegate?.type ?? this.#type
     const source = this.#type?.source
+    // A multi-action controller without an action does not start.
+    if (type && this.#base.options.has('delegate') && allActions(type).length === 0)
+      type.actions.push({ name: 'firstAction', method: undefined })
     for (const action of allActions(type)) {
       if (!action.command) continue
       action.command.datePattern ??= source && datePatternIn(source, project.java)

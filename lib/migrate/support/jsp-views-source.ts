@@ -1,0 +1,106 @@
+/** support/jsp-views.ts of the new project. */
+export const JSP_VIEWS_SOURCE: string = String.raw`// Renders the migrated templates, and gives them what a JSP had.
+import { MessageSource, NunjucksViewResolver, type Model, type View } from 'koa-multiaction'
+import { el } from './el.js'
+import { escapeXml, fn } from './functions.js'
+import { jspTags } from './jsp-tags.js'
+import { Page, type Site } from './page.js'
+import { springTags } from './spring-tags.js'
+
+type Options = ConstructorParameters<typeof NunjucksViewResolver>[0]
+type Environment = Parameters<NonNullable<Options['configure']>>[0]
+
+export interface JspOptions extends Options {
+  /** The folder of the old web application that became the root, such as /WEB-INF/jsp/. */
+  base: string
+  /** The context parameters of web.xml that pages read. */
+  initParam?: Record<string, string>
+  /** The base name of the bundle that spring:theme reads. */
+  theme?: string
+  /** The name under which pages have Spring's RequestContext. */
+  requestContextAttribute?: string
+}
+
+export class JspViewResolver extends NunjucksViewResolver {
+  readonly #options: JspOptions
+  readonly #site: Site
+
+  constructor(options: JspOptions) {
+    const { root, prefix, suffix, base, configure } = options
+    let nunjucks!: Environment
+    super({
+      root,
+      prefix,
+      suffix,
+      configure(environment) {
+        nunjucks = environment
+        // The template of a JSP document keeps its line breaks, which are not printed.
+        const safe = environment.getFilter('safe')
+        environment.addFilter('compact', (markup: string) => safe(markup.replace(/>[ \t]*\n\s*</g, '><')))
+        configure?.(environment)
+      },
+    })
+    const theme = options.theme === undefined ? undefined : new MessageSource({ basename: options.theme })
+    this.#options = options
+    this.#site = {
+      render: (view, variables) => nunjucks.render(view + '.njk', variables),
+      safe: (markup) => nunjucks.getFilter('safe')(markup),
+      viewAt(path) {
+        const within = path.startsWith(base) ? path.slice(base.length) : path.replace(/^\/(?:WEB-INF\/)?/, '')
+        return within.replace(/\.jsp[fx]?(?=\?|$)/i, '')
+      },
+      themed(code, locale) {
+        const found = theme?.message(code, [], locale)
+        return found === code ? undefined : found
+      },
+    }
+  }
+
+  /** A name may also be the path of the old JSP. */
+  override resolve(name: string): View | undefined {
+    const view = super.resolve(/\.jspx?$/.test(name) ? this.#site.viewAt(name) : name)
+    if (!view) return undefined
+    return {
+      contentType: view.contentType,
+      render: async (model, request, response) => {
+        const page = new Page(model, request, response, await request.session({ create: false }), this.#site)
+        page.globals = this.#globals(page)
+        try {
+          await view.render(page.variables(), request, response)
+        } catch (error) {
+          if (!page.hasEnded) throw error
+        }
+        await page.finish()
+      },
+    }
+  }
+
+  /** A template with attributes of its own below the model. A locale or a language may have another view. */
+  view(name: string, attributes: Model = {}, byLocale: Record<string, View> = {}): View {
+    return {
+      contentType: 'text/html',
+      render: async (model, request, response) => {
+        const other = byLocale[request.locale] ?? byLocale[request.locale.split('-')[0]!]
+        if (other) return other.render(model, request, response)
+        const view = this.resolve(name)
+        if (!view) throw new Error('There is no template for the view "' + name + '".')
+        await view.render({ ...attributes, ...model }, request, response)
+      },
+    }
+  }
+
+  #globals(page: Page): Model {
+    const { initParam = {}, theme, requestContextAttribute } = this.#options
+    const { contextPath, locale, helpers } = page
+    const requestContext = { contextPath, locale, theme: { name: theme?.split('/').at(-1) }, getMessage: helpers.message }
+    return {
+      el,
+      fn: { ...fn, escapeXml: (value: unknown) => page.safe(escapeXml(value)) },
+      jsp: jspTags(page),
+      spring: springTags(page),
+      initParam,
+      ...(requestContextAttribute && { [requestContextAttribute]: requestContext }),
+    }
+  }
+}
+`
