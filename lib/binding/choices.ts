@@ -10,9 +10,11 @@ import { fewAtATime } from './lookups.js'
 const fieldsWithChoices = fieldFinder((field) => field.scalar?.reference?.choices !== undefined)
 
 /** Loads the `choices` of a command's references before a page is rendered, since a template cannot wait for them. */
-export async function prepareChoices({ target, owner: { conversion } }: BindingResult): Promise<void> {
-  const references = fieldsWithChoices(target.constructor).map((field) => field.scalar!.reference!)
-  if (references.length === 0) return
+export async function prepareChoices(result: BindingResult): Promise<void> {
+  const fields = fieldsWithChoices(result.target.constructor)
+  if (fields.length === 0) return
+  const references = fields.map((field) => field.scalar!.reference!)
+  const { conversion } = result.owner
   const { choices } = conversion.lookups
   const missing = new Map(references.map((one) => [sourceOf(one), one] as const).filter(([key]) => !choices.has(key)))
   await fewAtATime([...missing], async ([key, reference]) => {

@@ -7,6 +7,7 @@ import { missingEditor } from '../commands/plan.js'
 import { asciiText, isBlank, trimText } from '../commands/typed-text.js'
 import { isUpload } from '../commands/upload.js'
 import type { TextContext } from '../text/locale.js'
+import { LazyContext } from './validation/lazy-context.js'
 import { Lookups, PendingValues, type Pending } from './lookups.js'
 import {
   DEFAULT_BINDER_CONFIG,
@@ -44,16 +45,10 @@ export class Conversion {
     return lookupsByRequest.get(owner)!
   }
 
-  /** What the application's lookups are given. Reading a request's locale makes its response vary, so that is a getter. */
+  /** What the application's lookups are given. */
   get fieldContext(): FieldContext {
-    const { context } = this.config
-    const own = {
-      get locale() {
-        return context.locale
-      },
-      timeZone: context.timeZone,
-    }
-    return this.#request ? Object.assign(own, { request: this.#request as never }) : own
+    const context = new LazyContext(this.config.context)
+    return this.#request ? Object.assign(context, { request: this.#request as never }) : context
   }
 
   /** The editor that stands in for the built-in notation at `path`, if any does. A reference has none. */

@@ -52,11 +52,6 @@ const SENTENCES: Sentences = {
     de: 'Das Senden wurde unterbrochen, war aber vielleicht erfolgreich. Bitte prüfen Sie das zuerst.',
     zh: '提交过程被中断，但可能已经成功。请先确认再重新提交。',
   },
-  formUnconfirmed: {
-    en: 'This form may have gone through. Check before you send it again.',
-    de: 'Dieses Formular wurde vielleicht verarbeitet. Bitte prüfen Sie das, bevor Sie es erneut senden.',
-    zh: '此表单可能已经提交成功。请先确认再重新提交。',
-  },
   formRestarted: {
     en: 'This form has expired, and your earlier answers are gone. Please start again.',
     de: 'Dieses Formular ist abgelaufen, und Ihre bisherigen Angaben sind verloren. Bitte beginnen Sie von vorn.',

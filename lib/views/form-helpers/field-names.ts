@@ -34,7 +34,8 @@ export class FieldNames {
   }
 
   /** `formName` is the command's name in the model, with which the id starts. */
-  static of({ owner: { objectName, conversion } }: BindingResult, path: FieldPath, formName: string): FieldNames {
+  static of(result: BindingResult, path: FieldPath, formName: string): FieldNames {
+    const { objectName, conversion } = result.owner
     const { messages, context } = conversion.config
     const { locale } = context
     let byLocale = latest.get(path)

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs'
 import { it, type TestContext } from 'node:test'
 import { Command, Dispatcher, field, SimpleFormController } from 'koa-multiaction'
 import type { Page } from 'playwright-core'
-import { describeInBrowser, fill, press, pressUnchecked, violations } from '../../support/browser.js'
-import { serve } from '../../support/http.js'
-import { folderOf } from '../site.js'
+import { describeInBrowser, fill, press, pressUnchecked, violations } from '../support/browser.js'
+import { serve } from '../support/http.js'
+import { folderOf } from '../views/site.js'
 
 const PRODUCTS = ['Pen', 'Ink', 'Pad'].map((name, id) => ({ id, name }))
 const product = field.reference({
@@ -45,7 +45,7 @@ const ANSWERS = {
 
 /** The script for rows that the manual gives. */
 function rowScript() {
-  const manual = readFileSync(new URL('../../../docs/forms.md', import.meta.url), 'utf8')
+  const manual = readFileSync(new URL('../../docs/forms.md', import.meta.url), 'utf8')
   return /<script type="module">[^]*?<\/script>/.exec(manual)![0]
 }
 
