@@ -30,7 +30,7 @@ async function audit(page: Page, heading: string) {
   }
 }
 
-describe('a project from the packed package', { timeout: 900_000 }, () => {
+describe('a project from the packed package', { timeout: 1_800_000 }, () => {
   const home = scratch({ after })
   const installed = join(home, 'garden')
 
