@@ -26,13 +26,20 @@ export const patternFormat: (pattern: string) => DateFormat = boundedCache(500, 
   return (date, context) => printDate(tokens, date, context, 'display')
 })
 
-/** The format for a date, a time or both. A language whose Java patterns are not recorded gets those of `Intl`. */
-export function styleFormat(dateStyle: DateStyle | undefined, timeStyle: DateStyle | undefined): DateFormat {
+/** The format for a date, a time or both, as Java prints it. A language whose patterns are not recorded gets `Intl`'s. */
+export function javaStyleFormat(dateStyle: DateStyle | undefined, timeStyle: DateStyle | undefined): DateFormat {
   return (date, context) => {
     const patterns = stylePatterns(context.locale)
-    if (patterns) return patternFormat(patternFor(patterns, dateStyle, timeStyle))(date, context)
-    checkTimeZone(context.timeZone)
-    return intlFormats(`${dateStyle ?? ''} ${timeStyle ?? ''} ${context.timeZone} ${context.locale}`).format(date)
+    const format = patterns && patternFormat(patternFor(patterns, dateStyle, timeStyle))
+    return (format ?? intlStyleFormat(dateStyle, timeStyle))(date, context)
+  }
+}
+
+/** The format for a date, a time or both, as `Intl` prints it. */
+export function intlStyleFormat(dateStyle: DateStyle | undefined, timeStyle: DateStyle | undefined): DateFormat {
+  return (date, { locale, timeZone }) => {
+    checkTimeZone(timeZone)
+    return intlFormats(`${dateStyle ?? ''} ${timeStyle ?? ''} ${timeZone} ${locale}`).format(date)
   }
 }
 

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../errors.js'
 import { boundedCache } from '../bounded-cache.js'
-import { dateStyleOf, styleFormat, type DateFormat } from '../dates/date-format.js'
+import { dateStyleOf, intlStyleFormat, type DateFormat } from '../dates/date-format.js'
 import { datePattern } from '../dates/date-pattern.js'
 import type { TextContext } from '../locale.js'
 import { splitChoice, splitMessage, type Placeholder } from './message-syntax.js'
@@ -96,7 +96,7 @@ function formatFor({ index, type, style }: Placeholder, whole: string): Format {
   switch (type) {
     case '': {
       const printNumber = numberFormat('')
-      const printDate = styleFormat('short', 'short')
+      const printDate = intlStyleFormat('short', 'short')
       return (value, context) => {
         if (isNumeric(value)) return printNumber(value, context.locale)
         return value instanceof Date ? printDate(asDate(value), context) : String(value)
@@ -143,7 +143,7 @@ function choiceFormat(style: string, whole: string): (value: number | bigint) =>
 
 function dateFormat(type: 'date' | 'time', style: string): DateFormat {
   const named = dateStyleOf(style)
-  if (named) return type === 'date' ? styleFormat(named, undefined) : styleFormat(undefined, named)
+  if (named) return type === 'date' ? intlStyleFormat(named, undefined) : intlStyleFormat(undefined, named)
   const pattern = datePattern(style)
   return (date, context) => pattern.print(date, context)
 }

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../errors.js'
 import { boundedCache } from '../bounded-cache.js'
-import { currencyOf, decimalsOf } from './currency.js'
+import { currencyOf } from './currency.js'
 import { withFallback } from '../locale.js'
 import { digitLayout, printDigits } from './digit-layout.js'
 import { printLocalizedNumber } from './localized-number.js'
@@ -23,8 +23,9 @@ const NO_CURRENCY = 'XXX'
 /**
  * The format for the style of a `number` placeholder: none (up to three decimals), `integer`, `percent`, `currency`,
  * or a pattern of Java's DecimalFormat such as `#,##0.00;(#)`. Throws a ConfigurationError for a broken pattern.
+ * A currency has the decimals that `Intl` shows, unless `decimalsOf` gives others.
  */
-export function numberFormat(style: string): NumberFormat {
+export function numberFormat(style: string, decimalsOf?: (currency: string) => number): NumberFormat {
   switch (style.trim().toLowerCase()) {
     case '':
       return (value, locale) => printRounded(value, 3, locale)
@@ -32,11 +33,13 @@ export function numberFormat(style: string): NumberFormat {
       return (value, locale) => printRounded(value, 0, locale)
     case 'percent':
       return (value, locale) => printWith(percentFormats(locale), timesPowerOfTen(value, 2), 0, 'e-2')
-    case 'currency':
+    case 'currency': {
+      const formats = decimalsOf ? boundedCache(200, (locale) => currencyFormat(locale, decimalsOf)) : currencyFormats
       return (value, locale) => {
-        const { format, decimals } = currencyFormats(locale)
+        const { format, decimals } = formats(locale)
         return printWith(format, value, decimals, '')
       }
+    }
     default:
       return decimalFormat(style)
   }
@@ -124,9 +127,12 @@ const percentFormats = boundedCache(
   (locale) => new Intl.NumberFormat(withFallback(locale), { style: 'percent', useGrouping: 'always' }),
 )
 
-const currencyFormats = boundedCache(200, (locale) => {
+const currencyFormats = boundedCache(200, (locale) => currencyFormat(locale))
+
+function currencyFormat(locale: string, decimalsOf?: (currency: string) => number) {
   const currency = currencyOf(locale) ?? NO_CURRENCY
-  const decimals = decimalsOf(currency)
+  const decimals = decimalsOf?.(currency)
   const digits = { useGrouping: 'always', minimumFractionDigits: decimals, maximumFractionDigits: decimals } as const
-  return { format: new Intl.NumberFormat(withFallback(locale), { style: 'currency', currency, ...digits }), decimals }
-})
+  const format = new Intl.NumberFormat(withFallback(locale), { style: 'currency', currency, ...digits })
+  return { format, decimals: format.resolvedOptions().maximumFractionDigits ?? 2 }
+}

@@ -1,10 +1,10 @@
 import { DAY, midnightOf, wallClock } from '../../text/dates/calendar.js'
-import { DATE_STYLES, dateStyleOf, patternFormat, styleFormat } from '../../text/dates/date-format.js'
+import { DATE_STYLES, dateStyleOf, patternFormat, javaStyleFormat } from '../../text/dates/date-format.js'
 import type { DateFormat, DateStyle } from '../../text/dates/date-format.js'
 import { parseIsoDate } from '../../text/dates/iso-date.js'
 import { boundedCache } from '../../text/bounded-cache.js'
 import { withFallback, type TextContext } from '../../text/locale.js'
-import { withCurrency } from '../../text/numbers/currency.js'
+import { decimalsOf, withCurrency } from '../../text/numbers/currency.js'
 import { plainDecimal } from '../../text/numbers/decimal.js'
 import { numberFormat } from '../../text/numbers/number-format.js'
 import { checkOptions, quote, suggestion } from '../../text/wording.js'
@@ -83,7 +83,7 @@ function formatFor(style: DateStyle, { timeStyle, type = timeStyle ? 'both' : 'd
   if (ofTime === undefined) {
     throw new TypeError(`formatDate: ${quote(timeStyle!)} is not a style. ${suggestion(timeStyle!, DATE_STYLES)}`)
   }
-  return styleFormat(type === 'time' ? undefined : style, type === 'date' ? undefined : ofTime)
+  return javaStyleFormat(type === 'time' ? undefined : style, type === 'date' ? undefined : ofTime)
 }
 
 function dateValueOf(value: unknown, context: TextContext): DateValue {
@@ -132,7 +132,7 @@ function describe(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`
 }
 
-const numberFormats = boundedCache(200, numberFormat)
+const numberFormats = boundedCache(200, (style) => numberFormat(style, decimalsOf))
 
 const monthFormats = boundedCache(200, (key) => {
   const [style, locale = ''] = key.split(' ')

@@ -57,6 +57,25 @@ test("dates take a style or a pattern, in the context's zone and the Gregorian c
   assert.match(format('{0,date,long}', [date], 'th'), /2019/)
 })
 
+test("date styles and currencies are those of Intl, also where Java's differ", () => {
+  const spaced = (text: string) => text.replace(/\s/g, ' ')
+  for (const locale of ['zh-CN', 'es-MX', 'nl', 'en-IN']) {
+    const styles: Intl.DateTimeFormatOptions[] = [
+      { dateStyle: 'short', timeStyle: 'short' },
+      { dateStyle: 'medium' },
+      { timeStyle: 'short' },
+    ]
+    const expected = styles.map((style) =>
+      new Intl.DateTimeFormat(locale, { ...style, timeZone: 'Europe/Berlin' }).format(date),
+    )
+    assert.equal(format('{0}|{0,date}|{0,time,short}', [date], locale), spaced(expected.join('|')))
+  }
+  for (const [locale, currency] of Object.entries({ 'id-ID': 'IDR', 'hu-HU': 'HUF', 'ar-IQ': 'IQD' })) {
+    const expected = new Intl.NumberFormat(locale, { style: 'currency', currency }).format(15_000)
+    assert.equal(format('{0,number,currency}', [15_000], locale), spaced(expected))
+  }
+})
+
 test('a choice takes the last branch whose limit is reached', () => {
   const pattern = "{0,choice,-∞#owed|0#none|0<a bit'|'some|1#it''s #1|1<{0,number,#} of {1}}"
   const texts = [-1, 0, 0.5, 1, 2500n].map((count) => format(pattern, [count, 'Ann']))
