@@ -7,6 +7,8 @@ import { checkOptions, quote } from '../text/wording.js'
 import { valuesOf } from './model-and-view.js'
 import { ContentNegotiatingViewResolver } from './negotiation.js'
 import { redirect, Redirect, redirectForViewName } from './redirect.js'
+import { fillPlaceholders } from './templates/url-path.js'
+import { urlTexts } from './templates/url-values.js'
 import { isView, type Model, type View, type ViewResolver } from './view.js'
 import { RedirectDefinition, TemplateDefinition, viewDefinitions, type ViewDefinition } from './views-file.js'
 
@@ -152,11 +154,22 @@ async function namedTarget(
   return targets[index]
 }
 
-/** The URL comes from the application's own file, so it may be on another origin. */
+/**
+ * The URL comes from the application's own file, so it may be on another origin. As in Spring, the model or else the
+ * path variables fill its `{name}` placeholders, and a value that fills one does not join the query.
+ */
 function redirectFor(definition: RedirectDefinition, model: Model, request: DispatcherRequest): Redirect {
   const { url, contextRelative, exposeModelAttributes, status } = definition
+  const values = new Map(Object.entries({ ...request.pathVariables, ...model }))
+  const inQuery = { ...model }
+  const filled = fillPlaceholders(url, (name) => {
+    const texts = urlTexts(name, values.get(name), request.timeZone)
+    if (texts.length === 0) throw new TypeError(`The redirect to ${quote(url)} needs ${quote(name)} in the model.`)
+    delete inQuery[name]
+    return texts.join(',')
+  })
   const mount = { prefix: contextRelative ? request.prefix : '' } as DispatcherRequest
-  const withModel = redirectForViewName(`redirect:${url}`, exposeModelAttributes ? model : {}, mount, status)
+  const withModel = redirectForViewName(`redirect:${filled}`, exposeModelAttributes ? inQuery : {}, mount, status)
   return redirect(withModel.url, { status, external: true })
 }
 

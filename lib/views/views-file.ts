@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors.js'
 import type { Message } from '../messages/bundles.js'
 import { parseProperties } from '../text/properties/properties.js'
-import { quote } from '../text/wording.js'
+import { quote, suggestion } from '../text/wording.js'
 import type { Model } from './view.js'
 
 /** A `RedirectView` from a file, with Spring's properties. */
@@ -33,6 +33,15 @@ const EXTENSION = /\.(?:jspx?|ftl|vm|html?|njk)$/
 const PROPERTY = /^(.+)\.(?:\(([\w-]+)\)|(\w+(?:\[.*\])?)(?:\(ref\))?)$/
 /** The properties that make a key part of a bean. Other keys with a dot, such as `owner.saved`, are plain names. */
 const DEFINING = ['class', 'parent', 'url', 'abstract']
+const STATUSES = {
+  MULTIPLE_CHOICES: 300,
+  MOVED_PERMANENTLY: 301,
+  FOUND: 302,
+  MOVED_TEMPORARILY: 302,
+  SEE_OTHER: 303,
+  TEMPORARY_REDIRECT: 307,
+  PERMANENT_REDIRECT: 308,
+}
 const CSV_ATTRIBUTE = /([^\s,=]+)\s*=\s*[[{](.*?)[\]}]\s*(?:,|$)/gs
 
 /**
@@ -54,7 +63,10 @@ export function viewDefinitions(
   const definitions = new Map<string, ViewDefinition>()
   for (const { name, property, entry } of parsed) {
     if (beans.has(name)) beans.get(name)!.set(property, entry)
-    else definitions.set(entry.code, entry.text)
+    else if (entry.text !== '') definitions.set(entry.code, entry.text)
+    else if (!ownViews.includes(entry.code)) {
+      throw new ConfigurationError(`${entry.place}: ${quote(entry.code)} needs a view's name or a redirect.`)
+    }
   }
   const parents = new Set([...beans.values()].map((bean) => bean.get('parent')?.text))
   for (const [name, own] of beans) {
@@ -87,9 +99,8 @@ function definitionOf(name: string, bean: Bean, prefix: string | undefined): Vie
     )
   }
   if (type.endsWith('RedirectView')) {
-    const status = { MOVED_PERMANENTLY: 301, SEE_OTHER: 303, TEMPORARY_REDIRECT: 307 }[textOf('statusCode') ?? '']
     const exposesModel = isOn(bean, 'exposeModelAttributes', true)
-    return new RedirectDefinition(url, isOn(bean, 'contextRelative', false), exposesModel, status)
+    return new RedirectDefinition(url, isOn(bean, 'contextRelative', false), exposesModel, statusOf(bean))
   }
   if (/^(?:redirect|forward):/.test(url)) return url
   // Spring's InternalResourceView forwards to its URL, which may be that of another controller.
@@ -97,6 +108,16 @@ function definitionOf(name: string, bean: Bean, prefix: string | undefined): Vie
   const template =
     prefix !== undefined && url.startsWith(prefix) ? url.slice(prefix.length) : url.replace(USUAL_PREFIX, '')
   return new TemplateDefinition(template.replace(/^\//, '').replace(EXTENSION, ''), attributesOf(bean))
+}
+
+/** A redirect's `statusCode`, by its name in Spring's `HttpStatus` or by its number. */
+function statusOf(bean: Bean): number | undefined {
+  const entry = bean.get('statusCode')
+  if (!entry) return undefined
+  const found = Object.entries(STATUSES).find(([name, status]) => [name, String(status)].includes(entry.text))
+  if (found) return found[1]
+  const advice = suggestion(entry.text, Object.keys(STATUSES))
+  throw new ConfigurationError(`${entry.place}: ${quote(entry.text)} is not the status of a redirect. ${advice}`)
 }
 
 /** A boolean property, in the words that Spring accepts. */

@@ -16,14 +16,9 @@ export function urlPath(request: DispatcherRequest, target: string, parameters: 
     Object.keys(parameters).map((name) => [name, urlTexts(name, parameters[name], request.timeZone)]),
   )
   const inQuery = new Map(texts)
-  const filled = target.replace(/\{(\w+)\}/g, (placeholder, name: string, at: number) => {
-    const text = texts.get(name)?.join(',')
-    if (text === undefined) return placeholder
-    if (/^\.{0,2}$/.test(text) && !/[?#]/.test(target.slice(0, at))) {
-      throw new TypeError(`url.path(): ${quote(text)} cannot stand in a path, as the value of ${quote(name)}.`)
-    }
+  const filled = fillPlaceholders(target, (name) => {
     inQuery.delete(name)
-    return encodeComponent(text)
+    return texts.get(name)?.join(',')
   })
 
   const [, path = '', ownQuery = '', fragment = ''] = /^([^?#]*)\??([^#]*)(.*)$/.exec(encodeUrl(filled))!
@@ -34,6 +29,18 @@ export function urlPath(request: DispatcherRequest, target: string, parameters: 
   // A link is in UTF-8, whatever the dispatcher expects of forms.
   const namesCharset = request.config.charset !== 'utf-8' && /%[89A-F]/.test(query)
   return withinMount(request, path) + (query && `?${query}`) + (namesCharset ? '&_charset_=utf-8' : '') + fragment
+}
+
+/** Puts encoded text into each `{name}` of a URL. A placeholder for which `textOf` gives nothing stays as it is. */
+export function fillPlaceholders(url: string, textOf: (name: string) => string | undefined): string {
+  return url.replace(/\{(\w+)\}/g, (placeholder, name: string, at: number) => {
+    const text = textOf(name)
+    if (text === undefined) return placeholder
+    if (/^\.{0,2}$/.test(text) && !/[?#]/.test(url.slice(0, at))) {
+      throw new TypeError(`${quote(text)} cannot stand in a path, as the value of ${quote(name)} in ${quote(url)}.`)
+    }
+    return encodeComponent(text)
+  })
 }
 
 function withinMount(request: DispatcherRequest, path: string): string {

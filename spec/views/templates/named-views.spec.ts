@@ -115,6 +115,24 @@ describe('a views.properties', () => {
     await assert.rejects(show('lost'), /shows the template "lost", which no resolver has/)
   })
 
+  test("fills the placeholders of a redirect's URL from the model, or else from the path variables", async (t) => {
+    const text = `to.(class)=RedirectView
+      to.url=/{shop}/{owner}/pets#{tab}
+      to.statusCode=PERMANENT_REDIRECT
+      lost.(parent)=to
+      lost.url=/{pet}`
+    class Owners extends ParameterizableViewController {
+      override handleRequest = () => new ModelAndView(this.getViewName()!, { owner: '/a?b', tab: 2, page: 3 })
+    }
+    const dispatcher = new Dispatcher({ views: fromFiles(t, { 'views.properties': text }) })
+    for (const viewName of ['to', 'lost']) dispatcher.map(`/${viewName}/{shop}/{owner}`, new Owners({ viewName }))
+    const client = await serve(t, dispatcher.middleware())
+    const { status, headers } = await client.get('/to/north/7')
+    assert.deepEqual([status, headers.location], [308, '/north/%2Fa%3Fb/pets?page=3#2'])
+    await client.get('/lost/north/7')
+    assert.match(client.errors[0]!.message, /needs "pet" in the model/)
+  })
+
   test('may have its templates below another prefix', async (t) => {
     const named = fromFiles(t, { 'views.properties': 'a.url=/site/both.jsp' }, { prefix: '/site/' })
     const show = await siteWith(t, { views: [named, folderOf(t, TEMPLATES)] })
@@ -137,6 +155,8 @@ describe('a views.properties', () => {
     const read = (text: string) => () => fromFiles(t, { 'views.properties': text })
     assert.throws(read('\nreport.(class)=shop.Report'), /views\.properties:2: the view "report" is neither/)
     assert.throws(read('a.url=a\na.(abstract)=maybe'), /views\.properties:2: .* must be true or false/)
+    assert.throws(read('a.class=RedirectView\na.url=/\na.statusCode=MOVED'), /properties:3: "MOVED" is not the status/)
+    assert.throws(read('a=b\nsaved='), /views\.properties:2: "saved" needs/)
     assert.throws(read('a.(parent)=b'), /views\.properties:1: the parent "b" of "a" is not defined/)
     assert.throws(read('a.(parent)=b\nb.(parent)=a'), /leads in a circle/)
     assert.throws(() => fromFiles(t, {}), /There is no .*views\.properties/)
