@@ -89,6 +89,9 @@ export class MessageSource {
     context: TextContext,
     escape?: Escape,
   ): string {
+    if (typeof subject !== 'string' && (typeof subject !== 'object' || subject === null)) {
+      throw new TypeError(`message() needs a code or an error, but got ${String(subject)}.`)
+    }
     const { bundles } = this.#chain(context.locale)
     const resolvable = typeof subject === 'string' ? { codes: [subject] } : subject
     const wording = (resolvable as { [WORDING]?: Wording })[WORDING]

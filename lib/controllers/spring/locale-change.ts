@@ -84,8 +84,9 @@ function useLocale(request: DispatcherRequest, choice: unknown): void {
   request.ctx.vary('Cookie')
 }
 
-/** The offered locale that is closest to a tag such as `de_CH`. */
+/** The offered locale that is closest to a tag such as `de_CH`. Java's endings, as in `zh_TW_#Hant`, are dropped. */
 function offeredLocale({ config }: DispatcherRequest, text: unknown): string | undefined {
-  const tag = typeof text === 'string' ? canonicalLocale(text) : undefined
+  const tag =
+    typeof text === 'string' ? (canonicalLocale(text) ?? canonicalLocale(text.split('_', 2).join('-'))) : undefined
   return tag && preferredLocale(tag, config.locales)
 }

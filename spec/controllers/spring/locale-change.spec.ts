@@ -56,3 +56,9 @@ test('a mistaken option is refused', () => {
   assert.throws(() => localeChange({ keep: 'url' as never }), /'cookie' or 'session'/)
   assert.throws(() => localeChange({ param: 'x' } as never), /no option "param"/)
 })
+
+test("takes a locale as Java's Locale.toString() writes it", async (t) => {
+  const client = await siteWith(t, {})
+  assert.equal((await client.get('/page?locale=zh_CN_%23Hans')).json.locale, 'zh-CN')
+  assert.equal((await client.get('/page?locale=de_DE_EURO')).json.locale, 'de')
+})

@@ -99,3 +99,9 @@ describe('message.html', () => {
     assert.equal(await show(t, "'count', 2, value | safe", '<br>'), '<b>2</b> for <br>')
   })
 })
+
+test('message() and message.html() say so when the code is missing', async (t) => {
+  for (const call of ['message(mistyped)', 'message.html(mistyped)']) {
+    await assert.rejects(rendered(t, `{{ ${call} }}`), /needs a code or an error, but got undefined/)
+  }
+})
