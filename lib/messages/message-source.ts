@@ -49,10 +49,10 @@ export class MessageSource {
     }
   })
 
-  /**
-   * `basename` is a path such as `config/messages`, or a list in which earlier ones win. `bundles` gives the messages
-   * in code: `{ '': {…}, de: {…} }`.
-   */
+  /** Reads several families of files. The first that has a code wins. */
+  constructor(options: { basename: string | readonly string[] })
+  /** `basename` is a path such as `config/messages`. `bundles` gives the messages in code: `{ '': {…}, de: {…} }`. */
+  constructor(options: { basename?: string; bundles?: Record<string, Record<string, string>> })
   constructor(options: { basename?: string | readonly string[]; bundles?: Record<string, Record<string, string>> }) {
     checkOptions('MessageSource', options, ['basename', 'bundles'])
     const { basename, bundles } = options

@@ -10,9 +10,9 @@ export class ModelAndView {
   /** Default: 422 if the model holds binding errors, else 200. */
   readonly status: number | undefined
 
-  constructor(view: string | View, model?: object, options?: { status?: number })
   /** A model with a single value. */
   constructor(view: string | View, name: string, value: unknown)
+  constructor(view: string | View, model?: object, options?: { status?: number })
   constructor(view: string | View, modelOrName?: object | string, optionsOrValue?: unknown) {
     const isNamed = typeof modelOrName === 'string'
     const options = (isNamed ? {} : (optionsOrValue ?? {})) as { status?: number }

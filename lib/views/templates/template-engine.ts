@@ -6,7 +6,7 @@ import { quote } from '../../text/wording.js'
 import { contentOf } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
-import { filtersFor, HELPER_NAMES, type TemplateHelpers } from './template-helpers.js'
+import { filtersFor, HELPER_NAMES, type PageHelpers } from './template-helpers.js'
 import { adapt, Frame } from './template-runtime.js'
 import type { Model } from '../view.js'
 
@@ -18,7 +18,7 @@ type Render = (context: Model, frame: unknown, done: (error: Error | null, text?
 /** A page that is being rendered. */
 interface Page {
   context(): TextContext
-  helpers(): TemplateHelpers
+  helpers(): PageHelpers
   fail(error: unknown): void
   /** The names of the async filters that have yet to call back. */
   readonly awaited: string[]
@@ -58,9 +58,9 @@ export class TemplateEngine extends nunjucks.Environment {
   }
 
   /** Renders a template. The request is looked at only if the template uses a helper or a filter. */
-  page(name: string, model: Model, context: () => TextContext, makeHelpers: () => TemplateHelpers): Promise<string> {
+  page(name: string, model: Model, context: () => TextContext, makeHelpers: () => PageHelpers): Promise<string> {
     return new Promise((resolve, reject) => {
-      let helpers: TemplateHelpers | undefined
+      let helpers: PageHelpers | undefined
       const page: Page = { context, helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
       const template = this.getTemplate(name) as unknown as { render: Render }
       // Given a frame, nunjucks calls back as soon as it is done.

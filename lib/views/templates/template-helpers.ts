@@ -22,14 +22,22 @@ import { urlPath } from './url-path.js'
 import { urlValues } from './url-values.js'
 import type { Model } from '../view.js'
 
-/** What every template has beside its model. */
+/** The basic helpers of a template. `PageHelpers` has all of them. */
 export interface TemplateHelpers {
   /** The helpers for the command, or the binding result, that the model holds under `objectName`. */
   form(this: void, objectName?: string): Form
-  readonly message: MessageHelper
-  readonly url: UrlHelper
+  /** A message in the request's locale. */
+  message(this: void, code: string, ...args: unknown[]): string
+  /** `request.url`. A template names another controller by the name of its class. */
+  url(this: void, action?: string, parameters?: UrlParameters, controller?: object | string): string
   readonly flash: Readonly<Record<string, unknown>>
   readonly locale: string
+}
+
+/** What every template has beside its model: the basic helpers with `message.html`, `url.path`, `url.form` and `mvc`. */
+export interface PageHelpers extends TemplateHelpers {
+  message: MessageHelper
+  url: UrlHelper
   readonly mvc: MvcHelpers
 }
 
@@ -66,14 +74,17 @@ export interface MvcHelpers {
 }
 
 /** The names under which templates find the helpers. */
-export const HELPER_NAMES: readonly (keyof TemplateHelpers)[] = ['form', 'message', 'url', 'flash', 'locale', 'mvc']
+export const HELPER_NAMES: readonly (keyof PageHelpers)[] = ['form', 'message', 'url', 'flash', 'locale', 'mvc']
 
 /** The helpers of the nunjucks templates, for a `View` that renders with another engine. Call it once for each page. */
-export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers {
+export function templateHelpers(model: Model, request: ActionRequest): PageHelpers
+/** Makes `ReturnType<typeof templateHelpers>` the basic helpers, which are all that a stand-in has to implement. */
+export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers
+export function templateHelpers(model: Model, request: ActionRequest): PageHelpers {
   return helpersFor(model, DispatcherRequest.of(request))
 }
 
-function helpersFor(model: Model, request: DispatcherRequest): TemplateHelpers {
+function helpersFor(model: Model, request: DispatcherRequest): PageHelpers {
   const claims: Claims = new Map()
   return {
     form(...args) {

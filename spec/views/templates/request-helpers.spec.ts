@@ -5,6 +5,7 @@ import mount from 'koa-mount'
 import { Dispatcher, MessageSource, templateHelpers, type ActionRequest } from 'koa-multiaction'
 import { serve } from '../../support/http.js'
 import { textOf } from '../../support/locales.js'
+import { tsc } from '../../support/tsc.js'
 import { controllerOf, folderOf, rendered } from '../site.js'
 
 const ATTACK = `<b a="'">`
@@ -104,4 +105,8 @@ test('message() and message.html() say so when the code is missing', async (t) =
   for (const call of ['message(mistyped)', 'message.html(mistyped)']) {
     await assert.rejects(rendered(t, `{{ ${call} }}`), /needs a code or an error, but got undefined/)
   }
+})
+
+test('a program may implement the basic helpers alone, and derive types from the constructors', () => {
+  assert.equal(tsc([new URL('helpers.types.ts', import.meta.url)]), '')
 })
