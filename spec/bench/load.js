@@ -71,18 +71,23 @@ export function checkAnswer(name, { status, head, body }, expected) {
   }
 }
 
+/** Sends the same request again. The response must be that of the first time. */
+export const repeating = (bytes, first) => async (connection) => {
+  const { status, body } = await connection.send(bytes)
+  if (status !== first.status || body !== first.body) throw new Error(`An answer changed to ${status} ${body}`)
+}
+
 /**
- * Keeps `connections` busy until `isOver()`, and gives the latency of each request in milliseconds. Every answer must
- * be that of `first`, and none is outstanding at the end, so the server's CPU time belongs to exactly these requests.
+ * Calls `exchange` on every connection until `isOver()`, and gives the time that each call took in milliseconds. None is
+ * outstanding at the end, so the server's CPU time belongs to exactly these requests.
  */
-export async function load(connections, bytes, first, isOver) {
+export async function load(connections, exchange, isOver) {
   const latencies = []
   const drive = async (connection) => {
     do {
       const start = performance.now()
-      const { status, body } = await connection.send(bytes)
+      await exchange(connection)
       latencies.push(performance.now() - start)
-      if (status !== first.status || body !== first.body) throw new Error(`An answer changed to ${status} ${body}`)
     } while (!isOver())
   }
   await Promise.all(connections.map(drive))

@@ -1,6 +1,6 @@
 // A machine's speed drifts, so two sides are always loaded at the same moment on one core, and only ratios are kept.
 // A side is `{ peer, app, size?, build?, request, answer }`; workloads.js says what these are.
-import { bytesOf, checkAnswer, Connection, load } from './load.js'
+import { bytesOf, checkAnswer, Connection, load, repeating } from './load.js'
 import { Child } from './machine.js'
 import { times } from './peers/domain.js'
 import { quantile, spread } from './statistics.js'
@@ -31,14 +31,14 @@ class Server {
     this.port = (await this.child.message()).port
     const connection = await Connection.open(this.port)
     try {
-      const { request } = this.side
-      const send = (earlier) => connection.send(bytesOf(earlier))
-      this.bytes = bytesOf(typeof request === 'function' ? await request(send) : request)
-      this.first = await connection.send(this.bytes)
+      const { peer, app, request, answer, visit } = this.side
+      if (visit) return await (this.exchange = visit)(connection)
+      const first = await connection.send(bytesOf(request))
+      checkAnswer(`${peer} (${app})`, first, answer)
+      this.exchange = repeating(bytesOf(request), first)
     } finally {
       connection.close()
     }
-    checkAnswer(`${this.side.peer} (${this.side.app})`, this.first, this.side.answer)
   }
 
   async warmUp() {
@@ -53,7 +53,7 @@ class Server {
   /** Loads it until the given time. `cpu` is in microseconds, of all its threads and the kernel's work for them. */
   async loadUntil(end) {
     const before = await this.child.ask('usage')
-    const latencies = await load(this.connections, this.bytes, this.first, () => performance.now() >= end)
+    const latencies = await load(this.connections, this.exchange, () => performance.now() >= end)
     const { cpu, rss } = await this.child.ask('usage')
     return { cpu: cpu - before.cpu, latencies, rss }
   }
@@ -128,6 +128,14 @@ function summaryOf(windows) {
     p99: quantile(latencies, 0.99),
     rss: spread(windows.map(({ rss }) => rss)).median,
   }
+}
+
+/** Gives `work` one connection to a side's server. */
+export function withConnection(side, work) {
+  return withServers([side], async ([server]) => {
+    server.connections = [await Connection.open(server.port)]
+    return work(server.connections[0])
+  })
 }
 
 /** A CPU profile of one side, alone and warm. */

@@ -4,8 +4,9 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { copyBuild, DIST, NO_BATCHING } from './builds.js'
+import { roundTrips, startRedis } from './kept-form.js'
 import { describeMachine, pinLoadGenerator } from './machine.js'
-import { check, compare, linearity, profile, settings, startUp } from './measure.js'
+import { check, compare, linearity, profile, settings, startUp, withConnection } from './measure.js'
 import { fixed, printHotSpots, printVerdicts, ranged, table, verdict } from './report.js'
 import { spread } from './statistics.js'
 import { CONTROL, FURTHER, HEADLINE, LINEAR, MOST_MEMORY, VARIANTS } from './workloads.js'
@@ -15,12 +16,17 @@ const PEERS = ['fastify', 'koa', 'baseline', 'routing-controllers', 'nest']
 /** Our own application can be the other side too: as it is, which is a control, or with no batching of requests. */
 const OURSELVES = ['ours', 'unbatched']
 const PARTS = [...Object.keys(WORKLOADS), 'control', ...Object.keys(VARIANTS), 'start-up', 'linearity']
-const GROUPS = { headline: [...Object.keys(HEADLINE), 'control'], variants: Object.keys(VARIANTS), all: PARTS }
+const GROUPS = {
+  headline: [...Object.keys(HEADLINE), 'control'],
+  further: Object.keys(FURTHER),
+  variants: Object.keys(VARIANTS),
+  all: PARTS,
+}
 
 const USAGE = `node spec/bench/run.js [options]
 
   -w, --workloads a,b   ${PARTS.join(', ')}
-                        or the groups headline (the default), variants, all
+                        or the groups headline (the default), further, variants, all
   -p, --peers a,b       what ours is measured against, in place of each workload's own peers:
                         ${[...PEERS, ...OURSELVES].join(', ')}
       --against folder  measure ours against the build in this dist folder, and against no peer but those of -p
@@ -129,7 +135,7 @@ async function compareWorkloads(workloads, referencesOf, hasControl, rounds) {
       const memory = memoryOf(result)
       const verdicts = isJudged
         ? [
-            verdict(name, result.ratio.median, workload.reach, workload.aim),
+            workload.reach ? verdict(name, result.ratio.median, workload.reach, workload.aim) : '',
             `${fixed(memory)} ${verdict(`${name}, memory`, memory, MOST_MEMORY)}`,
           ]
         : ['', fixed(memory)]
@@ -146,6 +152,16 @@ async function compareVariants(variants, rounds = 2) {
   for (const [name, { title, side, reference, reach }] of variants) {
     const result = await compare(side, reference, rounds)
     row(title, ...cellsOf(result), verdict(name, result.ratio.median, reach))
+  }
+}
+
+async function countRoundTrips(redis) {
+  const row = table('Round trips to Redis for a kept form', { Side: 10, Show: 0, Submit: 0 })
+  for (const peer of ['ours', 'baseline']) {
+    row(
+      peer,
+      ...(await withConnection({ ...FURTHER['kept-form'], peer }, (connection) => roundTrips(connection, redis))),
+    )
   }
 }
 
@@ -221,6 +237,7 @@ async function main({ parts, rounds, ...options }) {
   const referencesOf = chooseReferences(options)
   // Ending by a signal would leave the copies of the builds behind.
   process.on('SIGINT', () => process.exit(130))
+  const redis = parts.includes('kept-form') && (await startRedis())
   pinLoadGenerator()
   console.log(describeMachine())
   if (options.profile) {
@@ -233,6 +250,7 @@ async function main({ parts, rounds, ...options }) {
   }
   const hasControl = parts.includes('control')
   if (workloads.length > 0 || hasControl) await compareWorkloads(workloads, referencesOf, hasControl, rounds)
+  if (redis) await countRoundTrips(redis)
   if (variants.length > 0) await compareVariants(variants, rounds)
   if (parts.includes('start-up')) await measureStartUp(rounds)
   if (parts.includes('linearity')) await measureLinearity(rounds)
@@ -241,3 +259,5 @@ async function main({ parts, rounds, ...options }) {
 }
 
 await main(readOptions())
+// Redis, if it was started, would keep the process alive.
+process.exit()

@@ -2,16 +2,19 @@
 // and export its `app` from peers/ours.js and from the file of each peer that it is measured against. An entry has:
 //
 //   app         the name of the function, in a peer's file, that gives the server; it may be async, and receives `size`
-//   request     what is sent again and again; or `async (send) => request`, to fetch a cookie or a form's id first
+//   request     what is sent again and again
 //   answer      the status, media type and body that every side must give, every time
+//   visit       in place of those two, a function that sends several requests over a connection and checks them
 //   against     the peers of a default run; the first is the one that `reach`, `aim` and the memory are judged against
 //   reach, aim  our CPU for each request, as a ratio to that peer's: the ceiling, and the goal
 //   only        the peers that have this app, if not all do
 import nunjucks from 'nunjucks'
+import { showAndSubmit } from './kept-form.js'
 import {
   CONTACT,
   EDIT_BY_HAND,
   editModel,
+  GROUPS_BY_HAND,
   fieldError,
   LIST,
   PAGE,
@@ -143,8 +146,34 @@ export const HEADLINE = {
   },
 }
 
+const BESIDE_FASTIFY = { against: ['fastify'], only: ['fastify'] }
+
 /** Workloads that run when they are named. */
 export const FURTHER = {
+  groups: {
+    ...BESIDE_FASTIFY,
+    app: 'groupsPage',
+    request: get('/contacts/edit', BROWSER),
+    answer: html(GROUPS_BY_HAND, editModel(CONTACT)),
+  },
+  patch: {
+    ...BESIDE_FASTIFY,
+    app: 'patch',
+    request: { ...post('/contacts/7', JSON_TYPE, JSON.stringify({ age: 37, status: 'former' })), method: 'PATCH' },
+    answer: json({ id: 7, ...CONTACT, born: CONTACT.born.toISOString(), age: 37, status: 'former' }),
+  },
+  rows1000: { ...BESIDE_FASTIFY, ...rows(1000), app: 'orderRows' },
+  references: {
+    ...BESIDE_FASTIFY,
+    app: 'references',
+    request: post(
+      '/issues',
+      JSON_TYPE,
+      JSON.stringify({ title: 'Slow', assignee: 3, labels: times(10, (at) => at + 1) }),
+    ),
+    answer: json({ title: 'Slow', assignee: 'Record 3', labels: times(10, (at) => `Record ${at + 1}`) }),
+  },
+  'kept-form': { against: ['baseline'], only: ['baseline'], app: 'keptForm', visit: showAndSubmit },
   routes1000: { against: ['baseline', 'fastify'], reach: 0.27, aim: 0.22, ...lookup(1000) },
 }
 

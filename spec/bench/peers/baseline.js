@@ -1,5 +1,6 @@
 // The stack that one would write by hand: Koa, @koa/router, koa-bodyparser, ajv and nunjucks.
 // The schema is compiled once, templates are cached, and bad input is answered without a throw.
+import { randomUUID } from 'node:crypto'
 import { createServer } from 'node:http'
 import Router from '@koa/router'
 import Ajv from 'ajv'
@@ -10,6 +11,7 @@ import nunjucks from 'nunjucks'
 import {
   ACTIONS,
   ajvError,
+  connectRedis,
   CONTACT,
   EDIT_BY_HAND,
   editModel,
@@ -96,4 +98,35 @@ export function formPage() {
       ctx.body = templates.render(EDIT_BY_HAND, editModel(CONTACT))
     }),
   )
+}
+
+/** A token that can be used once. Unlike our form, it gives a repeated submit no response, and does not survive a crash. */
+export async function keptForm() {
+  const redis = await connectRedis()
+  const validate = addFormats(new Ajv({ allErrors: true, coerceTypes: true, useDefaults: true })).compile(ORDER_SCHEMA)
+  const expiry = { expiration: { type: 'EX', value: 1800 } }
+  async function sessionOf(ctx) {
+    const known = ctx.cookies.get('sid')
+    if (known && (await redis.getEx(`session:${known}`, expiry.expiration))) return known
+    const id = randomUUID()
+    await redis.set(`session:${id}`, '{}', expiry)
+    ctx.cookies.set('sid', id)
+    return id
+  }
+  const router = new Router()
+  router.get('/orders/save', async (ctx) => {
+    const formId = randomUUID()
+    await redis.set(`form:${await sessionOf(ctx)}:${formId}`, '{}', expiry)
+    ctx.body = { command: {}, formId }
+  })
+  router.post('/orders/save', async (ctx) => {
+    const { _form, ...sent } = ctx.request.body
+    const stored = await redis.getDel(`form:${await sessionOf(ctx)}:${_form}`)
+    const order = stored && { ...JSON.parse(stored), ...sent }
+    if (!order || !validate(order)) return void (ctx.status = 422)
+    order.born = new Date(order.born)
+    await query()
+    ctx.body = receipt(order)
+  })
+  return serve(router)
 }

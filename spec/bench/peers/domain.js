@@ -129,3 +129,31 @@ export const problem = (errors) => ({
   code: 'invalidInput',
   errors,
 })
+
+export const GROUPS_BY_HAND = 'contacts/groups-by-hand.njk'
+
+/** A contact's row, with a column that no client may see. */
+export async function findContact(id) {
+  await query()
+  return { id, ...CONTACT, passwordHash: 'x'.repeat(60) }
+}
+
+const RECORDS = new Map(times(20, (id) => [id, { id, name: `Record ${id}` }]))
+
+/** One query for any number of users or labels. */
+export async function findRecords(ids) {
+  await query()
+  return ids.flatMap((id) => RECORDS.get(Number(id)) ?? [])
+}
+
+export const issueSummary = ({ title, assignee, labels }) => ({
+  title,
+  assignee: assignee.name,
+  labels: labels.map(({ name }) => name),
+})
+
+/** A client of the Redis that the benchmark has started. */
+export async function connectRedis() {
+  const { createClient } = await import('redis')
+  return createClient({ socket: { path: process.env.BENCH_REDIS } }).connect()
+}

@@ -10,6 +10,10 @@ import {
   CONTACT,
   EDIT_BY_HAND,
   editModel,
+  findContact,
+  findRecords,
+  GROUPS_BY_HAND,
+  issueSummary,
   LIST,
   ORDER_SCHEMA,
   PAGE,
@@ -18,6 +22,7 @@ import {
   query,
   receipt,
   routeTable,
+  STATUSES,
   VIEWS,
 } from './domain.js'
 
@@ -62,9 +67,13 @@ export function routes(count) {
   return serve(app)
 }
 
-export function orders() {
+export const orders = () => ordersWith({ allowDots: true })
+
+export const orderRows = () => ordersWith({ allowDots: true, arrayLimit: 1000, parameterLimit: 10_000 })
+
+function ordersWith(parserOptions) {
   const app = Fastify({ ajv: { customOptions: { allErrors: true } } })
-  app.register(formBody, { parser: (text) => qs.parse(text, { allowDots: true }) })
+  app.register(formBody, { parser: (text) => qs.parse(text, parserOptions) })
   const response = answering({
     to: 'string',
     nextAge: 'integer',
@@ -123,12 +132,64 @@ export function list() {
   return serve(app)
 }
 
-export function formPage() {
+export const formPage = () => pageByHand(EDIT_BY_HAND)
+
+export const groupsPage = () => pageByHand(GROUPS_BY_HAND)
+
+function pageByHand(template) {
   const app = Fastify()
   app.register(view, { engine: { nunjucks }, root: VIEWS })
   app.get('/contacts/edit', async (_request, reply) => {
     await query()
-    return reply.viewAsync(EDIT_BY_HAND, editModel(CONTACT))
+    return reply.viewAsync(template, editModel(CONTACT))
+  })
+  return serve(app)
+}
+
+export function patch() {
+  const app = Fastify({ ajv: { customOptions: { allErrors: true } } })
+  const fields = {
+    name: { type: 'string', minLength: 1, maxLength: 80 },
+    email: { type: 'string', format: 'email' },
+    age: { type: 'integer', minimum: 18, maximum: 120 },
+    born: { type: 'string', format: 'date-time' },
+    status: { type: 'string', enum: STATUSES },
+    newsletter: 'boolean',
+    notes: { type: 'string', maxLength: 500 },
+  }
+  const schema = {
+    params: objectOf({ id: { type: 'integer', minimum: 1 } }),
+    body: { ...objectOf(fields), additionalProperties: false },
+    response: answering({ ...fields, id: 'integer' }),
+  }
+  app.patch('/contacts/:id', { schema }, async ({ params, body }, reply) => {
+    const old = await findContact(params.id)
+    if (!old) return reply.callNotFound()
+    if (body.born) body.born = new Date(body.born)
+    await query()
+    return { ...old, ...body }
+  })
+  return serve(app)
+}
+
+export function references() {
+  const app = Fastify({ ajv: { customOptions: { allErrors: true } } })
+  const body = objectOf({
+    title: { type: 'string', minLength: 1, maxLength: 80 },
+    assignee: 'integer',
+    labels: { type: 'array', items: { type: 'integer' } },
+  })
+  const response = answering({
+    title: 'string',
+    assignee: 'string',
+    labels: { type: 'array', items: { type: 'string' } },
+  })
+  const schema = { body: { ...body, required: ['title', 'assignee', 'labels'] }, response }
+  app.post('/issues', { schema }, async ({ body: sent }, reply) => {
+    const [[assignee], labels] = await Promise.all([findRecords([sent.assignee]), findRecords(sent.labels)])
+    if (!assignee || labels.length < sent.labels.length) return reply.code(422).send(problem([]))
+    await query()
+    return issueSummary({ title: sent.title, assignee, labels })
   })
   return serve(app)
 }

@@ -2,7 +2,22 @@
 import { createServer } from 'node:http'
 import Koa from 'koa'
 import { product } from './build.js'
-import { ACTIONS, CONTACT, EDIT_TITLE, LIST, PAGE, query, receipt, routeTable, STATUSES, VIEWS } from './domain.js'
+import {
+  ACTIONS,
+  connectRedis,
+  CONTACT,
+  EDIT_TITLE,
+  findContact,
+  findRecords,
+  issueSummary,
+  LIST,
+  PAGE,
+  query,
+  receipt,
+  routeTable,
+  STATUSES,
+  VIEWS,
+} from './domain.js'
 
 const { Command, dateEditor, Dispatcher, field, MultiActionController, PropertiesMethodNameResolver, trimEditor } =
   product
@@ -47,8 +62,17 @@ class ContactController extends MultiActionController {
   }
 }
 
+class ContactRow extends Command({
+  id: field.integer(),
+  name: field.string(),
+  email: field.string(),
+  city: field.string(),
+  active: field.boolean(),
+  added: field.date(),
+}) {}
+
 class ContactApiController extends MultiActionController {
-  static actions = { list: {} }
+  static actions = { list: { returns: Command({ contacts: field.list(field.object(ContactRow)) }) } }
 
   async list() {
     await query()
@@ -129,4 +153,67 @@ export async function ordersBehindBodyParser() {
 
 export function ordersWithEditors() {
   return serve(new Dispatcher().map('/orders/*', new EditingOrderController()))
+}
+
+export function groupsPage() {
+  class Groups extends ContactFormController {
+    static actions = { edit: { view: 'contacts/groups' } }
+  }
+  return serve(new Dispatcher({ views: VIEWS }).map('/contacts/*', new Groups()))
+}
+
+export function patch() {
+  const ID = field.integer({ minimum: 1 })
+  class Contacts extends MultiActionController {
+    static actions = { update: { load: 'find', command: ContactForm, returns: ContactForm.extend({ id: ID }) } }
+
+    find(request) {
+      return findContact(request.value('id', ID))
+    }
+
+    async update(_request, _response, form, old) {
+      await query()
+      return { ...old, ...form }
+    }
+  }
+  return serve(new Dispatcher().resource('/contacts', new Contacts(), { variables: { id: ID } }))
+}
+
+export function orderRows() {
+  class Rows extends OrderController {
+    static actions = {
+      save: { methods: ['POST'], command: Order.extend({ lines: field.rows(Line, { minItems: 1 }) }) },
+    }
+  }
+  return serve(new Dispatcher().map('/orders/*', new Rows()))
+}
+
+export function references() {
+  const find = async (key) => (await findRecords([key]))[0]
+  const key = ({ id }) => String(id)
+  class Issue extends Command({
+    title: field.string({ maxLength: 80 }),
+    assignee: field.reference({ find, key }),
+    labels: field.list(field.reference({ find, findMany: findRecords, key })),
+  }) {}
+  class Issues extends MultiActionController {
+    static actions = { create: { command: Issue } }
+
+    async create(_request, _response, issue) {
+      await query()
+      return issueSummary(issue)
+    }
+  }
+  return serve(new Dispatcher().resource('/issues', new Issues()))
+}
+
+export async function keptForm() {
+  class OrderForm extends product.SimpleFormController {
+    async onSubmit(_request, _response, order) {
+      await query()
+      return receipt(order)
+    }
+  }
+  const store = new product.RedisStore(await connectRedis())
+  return serve(new Dispatcher({ store }).map('/orders/save', new OrderForm({ commandClass: Order, sessionForm: true })))
 }
