@@ -84,9 +84,21 @@ export function templateHelpers(model: Model, request: ActionRequest): PageHelpe
   return helpersFor(model, DispatcherRequest.of(request))
 }
 
+const REQUEST = Symbol('request')
+const LOCALE: PropertyDescriptor = {
+  enumerable: true,
+  get(this: { [REQUEST]: DispatcherRequest }) {
+    return this[REQUEST].locale
+  },
+}
+
+/**
+ * V8 puts a getter in a literal, and a function that is assigned to a property, into its old space. There they would keep
+ * each request alive until a full collection. So the helpers are made without either.
+ */
 function helpersFor(model: Model, request: DispatcherRequest): PageHelpers {
   const claims: Claims = new Map()
-  return {
+  const helpers: Omit<PageHelpers, 'locale'> = {
     form(...args) {
       const [[first], { objectName = first }] = splitArguments(args)
       const name = nameIn(model, unboxed(objectName) ?? 'command')
@@ -95,15 +107,13 @@ function helpersFor(model: Model, request: DispatcherRequest): PageHelpers {
     message: messageHelper(request),
     url: urlHelper(request),
     flash: request.flash,
-    get locale() {
-      return request.locale
-    },
     mvc: {
       param: (name) => request.parameters.get(String(name)) ?? undefined,
       state: request.ctx.state,
       ...filtersFor(() => request),
     },
   }
+  return Object.defineProperties(helpers, { [REQUEST]: { value: request }, locale: LOCALE }) as PageHelpers
 }
 
 /** The filters, which take their options as an object or as keyword arguments. */
@@ -123,9 +133,9 @@ function messageHelper(request: DispatcherRequest): MessageHelper {
   const { messages } = request.config
   const message = (code: string, ...args: unknown[]): string =>
     messages.resolve(unboxed(code) as string, args.map(unboxed), request)
-  message.html = (code: string, ...args: unknown[]): Html =>
+  const asHtml = (code: string, ...args: unknown[]): Html =>
     html(messages.resolve(unboxed(code) as string, args, request, contentOf))
-  return message
+  return Object.assign(message, { html: asHtml })
 }
 
 function urlHelper(request: DispatcherRequest): UrlHelper {
@@ -134,17 +144,17 @@ function urlHelper(request: DispatcherRequest): UrlHelper {
     return [optional(action), { ...urlValues(parameters ?? {}, request), ...keywords }, optional(controller)]
   }
   const url = (...args: unknown[]): string => request.url(...linkOf(args))
-  url.path = (...args: unknown[]): string => {
+  const toPath = (...args: unknown[]): string => {
     const [[first, parameters], keywords] = splitArguments(args)
     const path = unboxed(first)
     if (typeof path !== 'string') throw new TypeError("url.path() needs a path, as in url.path('/css/site.css').")
     return urlPath(request, path, { ...urlValues(parameters ?? {}, request), ...keywords })
   }
-  url.form = (...args: unknown[]): Html => {
+  const form = (...args: unknown[]): Html => {
     const { method, action } = request.formTarget(...linkOf(args))
     return html(`method="${method}" action="${escapeHtml(action)}"`)
   }
-  return url
+  return Object.assign(url, { path: toPath, form })
 }
 
 /** The commands in a model that have no binding result beside them, by name. */
