@@ -53,8 +53,7 @@ export function preferredLocale(header: string, offers: readonly string[]): stri
   for (const { name, quality } of ranges) {
     if (quality === 0) break
     const found =
-      closestTo(name, open, (offer) => offer.toLowerCase()) ??
-      open.find((offer) => name === '*' || localeCandidates(name).includes(offer.toLowerCase().split('-')[0]!))
+      closestTo(name, open, (offer) => offer.toLowerCase()) ?? (name === '*' ? open[0] : inSameLanguage(name, open))
     if (found !== undefined) return found
   }
   return undefined
@@ -64,6 +63,14 @@ export function preferredLocale(header: string, offers: readonly string[]): stri
 function closestTo<T>(tag: string, candidates: readonly T[], tagOf: (candidate: T) => string): T | undefined {
   const general = candidates.filter((candidate) => `${tag}-`.startsWith(`${tagOf(candidate)}-`))
   return general.sort((a, b) => tagOf(b).length - tagOf(a).length)[0]
+}
+
+/** The first offer in the language of `tag`. One in the same script is preferred, so `zh-HK` gets `zh-TW`, not `zh-CN`. */
+function inSameLanguage(tag: string, offers: readonly string[]): string | undefined {
+  const candidates = localeCandidates(tag)
+  const related = offers.filter((offer) => candidates.includes(offer.toLowerCase().split('-')[0]!))
+  const withScript = candidates.find((candidate) => /^[a-z]+-[A-Z][a-z]{3}$/.test(candidate))
+  return related.find((offer) => withScript && localeCandidates(offer).includes(withScript)) ?? related[0]
 }
 
 function governingRange(ranges: readonly Range[], type: string): number {

@@ -62,3 +62,18 @@ test("takes a locale as Java's Locale.toString() writes it", async (t) => {
   assert.equal((await client.get('/page?locale=zh_CN_%23Hans')).json.locale, 'zh-CN')
   assert.equal((await client.get('/page?locale=de_DE_EURO')).json.locale, 'de')
 })
+
+test('a visitor gets Chinese in their own script, by the parameter and by Accept-Language', async (t) => {
+  const expected = { 'zh-HK': 'zh-TW', 'zh-Hant': 'zh-TW', 'zh-MO': 'zh-TW', 'zh-SG': 'zh-CN', 'zh-Hans-HK': 'zh-CN' }
+  for (const chinese of [
+    ['zh-CN', 'zh-TW'],
+    ['zh-TW', 'zh-CN'],
+  ]) {
+    const page = ({ locale }: ActionRequest) => ({ locale })
+    const client = await siteOf(t, { page }, { locales: ['en', ...chinese], interceptors: [localeChange()] })
+    for (const [tag, locale] of Object.entries({ ...expected, zh: chinese[0] })) {
+      assert.equal((await client.get('/page?locale=', { 'accept-language': tag })).json.locale, locale, tag)
+      assert.equal((await client.get(`/page?locale=${tag}`)).json.locale, locale, tag)
+    }
+  }
+})
