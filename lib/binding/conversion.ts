@@ -7,6 +7,7 @@ import { missingEditor } from '../commands/plan.js'
 import { asciiText, isBlank, trimText } from '../commands/typed-text.js'
 import { isUpload } from '../commands/upload.js'
 import type { TextContext } from '../text/locale.js'
+import { isRecord } from './data-walk.js'
 import { LazyContext } from './validation/lazy-context.js'
 import { Lookups, PendingValues, type Pending } from './lookups.js'
 import {
@@ -181,7 +182,8 @@ function checked(path: FieldPath, given: unknown): unknown {
 }
 
 function fitsWholly(path: FieldPath, value: unknown, seen?: Set<unknown>): boolean {
-  if (!fits(path.field, value)) return false
+  // TypeScript lets an object literal stand for a nested command.
+  if (!fits(path.field, value) && !(seen && path.narrowed(value).field.command && isRecord(value))) return false
   if (path.field.scalar || seen?.has(value)) return true
   const entered = (seen ?? new Set()).add(value)
   return path.entriesOf(value).every(([child, entry]) => entry == null || fitsWholly(child, entry, entered))

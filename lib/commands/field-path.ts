@@ -1,7 +1,7 @@
 import { RequestError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
 import { fieldNamed, isMap, isSequence, type DefinedFields, type FieldDefinition } from './field-definition.js'
-import { splitName, type NamePart } from './property-name.js'
+import { isAmong, splitName, type NamePart } from './property-name.js'
 
 /** How many paths with indexes, or deep in a tree, one command class keeps for later requests. */
 const KEPT_PATHS = 10_000
@@ -247,7 +247,7 @@ export class FieldPath {
 
   /** Whether this place is one of `names`, or lies below one. A name without indexes covers every element. */
   isWithin(names: readonly string[]): boolean {
-    return this.steps.some((step) => names.includes(step.name) || names.includes(step.bare))
+    return this.steps.some((step) => isAmong(step.name, names) || isAmong(step.bare, names))
   }
 
   #tryFind(name: string): FieldPath | undefined {

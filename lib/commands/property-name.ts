@@ -41,3 +41,13 @@ function closingQuote(name: string, closing: string, from: number): number {
   while (at >= 0 && name[at + 2] === ']') at = name.indexOf(closing, at + 3)
   return at
 }
+
+const SHORT_LIST = 32
+const indexes = new WeakMap<readonly string[], { readonly length: number; readonly names: ReadonlySet<string> }>()
+
+/** `names.includes(name)`, for a list that may be asked about every field of a very large form. */
+export function isAmong(name: string, names: readonly string[]): boolean {
+  if (names.length <= SHORT_LIST) return names.includes(name)
+  if (indexes.get(names)?.length !== names.length) indexes.set(names, { length: names.length, names: new Set(names) })
+  return indexes.get(names)!.names.has(name)
+}

@@ -76,7 +76,14 @@ for (const [type, sent, error] of REFUSED) {
 it('keeps a secret that is left blank, with keepIfBlank', async () => {
   const type = Command({ x: field.string({ secret: true, keepIfBlank: true }).optional() })
   const after = async (sent: string | object) => (await submit(new type({ x: 'old' }), sent)).valid().x
-  assert.deepEqual(await Promise.all(['x=', 'x=+', '_x=on', { x: '' }, 'x=new', { x: null }].map(after)), ['old', 'old', 'old', 'old', 'new', null])
+  assert.deepEqual(await Promise.all(['x=', 'x=+', '_x=on', { x: '' }, 'x=new', { x: null }].map(after)), [
+    'old',
+    'old',
+    'old',
+    'old',
+    'new',
+    null,
+  ])
 })
 
 it('takes _method for a marker only if it overrides no HTTP method', async () => {
@@ -87,14 +94,29 @@ it('takes _method for a marker only if it overrides no HTTP method', async () =>
 
 it('checks what an editor gives against the field, at any depth', async () => {
   const Size = Command({ width: field.integer() })
-  const binder = new DataBinder(new (Command({ a: ids, b: field.map(field.integer()), c: field.object(Size), d: ids }))())
+  const binder = new DataBinder(
+    new (Command({ a: ids, b: field.map(field.integer()), c: field.object(Size), d: ids }))(),
+  )
   const giving = (value: unknown) => ({ parse: () => value, print: String })
   binder.registerCustomEditor(Array, 'a', giving([201, NaN, 1.5]))
   binder.registerCustomEditor(Map, giving(new Map([['k', '1']])))
   binder.registerCustomEditor(Size, giving(new Size({ width: 0.5 })))
   binder.registerCustomEditor(null, 'd', giving([1]))
-  assert.deepEqual(errorsOf(binder.bind(new URLSearchParams('a=1&b=1&c=1&d=x'))), ['a:typeMismatch', 'b:typeMismatch', 'c:typeMismatch'])
+  assert.deepEqual(errorsOf(binder.bind(new URLSearchParams('a=1&b=1&c=1&d=x'))), [
+    'a:typeMismatch',
+    'b:typeMismatch',
+    'c:typeMismatch',
+  ])
   assert.deepEqual(binder.target.d, [1])
+})
+
+it('takes object literals for the commands in a list that an editor gives', () => {
+  const binder = new DataBinder(
+    new (Command({ sizes: field.list(field.object(Command({ width: field.integer() }))) }))(),
+  )
+  binder.registerCustomEditor(Array, { parse: (text) => [{ width: Number(text) }], print: String })
+  assert.deepEqual(binder.bind({ sizes: '3' }).valid().sizes, [{ width: 3 }])
+  assert.deepEqual(errorsOf(binder.bind({ sizes: '0.5' })), ['sizes:typeMismatch'])
 })
 
 it('reads what dateEditor and trimEditor are given with white space around it', () => {
@@ -104,7 +126,11 @@ it('reads what dateEditor and trimEditor are given with white space around it', 
 })
 
 describe("a binder's options from Spring", () => {
-  const type = Command({ gift: field.boolean(), name: field.string().optional(), address: field.object(Command({ city: field.string() })).optional() })
+  const type = Command({
+    gift: field.boolean(),
+    name: field.string().optional(),
+    address: field.object(Command({ city: field.string() })).optional(),
+  })
 
   it('change the prefixes of markers and defaults, or turn them off', async () => {
     const sent = '_gift=on&!name=a&was.gift=on&or.name=b'
@@ -114,18 +140,31 @@ describe("a binder's options from Spring", () => {
   })
 
   it('ignore a name inside a missing object', async () => {
-    const result = await submit(new type(), 'address.city=Rome&name=Ada', { autoGrowNestedPaths: false, ignoreInvalidFields: true })
+    const result = await submit(new type(), 'address.city=Rome&name=Ada', {
+      autoGrowNestedPaths: false,
+      ignoreInvalidFields: true,
+    })
     assert.deepEqual({ ...result.valid() }, { name: 'Ada', gift: false })
   })
 })
 
 describe('in a request', () => {
-  const type = Command({ price: field.decimal().optional(), count: field.integer().optional(), ids: ids.optional(), split: split.optional() })
-  const actions = { save: [{ command: type }, (_request: unknown, _response: unknown, command: object) => command] } as never
+  const type = Command({
+    price: field.decimal().optional(),
+    count: field.integer().optional(),
+    ids: ids.optional(),
+    split: split.optional(),
+  })
+  const actions = {
+    save: [{ command: type }, (_request: unknown, _response: unknown, command: object) => command],
+  } as never
 
   it('keeps the zeros of a decimal in JSON, and still reads 5.0 as an integer', async (t) => {
     const client = await siteOf(t, actions)
-    const { text } = await client.post('/save', { body: '{"price":87.50,"count":5.0}', headers: { 'content-type': 'application/json' } })
+    const { text } = await client.post('/save', {
+      body: '{"price":87.50,"count":5.0}',
+      headers: { 'content-type': 'application/json' },
+    })
     assert.equal(text, '{"price":"87.50","count":5}')
   })
 
@@ -145,7 +184,8 @@ describe('in a request', () => {
     const Line = Command({ sku: field.string() })
     const command = Command({ pay: field.union('type', { cash: Cash, card: Card }), lines: field.rows(Line), split })
     const client = await siteOf(t, { save: [{ command }, (_request, _response, sent) => sent] })
-    const body = '<c><pay type="card"><days>3</days></pay><lines><item/><item><sku>a</sku></item></lines><split>1,2</split></c>'
+    const body =
+      '<c><pay type="card"><days>3</days></pay><lines><item/><item><sku>a</sku></item></lines><split>1,2</split></c>'
     const { json } = await client.post('/save', { body, headers: { 'content-type': 'application/xml' } })
     assert.deepEqual(json, { pay: { type: 'card', days: 3 }, lines: [{ sku: 'a' }], split: [1, 2] })
   })

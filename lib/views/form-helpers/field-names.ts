@@ -5,9 +5,6 @@ import type { MessageSource } from '../../messages/message-source.js'
 import { element, escapeHtml } from '../html.js'
 import type { StartTag } from './start-tag.js'
 
-/** A page may offer any number of values, each with a label. */
-const MOST_LABELS = 300
-
 const latest = new WeakMap<FieldPath, Map<string, FieldNames>>()
 
 /** What a field is called on a page: its id, its label and those of its values. They are worked out once for each locale. */
@@ -54,8 +51,11 @@ export class FieldNames {
     if (label !== undefined) return label
     const codes = labelOf(this.path, this.objectName).codes.map((code) => `${code}.${value}`)
     label = this.messages.message({ codes, message: value }, undefined, this.locale)
-    const isDeclared = (this.path.field.item ?? this.path.field).choices?.some((choice) => String(choice) === value)
-    if (isDeclared && this.#valueLabels.size < MOST_LABELS) this.#valueLabels.set(value, label)
+    // Any other value may be a visitor's text.
+    const { choices, scalar } = this.path.field.item ?? this.path.field
+    const isDeclared =
+      choices && [value, Number(value), value === 'true'].some((one) => String(one) === value && scalar!.fits(one))
+    if (isDeclared) this.#valueLabels.set(value, label)
     return label
   }
 }

@@ -1,6 +1,7 @@
 import { isFile, isRequired, isSecret, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK } from '../../commands/kinds/iso-calendar.js'
+import { isAmong } from '../../commands/property-name.js'
 import type { InputConstraints } from '../../commands/scalar.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { isUpload, type Upload } from '../../commands/upload.js'
@@ -80,7 +81,7 @@ export function mustBeFilled({ result, path }: FormField, isCheckbox = path.fiel
       : field.keepIfBlank && !isBlank(path.valueIn(result.target))
   )
     return false
-  return result.owner.requiredFields.includes(path.name) || isAlwaysNeeded(field.tagOf ? path.parent!.memberOf! : path)
+  return isAmong(path.name, result.owner.requiredFields) || isAlwaysNeeded(field.tagOf ? path.parent!.memberOf! : path)
 }
 
 /** The uploads in the value of a file field. */
