@@ -212,7 +212,7 @@ describe('a union', () => {
   it('keeps its member if the tag, or a value that it holds, may not be bound', async () => {
     for (const barred of ['payment.type', 'payment.holder']) {
       const result = await submit(withCard(), 'payment.type=bank&payment.number=7777', { disallowedFields: [barred] })
-      assert.deepEqual({ ...result.valid().payment }, { type: 'card', holder: 'Ada', number: '7777' })
+      assert.deepEqual(Object.assign({}, result.valid().payment), { type: 'card', holder: 'Ada', number: '7777' })
     }
   })
 

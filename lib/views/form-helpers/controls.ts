@@ -76,7 +76,7 @@ export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: 
 }
 
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */
-function box(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes): string {
+export function box(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes, hasMarker = true): string {
   const { path } = field
   const choice = attributes['value']
   const given = without(attributes, 'value')
@@ -91,7 +91,7 @@ function box(field: FormField, type: 'checkbox' | 'radio', attributes: Attribute
   const required = (type === 'radio' || isOnlyBox) && mustBeFilled(field, isOnlyBox)
   const id = field.id(isOnlyBox ? 'control' : 'field')
   const own = { type, value, checked: isChosen, required }
-  const hiddenPart = type === 'checkbox' ? marker(field, given) : unanswered(field, given)
+  const hiddenPart = !hasMarker ? '' : type === 'checkbox' ? marker(field, given) : unanswered(field, given)
   return hiddenPart + field.startTag('input', own, isOnlyBox ? given : { id: `${id}--is-${slug(value)}`, ...given }, id)
 }
 

@@ -5,7 +5,7 @@ import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
 import { contentOf, element, escapeHtml, html, NO_ATTRIBUTES, without, type Attributes } from '../html.js'
 import { hasChoices } from './choices.js'
-import { boxes, input, select, textarea } from './controls.js'
+import { box, boxes, input, select, textarea } from './controls.js'
 import { errorsId, FormField, type FormContext } from './form-field.js'
 import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
@@ -92,7 +92,7 @@ export class Groups {
     const control = type ?? (isChoice ? (field.isRepeated || path.field.separator ? 'checkbox' : 'select') : undefined)
     const isBox = path.field.scalar?.isCheckbox && (control ?? 'checkbox') === 'checkbox'
     let markup: string
-    if (isBox) markup = `${input(field, attributes)} ${labelFor(field, label, given)}`
+    if (isBox) markup = `${box(field, 'checkbox', given, !isUnset(field))} ${labelFor(field, label, given)}`
     else if (control === 'checkbox' || control === 'radio') {
       const none = control === 'radio' && path.field.isOptional ? html(field.message('blankChoice')) : undefined
       markup = boxes(field, control, { legend: label, ...yesOrNo(field), ...given }, none)
@@ -155,8 +155,8 @@ export class Groups {
     const list = row.path.parent!
     const isKey = (leaf: FieldPath): boolean => leaf.key === list.field.rows!.key && leaf.parent!.name === row.path.name
     if (name === undefined || this.#filter?.mayReplace(row.path, row.value, isKey) === false) return ''
-    const box = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled })
-    return `<div class="field field-checkbox"><label class="field-remove">${box} ${row.message('removeRow')}</label></div>\n`
+    const tick = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled })
+    return `<div class="field field-checkbox"><label class="field-remove">${tick} ${row.message('removeRow')}</label></div>\n`
   }
 
   /** Radios for the tag, the fields that members share, then a fieldset for each member. A stylesheet may hide the others. */
@@ -225,6 +225,11 @@ function yesOrNo(field: FormField): Attributes {
     return [value, label === String(value) ? html(field.message(value ? 'yesChoice' : 'noChoice')) : label]
   })
   return { choices }
+}
+
+/** An optional boolean that has no value needs no marker, which would turn it into `false` when the form is saved. */
+function isUnset({ path: { field }, value }: FormField): boolean {
+  return value == null && field.isOptional && !field.createDefault
 }
 
 /** An input would drop the line breaks of a text. */

@@ -140,6 +140,15 @@ describe('a group', () => {
     ])
   })
 
+  it('leaves an optional boolean unset, and can still untick one', async (t) => {
+    const type = Command({ a: field.boolean().optional(), b: field.boolean().optional() })
+    const form = await formOf(t, type, '{{ f.groups() }}')
+    assert.deepEqual(untouched(await form.show(new type({ a: null, b: true }))), [
+      ['_b', 'on'],
+      ['b', 'true'],
+    ])
+  })
+
   it('is left out by groups() if the binder would not bind it', async (t) => {
     const type = Command({
       name: field.string(),
