@@ -75,8 +75,10 @@ export function keepCookies(ctx: Context): void {
   if (kept.length === 0) return
   const { res } = ctx
   const writeHead = res.writeHead.bind(res) as (...args: unknown[]) => typeof res
-  res.writeHead = (...args: unknown[]) => {
+  const withCookies = (...args: unknown[]): typeof res => {
     if (!res.hasHeader('set-cookie')) res.setHeader('Set-Cookie', kept)
     return writeHead(...args)
   }
+  // V8 would put a function that is assigned as a literal in old space, and keep the request until a full collection.
+  res.writeHead = withCookies
 }
