@@ -16,6 +16,8 @@ export interface GenerateOptions {
   readonly folder: string
   /** The words after `generate`. */
   readonly operands: readonly string[]
+  /** Lets the resource take the place of a placeholder that no one has edited. */
+  readonly replacePlaceholder?: boolean | undefined
   /** Takes each line for the person at the terminal. */
   readonly log: (line: string) => void
 }
@@ -33,10 +35,16 @@ const DISPATCHER = 'dispatcher.ts'
 const NAVIGATION = 'views/navigation.njk'
 
 /** The command `generate`. It works out every change first, and then makes all of them or none. */
-export async function generate({ folder, operands, log }: GenerateOptions): Promise<Generated> {
+export async function generate({ folder, operands, replacePlaceholder, log }: GenerateOptions): Promise<Generated> {
   const { names, fields } = readOperands(operands)
   const project = new ProjectFolder(folder)
   const { resources, notes } = planResource(project, names, fields)
+  if (resources.some(({ hasTable }) => hasTable) && !replacePlaceholder) {
+    throw new ConfigurationError(
+      `${names.name} exists already as a placeholder, and nothing was changed. To replace its files, which no one ` +
+        `has edited, add --replace-placeholder. The saved ${names.nouns} are kept.`,
+    )
+  }
   const unmapped = resources.filter(({ hasTable }) => !hasTable).map((resource) => resource.names)
   // The dispatcher changes after the files that it imports, since a server may be watching it.
   const changes = [

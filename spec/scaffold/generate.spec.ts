@@ -8,9 +8,9 @@ import { AWKWARD, PLANT, project, scratch, snapshot } from './projects.js'
 
 type Project = Awaited<ReturnType<typeof project>>
 
-async function assertRefused({ folder, resource }: Project, words: string, message: RegExp) {
+async function assertRefused({ folder, resource }: Project, words: string, message: RegExp, replace = false) {
   const before = snapshot(folder)
-  await assert.rejects(resource(words), { name: 'ConfigurationError', message }, words)
+  await assert.rejects(resource(words, replace), { name: 'ConfigurationError', message }, words)
   assert.deepEqual(snapshot(folder), before)
 }
 
@@ -88,22 +88,23 @@ describe('references', () => {
     assert.match((await resource('Category name parent:reference')).notes[0]!, /parent is optional/)
     await resource(PLANT)
     await resource('Seed plant:reference')
-    assert.match((await resource('Bed first:reference:Seed category:reference')).notes[0]!, /first is optional/)
+    assert.match((await resource('Bed first:reference:Seed category:reference', true)).notes[0]!, /first is optional/)
     assert.match(read('resources/beds/bed.ts'), /'seeds', 'id'\)\.optional\(\),\n.*'categories', 'name'\),/)
   })
 
-  test('a placeholder can be generated once more, unless it was edited or its name would go', async (t) => {
+  test('a placeholder is replaced only on request, and not if it was edited or its name would go', async (t) => {
     const garden = await project(t)
     await garden.resource(PLANT)
-    await assertRefused(garden, 'Bed name:integer', /Keep that field as name:string/)
+    await assertRefused(garden, 'Bed name width:number', /placeholder, and nothing was changed.*--replace-placeholder/)
+    await assertRefused(garden, 'Bed name:integer', /Keep that field as name:string/, true)
     const page = garden.read('views/beds/show.njk')
     garden.write('views/beds/show.njk', `${page}<p>Mine</p>`)
-    await assertRefused(garden, 'Bed name width:number', /Bed exists already/)
+    await assertRefused(garden, 'Bed name width:number', /Bed exists already, in/, true)
     garden.write('views/beds/show.njk', page)
 
-    const { created, changed } = await garden.resource('Bed name')
+    const { created, changed } = await garden.resource('Bed name', true)
     assert.deepEqual([created, changed], [[], ['resources/beds/bed.ts']])
-    await assertRefused(garden, 'Bed name width:number', /Bed exists already/)
+    await assertRefused(garden, 'Bed name width:number', /Bed exists already, in/, true)
   })
 
   test('a table that was made by hand is not made again', async (t) => {
@@ -209,8 +210,8 @@ describe('a project that was edited', () => {
       windows.edit(path, (text) => Buffer.from(start + text.replaceAll('\n', '\r\n'), 'latin1'))
     }
     for (const words of [PLANT, 'Bed width:number']) {
-      const { created, changed } = await plain.resource(words)
-      await windows.resource(words)
+      const { created, changed } = await plain.resource(words, true)
+      await windows.resource(words, true)
       const [expected, actual] = [snapshot(plain.folder), snapshot(windows.folder)]
       for (const path of [...created, ...changed]) {
         const prefix = /dispatcher|navigation/.test(path) ? start : ''

@@ -52,6 +52,7 @@ export async function project(t: TestContext) {
   const folder = join(scratch(t), 'garden')
   const log = () => undefined
   await newProject({ folder, package: '^1.0.0', log })
-  const resource = (words: string) => generate({ folder, operands: ['resource', ...words.split(' ')], log })
+  const resource = (words: string, replacePlaceholder = false) =>
+    generate({ folder, operands: ['resource', ...words.split(' ')], replacePlaceholder, log })
   return { ...filesIn(folder), resource }
 }

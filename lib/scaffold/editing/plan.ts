@@ -52,15 +52,14 @@ export function planResource(project: ProjectFolder, given: Names, operands: rea
   const resource = { names, fields, label, hasTable: existing !== undefined }
   const resources = [...placeholders.values(), resource]
   for (const one of resources) if (!one.hasTable) checkTable(project, one.names, one === resource)
-  if (keepsName)
-    notes.push(`${names.name} keeps its field name, by which other records show ${withArticle(names.noun)}.`)
+  if (keepsName) notes.push(`${names.name} keeps the field "name", since other records use it as the label.`)
   if (existing && fields.some(({ isNullable, isOptional }) => isNullable && !isOptional)) {
     notes.push(`The new columns allow NULL, since ${names.nouns} may have been saved already. The form requires them.`)
   }
   for (const name of placeholders.keys()) {
     notes.push(
-      `There was no ${name} to refer to, so it was generated with the one field name. ` +
-        `Until you edit its files, "generate resource ${name} …" can give it more.`,
+      `There was no ${name} to refer to, so a placeholder was generated, whose only field is "name". To give it more, ` +
+        `edit its files, or run "generate resource ${name} <fields> --replace-placeholder".`,
     )
   }
   return { resources, notes }

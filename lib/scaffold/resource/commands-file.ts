@@ -9,7 +9,7 @@ export function commandsFile(resource: Resource): string {
   const { fields, isPlaceholder } = resource
   const refers = referencesOf(resource).length > 0
   const note = `// A placeholder, since another resource refers to ${withArticle(noun)}. Until you edit one of its files,
-// "koa-multiaction generate resource ${name} …" can still give it more fields.
+// "koa-multiaction generate resource ${name} <fields> --replace-placeholder" can give it more fields.
 `
   return `${isPlaceholder ? note : ''}import { Command, field } from 'koa-multiaction'
 ${importOf('../../records.js', 'ID', refers && 'Link', refers && 'referenceTo')}
