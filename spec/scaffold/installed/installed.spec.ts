@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { cpSync, existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { after, before, describe, test, type TestContext } from 'node:test'
 import type { Page } from 'playwright-core'
@@ -13,6 +13,7 @@ import { BLOCKS, follow, transcript } from './tutorial.js'
 
 const JSON_ONLY = { accept: 'application/json' }
 const CHECKS = 'npm run typecheck\nnpm run check -- --strict'
+const SERVE = 'PORT=0 node --import tsx server.ts'
 
 /** Checks a page on a narrow dark screen and a wide light one. Set SCREENSHOTS to a folder to see them. */
 async function audit(page: Page, heading: string) {
@@ -30,15 +31,19 @@ async function audit(page: Page, heading: string) {
   }
 }
 
-describe('a project from the packed package', { timeout: 1_800_000 }, () => {
+describe('a project from the packed package', { timeout: 1_800_000, concurrency: 2 }, () => {
   const home = scratch({ after })
   const installed = join(home, 'garden')
+  const fromSources = join(home, 'from-sources')
 
-  // The tutorial's first commands are the only ones that install from the registry.
+  // All projects share what the tutorial's first commands install. While those wait for the registry, another is built.
   before(async () => {
     const { code } = BLOCKS.find(({ label }) => label === 'new')!
     const tarball = await pack(home)
-    await run(home, code.replace(/path\/to\/\S+/, tarball))
+    await Promise.all([
+      run(home, code.replace(/path\/to\/\S+/, tarball)),
+      run(ROOT, `node --import tsx lib/cli/main.ts new "${fromSources}"`),
+    ])
     rmSync(join(home, 'clone'), { recursive: true })
   })
 
@@ -58,12 +63,18 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
     assert.ok(!existsSync(join(folder, 'data')), "The tests must not touch the application's data.")
   }
 
-  test('gets the same copy of the package as one that is written from the sources of a clone', async (t) => {
-    const folder = scratch(t)
-    await run(ROOT, `node --import tsx lib/cli/main.ts new "${folder}"`)
+  /** Runs all the test files in one process, since starting one for each takes far longer than the tests do. */
+  async function assertTestsPassTogether(folder: string) {
+    const files = readdirSync(join(folder, 'test')).filter((name) => name.endsWith('.test.ts'))
+    const tests = files.flatMap((name) => readFileSync(join(folder, 'test', name), 'utf8').match(/^test\(/gm)!)
+    filesIn(folder).write('test/all.ts', files.map((name) => `import './${name}'\n`).join(''))
+    assert.match(await run(folder, 'node --import tsx test/all.ts'), new RegExp(`^\\S pass ${tests.length}$`, 'm'))
+  }
+
+  test('gets the same copy of the package as one that is written from the sources of a clone', async () => {
     const list = (one: string) => run(one, 'tar -tzf vendor/koa-multiaction-*.tgz')
-    assert.match(await list(folder), /^package\/dist\/index\.js$/m)
-    assert.equal(await list(folder), await list(installed))
+    assert.match(await list(fromSources), /^package\/dist\/index\.js$/m)
+    assert.equal(await list(fromSources), await list(installed))
   })
 
   test('passes its checks and tests before anything is generated', async (t) => {
@@ -74,7 +85,7 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
 
   test('with a reference to a resource that does not exist, it passes them too, builds and starts on PORT', async (t) => {
     const { folder, edit } = await project(t, PLANT)
-    await run(folder, `${CHECKS}\nnpm run build`)
+    await run(folder, 'npm run build\nnpm run check -- --strict')
     await assertTestsPass(folder, 15)
 
     const built = await start(t, folder, 'PORT=0 NODE_ENV=production node dist/server.js')
@@ -87,17 +98,23 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
     assert.equal((await client.get('/style.css')).type, 'text/css')
 
     edit('resources/plants/plant-table.ts', (text) => text.replace('height: form.height', 'height: 1'))
-    await assert.rejects(run(folder, 'npm test'), /a program adds a plant/, 'The generated tests must be able to fail.')
+    const failing = run(folder, 'node --import tsx test/plants.test.ts')
+    await assert.rejects(
+      failing,
+      /(?:not ok \d+ -|✖) a program adds a plant/,
+      'The generated tests must be able to fail.',
+    )
   })
 
   test('every type and every awkward name passes the checks and its own tests', async (t) => {
     const { folder } = await project(t, PLANT, ...AWKWARD)
-    await run(folder, `${CHECKS}\nnpm test`)
+    await run(folder, CHECKS)
+    await assertTestsPassTogether(folder)
   })
 
   test('values come back as they were sent, or are refused', async (t) => {
     const { folder } = await project(t, 'Note body:text? size:integer? ratio:number? price:decimal? done:boolean?')
-    const client = new Client((await start(t, folder, 'PORT=0 npm start')).origin)
+    const client = new Client((await start(t, folder, SERVE)).origin)
     for (const json of [
       { body: ' \'"; 😀\r\n<b> ', size: 2 ** 53 - 1, ratio: 0.1 + 0.2, price: '12345678901234567890.10', done: true },
       { body: '007', size: 0, ratio: 0, price: '0', done: false },
@@ -119,13 +136,14 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
 
   test('a placeholder that is generated afterwards keeps its records', async (t) => {
     const { folder, generate } = await project(t, PLANT)
-    const first = await start(t, folder, 'PORT=0 npm start')
+    const first = await start(t, folder, SERVE)
     await new Client(first.origin).post('/beds', { json: { name: 'North' } })
     await first.stop()
 
-    await generate('Bed width:number dug:day garden:reference best:reference:Plant')
-    await run(folder, `${CHECKS}\nnpm test`)
-    const client = new Client((await start(t, folder, 'PORT=0 npm start')).origin)
+    await generate('Bed width:number dug:day garden:reference best:reference:Plant --replace-placeholder')
+    await run(folder, CHECKS)
+    await assertTestsPassTogether(folder)
+    const client = new Client((await start(t, folder, SERVE)).origin)
     const { bed } = (await client.get('/beds/1', JSON_ONLY)).json
     assert.deepEqual(bed, { id: 1, name: 'North', width: null, dug: null, garden: null, best: null })
     assert.equal((await client.get('/beds/1/edit')).status, 200)
@@ -134,7 +152,7 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
 
   test('a migration that fails, breaks a foreign key or was edited stops the server, and changes nothing', async (t) => {
     const { folder, write, edit } = await project(t, 'Pot bed:reference')
-    const serve = () => start(t, folder, 'PORT=0 node --import tsx server.ts')
+    const serve = () => start(t, folder, SERVE)
     const first = await serve()
     await new Client(first.origin).post('/beds', { json: { name: 'North' } })
     await new Client(first.origin).post('/pots', { json: { bed: 1 } })
@@ -156,7 +174,7 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
   describeWithRedis('with REDIS_URL', (redis) => {
     test('two processes share their flash messages and their database', async (t) => {
       const { folder } = await project(t, 'Bed name')
-      const serve = async () => (await start(t, folder, `PORT=0 REDIS_URL=${redis.url} npm start`)).origin
+      const serve = async () => (await start(t, folder, `REDIS_URL=${redis.url} ${SERVE}`)).origin
       const [one, other] = (await Promise.all([serve(), serve()])).map((origin) => new Client(origin))
       const { location } = (await one!.post('/beds', { form: { name: 'North' } })).headers
       for (const [name, value] of one!.cookies) other!.cookies.set(name, value)
@@ -168,7 +186,7 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
   describeInBrowser('in a browser', (visit) => {
     test('a person adds, corrects and deletes records, and axe-core finds nothing on any page', async (t) => {
       const { folder } = await project(t, PLANT, AWKWARD[0]!)
-      const { origin } = await start(t, folder, 'PORT=0 npm start')
+      const { origin } = await start(t, folder, SERVE)
       const page = await visit(t, origin)
 
       await audit(page, 'Garden')
@@ -212,7 +230,7 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
 
     test('saving a form as it is shown changes nothing, and a box can be unticked', async (t) => {
       const { folder } = await project(t, PLANT, AWKWARD[0]!, AWKWARD[1]!)
-      const client = new Client((await start(t, folder, 'PORT=0 npm start')).origin)
+      const client = new Client((await start(t, folder, SERVE)).origin)
       await client.post('/beds', { json: { name: 'North' } })
       await client.post('/plants', { json: { name: 'Leek', height: 1, sown: '2030-01-01', bed: 1 } })
       const examples = Object.entries(FIELD_TYPES).map(([name, type]) => [name, type.examples[0]])
@@ -261,6 +279,10 @@ describe('a project from the packed package', { timeout: 1_800_000 }, () => {
       await press(page, 'Save')
       assert.equal(await page.getByRole('status').innerText(), 'The plant was stored.')
       assert.equal(await page.locator('dd').last().innerText(), 'Feed every 14 days')
+      const here = page.url()
+      await page.goto(`${new URL(here).origin}/no/such/page`)
+      assert.equal(await page.getByRole('link', { name: 'Log in' }).count(), 0)
+      await page.goto(here)
       await press(page, 'Log out')
       assert.equal((await page.goto(`${page.url()}plants/new`))?.status(), 401)
       await dev.stop()
