@@ -4,6 +4,7 @@ import { prepareChoices } from '../binding/choices.js'
 import { isPlainJson } from '../commands/plain-data.js'
 import { restoreLocale } from '../controllers/spring/locale-change.js'
 import { encodeUrl, originalPath } from '../http/paths.js'
+import type { Forward } from '../http/request/location.js'
 import { hasStatus, isAnswered, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
 import { JsonView, XmlView } from '../views/data/data-views.js'
@@ -52,7 +53,7 @@ export async function render(request: Request, result: unknown, rules: ResultRul
   if (view instanceof Redirect) return sendRedirect(request, view)
   const name = typeof view === 'string' ? view : undefined
   if (name?.startsWith('redirect:')) return sendRedirect(request, redirectForViewName(name, own, request, status))
-  const model = location.forward ? merged(location.forward.model, own) : own
+  const model = location.forward ? withForwardedModel(location.forward, own, rules) : own
   if (status !== undefined) ctx.status = status
   if (name?.startsWith('forward:')) return { url: name.slice('forward:'.length), model }
 
@@ -164,7 +165,9 @@ function sendJson({ ctx, path }: Request, model: Model, { defaultView }: ResultR
 }
 
 /** A forward's model lies under the action's own. An instance of a class stays one, unless there is something to add. */
-function merged(forwarded: Model, own: Model): Model {
-  const earlier = valuesOf(forwarded)
+function withForwardedModel(forward: Forward, own: Model, rules: ResultRules): Model {
+  // An error handler's result is not filtered, so it must not inherit a model that counts on `returns`.
+  if (forward.returns && !rules.returns) return own
+  const earlier = valuesOf(forward.model)
   return Array.isArray(own) || Object.keys(earlier).length === 0 ? own : { ...earlier, ...valuesOf(own) }
 }

@@ -36,7 +36,7 @@ export function filterValue(field: FieldDefinition, given: unknown, print: Print
   if (field.scalar) {
     if (!field.scalar.fits(value)) throw wrongType(field, value)
     if (field.scalar.reference) return keyOf(field, value)
-    return field.scalar.needsEditor ? print(field, value) : value
+    return field.scalar.needsEditor ? print(field, value) : withoutAdditions(value)
   }
   if (depth > DEEPEST) throw new Misfit('contains itself')
   const inner = (step: string, declared: FieldDefinition, part: unknown): unknown => {
@@ -68,6 +68,12 @@ export function propertyOf(record: object, name: string): unknown {
   return name in Object.prototype && !Object.hasOwn(record, name)
     ? undefined
     : (record as Record<string, unknown>)[name]
+}
+
+/** A subclass of `Date` or `URL` may have further properties, and a `toJSON` that writes them. */
+function withoutAdditions(value: unknown): unknown {
+  if (value instanceof Date) return new Date(value.getTime())
+  return value instanceof URL ? new URL(value.href) : value
 }
 
 /** A `key` that is given something other than its record tends to answer `String(undefined)`, and not to throw. */

@@ -116,3 +116,26 @@ it('a record that contains itself is an error', async () => {
   loop['next'] = loop
   await assert.rejects(returning(Tree, loop).get('/run.json'), /contains itself/)
 })
+
+it('a subclass of Date or URL is written as a date or a URL, and not by its own toJSON', async () => {
+  const leaking = { secret: 'HASH', toJSON: () => 'HASH' }
+  const at = Object.assign(new (class extends Date {})(0), leaking)
+  const link = Object.assign(new (class extends URL {})('https://example.org/'), leaking)
+  const client = returning(Command({ at: field.date(), link: field.url() }), { at, link })
+  const expected = { at: '1970-01-01T00:00:00.000Z', link: 'https://example.org/' }
+  for (const accept of ['application/json', 'text/plain'])
+    assert.deepEqual(JSON.parse((await client.get('/run', { headers: { accept } })).text), expected)
+  assert.doesNotMatch((await client.get('/run.xml')).text, /HASH/)
+})
+
+it('an error handler behind a forward does not inherit the unfiltered model', async () => {
+  const delegate = {
+    actions: { run: { returns: Command({ user: field.object(UserData) }) }, broken: {} },
+    errorHandlers: { outOfRange: RangeError },
+    run: () => new ModelAndView('forward:broken', { user: { name: 'Ada', hash: 'HASH' } }),
+    broken: () => Promise.reject(new RangeError()),
+    outOfRange: () => new ModelAndView('a', { message: 'No' }, { status: 409 }),
+  }
+  const { status, json } = await testClient(new MultiActionController({ delegate })).get('/run')
+  assert.deepEqual([status, json], [409, { message: 'No' }])
+})
