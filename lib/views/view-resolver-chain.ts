@@ -46,6 +46,8 @@ export class ViewResolverChain {
   readonly templates: readonly NunjucksViewResolver[]
   /** Whether a view's name may stand for another name, or for a redirect. */
   readonly hasNamedViews: boolean
+  /** The registered media types, and HTML if something has pages. */
+  readonly #formats: readonly string[]
   /** The default views without a template that have had their warning. There is at most one for each action. */
   readonly #warned = new Set<string>()
 
@@ -58,6 +60,9 @@ export class ViewResolverChain {
     this.byName = resolversByName(this.resolvers)
     this.hasNamedViews = this.byName.some((resolver) => resolver instanceof NamedViewResolver)
     this.templates = this.byName.filter((resolver) => resolver instanceof NunjucksViewResolver)
+    const { mediaTypes } = this.negotiator
+    const lacksPages = this.byName.length > 0 && !mediaTypes.includes('text/html')
+    this.#formats = lacksPages ? ['text/html', ...mediaTypes] : mediaTypes
   }
 
   /** The view for a name. Without any resolver, every name is JSON. */
@@ -93,8 +98,10 @@ export class ViewResolverChain {
     if (this.resolvers.length === 0 && !request.handler?.action.produces) return JSON_VIEW
     const offers = (await this.negotiator.offersFor(name, request)).filter((view) => !isPage(view))
     const type = this.#preferredType(request)
+    const wished = this.negotiator.wishOf(request) && this.negotiator.select(request, offers)
     const view =
-      offers.find((offer) => essenceOf(offer.contentType) === type) ?? this.negotiator.select(request, offers)
+      wished ||
+      (offers.find((offer) => essenceOf(offer.contentType) === type) ?? this.negotiator.select(request, offers))
     if (view) return view
     throw this.negotiator.notAcceptable(offers.map((offer) => offer.contentType))
   }
@@ -137,13 +144,14 @@ export class ViewResolverChain {
 
   /**
    * The client's choice among the action's `produces`, or else among `mediaTypes`. If it states no wish, it gets the
-   * default, else the format that it sent, else the first on offer. HTML is on offer only if something has pages.
+   * default, else the format that it sent, else the first on offer. HTML is on offer only if something has pages,
+   * and not to a client that asks only for other types.
    */
   #preferredType(request: DispatcherRequest): string {
     const { negotiator } = this
-    const offers = request.handler?.action.produces ?? negotiator.mediaTypes
+    const offers = request.handler?.action.produces ?? this.#formats
     const wish = negotiator.wishOf(request)
-    const first = offers === negotiator.mediaTypes && this.byName.length > 0 ? 'text/html' : undefined
+    const first = offers === this.#formats && this.byName.length > 0 ? 'text/html' : undefined
     const wishes =
       wish === undefined
         ? [negotiator.defaultContentType, sentTypeOf(request), first]
@@ -152,7 +160,8 @@ export class ViewResolverChain {
       const index = one ? preferredType(one, offers) : -1
       if (index >= 0) return offers[index]!
     }
-    const isOffered = (contentType: string): boolean => this.byName.length > 0 || !isPage({ contentType })
+    const takesPage = this.byName.length > 0 && (!wish || wish.includes('html'))
+    const isOffered = (contentType: string): boolean => takesPage || !isPage({ contentType })
     return offers.find(isOffered) ?? offers[0] ?? 'application/json'
   }
 
