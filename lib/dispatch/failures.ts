@@ -33,7 +33,14 @@ export function startErrorResponse(ctx: Context, error: Error): void {
   discardAnswer(ctx, statusOf(error))
   // As Koa does for `ctx.throw(401, { headers })`.
   const { expose, headers } = error as { expose?: boolean; headers?: Record<string, string> }
-  if (expose === true && headers) ctx.set(headers)
+  if (expose === true && headers) setErrorHeaders(ctx, headers)
+}
+
+/** The error of an HTTP client may hold another response's headers. Those that describe its body would break ours. */
+function setErrorHeaders(ctx: Context, headers: Record<string, string>): void {
+  for (const [name, value] of Object.entries(headers)) {
+    if (!/^(?:content-(?:type|length|encoding)|transfer-encoding)$/i.test(name)) ctx.set(name, value)
+  }
 }
 
 /** An error that a handler answered with a 5xx still belongs in the log. */
@@ -65,7 +72,7 @@ export async function fail(request: Request, error: Error): Promise<void> {
   }
   const { expose, headers } = error as { expose?: boolean; headers?: Record<string, string> }
   await sendFailure(request, isOurs ? problemOf(error) : foreignProblem(error, status), view)
-  if (!isOurs && headers && (expose !== undefined || status !== 500)) ctx.set(headers)
+  if (!isOurs && headers && (expose !== undefined || status !== 500)) setErrorHeaders(ctx, headers)
   if (status >= 500 || (!expose && status !== 404)) report(ctx, error)
 }
 

@@ -57,8 +57,27 @@ describe('errorViews', () => {
     assert.deepEqual([status, text.includes('why'), client.errors.length], [503, false, 1])
   })
 
+  it("keep the headers of another response's body, which an error may hold, out of their own", async (t) => {
+    const headers = {
+      'content-type': 'image/png',
+      'Content-Length': '1',
+      'content-encoding': 'gzip',
+      'retry-after': '5',
+    }
+    const client = await start(t, throwing(Object.assign(new Error('Slow down'), { status: 429, headers })), {
+      errorViews,
+    })
+    const response = await client.get('/a/run', JSON_)
+    assert.deepEqual(
+      [response.json.status, response.headers['content-encoding'], response.headers['retry-after']],
+      [429, undefined, '5'],
+    )
+  })
+
   it('cover a URL that nothing answers, in production too, but not one that later middleware takes', async (t) => {
-    const later = (ctx: { path: string; body: unknown }) => void (ctx.path === '/later' && (ctx.body = 'later'))
+    const later = (ctx: { path: string; body: unknown }) => {
+      if (ctx.path === '/later') ctx.body = 'later'
+    }
     const client = await serve(t, dispatcherFor(() => ({}), { errorViews }).middleware(), later)
     client.app.env = 'production'
     for (const path of ['/nothing', '/a/nothing']) assert.equal((await client.get(path, HTML)).text, 'missing 404')
