@@ -9,6 +9,12 @@ import { IssueController } from './issue-controller.js'
 import { ID } from './issue.js'
 import { ProjectController } from './project-controller.js'
 
+const MESSAGES = {
+  'taken.title': 'Another issue of this project has that title',
+  'state.open': 'Open',
+  'state.closed': 'Closed',
+}
+
 /** Anyone may read. Every other action, also one that is added later, needs the session of the login sample. */
 const loginGuard: Interceptor = async (ctx, next) => {
   const { name, request } = ctx.state.action
@@ -22,7 +28,7 @@ const loginGuard: Interceptor = async (ctx, next) => {
 export function createTracker(store?: Store): Dispatcher {
   return new Dispatcher({
     views: new ContentNegotiatingViewResolver({ views: 'samples/tracker/views' }),
-    messages: new MessageSource({ bundles: { '': { 'taken.title': 'Another issue of this project has that title' } } }),
+    messages: new MessageSource({ bundles: { '': MESSAGES } }),
     interceptors: [loginGuard],
     methodOverride: true,
     errorViews: [
