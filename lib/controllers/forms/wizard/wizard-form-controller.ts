@@ -225,7 +225,8 @@ async function submitPage<T extends object>(
   // A rejected file is kept too, so that it stops the finish as rejected text does. One that does not fit stops the move.
   if (!(await form.keepUploads(result, true))) return wizard.showPage(request, result, page)
   if (target > page) passPages(request, command, page, target, count)
-  result.isOnPage = (path) => path.isWithin(fieldsOf(wizard, target))
+  const isOnTargetPage: typeof result.isOnPage = (path) => path.isWithin(fieldsOf(wizard, target))
+  result.isOnPage = isOnTargetPage
   return wizard.showPage(request, result, target)
 }
 
