@@ -109,7 +109,7 @@ export class DispatcherConfig implements RequestConfig {
   }
 
   url(request: DispatcherRequest, action: string | undefined, values: UrlParameters, owner?: object | string): string {
-    return request.prefix + urlsOf(this.mappings, request, action, values, owner, 1).groups[0]![0]!
+    return request.prefix + urlsOf(this.mappings, request, action, values, owner, 'link').groups[0]![0]!
   }
 
   formTarget(

@@ -17,7 +17,7 @@ import { causeOf, ReferenceDataFailure, rulesForAction, rulesForHandler } from '
 import type { MappedAction } from './routing/mapped-controller.js'
 import type { Mapping } from './routing/mapping.js'
 import { forwardLocation } from './routing/request-path.js'
-import { resolveAction } from './routing/resolve-action.js'
+import { refuseLateOverride, resolveAction } from './routing/resolve-action.js'
 import type { Selection } from './routing/selection.js'
 
 /** Resolves the action and runs it inside its interceptors. If no action takes the request, it gives the reason. */
@@ -63,6 +63,7 @@ async function runAction(request: Request, action: MappedAction, { resource }: M
     if (produces) config.views.negotiator.checkAcceptable(request, produces)
     // The body is read before any lock is taken, so that a slow client holds up no one else.
     if (input.hasUnreadBody) await input.readBody(request.location)
+    if (config.methodOverride) refuseLateOverride(request)
   } catch (thrown) {
     return handleActionError(request, action, thrown)
   }

@@ -69,11 +69,13 @@ export class ResourceMethodNameResolver extends ListedResolver {
 /** The URL of each action below `base`. Throws a `ConfigurationError` for an action that has none, or shares one. */
 export function resourceRoutes(owner: string, base: string, actions: readonly ResourceAction[]): Route[] {
   const taken = new Map<string, string>()
+  const patterns = new Map<string, string>()
   return actions.map((action) => {
     const { path, methods } = placeOf(owner, action)
     const pattern = path === '' ? base || '/' : `${base}/${path}`
+    const shape = pattern.replace(/\{[^:}]+/g, '{')
     for (const method of methods) {
-      const slot = `${method} ${pattern.replace(/\{[^:}]+/g, '{')}`
+      const slot = `${method} ${shape}`
       const rival = taken.get(slot) ?? action.name
       if (rival !== action.name) {
         throw new ConfigurationError(
@@ -82,6 +84,13 @@ export function resourceRoutes(owner: string, base: string, actions: readonly Re
       }
       taken.set(slot, action.name)
     }
+    const twin = patterns.get(shape) ?? pattern
+    if (twin !== pattern) {
+      throw new ConfigurationError(
+        `${owner}: ${twin} takes every request for ${pattern}, the URL of ${action.name}. Name their variables alike.`,
+      )
+    }
+    patterns.set(shape, pattern)
     return { action: action.name, pattern, methods }
   })
 }

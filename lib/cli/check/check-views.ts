@@ -57,6 +57,8 @@ export interface DefaultView {
   readonly view: string
   /** Whether a resolver has it. */
   readonly exists: boolean
+  /** Whether none has it although the action can be a page. An action that only redirects needs none. */
+  readonly isMissing: boolean
 }
 
 /**
@@ -76,23 +78,14 @@ export async function checkDefaultViews(
     const view = mapping.defaultView(action.name)
     const key = `${controller} ${action.name} ${view}`
     const missing = await checkView(config, mapping, view, `${controller}.${action.name} has the default view`)
-    if (!rows.has(key))
-      rows.set(key, { controller, action: action.name, pattern: mapping.pattern, view, exists: missing.length === 0 })
     const canBePage = methods.includes('GET') && (action.produces?.includes('text/html') ?? true)
-    if (
-      canBePage &&
-      !RESPONDS_ITSELF.test(String(action.method)) &&
-      missing[0] &&
-      !findings.some(({ message }) => message.startsWith(missing[0]!.message))
-    ) {
-      findings.push(
-        warning(
-          'missingDefaultView',
-          place,
-          `${missing[0].message} If it shows another, name that with the option view.`,
-        ),
-      )
-    }
+    const exists = missing.length === 0
+    const isMissing = !exists && canBePage && !RESPONDS_ITSELF.test(String(action.method))
+    const known = rows.get(key)
+    if (known && (known.isMissing || !isMissing)) continue
+    rows.set(key, { controller, action: action.name, pattern: mapping.pattern, view, exists, isMissing })
+    const remedy = 'If it shows another, name that with the option view.'
+    if (isMissing) findings.push(warning('missingDefaultView', place, `${missing[0]!.message} ${remedy}`))
   }
   return { rows: [...rows.values()], findings }
 }

@@ -22,10 +22,10 @@ export async function check(config: DispatcherConfig, isStrict: boolean): Promis
   ]
   const verdict = verdictOn(findings.flat(), isStrict)
   if (defaults.rows.length === 0) return verdict
-  const rows = defaults.rows.map(({ controller, action, pattern, view, exists }) => [
+  const rows = defaults.rows.map(({ controller, action, pattern, view, isMissing }) => [
     `${controller}.${action}`,
     pattern,
-    exists ? view : `${view} (no template)`,
+    isMissing ? `${view} (no template)` : view,
   ])
   return {
     ...verdict,

@@ -68,9 +68,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
     const inputs = entries.map((entry) => inputOf(entry, method, fromPath, schemas))
     const problems = [...new Set(entries.flatMap((entry, index) => problemsOf(config, entry, method, inputs[index]!)))]
     for (const status of problems) statuses.add(status)
-    const stem =
-      names.length > 1 || names[0] === 'handleRequest' ? `${owner}.${method.toLowerCase()}` : `${owner}.${names[0]}`
-    const operationId = unusedName(stem, (id) => ids.has(id))
+    const operationId = unusedName(`${owner}.${operationName(entries[0]!, names, method)}`, (id) => ids.has(id))
     ids.add(operationId)
     const parameters = parametersOf(entries, inputs, variables, schemas)
     const usesSession = entries.some(needsSession)
@@ -179,4 +177,11 @@ function templateOf(pattern: string, names: readonly string[]): string {
     tokens.map((token) => (token.kind === 'text' ? encodePath(token.text) : `{${names[index++] ?? ''}}`)).join(''),
   )
   return `/${segments.join('/')}${segments.length > 0 && pattern.endsWith('/') ? '/' : ''}`
+}
+
+/** The action's name, or the HTTP method if no name would do. An action of a resource that takes several gets both. */
+function operationName({ mapping, methods }: RouteEntry, names: readonly string[], method: string): string {
+  if (names.length > 1 || names[0] === 'handleRequest') return method.toLowerCase()
+  const takesSeveral = mapping.resource && methods.filter((one) => one !== 'HEAD').length > 1
+  return takesSeveral ? `${names[0]}.${method.toLowerCase()}` : names[0]!
 }

@@ -27,7 +27,7 @@ export function formTargetOf(
   parameters: UrlParameters,
   controller: object | string | undefined,
 ): FormTarget {
-  const target = urlsOf(config.mappings, request, action, parameters, controller)
+  const target = urlsOf(config.mappings, request, action, parameters, controller, 'form')
   const find = (urls: readonly string[], method: string): string | undefined =>
     urls.find((url) => reaches(config, request, method, url, target))
   for (const urls of target.groups) {

@@ -1,6 +1,7 @@
 import type { UrlParameters } from '../../http/request/action-request.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import { encodeComponent, encodePath } from '../../http/paths.js'
+import { ResourceMethodNameResolver } from '../../resolvers/resource.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { urlTexts, urlValues } from '../../views/templates/url-values.js'
 import { linksTo, type Link, type Variable } from './link-table.js'
@@ -18,16 +19,17 @@ export interface ActionUrls {
   readonly groups: readonly (readonly string[])[]
 }
 
-/** The URLs of an action; without one, of the current action, or of a controller that has only one. */
+/** The URLs of an action; without one, of the current action, or of a controller that has only one. A link gets only the best. */
 export function urlsOf(
   mappings: Mappings,
   request: DispatcherRequest,
   action: string | undefined,
   parameters: UrlParameters,
   controller: object | string | undefined,
-  most = Infinity,
+  purpose: 'link' | 'form',
 ): ActionUrls {
   const { handler } = request
+  const most = purpose === 'link' ? 1 : Infinity
   const mapped = controllerFor(mappings, controller ?? handler?.controller)
   const isOwn = mapped.controller === handler?.controller
   const onlyAction = mapped.definition.resolver ? '' : 'handleRequest'
@@ -47,16 +49,51 @@ export function urlsOf(
   let values = texts
   let fitting = bestFits(links, values, request)
   if (fitting.length === 0) {
-    values = new Map([...textsOf(request.pathVariables, request), ...texts])
+    values = new Map([...textsOf(inheritedVariables(mappings, request, mapped), request), ...texts])
     fitting = bestFits(links, values, request)
   }
   if (fitting.length === 0 && !keepsPath) throw noAddress(mapped, name, links)
   const groups: string[][] = []
   for (const [index, link] of fitting.slice(0, most).entries()) {
     if (link.variables.length !== fitting[index - 1]?.variables.length) groups.push([])
-    groups.at(-1)!.push(pathOf(link, values) + queryOf(link, texts, request))
+    const path = pathOf(link, values)
+    // Outside a resource, `url('show', { id: '7.json' })` is a way to ask for a format.
+    const isExact = purpose === 'form' || isResource(mapped)
+    const ending = isExact && typeof link.parts.at(-1) !== 'string' ? endingFor(path, request) : ''
+    groups.at(-1)!.push(path + ending + queryOf(link, texts, request))
   }
   return { mapped, name, groups: [...current, ...groups] }
+}
+
+/**
+ * The variables of the request's path that a link may use. `id` is the record of one resource, and never that of another.
+ * Nested resources share their variables by position: `/authors/{author}/books` gives `/authors/{id}` its author.
+ */
+function inheritedVariables(mappings: Mappings, request: DispatcherRequest, target: MappedController): UrlParameters {
+  const { handler, pathVariables } = request
+  const own = handler && mappings.controllers.get(handler.controller)
+  if (!own || own === target || !(isResource(own) || isResource(target))) return pathVariables
+  const variables: Record<string, string | undefined> = { ...pathVariables, id: undefined }
+  const here = handler.pattern.split('/')
+  for (const { pattern } of target.routes ?? []) {
+    for (const [index, segment] of pattern.split('/').entries()) {
+      const [from, to] = [here[index] ?? '', segment].map((one) => /^\{([^:}]+)(?::.*)?\}$/.exec(one)?.[1])
+      if (from && to) variables[to] ??= pathVariables[from]
+      else if (segment !== here[index]) break
+    }
+  }
+  return variables
+}
+
+function isResource({ definition }: MappedController): boolean {
+  return definition.resolver instanceof ResourceMethodNameResolver
+}
+
+/** `/files/notes.xml` is the file `notes` as XML. So a value that ends like that gets a further extension to lose. */
+function endingFor(path: string, request: DispatcherRequest): string {
+  const { negotiator } = request.config.views
+  const extension = negotiator.extensionOf(path)
+  return extension ? (negotiator.extensionOf(`${path}.${request.format}`) ?? extension) : ''
 }
 
 function textsOf(parameters: UrlParameters, { timeZone }: DispatcherRequest): Texts {
@@ -83,8 +120,11 @@ function folderOf(pattern: string): string {
 }
 
 /** The request's path, without an extension that only chose the format. */
-function currentPath({ location: { path, extension }, handler }: DispatcherRequest): string {
-  return encodePath(extension && !handler!.pattern.endsWith(extension) ? path.slice(0, -extension.length) : path)
+function currentPath(request: DispatcherRequest): string {
+  const { path, extension } = request.location
+  if (!extension || request.handler!.pattern.endsWith(extension)) return encodePath(path)
+  const bare = path.slice(0, -extension.length)
+  return encodePath(bare + endingFor(bare, request))
 }
 
 function pathOf({ parts }: Link, values: Texts): string {

@@ -45,6 +45,15 @@ async function overrideMethod(request: Request): Promise<void> {
   input.ignore('_method')
 }
 
+/** A multipart body is read after the action is chosen. Ignoring its `_method` would let a Delete button save the form. */
+export function refuseLateOverride(request: Request): void {
+  if (request.method !== 'POST' || !request.input.body?.pairs) return
+  const method = request.parameters.get('_method')?.toUpperCase()
+  if (method === undefined || !OVERRIDING_METHODS.includes(method)) return
+  const message = `_method is not read from a multipart form. Add ?_method=${method} to the form's URL, as url.form() does.`
+  throw new RequestError(message, { code: 'invalidParameter' })
+}
+
 /** OPTIONS is told which methods the URL takes. Any other method that it does not take is a 405. */
 function answerOtherMethod(ctx: Context, allow: readonly string[]): void {
   const isOptions = ctx.method === 'OPTIONS'

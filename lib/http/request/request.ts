@@ -43,7 +43,10 @@ export interface RequestConfig extends BodySettings {
     values: UrlParameters,
     owner?: object | string,
   ): FormTarget
-  readonly views: { formatOf(request: DispatcherRequest): string }
+  readonly views: {
+    readonly negotiator: { extensionOf(path: string): string | undefined }
+    formatOf(request: DispatcherRequest): string
+  }
 }
 
 /** The attributes of a `<form>` that reaches an action. */

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { describe, it } from 'node:test'
+import { ContentNegotiatingViewResolver, MultiActionController, type ActionRequest } from 'koa-multiaction'
 import { Dispatcher, field, ParameterMethodNameResolver, PropertiesMethodNameResolver } from 'koa-multiaction'
 import type { ActionOptions, DispatcherOptions, Interceptor } from 'koa-multiaction'
 import { testClient } from 'koa-multiaction/testing'
@@ -50,6 +51,51 @@ describe('a resource', () => {
     assert.deepEqual(await Promise.all(views), ['projects/show', 'issues/list', 'bugs/show'])
   })
 
+  it('never takes the id of one resource for that of another, and shares variables by position', async () => {
+    class Linking extends MultiActionController {
+      static actions = { list: {}, show: {} }
+      list() {}
+      show(request: ActionRequest) {
+        const [action, controller] = request.parameters.get('to')!.split(' ')
+        return { url: request.url(action, {}, controller) }
+      }
+    }
+    class Authors extends Linking {}
+    class Books extends Linking {}
+    class Awards extends Linking {}
+    const client = testClient(
+      new Dispatcher()
+        .resource('/authors', new Authors())
+        .resource('/authors/{author}/books', new Books())
+        .resource('/authors/{author}/awards', new Awards()),
+    )
+    const url = async (from: string, to: string) => (await client.get(`${from}?to=${to}`)).json.url
+    assert.equal(await url('/authors/1/books/2', 'show+Authors'), '/authors/1')
+    assert.equal(await url('/authors/1/books/2', 'list+Awards'), '/authors/1/awards')
+    assert.equal(await url('/authors/1', 'list+Books'), '/authors/1/books')
+    await assert.rejects(url('/authors/1/books/2', 'show+Awards'), /do not fill in/)
+    await assert.rejects(url('/authors/1', 'show+Books'), /do not fill in/)
+  })
+
+  it('links to the record whose id ends like a format, and not to the one without that end', async () => {
+    const page = '{{ id }}|{{ url("show", { id: "a.xml" }) }}|{{ url() }}|{{ url.form("remove") }}'
+    const views = new ContentNegotiatingViewResolver({ views: folderWith({ 'files/show.njk': page }) })
+    const files = echoController(['show', 'remove'])
+    const client = testClient(new Dispatcher({ views, methodOverride: true }).resource('/files', files))
+    assert.deepEqual((await client.get('/files/b.json.html')).text.split('|'), [
+      'b.json',
+      '/files/a.xml.html',
+      '/files/b.json.html',
+      'method="post" action="/files/b.json.html?_method=DELETE"',
+    ])
+  })
+
+  it('names each operation of update by its method in OpenAPI', () => {
+    const { paths } = new Dispatcher().resource('/a', echoController(['show', 'update'])).openapi()
+    const ids = Object.values(paths['/a/{id}']!).map((operation) => Reflect.get(operation, 'operationId'))
+    assert.deepEqual(ids, ['Echo.show', 'Echo.update.post', 'Echo.update.put', 'Echo.update.patch'])
+  })
+
   it('responds with 404 to a variable that its field refuses, and to an integer in another spelling', async () => {
     const variables = { id: ID, kind: field.enum(['bug']) }
     const client = testClient(new Dispatcher().resource('/{kind}', echoController(['show']), { variables }))
@@ -70,7 +116,12 @@ describe('a resource', () => {
     assert.ok(rows.includes('POST,PUT,PATCH /issues/{id} issues/update'), rows.join('\n'))
     assert.equal(rows.length, 8)
     assert.equal((await command(dispatcher, 'explain', 'POST', '/issues/1?_method=DELETE')).data.action, 'remove')
-    assert.equal((await command(dispatcher, 'check', '--strict')).isGood, true)
+    const { data: refused, isGood } = await command(dispatcher, 'explain', 'GET', '/issues/01')
+    assert.deepEqual([refused.status, isGood], [404, false])
+    assert.match(refused.reason, /"id" in variables refuses "01"/)
+    const checked = await command(dispatcher, 'check', '--strict')
+    assert.equal(checked.isGood, true)
+    assert.match(checked.text, / issues\/update$/m, 'an action that is no page lacks no template')
   })
 
   it('refuses to start for an action without a URL, and for other mistakes', () => {
@@ -81,6 +132,7 @@ describe('a resource', () => {
     refuses(resource(['lsit']), '"lsit" has no URL', 'Did you mean "list"?', 'path')
     refuses(resource({ list: {}, all: { path: '' } }), 'both list and all are at GET /a')
     refuses(resource({ show: {}, view: { path: '{key}' } }), 'both show and view')
+    refuses(resource({ show: {}, vote: { path: '{key}', methods: ['POST'] } }), '/a/{id} takes every request')
     refuses(resource({ remove: { methods: ['POST'] } }), 'sends DELETE to "remove"')
     refuses(resource({ close: { path: '/close' } }), 'no slash in front')
     refuses(resource(['show'], '/a/*'), 'without wildcards')
@@ -108,6 +160,18 @@ describe('methodOverride', () => {
     assert.deepEqual(seen, ['PATCH update', 'POST update', 'POST update', 'GET show', 'DELETE remove'])
     assert.deepEqual([removed.status, removed.headers.location], [303, '/issues'])
     assert.equal((await client.post('/issues?_method=PUT')).status, 405)
+  })
+
+  it('refuses _method in a multipart form, where a Delete button would save', async (t) => {
+    const client = await serveIssues(t)
+    const headers = { ...JSON_, 'content-type': 'multipart/form-data; boundary=b' }
+    const part = (name: string, value: string) =>
+      `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`
+    const body = `${part('title', 'New')}${part('_method', 'delete')}--b--\r\n`
+    const { status, json } = await client.post('/issues/1', { body, headers })
+    assert.deepEqual([status, client.controller.issues.get(1)!.title], [400, 'First'])
+    assert.match(json.detail, /Add \?_method=DELETE/)
+    assert.equal((await client.post('/issues/1?_method=DELETE', { body, headers })).status, 204)
   })
 
   it('comes after the cross-origin guard, and is off by default', async (t) => {
@@ -154,6 +218,15 @@ describe('url.form', () => {
 
   it('fails if the value makes the URL that of another action', async () => {
     await assert.rejects(page('url.form("update", { id: "page" })', byMap({ '/i/{id}': 'POST update' })), /elsewhere/)
+  })
+
+  it('keeps a value that ends like a format, which url() leaves to choose one', async () => {
+    const pageOf = (call: string) => {
+      const views = new ContentNegotiatingViewResolver({ views: folderWith({ 'page.njk': `{{ ${call} }}` }) })
+      return page(call, byMap({ '/i/{id}': 'POST update' }), { views })
+    }
+    assert.equal(await pageOf('url.form("update", { id: "a.json" })'), 'method="post" action="/i/a.json.html"')
+    assert.equal(await pageOf('url("update", { id: "a.json" })'), '/i/a.json')
   })
 
   it('works by the last segment and by a parameter, and never lets a GET form drop its query', async () => {
