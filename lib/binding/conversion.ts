@@ -73,6 +73,11 @@ export class Conversion {
     const sent = readingFor(field, given)
     if (typeof sent === 'string') return this.#fromText(path, sent, notation)
     if (sent === null) return null
+    const keyProperty = scalar?.reference?.keyProperty
+    if (keyProperty !== undefined && isRecord(sent) && Object.hasOwn(sent, keyProperty)) {
+      const key = sent[keyProperty]
+      return isBlank(key) || isRecord(key) ? undefined : this.convert(path, key, notation)
+    }
     // A record comes only from its lookup, whatever a client sends in its place.
     if (scalar?.fits(sent) && !scalar.reference) return sent
     const isLiteral = typeof sent !== 'object' || sent instanceof LongNumber

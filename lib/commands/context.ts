@@ -25,6 +25,8 @@ export interface ReferenceOptions<T> {
   find(key: string, context: FieldContext): Awaitable<T | null | undefined>
   /** The text by which forms, JSON and XML name a record. */
   key(record: NoInfer<T>): string
+  /** Lets JSON send an object in place of the key, such as `{ id: 7, label: 'North' }`. Only this property is read. */
+  readonly keyProperty?: string
   /** What a person sees of a record. Default: its key. */
   label?(record: NoInfer<T>): string
   /** The records that the form helpers offer. */

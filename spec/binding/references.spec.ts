@@ -51,6 +51,17 @@ describe('a reference', () => {
     assert.deepEqual(log.finds, [])
   })
 
+  it('takes the key from an object with keyProperty, and nothing else of it', async () => {
+    const x = field.reference({ find: (id) => ({ id }), key: ({ id }) => id, keyProperty: 'id' })
+    assert.deepEqual((await submitTo(field.list(x), { x: [{ id: 7, admin: true }, '8'] })).valid().x, [
+      { id: '7' },
+      { id: '8' },
+    ])
+    for (const sent of [{}, { id: null }, { id: { id: 7 } }, { id: [7] }]) {
+      assert.deepEqual(errorsOf(await submitTo(x, { x: sent })), ['x:typeMismatch'])
+    }
+  })
+
   it('is not valid before it is settled', async () => {
     const binder = new DataBinder(new (Command({ x: users().user }))())
     assert.throws(() => binder.bind({ x: 1 }).valid(), /Await binder.validate\(\)/)
@@ -86,7 +97,10 @@ describe('a reference', () => {
 
   it('looks a key up once in a request, whichever binder asks, and gives find the request', async (t) => {
     const paths: unknown[] = []
-    const owner = field.reference({ find: (id, { request }) => (paths.push(request?.path), { id }), key: ({ id }) => id })
+    const owner = field.reference({
+      find: (id, { request }) => (paths.push(request?.path), { id }),
+      key: ({ id }) => id,
+    })
     class Pet extends Command({ owner, vet: owner.optional() }) {}
     const client = await siteOf(t, {
       save: [
@@ -98,7 +112,8 @@ describe('a reference', () => {
         },
       ],
     })
-    for (const _ of [1, 2]) assert.equal((await client.get('/save?owner=1&vet=1')).text, '{"pet":{"owner":"1","vet":"1"}}')
+    for (const _ of [1, 2])
+      assert.equal((await client.get('/save?owner=1&vet=1')).text, '{"pet":{"owner":"1","vet":"1"}}')
     assert.deepEqual(paths, ['/save', '/save'])
   })
 })

@@ -9,10 +9,19 @@ const FUNCTIONS = ['find', 'key', 'label', 'choices', 'findMany'] as const
 
 /** One of the application's records, named by its key. The binder looks it up: see `binding/lookups.ts`. */
 export function referenceField<T>(options: ReferenceOptions<T>): Field<T> {
-  checkOptions('field.reference()', options, FUNCTIONS)
+  checkOptions('field.reference()', options, [...FUNCTIONS, 'keyProperty'])
   const isNeeded = (name: string): boolean => name === 'find' || name === 'key'
   const wrong = FUNCTIONS.find((name) => typeof options?.[name] !== 'function' && (isNeeded(name) || options[name]))
   if (wrong) throw new ConfigurationError(`field.reference(): ${wrong} must be a function.`)
+  const { keyProperty } = options
+  if (keyProperty !== undefined && typeof keyProperty !== 'string') {
+    throw new ConfigurationError("field.reference(): keyProperty is the name of a property, such as 'id'.")
+  }
+  const key = { type: ['string', 'integer'] }
+  const sent =
+    keyProperty === undefined
+      ? key
+      : { type: [...key.type, 'object'], required: [keyProperty], properties: { [keyProperty]: key } }
   return define({
     kind: 'reference',
     scalar: {
@@ -22,7 +31,7 @@ export function referenceField<T>(options: ReferenceOptions<T>): Field<T> {
       oneOf: neverJoined,
       reference: options,
     },
-    schema: ({ isResult }) => ({ type: isResult ? 'string' : ['string', 'integer'] }),
+    schema: ({ isResult }) => (isResult ? { type: 'string' } : sent),
   })
 }
 
