@@ -73,8 +73,9 @@ async function newCommand(controller: CommandHooks, request: DispatcherRequest, 
     throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
   const { record } = request.handler!
   if (typeof record !== 'object' || record === null) return command
-  const copies = Object.entries(commandFrom(command.constructor as CommandType, record))
-  return Object.assign(command, Object.fromEntries(copies.filter(([name]) => name in record)))
+  const copy = commandFrom(command.constructor as CommandType, record)
+  for (const name of Object.keys(copy)) if (name in record) Reflect.set(command, name, Reflect.get(copy, name))
+  return command
 }
 
 /** Adds a new command to the model of what an action with the option `form` returned. */

@@ -69,6 +69,11 @@ export function sweepRegularly(parent: string, idleSeconds = SWEEP_SECONDS): voi
   void sweep(parent)
 }
 
+/** Whether this process has had a reason to expect uploads in a folder. */
+export function isSwept(parent: string): boolean {
+  return sweepers.has(parent)
+}
+
 /** A folder that cannot be read or removed is another user's, or has just been removed by another process. */
 async function sweep(parent: string): Promise<void> {
   for (const name of await readdir(parent).catch(() => [])) {

@@ -17,6 +17,8 @@ export interface RequestLocation {
   readonly hostVariables: PathVariables
   /** Those of the host's router, the mapping and the resolver together. */
   variables: PathVariables
+  /** The values of the variables that a resource has checked, so that each is converted or looked up once. */
+  checked?: { readonly name: string; readonly field: object; readonly value: unknown }[]
   readonly forward?: Forward
 }
 

@@ -2,6 +2,7 @@ import { DataBinder } from '../../binding/data-binder.js'
 import type { BinderConfig } from '../../binding/submission.js'
 import { Command, type CommandType, type Field } from '../../commands/command.js'
 import { NotFoundError } from '../../errors.js'
+import type { RequestLocation } from './location.js'
 import type { Parameters } from './parameters.js'
 
 type AnyField = Field<unknown, boolean>
@@ -9,6 +10,7 @@ type AnyField = Field<unknown, boolean>
 /** The part of a request that single values are read from. */
 interface ValueSource {
   readonly pathVariables: Readonly<Record<string, string>>
+  readonly location: RequestLocation
   readonly parameters: Parameters
   readonly binderConfig: BinderConfig
 }
@@ -19,6 +21,8 @@ const MOST_NAMES = 100
 
 /** A path variable, or else a parameter, as a value of `field`. A bad variable is a 404, and a bad parameter a 422. */
 export function readValue(request: ValueSource, name: string, field: AnyField): unknown {
+  const known = request.location.checked?.find((one) => one.name === name && one.field === field)
+  if (known) return known.value
   const isVariable = Object.hasOwn(request.pathVariables, name)
   const texts = isVariable ? [request.pathVariables[name]!] : request.parameters.getAll(name)
   const binder = bindValue(request, name, field, texts)
@@ -34,6 +38,7 @@ export async function checkVariables(request: ValueSource, fields: Readonly<Reco
     const binder = bindValue(request, name, fields[name]!, [text])
     await binder.validate()
     checkVariable(binder, text)
+    ;(request.location.checked ??= []).push({ name, field: fields[name]!, value: Object.values(binder.target)[0] })
   }
 }
 

@@ -171,7 +171,9 @@ export class KeptForm {
     await records.lock(listKey, async () => {
       const ids = [...(await read()).filter((id) => id !== this.id), this.id]
       const dropped = ids.slice(0, -MOST_FORMS)
-      for (const id of dropped) new KeptUploads(this.#request, this.#owner!, id).removeAfterResponse()
+      if (dropped.length > 0 && KeptUploads.areInUse(this.#request)) {
+        for (const id of dropped) new KeptUploads(this.#request, this.#owner!, id).removeAfterResponse()
+      }
       await Promise.all([
         ...dropped.map((id) => records.delete(this.#keyOf(id))),
         records.write(listKey, { ids: ids.slice(-MOST_FORMS) }, maxSeconds),

@@ -8,7 +8,13 @@ import { fieldFinder, planOf } from '../../../commands/plan.js'
 import { afterResponse, UploadedFile } from '../../../http/body/uploads.js'
 import type { DispatcherRequest } from '../../../http/request/request.js'
 import { newId } from '../../../http/store/ids.js'
-import { isInKeptFolder, keptFormFolder, removeKeptFolder, sweepRegularly } from '../../../http/upload-folders.js'
+import {
+  isInKeptFolder,
+  isSwept,
+  keptFormFolder,
+  removeKeptFolder,
+  sweepRegularly,
+} from '../../../http/upload-folders.js'
 
 /** An upload, and where it stands in a command. */
 interface HeldUpload {
@@ -31,6 +37,11 @@ export class KeptUploads {
     this.#owner = owner
     this.#parent = uploadFolder
     this.#folder = keptFormFolder(uploadFolder, owner, formId, sessions.idleSeconds)
+  }
+
+  /** Whether any form of the dispatcher may have files. If not, there is no need to look on disk. */
+  static areInUse({ config }: DispatcherRequest): boolean {
+    return isSwept(config.uploadFolder ?? tmpdir())
   }
 
   /**
