@@ -45,6 +45,7 @@ Options:
   --json                Print JSON
   --out <folder>        migrate: where the project is written; it must be new or empty
   --package <spec>      new, migrate: where the project gets koa-multiaction from, as npm install takes it
+  --replace-placeholder generate: replace the files of a placeholder that no one has edited
   --strict              check: fail on warnings too
   --title <text>        openapi: the title of the API
   --api-version <text>  openapi: its version
@@ -63,7 +64,7 @@ const COMMANDS = {
   check: { operands: ['<module>'], flags: ['strict'] },
   openapi: { operands: ['<module>'], flags: ['title', 'api-version', 'server'] },
   new: { operands: ['<folder>'], flags: ['package'] },
-  generate: { flags: [] },
+  generate: { flags: ['replace-placeholder'] },
   migrate: { operands: ['<folder>'], flags: ['out', 'package'] },
 }
 
@@ -75,6 +76,7 @@ const FLAGS = {
   server: { type: 'string', multiple: true },
   out: { type: 'string' },
   package: { type: 'string' },
+  'replace-placeholder': { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const

@@ -16,7 +16,7 @@ export async function writeProject(
     }
     case 'generate': {
       const { generate } = await import('../scaffold/generate.js')
-      return generate({ folder: process.cwd(), operands, log })
+      return generate({ folder: process.cwd(), operands, replacePlaceholder: flags['replace-placeholder'], log })
     }
   }
 }
