@@ -145,6 +145,7 @@ export function referenceTo<Table extends keyof Tables>(table: Table, label: key
   return field.reference({
     find: async (key) => (/^\\d+$/.test(key) ? (await select(sql\`id = \${key}\`))[0] : undefined),
     key: ({ id }) => String(id),
+    keyProperty: 'id', // so that a program can send a Link back as it got it
     label: ({ label }) => label,
     choices: () => select(),
   })

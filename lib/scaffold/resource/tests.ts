@@ -99,6 +99,13 @@ ${
 }
 })
 
+test('a program can PUT back what it has read', async () => {
+  const id = await add('${url}', ${example})
+  const json = await read(id)
+  const { status } = await client.request('PUT', \`${url}/\${id}\`, { json, ...AS_PROGRAM })
+  assert.deepEqual([status, await read(id)], [200, json])
+})
+
 test('the list has the newest ${nouns} first, a page at a time', async () => {
   const ids = []
   while (ids.length <= PAGE_SIZE) {

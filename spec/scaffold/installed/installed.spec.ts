@@ -86,7 +86,7 @@ describe('a project from the packed package', { timeout: 1_800_000, concurrency:
   test('with a reference to a resource that does not exist, it passes them too, builds and starts on PORT', async (t) => {
     const { folder, edit } = await project(t, PLANT)
     await run(folder, 'npm run build\nnpm run check -- --strict')
-    await assertTestsPass(folder, 15)
+    await assertTestsPass(folder, 17)
 
     const built = await start(t, folder, 'PORT=0 NODE_ENV=production node dist/server.js')
     assert.equal((await new Client(built.origin).post('/beds', { json: { name: 'North' } })).status, 201)
