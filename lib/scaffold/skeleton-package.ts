@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -70,20 +70,16 @@ function builtFiles(dist: string): [path: string, bytes: Buffer][] {
 function freshBuild(): [path: string, bytes: Buffer][] {
   const dist = mkdtempSync(join(tmpdir(), 'koa-multiaction-'))
   try {
-    compile('config/tsconfig.build.json', dist)
-    compile('config/tsconfig.commonjs.json', join(dist, 'commonjs'))
-    writeFileSync(join(dist, 'commonjs/package.json'), JSON.stringify({ type: 'commonjs' }))
+    const built = spawnSync(process.execPath, ['config/build.js', dist], { cwd: ROOT, encoding: 'utf8' })
+    if (built.status !== 0) {
+      throw new ConfigurationError(
+        `The clone in ${ROOT} does not build. Pass --package.\n${built.stdout}${built.stderr}`,
+      )
+    }
     return builtFiles(dist)
   } finally {
     rmSync(dist, { recursive: true, force: true })
   }
-}
-
-function compile(config: string, outDir: string): void {
-  const args = ['node_modules/typescript/bin/tsc', '-p', config, '--outDir', outDir]
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' })
-  if (status !== 0)
-    throw new ConfigurationError(`The clone in ${ROOT} does not build. Pass --package.\n${stdout}${stderr}`)
 }
 
 const BLOCK = 512
