@@ -148,7 +148,7 @@ test('a ported action gets its own properties, its handlers and the mapped error
 test('the Java of each method is kept as a comment', () => {
   const controller = project.read('controllers/book-controller.ts')
   assert.match(controller, /\/\/ \/\*\* Every book\. \*\/\n[^]*\/\/ +return new ModelAndView\("books\/list"/)
-  assert.match(controller, /@action\(\{ lastModified: 'listLastModified' \}\)\n {2}async list\(/)
+  assert.match(controller, /@action\(\{ view: 'books\/list', lastModified: 'listLastModified' \}\)\n {2}async list\(/)
   assert.match(project.read('validators/member-validator.ts'), /\/\/ .*rejectIfEmpty/)
 })
 

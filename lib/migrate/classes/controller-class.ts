@@ -14,6 +14,8 @@ export interface Action {
   readonly takesSession?: boolean
   readonly httpMethods?: readonly string[]
   readonly command?: CommandClass | undefined
+  /** The view that its Java names, if it names just one. */
+  view?: string | undefined
   /** Set if the forms of this action show fewer fields than the command has. */
   allowedFields?: readonly string[] | undefined
 }

@@ -133,7 +133,7 @@ export class ControllerWriter {
     return this.#stub(hook, { parameters, returns: `Promise<${typed(result)}>`, java }, true)
   }
 
-  #action({ name, method, takesSession, httpMethods, command, allowedFields }: Action): string {
+  #action({ name, method, takesSession, httpMethods, command, allowedFields, view }: Action): string {
     const file = this.#file
     const own = this.#freeName(name)
     const lastModified = `${name}LastModified`
@@ -142,6 +142,7 @@ export class ControllerWriter {
       ['methods', httpMethods?.length ? array(httpMethods.map(string)) : undefined],
       ['session', takesSession ? 'true' : undefined],
       ['command', command && file.use(command)],
+      ['view', view && string(view)],
       ['allowedFields', allowedFields && array(allowedFields.map(string))],
       [
         'lastModified',

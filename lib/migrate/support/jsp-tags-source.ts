@@ -40,7 +40,11 @@ export function jspTags(page: Page) {
   function include(view: unknown, parameters?: Pairs | null, variables?: object): unknown {
     const [name = '', query] = text(view).split('?')
     const added = [...(parameters ?? []), ...new URLSearchParams(query)]
-    return page.include(name, added.map(([key, value]) => [text(key), text(value)]), variables)
+    return page.include(
+      name,
+      added.map(([key, value]) => [text(key), text(value)]),
+      variables,
+    )
   }
 
   const jsp = {
@@ -87,7 +91,8 @@ export function jspTags(page: Page) {
 
     url: (path: unknown, parameters?: Pairs) => urlOf(page, path, parameters),
     /** The URL of a path in another application on this host. */
-    inContext: (context: unknown, path: unknown) => '//' + request.ctx.host + posix.join('/', text(context), text(path)),
+    inContext: (context: unknown, path: unknown) =>
+      '//' + request.ctx.host + posix.join('/', text(context), text(path)),
     redirect: (url: unknown) => page.end(() => response.redirect(text(url))),
 
     /** Renders another page, which sees the model and its own parameters but no variables of this one. */
@@ -189,7 +194,8 @@ export function formatTags(page: Page) {
     messageText: withFallback(message),
 
     formatDate(value: unknown, { pattern, type, dateStyle, timeStyle, timeZone }: DateOptions): string {
-      const styleOf = (style: unknown) => (text(style) || 'medium').toLowerCase().replace('default', 'medium') as 'medium'
+      const styleOf = (style: unknown) =>
+        (text(style) || 'medium').toLowerCase().replace('default', 'medium') as 'medium'
       const kind = (text(type) || 'date').toLowerCase() as 'date' | 'time' | 'both'
       const style = styleOf(kind === 'time' ? timeStyle : dateStyle)
       return mvc.formatDate(value, text(pattern) || style, { type: kind, timeStyle: styleOf(timeStyle), timeZone })

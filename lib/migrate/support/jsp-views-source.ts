@@ -92,7 +92,12 @@ export class JspViewResolver extends NunjucksViewResolver {
   #globals(page: Page): Model {
     const { initParam = {}, theme, requestContextAttribute } = this.#options
     const { contextPath, locale, helpers } = page
-    const requestContext = { contextPath, locale, theme: { name: theme?.split('/').at(-1) }, getMessage: helpers.message }
+    const requestContext = {
+      contextPath,
+      locale,
+      theme: { name: theme?.split('/').at(-1) },
+      getMessage: helpers.message,
+    }
     return {
       el,
       fn: { ...fn, escapeXml: (value: unknown) => page.safe(escapeXml(value)) },

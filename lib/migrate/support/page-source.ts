@@ -15,9 +15,9 @@ export interface Site {
   themed(code: string, locale: string): string | undefined
 }
 
-const RESERVED = new Set(
-  '${RESERVED_NAMES.join(' ')}'.split(' '),
-)
+const RESERVED = new Set([
+${RESERVED_NAMES.map((name) => `  '${name}',`).join('\n')}
+])
 
 /** What every request shares, as a ServletContext's attributes were. */
 export const applicationScope: Model = Object.create(null)
@@ -45,7 +45,11 @@ function withKeys(value: unknown): unknown {
 /** A model's values, with those of the getters of its class. */
 function valuesOf(model: Model): Model {
   const values = { ...model }
-  for (let owner = Object.getPrototypeOf(model); owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+  for (
+    let owner = Object.getPrototypeOf(model);
+    owner && owner !== Object.prototype;
+    owner = Object.getPrototypeOf(owner)
+  ) {
     for (const name of Object.getOwnPropertyNames(owner)) if (name !== 'constructor') values[name] = model[name]
   }
   return values
@@ -103,7 +107,8 @@ export class Page {
 
   /** Sets an attribute, or removes it if the value is missing. */
   put(scope: Scope, name: string, value: unknown): void {
-    if (scope === 'session' && (value != null || name in this.#scopes.session)) this.#sessionChanges.set(name, plain(value))
+    if (scope === 'session' && (value != null || name in this.#scopes.session))
+      this.#sessionChanges.set(name, plain(value))
     if (value == null) delete this.#scopes[scope][name]
     else this.#scopes[scope][name] = value
   }

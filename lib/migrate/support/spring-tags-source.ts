@@ -7,7 +7,14 @@ import { variableName, type Page } from './page.js'
 
 type AnyError = ObjectError & Partial<FieldError>
 
-const SCRIPT_ESCAPES: Record<string, string> = { '\n': 'n', '\r': 'r', '\t': 't', '<': 'u003C', '>': 'u003E', '&': 'u0026' }
+const SCRIPT_ESCAPES: Record<string, string> = {
+  '\n': 'n',
+  '\r': 'r',
+  '\t': 't',
+  '<': 'u003C',
+  '>': 'u003E',
+  '&': 'u0026',
+}
 
 /** The command's name, and the path within it. */
 function splitPath(path: unknown): [name: string, field: string] {
@@ -85,7 +92,8 @@ export function springTags(page: Page) {
       errors: errors(name),
       isList: list !== undefined,
       /** Whether an option with this value is chosen. */
-      holds: (option: unknown) => (list ? [...list, ...(shown ? shown.split(',') : [])] : [value]).map(text).includes(text(option)),
+      holds: (option: unknown) =>
+        (list ? [...list, ...(shown ? shown.split(',') : [])] : [value]).map(text).includes(text(option)),
     }
   }
 
@@ -146,7 +154,11 @@ export function springTags(page: Page) {
     escapeScript(value: unknown): unknown {
       const escaped = text(value).replace(/["'\\/\n\r\t<>&]/g, (one) => '\\' + (SCRIPT_ESCAPES[one] ?? one))
       // In an attribute, a browser looks for the closing quotation mark before it reads the script.
-      return page.safe(value instanceof String ? escaped : escaped.replace(/\\(["'])/g, (_, mark) => '\\u00' + (mark === '"' ? 22 : 27)))
+      return page.safe(
+        value instanceof String
+          ? escaped
+          : escaped.replace(/\\(["'])/g, (_, mark) => '\\u00' + (mark === '"' ? 22 : 27)),
+      )
     },
   }
 }

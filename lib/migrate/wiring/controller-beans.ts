@@ -1,6 +1,6 @@
 import type { Collaborators } from '../classes/collaborators.js'
 import type { CommandClass, CommandClasses } from '../classes/command-classes.js'
-import { commandClassIn, datePatternIn } from '../classes/command-hints.js'
+import { commandClassIn, datePatternIn, viewNamesIn } from '../classes/java-hints.js'
 import { constructorSettings } from '../classes/constructor-settings.js'
 import { propertiesOf, type ControllerClass } from '../classes/controller-class.js'
 import { allActions, type ControllerClasses } from '../classes/controller-classes.js'
@@ -114,6 +114,10 @@ export class ControllerBean {
     if (type && this.#base.options.has('delegate') && allActions(type).length === 0)
       type.actions.push({ name: 'firstAction', method: undefined })
     for (const action of allActions(type)) {
+      const shows = action.method
+        ? viewNamesIn(action.method).filter((name) => views.pageOf(name, this.#bean.context))
+        : []
+      if (shows.length === 1) action.view = views.require(shows[0]!, this.#bean, this.#bean.context)
       if (!action.command) continue
       action.command.datePattern ??= source && datePatternIn(source, project.java)
       const shown = forms

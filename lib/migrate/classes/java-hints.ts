@@ -29,6 +29,15 @@ export function datePatternIn(controller: JavaClass, java: JavaSources): string 
   return undefined
 }
 
+/** The names of views that a method returns as literals. */
+export function viewNamesIn({ statements }: Method): string[] {
+  const found = statements
+    .flat()
+    .join(' ')
+    .matchAll(/(?:new ModelAndView \(|return) "([^"\\]+)" [,);]/g)
+  return [...new Set([...found].map(([, name]) => name!))]
+}
+
 function castsIn({ parameters, statements }: Method): string[] {
   const command = parameters.find(({ type }) => type === 'Object')?.name
   const casts = statements
