@@ -134,6 +134,23 @@ test("of several applications, a build's copy is passed over and another is list
   assert.doesNotMatch(project.notes, /build\//)
 })
 
+test('without a web.xml, every bean file is read', async (t) => {
+  const { 'web/WEB-INF/app-servlet.xml': beans } = application(VIEWS)
+  const project = await migrated({ 'src/main/resources/mvc.xml': beans, 'src/main/webapp/WEB-INF/jsp/a.jsp': 'a' })
+  const client = await serve(t, (await project.dispatcher()).middleware())
+  assert.equal((await client.get('/a.do')).text, 'a')
+  assert.match(project.notes, /There is no web\.xml/)
+})
+
+test('a Map serves as a Java map, and the result of a division as a number', async (t) => {
+  const page = `${CORE}<%@ taglib prefix="fmt" uri="http://java.sun.com/jsp/jstl/fmt" %>\${shop.stock.north} \${shop['stock'][key]}
+    <c:forEach items="\${shop.stock}" var="entry">\${entry.key}</c:forEach> <fmt:formatNumber value="\${1 / 0}"/>`
+  const dispatcher = await (await migrated(application(VIEWS, { 'web/WEB-INF/jsp/a.jsp': page }))).dispatcher()
+  const state = { shop: new Map([['stock', new Map([['north', 4]])]]), key: 'north' }
+  const client = await serve(t, (ctx, next) => (Object.assign(ctx.state, state), next()), dispatcher.middleware())
+  assert.equal((await client.get('/a.do')).text, '4 4\n    north ∞')
+})
+
 test('under a web.xml of Servlet 2.3, an expression outside a tag stays text', async (t) => {
   const files = application(VIEWS, { 'web/WEB-INF/jsp/a.jsp': `${CORE}\${1 + 1} <c:out value="\${1 + 1}"/>` })
   const doctype = '<!DOCTYPE web-app PUBLIC "-//Sun Microsystems, Inc.//DTD Web Application 2.3//EN" "web-app_2_3.dtd">'

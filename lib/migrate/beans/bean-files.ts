@@ -1,5 +1,6 @@
 import { code, type Place } from '../report.js'
 import type { Project } from '../project/project.js'
+import { isSecondary } from '../source/source-folder.js'
 import { childrenOf, readXml, type Element } from '../source/xml-file.js'
 
 /** What a property of a bean is given. */
@@ -37,18 +38,37 @@ export interface BeanFiles {
 
 /** Reads the bean files at some of Spring's resource locations. `place` is where they are named. */
 export function readBeanFiles(locations: readonly string[], place: Place, project: Project): BeanFiles {
+  return readFiles(
+    locations.flatMap((location) => filesAt(location, place, project)),
+    project,
+  )
+}
+
+/** Reads every bean file that is not a test's or a build's, for an application that does not say which it uses. */
+export function readAllBeanFiles(project: Project): BeanFiles {
+  const { folder, root } = project.app
+  const isOwn = (file: string): boolean => file.endsWith('.xml') && (file.startsWith(root) || !isSecondary(file))
+  const holdsBeans = (file: string): boolean => /<(?:\w+:)?beans[\s>]/.test(folder.text(file))
+  return readFiles(
+    folder.files.filter((file) => isOwn(file) && project.report.attempt(file, () => holdsBeans(file))),
+    project,
+  )
+}
+
+function filesAt(location: string, place: Place, project: Project, from?: string): string[] {
+  const files = project.app.resources(location, from)
+  const advice = 'Add it and migrate again, or port its beans by hand.'
+  if (files.length === 0)
+    project.gap('wiring', place, `The bean file ${code(location)} is not in the folder. ${advice}`)
+  return files
+}
+
+function readFiles(first: readonly string[], project: Project): BeanFiles {
   const { app, report } = project
   const found: BeanFiles = { definitions: [], aliases: new Map(), elements: [] }
   const seen = new Set<string>()
 
-  function read(location: string, at: Place, from?: string): void {
-    const files = app.resources(location, from)
-    if (files.length === 0)
-      project.gap(
-        'wiring',
-        at,
-        `The bean file ${code(location)} is not in the folder. Add it and migrate again, or port its beans by hand.`,
-      )
+  function read(files: readonly string[]): void {
     for (const file of files) {
       if (seen.has(file)) continue
       seen.add(file)
@@ -69,13 +89,13 @@ export function readBeanFiles(locations: readonly string[], place: Place, projec
       if (kind === 'bean') found.definitions.push({ autowire, ...definitionOf(element) })
       else if (kind === 'beans') take(element, autowire)
       else if (kind === 'alias') found.aliases.set(alias, name)
-      else if (kind === 'import') read(resource, element, element.file)
+      else if (kind === 'import') read(filesAt(resource, element, project, element.file))
       else if (/^util:(?:list|set|map|properties)$/.test(kind)) found.definitions.push(collectionOf(element, [id]))
       else if (kind !== 'description') found.elements.push([kind, element])
     }
   }
 
-  for (const location of locations) read(location, place)
+  read(first)
   return found
 }
 

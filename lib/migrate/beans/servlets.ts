@@ -3,7 +3,7 @@ import type { Project } from '../project/project.js'
 import { code, type Place } from '../report.js'
 import { childrenOf, textOf, type Element } from '../source/xml-file.js'
 import { BeanContext, type Bean } from './bean-context.js'
-import { readBeanFiles } from './bean-files.js'
+import { readAllBeanFiles, readBeanFiles } from './bean-files.js'
 
 /** A DispatcherServlet. */
 export interface Servlet {
@@ -22,15 +22,17 @@ export function readServlets(project: Project): { root: BeanContext; servlets: S
   const contextAt = (locations: string, place: Place, parent?: BeanContext): BeanContext =>
     new BeanContext(readBeanFiles(locations.split(/[,;\s]+/).filter(Boolean), place, project), project, parent)
   const usual = '/WEB-INF/applicationContext.xml'
-  const root = contextAt(app.parameters().get('contextConfigLocation') ?? (app.has(usual) ? usual : ''), top)
+  const root = contextAt(
+    app.parameters().get('contextConfigLocation') ?? (app.descriptor && app.has(usual) ? usual : ''),
+    top,
+  )
   if (!app.descriptor) {
-    const files = app.paths.filter((path) => /^\/WEB-INF\/.*servlet(?:-context)?\.xml$/.test(path))
     project.gap(
       'wiring',
       top,
       'There is no web.xml that can be read, so the dispatcher was taken to serve every URL. Check the mappings, and port any configuration that is written in Java.',
     )
-    return { root, servlets: [{ urlPatterns: ['/'], context: contextAt(files.join(' '), top, root) }] }
+    return { root, servlets: [{ urlPatterns: ['/'], context: new BeanContext(readAllBeanFiles(project), project) }] }
   }
   const servlets = app.declared('servlet').flatMap((servlet): Servlet[] => {
     const [name = '', className = ''] = [textOf(servlet, 'servlet-name'), textOf(servlet, 'servlet-class')]

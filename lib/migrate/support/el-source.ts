@@ -34,9 +34,9 @@ export function number(value: unknown): number {
   return result
 }
 
-/** Markup is an object that extends String, and counts as its text. */
+/** Markup as its text, and a floating-point number as a plain one. */
 export function plain(value: unknown): unknown {
-  return value instanceof String ? value.toString() : value
+  return value instanceof String || value instanceof Double ? value.valueOf() : value
 }
 
 /** The entries of a Map or a plain object. Either stands for a Java map. */

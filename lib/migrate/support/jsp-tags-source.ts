@@ -124,7 +124,7 @@ export function jspTags(page: Page) {
 /** support/format-tags.ts of the new project. */
 export const FORMAT_TAGS_SOURCE: string = String.raw`// What JSTL's formatting tags do, beyond the helper "message" and the filters "formatDate" and "formatNumber".
 import { dateEditor, numberEditor } from 'koa-multiaction'
-import { el, text } from './el.js'
+import { el, plain, text } from './el.js'
 import type { Page } from './page.js'
 
 interface DateOptions {
@@ -205,7 +205,7 @@ export function formatTags(page: Page) {
       if (text(given) === '') return ''
       const type = options.pattern ? 'number' : text(options.type).toLowerCase()
       const { maxIntegerDigits, currencyCode: currency, currencySymbol } = options
-      const value = maxIntegerDigits === undefined ? given : el.number(given) % 10 ** maxIntegerDigits
+      const value = maxIntegerDigits === undefined ? plain(given) : el.number(given) % 10 ** maxIntegerDigits
       if (type !== 'currency' && type !== 'percent') {
         return mvc.formatNumber(value, withDigits(text(options.pattern) || '#,##0.###', options), { currency })
       }
@@ -213,7 +213,7 @@ export function formatTags(page: Page) {
       const sample = mvc.formatNumber(el.number(value) < 0 ? -1 : 1, type, { currency })
       const [one = '', places = ''] = /\d+(?:[.,](0+))?/.exec(sample) ?? []
       const pattern = withDigits('#,##0' + (places && '.' + places), options) + (type === 'percent' ? '%' : '')
-      const digits = mvc.formatNumber(text(value).replace('-', ''), pattern).replace('%', '')
+      const digits = mvc.formatNumber(typeof value === 'number' ? Math.abs(value) : text(value).replace('-', ''), pattern).replace('%', '')
       const marked = currencySymbol && !currency ? sample.replace(/[^\d\s.,()-]+/, () => currencySymbol) : sample
       return marked.replace(one, digits)
     },

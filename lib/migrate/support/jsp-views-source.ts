@@ -1,7 +1,7 @@
 /** support/jsp-views.ts of the new project. */
 export const JSP_VIEWS_SOURCE: string = String.raw`// Renders the migrated templates, and gives them what a JSP had.
 import { MessageSource, NunjucksViewResolver, type Model, type View } from 'koa-multiaction'
-import { el } from './el.js'
+import { el, plain } from './el.js'
 import { escapeXml, fn } from './functions.js'
 import { jspTags } from './jsp-tags.js'
 import { Page, type Site } from './page.js'
@@ -37,6 +37,8 @@ export class JspViewResolver extends NunjucksViewResolver {
         // The template of a JSP document keeps its line breaks, which are not printed.
         const safe = environment.getFilter('safe')
         environment.addFilter('compact', (markup: string) => safe(markup.replace(/>[ \t]*\n\s*</g, '><')))
+        const formatNumber = environment.getFilter('formatNumber')
+        environment.addFilter('formatNumber', (value, ...rest) => formatNumber(plain(value), ...rest))
         configure?.(environment)
       },
     })

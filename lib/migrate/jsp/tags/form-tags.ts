@@ -134,8 +134,13 @@ interface Field {
 function fieldOf(use: TagUse, writer: PageWriter, isControl = true): Field {
   if (isControl) noteShown(use, writer, true)
   const given = use.value('path') ?? literal('')
-  const whole = wholePath(given, writer)
   const { nested } = writer.around
+  let whole = wholePath(given, writer)
+  if (whole.text === undefined && !nested?.hasForm) {
+    const path = writer.temporary('path')
+    use.before += `{% set ${path} = ${whole.code} %}`
+    whole = raw(path)
+  }
   const inner = nested?.isWhole ? nested.path?.replace(/^[^.]*\./, '') : undefined
   const within = inner === '' ? given : inner === undefined ? undefined : joined([literal(inner), given])
   const name =
