@@ -89,7 +89,7 @@ for (const [what, source, args, expected, output] of [
   ['another default export', 'export default new Map()', ['routes', '--json'], 2, /"error": ".*of the class Map/],
   ['a module that throws', 'throw new RangeError("no database")', ['check'], 2, /RangeError: no database\n.*app\.mjs/],
   ['a module that exits', 'process.exit(0)', ['check'], 2, /the module ended the process/],
-  ['a mistake that stops the start', APP.replace('/books/*', '/books//*'), ['check'], 1, /error: .*can never match/],
+  ['a mistake that stops the start', APP.replace('/books/*', '/books/:id'), ['check'], 1, /error: .*can never match/],
   ['a request that reaches no action', APP, ['explain', 'GET', '/books/lsit'], 1, /Did you mean "list"/],
 ] as const) {
   test(`${what} ends with ${expected}`, async () => {
