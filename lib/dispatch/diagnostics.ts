@@ -20,10 +20,10 @@ export interface RequestDiagnostics {
   readonly error: Error | undefined
 }
 
-/** Check `hasSubscribers` before calling `publishRequest`, so that a request costs nothing more without one. */
+/** Check `hasSubscribers` before calling `publishRequest`, so that a request costs nothing more without one. @internal */
 export const requestChannel: Channel = channel('koa-multiaction:request')
 
-/** Publishes how a request ended, if it matched a pattern. */
+/** Publishes how a request ended, if it matched a pattern. @internal */
 export function publishRequest(request: Request, isPassedOn: boolean): void {
   const { config, ctx, location, handler, prefix } = request
   const mapping = config.mappings.at(location.path)

@@ -12,12 +12,12 @@ import { urlTexts } from './templates/url-values.js'
 import { isView, type Model, type View, type ViewResolver } from './view.js'
 import { RedirectDefinition, TemplateDefinition, viewDefinitions, type ViewDefinition } from './views-file.js'
 
-type Target = View | Redirect | ViewDefinition
+type NamedView = View | Redirect | ViewDefinition
 
 /** Gives logical names to views. A name leads to a view, to another name, or to a redirect. */
 export class NamedViewResolver implements ViewResolver {
   /** The targets by name, for each locale; `''` serves all. */
-  readonly #targets = new Map<string, ReadonlyMap<string, Target>>()
+  readonly #targets = new Map<string, ReadonlyMap<string, NamedView>>()
 
   /** A string is read as an action's result is, so it may also start with `redirect:` or `forward:`. */
   constructor(views: Readonly<Record<string, View | string | Redirect>>) {
@@ -51,7 +51,7 @@ export class NamedViewResolver implements ViewResolver {
         .toReversed()
         .flatMap((name) => [...(bundles.get(name) ?? [])])
       const definitions = viewDefinitions(new Map(entries), prefix, Object.keys(views))
-      resolver.#define(locale, new Map<string, Target>([...definitions, ...Object.entries(views)]))
+      resolver.#define(locale, new Map<string, NamedView>([...definitions, ...Object.entries(views)]))
     }
     return resolver
   }
@@ -64,20 +64,20 @@ export class NamedViewResolver implements ViewResolver {
   }
 
   /** @internal */
-  targetOf(name: string, request: ActionRequest): Target | undefined {
+  targetOf(name: string, request: ActionRequest): NamedView | undefined {
     const isLocalized = this.#targets.size > 1
     const locale = isLocalized ? fallbackChain(request.locale).find((one) => this.#targets.has(one))! : ''
     return this.#targets.get(locale)!.get(name)
   }
 
-  #define(locale: string, targets: ReadonlyMap<string, Target>): void {
+  #define(locale: string, targets: ReadonlyMap<string, NamedView>): void {
     for (const [name, target] of targets) {
       const isKnown = [Redirect, RedirectDefinition, TemplateDefinition].some((type) => target instanceof type)
       if (typeof target === 'string' ? target === '' : !isKnown && !isView(target as View)) {
         throw new ConfigurationError(`NamedViewResolver: ${quote(name)} needs a view, another name or a redirect.`)
       }
       const names = [name]
-      for (let next: Target | undefined = target; typeof next === 'string'; next = targets.get(next)) {
+      for (let next: NamedView | undefined = target; typeof next === 'string'; next = targets.get(next)) {
         if (next === names.at(-1)) break
         if (names.includes(next)) throw circleError([...names, next])
         names.push(next)
@@ -146,7 +146,7 @@ async function namedTarget(
   resolvers: ViewResolver[],
   name: string,
   request: ActionRequest,
-): Promise<Target | undefined> {
+): Promise<NamedView | undefined> {
   const targets = resolvers.map((one) => (one instanceof NamedViewResolver ? one.targetOf(name, request) : undefined))
   const index = targets.findIndex(Boolean)
   if (index < 0) return undefined

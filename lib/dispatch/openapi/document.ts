@@ -42,7 +42,7 @@ interface OperationRoutes {
 
 const OPENAPI_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'TRACE']
 
-/** Describes the declared actions and commands. It calls no action, hook or resolver of the application's. */
+/** Describes the declared actions and commands. It calls no action, hook or resolver of the application's. @internal */
 export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): OpenApiDocument {
   checkOptions('openapi()', options, ['title', 'version', 'servers'])
   checkLists('openapi()', options, ['servers'])

@@ -50,6 +50,8 @@ export function refuseLateOverride(request: Request): void {
   if (request.method !== 'POST' || !request.input.body?.pairs) return
   const method = request.parameters.get('_method')?.toUpperCase()
   if (method === undefined || !OVERRIDING_METHODS.includes(method)) return
+  // `update` takes a POST as it takes a PUT or a PATCH, so nothing is misread.
+  if (method !== 'DELETE' && request.handler!.action.name === 'update') return
   const message = `_method is not read from a multipart form. Add ?_method=${method} to the form's URL, as url.form() does.`
   throw new RequestError(message, { code: 'invalidParameter' })
 }

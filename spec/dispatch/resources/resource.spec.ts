@@ -171,6 +171,7 @@ describe('methodOverride', () => {
     const { status, json } = await client.post('/issues/1', { body, headers })
     assert.deepEqual([status, client.controller.issues.get(1)!.title], [400, 'First'])
     assert.match(json.detail, /Add \?_method=DELETE/)
+    assert.equal((await client.post('/issues/1', { body: body.replace('delete', 'patch'), headers })).status, 200)
     assert.equal((await client.post('/issues/1?_method=DELETE', { body, headers })).status, 204)
   })
 
