@@ -21,8 +21,8 @@ export interface InputConstraints {
 export interface Input {
   /** Its type, when it shows `text`. */
   type(text: string): string
-  /** The field's limits, as the attributes of an input of this type. */
-  limits?(type: string, text: string, context: TextContext): Partial<InputConstraints>
+  /** The field's limits, as the attributes of an input of this type. The same object again lets a page reuse its markup. */
+  limits?(type: string, text: string, context: TextContext): Partial<InputConstraints> | undefined
   /** The same value as `text`, as an input of this type writes it, if that differs. */
   textFor?(type: string, text: string, context: TextContext): string | undefined
   /** Whether a number input can show `text` and still be corrected. */

@@ -14,7 +14,6 @@ export type Attributes = Readonly<Record<string, unknown>>
 export const NO_ATTRIBUTES: Attributes = Object.freeze({})
 
 const SPECIAL = /[&<>"'\r\0]/g
-const HAS_SPECIAL = new RegExp(SPECIAL.source)
 const ENTITIES: Record<string, string> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -30,8 +29,17 @@ const TAKES_WORDS = /^(?:aria-|data-|hx-|(?:value|spellcheck|draggable|contented
 
 /** Text that stays text, in an element or a quoted attribute. */
 export function escapeHtml(text: string): string {
-  if (!HAS_SPECIAL.test(text)) return text
-  return text.replace(SPECIAL, (character) => ENTITIES[character]!)
+  let markup = ''
+  let copied = 0
+  for (SPECIAL.lastIndex = 0; SPECIAL.test(text); copied = SPECIAL.lastIndex) {
+    markup += text.slice(copied, SPECIAL.lastIndex - 1) + ENTITIES[text[SPECIAL.lastIndex - 1]!]!
+  }
+  return copied === 0 ? text : markup + text.slice(copied)
+}
+
+/** Markup that is kept. V8 holds a concatenated string as a tree of its pieces, which each page would walk again. */
+export function flat(markup: string): string {
+  return structuredClone(markup)
 }
 
 /** Marks markup as safe to print. Nothing stays `''`, so that a template can test for it. */

@@ -87,6 +87,7 @@ export function calendarField(kind: keyof typeof KINDS, options: CalendarOptions
   const first = minimum === undefined ? -Infinity : notation.read(minimum)!
   const last = maximum === undefined ? Infinity : notation.read(maximum)!
   checkOrder(owner, first, last)
+  const range = { min: minimum, max: maximum }
   return define({
     kind,
     javaNames: javaName ? [javaName] : [],
@@ -98,7 +99,7 @@ export function calendarField(kind: keyof typeof KINDS, options: CalendarOptions
         limits(type, text) {
           // A browser counts in minutes from `min`, unless it is told otherwise.
           const hasSeconds = type === 'time' && [text, minimum ?? ''].some(({ length }) => length > 5)
-          return type === inputType ? { min: minimum, max: maximum, step: hasSeconds ? 1 : undefined } : {}
+          return type !== inputType ? undefined : hasSeconds ? { ...range, step: 1 } : range
         },
       },
       sample,

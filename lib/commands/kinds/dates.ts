@@ -54,7 +54,7 @@ export function dateField(kind: 'date' | 'dateTime', options: DateOptions): Fiel
     limits(type, text, context) {
       if (type !== 'date' && type !== 'datetime-local') return {}
       const step = text.length > 16 ? 'any' : undefined
-      if (!earliest && !latest) return { step }
+      if (!earliest && !latest) return step ? { step } : undefined
       const [min, max] = [minimum, maximum].map((limit) => {
         const date = instantOf(limit, zoneOf(context))
         return date && printWithTime(date, zoneOf(context)).slice(0, type === 'date' ? 10 : 16)

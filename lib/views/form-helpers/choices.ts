@@ -28,7 +28,7 @@ export interface Option {
  * `status.PAID`, and a reference its own `choices`. A value that the field holds is offered even if it is no choice, so that showing a form never loses it.
  */
 export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
-  const { result, path, conversion } = field
+  const { path, conversion } = field
   const single = isSequence(path.field) ? path.at(0) : path
   const reference = single.field.scalar?.reference
   const ofRecord = (record: unknown): Pair => [conversion.print(single, record), reference!.label?.(record)]
@@ -47,7 +47,7 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
     pairs = own
   }
 
-  const texts = result.textsAt(path)
+  const texts = field.shownTexts
   // What is left in it are the values that are no choices.
   const others = new Set(texts)
   others.delete('')

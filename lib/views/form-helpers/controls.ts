@@ -21,20 +21,24 @@ export function input(field: FormField, attributes: Attributes, spare = false): 
   if (type === 'hidden') return hidden(field, given)
   if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
   if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
-  return forEachText(field, given, spare, (text, startTag) => {
+  return forEachText(field, given, spare, (text, control) => {
     const own = inputAttributes(field, text, asked)
-    return startTag('input', own.type === 'password' || isFile(path.field) ? { ...own, value: undefined } : own)
+    return element('input', control(own.type === 'password' || isFile(path.field) ? { ...own, value: undefined } : own))
   })
 }
 
 /** A textarea, with the field's limits on length. */
 export function textarea(field: FormField, given: Attributes): string {
-  return forEachText(field, given, false, (text, startTag) => {
+  return forEachText(field, given, false, (text, control) => {
     const { required, minlength, maxlength } = inputAttributes(field, text, 'text')
-    // A browser drops a line break that follows the tag, so one that starts the text needs another before it.
-    const content = (text[0] === '\r' || text[0] === '\n' ? '\n' : '') + escapeHtml(text).replaceAll('&#13;', '\r')
-    return `${startTag('textarea', { required, minlength, maxlength })}${content}</textarea>`
+    return element('textarea', control({ required, minlength, maxlength }), textareaContent(text))
   })
+}
+
+/** A browser drops a line break that follows the tag, so one that starts the text needs another before it. */
+export function textareaContent(text: string): string {
+  const content = text.includes('\r') ? escapeHtml(text).replaceAll('&#13;', '\r') : escapeHtml(text)
+  return text[0] === '\r' || text[0] === '\n' ? `\n${content}` : content
 }
 
 /** A select. For a list it is a multiple one; otherwise it starts with a blank if no value is needed or chosen. */
@@ -47,7 +51,7 @@ export function select(field: FormField, attributes: Attributes): string {
   const isOptional = (path.field.tagOf ? path.parent!.memberOf! : path).field.isOptional
   const mayBeBlank = !multiple && (isOptional || !options.some(({ isChosen }) => isChosen))
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
-  let markup = field.startTag('select', { multiple, required }, given)
+  let markup = element('select', field.control({ multiple, required }, given))
   for (const { value, label, isChosen } of options) {
     markup += `<option value="${escapeHtml(value)}"${isChosen ? ' selected' : ''}>${contentOf(label)}</option>`
   }
@@ -92,13 +96,16 @@ export function box(field: FormField, type: 'checkbox' | 'radio', attributes: At
   const id = field.id(isOnlyBox ? 'control' : 'field')
   const own = { type, value, checked: isChosen, required }
   const hiddenPart = !hasMarker ? '' : type === 'checkbox' ? marker(field, given) : unanswered(field, given)
-  return hiddenPart + field.startTag('input', own, isOnlyBox ? given : { id: `${id}--is-${slug(value)}`, ...given }, id)
+  return (
+    hiddenPart +
+    element('input', field.control(own, isOnlyBox ? given : { id: `${id}--is-${slug(value)}`, ...given }, id))
+  )
 }
 
 /** A row or a union's member that does not exist yet shows a box as it was sent, or else as its default has it. */
-function isTicked({ path, value, result, conversion }: FormField): boolean {
+function isTicked({ path, value, shownTexts, conversion }: FormField): boolean {
   if (value !== undefined || !path.isMovable) return value === true
-  const sent = result.textsAt(path).filter((text) => text !== '')
+  const sent = shownTexts.filter((text) => text !== '')
   return sent.length > 0
     ? sent.some((text) => conversion.convert(path, text, 'form') === true)
     : path.field.createDefault?.() === true
@@ -115,20 +122,15 @@ function forEachText(
   field: FormField,
   given: Attributes,
   spare: boolean,
-  write: (text: string, startTag: (element: string, own: object) => string) => string,
+  write: (text: string, control: (own: object) => Attributes) => string,
 ): string {
   const texts = isFile(field.path.field) ? [] : field.texts()
   const id = field.id('control')
-  const first = write(texts[0] ?? '', (name, own) => field.startTag(name, own as Attributes, given, id))
+  const first = write(texts[0] ?? '', (own) => field.control(own as Attributes, given, id))
   if (texts.length <= 1 && !spare) return first
   // A value is removed by emptying its input, so a browser must not insist on these.
-  const unlabelled = (name: string, own: object): string =>
-    field.startTag(
-      name,
-      { ...own, required: undefined, 'aria-label': field.names.label },
-      { ...given, id: undefined },
-      id,
-    )
+  const unlabelled = (own: object): Attributes =>
+    field.control({ ...own, required: undefined, 'aria-label': field.names.label }, { ...given, id: undefined }, id)
   const others = [...texts.slice(1), ...(spare && texts.length > 0 && !texts.includes('') ? [''] : [])]
   return first + others.map((text) => write(text, unlabelled)).join('')
 }

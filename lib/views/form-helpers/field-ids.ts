@@ -33,6 +33,11 @@ export class FieldIds {
     }
   }
 
+  /** Whether a field's control will get its usual id. */
+  hasNoControl(first: string): boolean {
+    return this.claims.get(first)?.control === undefined && !this.#copies?.has(first)
+  }
+
   #isTaken(claim: Record<Part, FieldIds | undefined>, part: Part, isCheckbox: boolean): boolean {
     // A template may ask twice for these, as in `{% if f.errors('name') %}`.
     if (part !== 'label' && part !== 'control') return (claim[part] ?? this) !== this

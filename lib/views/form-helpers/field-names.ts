@@ -2,8 +2,11 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import { labelOf } from '../../binding/message-codes.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import type { MessageSource } from '../../messages/message-source.js'
-import { element, escapeHtml } from '../html.js'
-import type { StartTag } from './start-tag.js'
+import type { TextContext } from '../../text/locale.js'
+import { element, escapeHtml, flat } from '../html.js'
+
+/** Writes a field's control for a value; `undefined` if that value needs other markup. */
+export type PreparedControl = (value: unknown, context: TextContext) => string | undefined
 
 const latest = new WeakMap<FieldPath, Map<string, FieldNames>>()
 
@@ -14,8 +17,15 @@ export class FieldNames {
   readonly label: string
   /** The `<label>` of a page's first form. */
   readonly labelMarkup: string
-  /** The latest start tag of the field's control. */
-  startTag: StartTag | undefined
+  /** The usual name of the field's marker. */
+  readonly marker: string
+  /** The field's controls, by the helpers that have written one. */
+  readonly controls: Partial<Record<string, PreparedControl>> = {
+    input: undefined,
+    textarea: undefined,
+    select: undefined,
+    checkbox: undefined,
+  }
   readonly #valueLabels = new Map<string, string>()
 
   private constructor(
@@ -27,7 +37,8 @@ export class FieldNames {
   ) {
     this.id = [formName, ...path.steps.map(({ key }) => String(key))].map(slug).join('-')
     this.label = messages.message(labelOf(path, objectName), undefined, locale)
-    this.labelMarkup = element('label', { for: this.id }, escapeHtml(this.label))
+    this.labelMarkup = flat(element('label', { for: this.id }, escapeHtml(this.label)))
+    this.marker = `_${path.name}`
   }
 
   /** `formName` is the command's name in the model, with which the id starts. */

@@ -3,10 +3,9 @@ import type { Conversion } from '../../binding/conversion.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, NO_ATTRIBUTES, type Attributes } from '../html.js'
-import type { FieldIds, Part } from './field-ids.js'
+import { contentOf, element, escapeHtml, type Attributes } from '../html.js'
+import { FieldIds, type Part } from './field-ids.js'
 import { FieldNames } from './field-names.js'
-import { StartTag } from './start-tag.js'
 
 /** What the fields of one `form()` share. */
 export interface FormContext {
@@ -27,6 +26,8 @@ export class FormField {
   constructor(
     readonly form: FormContext,
     readonly path: FieldPath,
+    /** Stands in for the value that the command holds. */
+    private readonly held?: { readonly value: unknown },
   ) {
     this.result = form.result
     this.conversion = form.result.owner.conversion
@@ -37,7 +38,12 @@ export class FormField {
   }
 
   get value(): unknown {
-    return this.path.valueIn(this.result.target)
+    return this.held ? this.held.value : this.path.valueIn(this.result.target)
+  }
+
+  /** The texts of the value: one for each element of a list, else one. What was rejected is as it was typed. */
+  get shownTexts(): readonly string[] {
+    return this.held ? [this.conversion.print(this.path, this.held.value)] : this.result.textsAt(this.path)
   }
 
   /** The messages. One control stands for a whole list of single values, so it has those of the elements too. */
@@ -61,13 +67,18 @@ export class FormField {
       const example = single.at(Object.keys(single.field.fields ?? {})[0] ?? 0).name
       throw new TypeError(`${quote(path.name)} is not a single value. Name a part, as in ${quote(example)}.`)
     }
-    const texts = this.result.textsAt(path)
+    const texts = this.shownTexts
     return isRepeated || texts.length === 1 ? texts : [texts.join(path.field.separator ?? ',')]
   }
 
   /** Another field of the same form. */
   at(path: FieldPath): FormField {
     return new FormField(this.form, path)
+  }
+
+  /** This field with another value, on a page of its own. */
+  holding(value: unknown): FormField {
+    return new FormField({ ...this.form, ids: new FieldIds(this.form.ids.objectName, new Map()) }, this.path, { value })
   }
 
   id(part: Part): string {
@@ -92,15 +103,6 @@ export class FormField {
   errorsMarkup(given?: Attributes): string {
     const { errors } = this
     return errors.length === 0 ? '' : errorList(errors, { id: errorsId(this.id('errors')) }, given)
-  }
-
-  /** The start tag of a control with these attributes, as `control` joins them. */
-  startTag(name: string, own: Attributes, given: Attributes, id: string = this.id('control')): string {
-    const { names } = this
-    if (given !== NO_ATTRIBUTES || id !== names.id || this.errors.length > 0)
-      return element(name, this.control(own, given, id))
-    if (!names.startTag?.suits(name, own)) names.startTag = new StartTag(name, id, this.path.name, own)
-    return names.startTag.with(own['value'])
   }
 
   /** The attributes of a control: its `own`, those `given` by the template over them, and the tie to its errors. */

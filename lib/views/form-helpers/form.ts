@@ -11,6 +11,7 @@ import type { FieldIds } from './field-ids.js'
 import { errorList, FormField, type FormContext } from './form-field.js'
 import { Groups } from './groups.js'
 import { inputConstraints } from './input-constraints.js'
+import { usualControl } from './prepared-controls.js'
 
 /** Everything about one field, for markup of one's own. */
 export interface BoundField {
@@ -120,6 +121,7 @@ export class Form {
 
   /** The input that suits the field's type, with its constraints. */
   input(name: string, ...rest: WithAttributes): Html {
+    if (rest.length === 0) return html(usualControl(this.#field(name), 'input'))
     return html(input(this.#field(name), attributesIn(rest)))
   }
 
@@ -138,15 +140,18 @@ export class Form {
 
   /** A box for a boolean, or with a `value` for one member of a list. */
   checkbox(name: string, ...rest: WithAttributes): Html {
+    if (rest.length === 0) return html(usualControl(this.#field(name), 'checkbox'))
     return this.#typed('checkbox', name, rest)
   }
 
   textarea(name: string, ...rest: WithAttributes): Html {
+    if (rest.length === 0) return html(usualControl(this.#field(name), 'textarea'))
     return html(textarea(this.#field(name), attributesIn(rest)))
   }
 
   /** For a list it is a multiple select. Otherwise it starts with a blank option if no value is needed or chosen. */
   select(name: string, ...rest: WithChoices): Html {
+    if (rest.length === 0) return html(usualControl(this.#field(name), 'select'))
     return html(select(this.#field(name), attributesIn(rest, 'choices')))
   }
 
@@ -172,7 +177,7 @@ export class Form {
 
   #errorsMatching(pattern: string): string[] | undefined {
     const name = String(pattern)
-    if (!name.endsWith('*')) return undefined
+    if (name.at(-1) !== '*') return undefined
     return (name === '*' ? this.#result.allErrors : this.#result.fieldErrorsAt(name)).map(({ message }) => message)
   }
 

@@ -9,6 +9,7 @@ import { box, boxes, input, select, textarea } from './controls.js'
 import { errorsId, FormField, type FormContext } from './form-field.js'
 import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
+import { usualControl } from './prepared-controls.js'
 
 /** What stands for a row's index in the template of a new row. */
 const INDEX = '__index__'
@@ -91,17 +92,23 @@ export class Groups {
     const isChoice = given['choices'] != null || hasChoices(path)
     const control = type ?? (isChoice ? (field.isRepeated || path.field.separator ? 'checkbox' : 'select') : undefined)
     const isBox = path.field.scalar?.isCheckbox && (control ?? 'checkbox') === 'checkbox'
+    const isUsual = attributes === NO_ATTRIBUTES
     let markup: string
-    if (isBox) markup = `${box(field, 'checkbox', given, !isUnset(field))} ${labelFor(field, label, given)}`
-    else if (control === 'checkbox' || control === 'radio') {
+    if (isBox) {
+      const hasMarker = !isUnset(field)
+      markup = isUsual && hasMarker ? usualControl(field, 'checkbox') : box(field, 'checkbox', given, hasMarker)
+      markup += ` ${labelFor(field, label, given)}`
+    } else if (control === 'checkbox' || control === 'radio') {
       const none = control === 'radio' && path.field.isOptional ? html(field.message('blankChoice')) : undefined
       markup = boxes(field, control, { legend: label, ...yesOrNo(field), ...given }, none)
     } else if (control === 'hidden') return input(field, attributes) + field.errorsMarkup()
     else {
       markup = `${labelFor(field, label, given)} `
-      if (control === 'select') markup += select(field, { ...yesOrNo(field), ...given })
-      else if (control === 'textarea' || (!control && needsTextarea(field, given))) markup += textarea(field, given)
-      else if (!field.isRepeated) markup += input(field, attributes)
+      if (control === 'select')
+        markup += isUsual ? usualControl(field, 'select') : select(field, { ...yesOrNo(field), ...given })
+      else if (control === 'textarea' || (!control && needsTextarea(field, given)))
+        markup += isUsual ? usualControl(field, 'textarea') : textarea(field, given)
+      else if (!field.isRepeated) markup += isUsual ? usualControl(field, 'input') : input(field, attributes)
       else
         markup += input(
           field,

@@ -2,7 +2,7 @@ import { isFile, isRequired, isSecret, type FieldDefinition } from '../../comman
 import type { FieldPath } from '../../commands/field-path.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK } from '../../commands/kinds/iso-calendar.js'
 import { isAmong } from '../../commands/property-name.js'
-import type { InputConstraints } from '../../commands/scalar.js'
+import type { Input, InputConstraints } from '../../commands/scalar.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { isUpload, type Upload } from '../../commands/upload.js'
 import { parseIsoDate } from '../../text/dates/iso-date.js'
@@ -56,13 +56,19 @@ export function inputAttributes(
   else if (strict && text !== '') {
     const isRejected = result.hasErrors && result.unbound.has(path.name)
     const fitting = (asked && !isRejected && input?.textFor?.(type, text, context)) || text
-    // Without `min`, a browser counts steps from the value, so one between two steps could never be corrected.
-    const isOnStep = strict !== NUMBER || (input?.isOnStep?.(text) ?? true)
-    if (isRejected || !strict.holds(fitting) || !isOnStep) type = 'text'
+    if (isRejected || !canShow(type, fitting, input)) type = 'text'
     else value = type === 'datetime-local' && fitting.length === 10 ? `${fitting}T00:00` : fitting
   }
   const limits = type === 'file' ? fileLimits(path.field) : input?.limits?.(type, value, context)
   return Object.assign({ type, value, required: mustBeFilled(field) || undefined }, limits)
+}
+
+/** Whether an input of this type can show a text, and let it be corrected. */
+export function canShow(type: string, text: string, input: Input | undefined): boolean {
+  const strict = STRICT_TYPES.get(type)
+  if (!strict || text === '') return true
+  // Without `min`, a browser counts steps from the value, so one between two steps could never be corrected.
+  return strict.holds(text) && (strict !== NUMBER || (input?.isOnStep?.(text) ?? true))
 }
 
 /** `inputAttributes` as a template is given them: without the value, and without those that are not set. */

@@ -5,7 +5,7 @@ import { boundedCache } from '../../text/bounded-cache.js'
 import { checkOptions } from '../../text/wording.js'
 import { TemplateEngine } from './template-engine.js'
 import { TemplateFolder } from './template-folder.js'
-import { templateHelpers } from './template-helpers.js'
+import { LazyHelpers } from './template-helpers.js'
 import type { View, ViewResolver } from '../view.js'
 
 /** Options of `NunjucksViewResolver`. */
@@ -80,7 +80,7 @@ export class NunjucksViewResolver implements ViewResolver {
         contentType: 'text/html',
         render: async (model, request, response) => {
           const context = (): DispatcherRequest => DispatcherRequest.of(request)
-          response.body = await this.engine.page(template, model, context, () => templateHelpers(model, request))
+          response.body = await this.engine.page(template, model, context, () => new LazyHelpers(model, context()))
         },
       }
     })

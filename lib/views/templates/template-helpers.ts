@@ -5,6 +5,7 @@ import type { ActionRequest, UrlParameters } from '../../http/request/action-req
 import { createPrinter } from '../../http/request/request-binders.js'
 import { DispatcherRequest } from '../../http/request/request.js'
 import type { TextContext } from '../../text/locale.js'
+import { boundedCache } from '../../text/bounded-cache.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
 import { Form } from '../form-helpers/form.js'
@@ -81,39 +82,78 @@ export function templateHelpers(model: Model, request: ActionRequest): PageHelpe
 /** Makes `ReturnType<typeof templateHelpers>` the basic helpers, which are all that a stand-in has to implement. */
 export function templateHelpers(model: Model, request: ActionRequest): TemplateHelpers
 export function templateHelpers(model: Model, request: ActionRequest): PageHelpers {
-  return helpersFor(model, DispatcherRequest.of(request))
+  const lazy = new LazyHelpers(model, DispatcherRequest.of(request))
+  const { form, message, url, flash, mvc } = lazy
+  return Object.defineProperties(
+    { form, message, url, flash, mvc },
+    { [LAZY]: { value: lazy }, locale: LOCALE },
+  ) as PageHelpers
 }
 
-const REQUEST = Symbol('request')
+const LAZY = Symbol('helpers')
 const LOCALE: PropertyDescriptor = {
   enumerable: true,
-  get(this: { [REQUEST]: DispatcherRequest }) {
-    return this[REQUEST].locale
+  get(this: { [LAZY]: LazyHelpers }) {
+    return this[LAZY].locale
   },
 }
 
 /**
+ * The helpers of one page, each made when the page first asks for it.
+ *
  * V8 puts a getter in a literal, and a function that is assigned to a property, into its old space. There they would keep
  * each request alive until a full collection. So the helpers are made without either.
  */
-function helpersFor(model: Model, request: DispatcherRequest): PageHelpers {
-  const claims: Claims = new Map()
-  const helpers: Omit<PageHelpers, 'locale'> = {
-    form(...args) {
-      const [[first], { objectName = first }] = splitArguments(args)
-      const name = nameIn(model, unboxed(objectName) ?? 'command')
-      return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request)
-    },
-    message: messageHelper(request),
-    url: urlHelper(request),
-    flash: request.flash,
-    mvc: {
-      param: (name) => request.parameters.get(String(name)) ?? undefined,
-      state: request.ctx.state,
-      ...filtersFor(() => request),
-    },
+export class LazyHelpers implements PageHelpers {
+  readonly #model: Model
+  readonly #request: DispatcherRequest
+  #form: PageHelpers['form'] | undefined
+  #message: MessageHelper | undefined
+  #url: UrlHelper | undefined
+  #mvc: MvcHelpers | undefined
+
+  constructor(model: Model, request: DispatcherRequest) {
+    this.#model = model
+    this.#request = request
   }
-  return Object.defineProperties(helpers, { [REQUEST]: { value: request }, locale: LOCALE }) as PageHelpers
+
+  get form(): PageHelpers['form'] {
+    return (this.#form ??= formHelper(this.#model, this.#request))
+  }
+
+  get message(): MessageHelper {
+    return (this.#message ??= messageHelper(this.#request))
+  }
+
+  get url(): UrlHelper {
+    return (this.#url ??= urlHelper(this.#request))
+  }
+
+  get mvc(): MvcHelpers {
+    return (this.#mvc ??= mvcHelpers(this.#request))
+  }
+
+  get flash(): PageHelpers['flash'] {
+    return this.#request.flash
+  }
+
+  get locale(): string {
+    return this.#request.locale
+  }
+}
+
+function formHelper(model: Model, request: DispatcherRequest): PageHelpers['form'] {
+  const claims: Claims = new Map()
+  return (...args) => {
+    const [[first], { objectName = first }] = splitArguments(args)
+    const name = nameIn(model, unboxed(objectName) ?? 'command')
+    return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request)
+  }
+}
+
+function mvcHelpers(request: DispatcherRequest): MvcHelpers {
+  const param = (name: string): string | undefined => request.parameters.get(String(name)) ?? undefined
+  return { param, state: request.ctx.state, ...filtersFor(() => request) }
 }
 
 /** The filters, which take their options as an object or as keyword arguments. */
@@ -209,9 +249,12 @@ function resultNamed(name: string, model: Model, request: DispatcherRequest): Bi
   throw new TypeError(`form(): the model has no command named ${quote(name)}. ${remedy}`)
 }
 
+/** A key that is built anew for each page has to be hashed and looked up among all keys before it can be used. */
+const resultKey = boundedCache(200, (name) => `BindingResult.${name}`)
+
 /** The result for a name: the one that `result.model` put there, or any other that the model holds for that command. */
 function boundResult(name: string, model: Model): BindingResult | undefined {
-  const value = model[`BindingResult.${name}`] ?? model[name]
+  const value = model[resultKey(name)] ?? model[name]
   if (value instanceof BindingResult) return value
   return resultsIn(model).find((result) => (value === undefined ? result.objectName === name : result.target === value))
 }

@@ -1,5 +1,5 @@
 // Compiled templates call nunjucks' runtime for every value and loop variable, and most of a page's time goes there.
-// These replace its two slowest parts and give the same results. nunjucks' own objects are left as they are.
+// These replace its slowest parts and give the same results. nunjucks' own objects are left as they are.
 import nunjucks from 'nunjucks'
 
 /** The parts of nunjucks that its types leave out. */
@@ -34,7 +34,7 @@ export class Frame extends base.Frame {
   }
 }
 
-const runtime: Runtime = Object.assign(Object.create(base) as Runtime, { Frame, suppressValue })
+const runtime: Runtime = Object.assign(Object.create(base) as Runtime, { Frame, suppressValue, memberLookup })
 const adapted = new WeakSet<object>()
 
 /** Makes a compiled template, and the layouts that it extends, run on this runtime. */
@@ -58,6 +58,12 @@ function setInLoop(loop: Record<string, unknown>, name: string, value: unknown):
   else if (name === 'loop.length') loop['length'] = value
   else return false
   return true
+}
+
+/** nunjucks' own looks a method up twice, and copies the arguments of each call. */
+function memberLookup(owner: Record<string, unknown> | null | undefined, name: string): unknown {
+  const member = owner?.[name]
+  return typeof member === 'function' ? (...args: unknown[]): unknown => member.apply(owner, args) : member
 }
 
 function suppressValue(value: unknown, autoescape: boolean): unknown {
