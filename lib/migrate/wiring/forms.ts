@@ -2,7 +2,7 @@ import type { CommandClass, CommandClasses } from '../classes/command-classes.js
 import type { JavaClass } from '../java/java-class.js'
 import type { Page, Pages } from '../jsp/pages.js'
 import type { Template } from '../jsp/templates.js'
-import { code, type Place, type Report } from '../report.js'
+import { code, lineFinder, type Place, type Report } from '../report.js'
 import type { Route } from '../beans/handler-mappings.js'
 import type { Views } from '../beans/view-resolvers.js'
 
@@ -58,7 +58,17 @@ export class Forms {
 
   /** Notes that the forms of a page have to send their id back. */
   keep(page: Page): void {
-    for (const one of this.#pages.reachedFrom(page)) this.kept.add(one)
+    for (const one of this.#pages.reachedFrom(page)) {
+      this.kept.add(one)
+      for (const { 0: step, index } of one.text.matchAll(/(?<=[?&;]|:param name=")_(?:finish|cancel|target\d+)\b/g)) {
+        const place = { file: one.file, line: lineFinder(one.text)(index) }
+        this.#report.add(
+          'wiring',
+          place,
+          `A wizard moves only on a POST. If this is a link, make it a button named ${code(step)}.`,
+        )
+      }
+    }
   }
 
   /** The pages with a form that is sent to a controller or an action, or else those that its class or its bean names. */
