@@ -89,6 +89,7 @@ export class Binding implements SentValues {
   }
 
   run(): void {
+    for (const source of this.sources) if ('check' in source) source.check?.(this.result.root, this.result.target)
     const filter = FieldFilter.of(this.result.root, this.rules)
     if (filter || !this.#storeAtOnce()) this.#collectAndStore(filter)
     this.#store.finish()

@@ -1,6 +1,7 @@
 import { EditorTable } from '../commands/editor-table.js'
 import { DEFAULT_CONTEXT } from '../commands/editor.js'
 import type { FieldDefinition } from '../commands/field-definition.js'
+import type { FieldPath } from '../commands/field-path.js'
 import type { Upload } from '../commands/upload.js'
 import { BUILT_IN_MESSAGES, type MessageSource } from '../messages/message-source.js'
 import type { TextContext } from '../text/locale.js'
@@ -14,7 +15,12 @@ export type Pairs = readonly (readonly [string, string | Upload | Undecided])[]
 
 /** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
 export type Source =
-  | { readonly pairs: Pairs; readonly ambient?: boolean }
+  | {
+      readonly pairs: Pairs
+      readonly ambient?: boolean
+      /** Throws if the pairs, which another parser has rewritten, may not say for this command what was sent. */
+      readonly check?: (root: FieldPath, target: object) => void
+    }
   | { readonly data: unknown; readonly notation: Notation }
   | { readonly xml: XmlElement }
 
