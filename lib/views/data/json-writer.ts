@@ -8,7 +8,8 @@ import { DEEPEST, filterValue, propertyOf, publicFields, type PrintValue } from 
 export type JsonWriter = (value: unknown, print: PrintValue, depth: number) => string | undefined
 
 const NEEDS_ESCAPES = /["\\\0-\x1f\ud800-\udfff]/
-const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'))
+const DAY = 86_400_000
+const [QUOTE, DASH, COLON, DOT, T, Z] = [34, 45, 58, 46, 84, 90]
 
 /** The writer for a field. It gives the same text as `JSON.stringify` does for the plain data of `filterValue`. */
 export function jsonWriter(field: FieldDefinition, known: Map<FieldDefinition, JsonWriter> = new Map()): JsonWriter {
@@ -57,13 +58,20 @@ function objectWriter(
     isInherited: name in Object.prototype,
     asFirst: `{${JSON.stringify(name)}:`,
     asNext: `,${JSON.stringify(name)}:`,
+    asNextText: own.scalar?.isText ? `,${JSON.stringify(name)}:"` : undefined,
     write: jsonWriter(own, known),
   }))
   return (value, print, depth) => {
     if (!isRecord(value) || depth > DEEPEST) return general(value, print, depth)
     let json = ''
-    for (const { name, isInherited, asFirst, asNext, write } of properties) {
-      const text = write(isInherited ? propertyOf(value, name) : value[name], print, depth + 1)
+    for (const { name, isInherited, asFirst, asNext, asNextText, write } of properties) {
+      const part = isInherited ? propertyOf(value, name) : value[name]
+      // Most values are plain text, and most of the time goes into joining strings.
+      if (asNextText && json !== '' && typeof part === 'string' && !NEEDS_ESCAPES.test(part)) {
+        json += asNextText + part + '"'
+        continue
+      }
+      const text = write(part, print, depth + 1)
       if (text !== undefined) json += (json === '' ? asFirst : asNext) + text
     }
     return json === '' ? '{}' : `${json}}`
@@ -81,8 +89,20 @@ function isRecord(value: unknown): value is Record<string, unknown> {
 function dateText(date: Date): string | undefined {
   const year = date.getUTCFullYear()
   if (year < 1000 || year > 9999) return undefined
-  const day = `${year}-${TWO_DIGITS[date.getUTCMonth() + 1]}-${TWO_DIGITS[date.getUTCDate()]}`
-  const time = `${TWO_DIGITS[date.getUTCHours()]}:${TWO_DIGITS[date.getUTCMinutes()]}:${TWO_DIGITS[date.getUTCSeconds()]}`
-  const milliseconds = date.getUTCMilliseconds()
-  return `"${day}T${time}.${Math.floor(milliseconds / 100)}${TWO_DIGITS[milliseconds % 100]}Z"`
+  const month = date.getUTCMonth() + 1
+  const day = date.getUTCDate()
+  const time = ((date.getTime() % DAY) + DAY) % DAY
+  // Joined from its parts, the text would be a tree of strings that has to be flattened again.
+  // prettier-ignore
+  return String.fromCharCode(
+    QUOTE, digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
+    digit(month, 10), digit(month, 1), DASH, digit(day, 10), digit(day, 1), T,
+    digit(time, 36_000_000), digit(time % 36_000_000, 3_600_000), COLON,
+    digit(time % 3_600_000, 600_000), digit(time, 60_000), COLON,
+    digit(time % 60_000, 10_000), digit(time, 1000), DOT, digit(time, 100), digit(time, 10), digit(time, 1), Z, QUOTE,
+  )
+}
+
+function digit(number: number, unit: number): number {
+  return 48 + (((number / unit) | 0) % 10)
 }
