@@ -17,14 +17,14 @@ import {
   Undecided,
   type BinderConfig,
   type Notation,
+  type Submission,
 } from './submission.js'
-
-const lookupsByRequest = new WeakMap<object, Lookups>()
 
 /** The editors that one binder uses, in their order of precedence, in both directions. */
 export class Conversion {
   config: BinderConfig = DEFAULT_BINDER_CONFIG
-  #request: object | undefined
+  #request: Submission | undefined
+  #lookups: Lookups | undefined
   #own: EditorTable | undefined
   #pending: PendingValues | undefined
 
@@ -41,9 +41,7 @@ export class Conversion {
 
   /** The records that were looked up. The binders of one request share them. */
   get lookups(): Lookups {
-    const owner = this.#request ?? this
-    if (!lookupsByRequest.has(owner)) lookupsByRequest.set(owner, new Lookups())
-    return lookupsByRequest.get(owner)!
+    return this.#request ? (this.#request.binders.lookups ??= new Lookups()) : (this.#lookups ??= new Lookups())
   }
 
   /** What the application's lookups are given. */
@@ -107,7 +105,9 @@ export class Conversion {
 
   /** Runs the lookups and async editors, and so gives each `Pending` its value. */
   async settle(): Promise<void> {
-    await this.#pending?.settle(this.lookups, this.fieldContext)
+    const pending = this.#pending
+    this.#pending = undefined
+    await pending?.settle(this.lookups, this.fieldContext)
   }
 
   /** A value as its editor writes it. */

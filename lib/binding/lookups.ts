@@ -16,72 +16,88 @@ export class Pending {
   ) {}
 }
 
+/** The records that one call has found, by their keys. */
+type Found = Promise<ReadonlyMap<string, unknown>>
+
+/** The keys that one call is to look up, and the values that wait for them. */
+interface Batch {
+  readonly reference: Reference
+  readonly keys: string[]
+  readonly pending: Pending[]
+  isList: boolean
+}
+
 /** The records that one request has looked up, so that it asks for each key, and each list of choices, only once. */
 export class Lookups {
   /** By the function that gave them, so that fields which share it share its results. */
   readonly choices: Map<object, readonly unknown[]> = new Map()
-  readonly #records = new Map<object, Map<string, Promise<unknown>>>()
+  /** For each `find`, the call that was asked for each key. */
+  readonly #calls = new Map<object, Map<string, Found>>()
 
-  /** The record of a key; `undefined` if there is none. */
-  find(reference: Reference, key: string, context: FieldContext): Promise<unknown> {
-    const records = this.#recordsOf(reference)
-    const find = async (): Promise<unknown> => (await reference.find(key, context)) ?? undefined
-    if (!records.has(key)) records.set(key, find())
-    return records.get(key)!
+  /** The record of each key; `undefined` where there is none. Several keys need the reference's `findMany`. */
+  async find({ reference, keys, isList }: Batch, context: FieldContext): Promise<unknown[]> {
+    const source = Reflect.get(reference, 'find') as object
+    const calls = this.#calls.get(source) ?? new Map<string, Found>()
+    this.#calls.set(source, calls)
+    const missing = [...new Set(keys)].filter((key) => !calls.has(key))
+    if (missing.length > 0) {
+      const takesMany = reference.findMany !== undefined && (isList || missing.length > 1)
+      const call = takesMany ? findMany(reference, [...missing], context) : findOne(reference, missing[0]!, context)
+      for (const key of missing) calls.set(key, call)
+    }
+    const distinct = [...new Set(keys.map((key) => calls.get(key)!))]
+    const found = new Map((await Promise.all(distinct)).map((records, index) => [distinct[index], records]))
+    return keys.map((key) => found.get(calls.get(key))!.get(key) ?? undefined)
   }
+}
 
-  /** Asks `findMany` for those of the keys that are not known yet. `find` then has them all. */
-  async findMany(reference: Reference, keys: ReadonlySet<string>, context: FieldContext): Promise<void> {
-    const records = this.#recordsOf(reference)
-    const missing = [...keys].filter((key) => !records.has(key))
-    if (missing.length === 0) return
-    const found = [...(await reference.findMany!([...missing], context))].filter((record) => record != null)
-    const byKey = new Map(found.map((record) => [String(reference.key(record)), record]))
-    for (const key of missing) records.set(key, Promise.resolve(byKey.get(key)))
-  }
+async function findOne(reference: Reference, key: string, context: FieldContext): Found {
+  return new Map([[key, await reference.find(key, context)]])
+}
 
-  #recordsOf(reference: Reference): Map<string, Promise<unknown>> {
-    const find = Reflect.get(reference, 'find') as object
-    if (!this.#records.has(find)) this.#records.set(find, new Map())
-    return this.#records.get(find)!
+async function findMany(reference: Reference, keys: string[], context: FieldContext): Found {
+  const found = new Map<string, unknown>()
+  for (const record of await reference.findMany!(keys, context)) {
+    if (record != null) found.set(String(reference.key(record)), record)
   }
+  return found
 }
 
 /** The lookups and async editors that a binder has yet to run. Nothing starts before `settle`, so nothing can be left running. */
 export class PendingValues {
-  #reads: { readonly pending: Pending; read(lookups: Lookups, context: FieldContext): unknown }[] = []
-  /** The keys for each reference that has `findMany`. */
-  #batches = new Map<Reference, { readonly keys: Set<string>; isList: boolean }>()
+  /** One for each reference that has `findMany`. They start first, so that they have their keys to themselves. */
+  readonly #batches = new Map<Reference, Batch>()
+  readonly #singles: Batch[] = []
+  readonly #reads: (() => Promise<void>)[] = []
 
   /** The record that `reference` has for a key. */
   lookUp(reference: Reference, key: string, isInList: boolean): Pending {
-    if (reference.findMany) {
-      const batch = this.#batches.get(reference) ?? { keys: new Set<string>(), isList: false }
-      batch.keys.add(key)
-      batch.isList ||= isInList
-      this.#batches.set(reference, batch)
+    let batch = this.#batches.get(reference)
+    if (!batch) {
+      batch = { reference, keys: [], pending: [], isList: false }
+      if (reference.findMany) this.#batches.set(reference, batch)
+      else this.#singles.push(batch)
     }
     const pending = new Pending('notFound')
-    this.#reads.push({ pending, read: (lookups, context) => lookups.find(reference, key, context) })
+    batch.keys.push(key)
+    batch.pending.push(pending)
+    batch.isList ||= isInList
     return pending
   }
 
   /** What an async editor will give. */
   defer(read: () => Promise<unknown>): Pending {
     const pending = new Pending('typeMismatch')
-    this.#reads.push({ pending, read })
+    this.#reads.push(async () => void (pending.value = await read()))
     return pending
   }
 
   /** Gives each `Pending` its value. It rejects if a lookup throws. */
-  async settle(lookups: Lookups, context: FieldContext): Promise<void> {
-    const batches = [...this.#batches].filter(([, { keys, isList }]) => isList || keys.size > 1)
-    const reads = this.#reads
-    this.#batches = new Map()
-    this.#reads = []
-    for (const [reference, { keys }] of batches) await lookups.findMany(reference, keys, context)
-    await fewAtATime(reads, async (one) => {
-      one.pending.value = await one.read(lookups, context)
+  settle(lookups: Lookups, context: FieldContext): Promise<void> {
+    return fewAtATime([...this.#batches.values(), ...this.#singles, ...this.#reads], async (work) => {
+      if (typeof work === 'function') return work()
+      const records = await lookups.find(work, context)
+      for (let index = 0; index < records.length; index++) work.pending[index]!.value = records[index]
     })
   }
 }

@@ -6,6 +6,7 @@ import type { Upload } from '../commands/upload.js'
 import { BUILT_IN_MESSAGES, type MessageSource } from '../messages/message-source.js'
 import type { TextContext } from '../text/locale.js'
 import type { XmlElement } from '../text/xml.js'
+import type { Lookups } from './lookups.js'
 
 /** How values were written. A form has only text, JSON has types, and XML has text in JSON's notation. */
 export type Notation = 'form' | 'json' | 'xml'
@@ -60,6 +61,8 @@ export const SUBMISSION: unique symbol = Symbol('submission')
 export interface Submission {
   readonly [SUBMISSION]: true
   readonly binderConfig: BinderConfig
+  /** What the request's binders share. */
+  readonly binders: { lookups: Lookups | undefined }
   /** A name in a later source replaces the same name in an earlier one. */
   sources(): readonly Source[]
 }

@@ -83,6 +83,17 @@ describe('a reference', () => {
     assert.deepEqual([log.finds, log.batches.map(({ length }) => length)], [[], [1000, 2]])
   })
 
+  it('asks for a key only once if a list and a single field share their find', async () => {
+    const calls: string[] = []
+    const find = (id: string) => (calls.push(`find ${id}`), { id })
+    const findMany = (ids: string[]) => (calls.push(`findMany ${ids.join()}`), ids.map((id) => ({ id })))
+    const key = ({ id }: { id: string }) => id
+    const one = field.reference({ find, key })
+    const type = Command({ owner: one, vet: one, team: field.list(field.reference({ find, findMany, key })) })
+    const { owner, team } = (await submit(new type(), 'owner=1&vet=3&team=1&team=2&team=1')).valid()
+    assert.deepEqual([calls, owner === team[0]], [['findMany 1,2', 'find 3'], true])
+  })
+
   it('runs a few lookups at a time without findMany', async () => {
     const { user, log } = users()
     assert.equal(((await submitTo(field.set(user), `${manyKeys}&x=1`)).valid().x as Set<unknown>).size, 1000)

@@ -12,6 +12,7 @@ const TOKEN = new RegExp(String.raw`[ \t\r\n]*(${STRING}|${NUMBER}|true|false|nu
 const LONG_NUMBER = /\d(?:[\d.]{15}|[eE][+-]?\d{3})/
 /** `87.50`, but not the time in a string such as `12:00:00.000Z`. */
 const ENDS_IN_ZERO = /\.\d*0(?:[\s,\]}]|$)/
+const LOSES_DIGITS = new RegExp(`${LONG_NUMBER.source}|${ENDS_IN_ZERO.source}`)
 
 /** A JSON body, as `JSON.parse` gives it and with its long numbers kept whole for the binder. */
 export interface JsonBody {
@@ -30,7 +31,7 @@ export function parseJson(text: string, limits: Limits): JsonBody {
     throw malformed(`The JSON is malformed at line ${before.length}, column ${before.at(-1)!.length + 1}.`)
   }
   const values = countValues(data, limits, 0)
-  return { data, exact: LONG_NUMBER.test(text) || ENDS_IN_ZERO.test(text) ? parseExactly(text) : data, values }
+  return { data, exact: LOSES_DIGITS.test(text) ? parseExactly(text) : data, values }
 }
 
 /** Counts the values in parsed data, and refuses it if it is too deep or they are too many. */

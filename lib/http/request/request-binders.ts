@@ -1,4 +1,5 @@
 import type { DataBinder } from '../../binding/data-binder.js'
+import type { Lookups } from '../../binding/lookups.js'
 import type { ActionRequest } from './action-request.js'
 import type { HandlerMethod } from './handler-method.js'
 
@@ -10,6 +11,8 @@ export class RequestBinders {
   bound: DataBinder | undefined
   /** The binders for the model's commands that have no binding result beside them, by their names in the model. */
   printers: Map<string, DataBinder> | undefined
+  /** The records that references have looked up. */
+  lookups: Lookups | undefined
 }
 
 /** A new binder with the controller's editors, to print a command. There is none before an action is known. */
