@@ -54,7 +54,7 @@ describe('the tracker', () => {
     const { location } = (await add(first, { title: 'Same' })).headers
     const refused = await add(first, { title: ' Same ', assignee: 99 })
     assert.equal(refused.status, 422)
-    assert.deepEqual(refused.json.errors.map(({ field, code }: never) => `${field} ${code}`).sort(), [
+    assert.deepEqual(refused.json.errors.map(({ field, code }: Record<string, string>) => `${field} ${code}`).sort(), [
       'assignee notFound',
       'title taken',
     ])

@@ -108,7 +108,7 @@ true satisfies Same<typeof page, number | null | undefined>
 export const guard: Interceptor = (ctx, next) => {
   true satisfies Same<typeof ctx.state.action.request, Q>
   // @ts-expect-error the action has no such member
-  void ctx.state.action.nmae
+  ctx.state.name = ctx.state.action.nmae
   ctx.state.user = ctx.state.action.name
   return next()
 }
