@@ -39,7 +39,8 @@ export async function migrated(application: string | Record<string, string>) {
 export function typeErrors(project: string) {
   const args = [resolve('node_modules/typescript/bin/tsc'), '--noEmit', '--customConditions', 'koa-multiaction-source']
   const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: project, encoding: 'utf8' })
-  return stdout + stderr
+  // A user's compiler sees only our declarations. Here it reads our sources, which need the options of our own project.
+  return stdout.replace(/^\.\.\/.*\n(?: .*\n)*/gm, '') + stderr
 }
 
 /** The files of an application with one servlet at `*.do`, these beans, and JSPs in /WEB-INF/jsp. */
