@@ -6,7 +6,7 @@ import { ConfigurationError } from '../../errors.js'
 import { FolderClaim, orAbsent } from './folder-claim.js'
 import { LockQueue } from './lock-queue.js'
 import { pause } from './pause.js'
-import type { Store, StoreOptions } from './store.js'
+import { takeOptions, type Store, type StoreOptions } from './store.js'
 
 /*
  * Format 1 of the folder: one file for each key, named by the SHA-256 of the key in hex. Its first line is when it
@@ -29,7 +29,10 @@ const folders = new Map<string, Folder>()
 
 /** A store in a folder, for one process at a time. Its sessions and forms outlive a restart. */
 export class FileStore implements Store {
-  readonly takesOptions: boolean = true
+  declare readonly takesOptions: boolean
+  static {
+    takeOptions(this)
+  }
   readonly #folder: Folder
 
   /** The folder is created and claimed on first use, so a tool may import the application while it is running. */
@@ -108,14 +111,15 @@ function nameOf(key: string): string {
   return createHash('sha256').update(key).digest('hex')
 }
 
+/** The file may have been saved by an editor, or copied as text to Windows. */
 function isLive(content: string): boolean {
-  return Number(/^\d+(?=\n)/.exec(content)?.[0]) > Date.now()
+  return Number(/^\ufeff?(\d+)[ \r]*\n/.exec(content)?.[1]) > Date.now()
 }
 
 async function startOf(file: string): Promise<string> {
   const handle = await open(file)
   try {
-    return (await handle.read(Buffer.alloc(20), 0, 20)).buffer.toString()
+    return (await handle.read(Buffer.alloc(32), 0, 32)).buffer.toString()
   } finally {
     await handle.close()
   }

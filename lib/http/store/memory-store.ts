@@ -2,7 +2,7 @@ import { ConfigurationError, StoreError } from '../../errors.js'
 import { bytesIn } from '../../text/byte-size.js'
 import { checkOptions } from '../../text/wording.js'
 import { LockQueue } from './lock-queue.js'
-import type { Store, StoreOptions } from './store.js'
+import { takeOptions, type Store, type StoreOptions } from './store.js'
 
 interface Entry {
   readonly text: string
@@ -15,7 +15,10 @@ const WARN_EVERY = 3_600_000
 
 /** A store within one process. When it is full, it first drops what no client ever came back for. */
 export class MemoryStore implements Store {
-  readonly takesOptions: boolean = true
+  declare readonly takesOptions: boolean
+  static {
+    takeOptions(this)
+  }
   readonly #provisional = new Entries()
   /** Provisional sessions that hold values, as after a login. */
   readonly #filled = new Entries()

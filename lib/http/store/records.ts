@@ -2,7 +2,7 @@ import type { Context } from 'koa'
 import { RequestError, StoreError } from '../../errors.js'
 import { hasClientLeft } from '../body/body-stream.js'
 import { holdsSecretField, seal, unseal, type ApplicationKeys } from './seal.js'
-import type { Store, StoreOptions } from './store.js'
+import { takesOptions, type Store, type StoreOptions } from './store.js'
 
 /** The version of everything that we store. A later release must go on reading every earlier one. */
 const FORMAT = 1
@@ -31,7 +31,7 @@ export class Records {
 
   /** A record that is damaged, of an unknown format, or sealed with a key that is gone, counts as absent. */
   async read<T extends object>(key: string): Promise<T | undefined> {
-    let record = parse(await guarded(() => this.#store.get(key, ...this.#options())))
+    let record = parse(await guarded(() => this.#store.get(key, ...this.#options('get'))))
     if (record?.v === SEALED_FORMAT && typeof record.sealed === 'string') {
       this.#sealed.add(key)
       record = parse(unseal(record.sealed, key, this.#keys))
@@ -45,11 +45,11 @@ export class Records {
     if (sealSecrets && this.#keys && holdsSecretField(json)) this.#sealed.add(key)
     const sealed = this.#sealed.has(key) ? seal(json, key, this.#keys) : undefined
     const text = sealed === undefined ? json : JSON.stringify({ v: SEALED_FORMAT, sealed })
-    return guarded(() => this.#store.set(key, text, Math.max(1, Math.ceil(ttlSeconds)), ...this.#options()))
+    return guarded(() => this.#store.set(key, text, Math.max(1, Math.ceil(ttlSeconds)), ...this.#options('set')))
   }
 
   delete(key: string): Promise<void> {
-    return guarded(() => this.#store.delete(key, ...this.#options()))
+    return guarded(() => this.#store.delete(key, ...this.#options('delete')))
   }
 
   /**
@@ -67,7 +67,7 @@ export class Records {
 
   /** Fails if the request has lost one of its locks. It is for a write that does not go through this store. */
   async confirmLocks(): Promise<void> {
-    if (this.#options()[0]?.tokens?.length) await this.delete('nothing')
+    if (this.#options('delete')[0]?.tokens?.length) await this.delete('nothing')
   }
 
   async #lock<T>(key: string, work: () => Promise<T>, whileConnected: boolean): Promise<T> {
@@ -83,7 +83,10 @@ export class Records {
       this.#held.delete(key)
     }
     try {
-      await Promise.race([wait.failure, guarded(() => this.#store.lock(key, enter, ...this.#options(wait.signal)))])
+      await Promise.race([
+        wait.failure,
+        guarded(() => this.#store.lock(key, enter, ...this.#options('lock', wait.signal))),
+      ])
     } catch (error) {
       // Once the work has run, a lock that cannot be freed is no reason to have the client send it again.
       if (!outcome) throw error
@@ -100,8 +103,8 @@ export class Records {
   }
 
   /** A store that was written without options may hand whatever it gets to a client library. */
-  #options(signal?: AbortSignal): [StoreOptions?] {
-    if (this.#store.takesOptions !== true) return []
+  #options(method: keyof Store, signal?: AbortSignal): [StoreOptions?] {
+    if (!takesOptions(this.#store, method)) return []
     const tokens = [...this.#held.values()].filter((token) => token !== undefined)
     return [{ tokens, provisional: !this.isReturningClient, signal }]
   }

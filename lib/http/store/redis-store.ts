@@ -6,7 +6,7 @@ import { LockQueue } from './lock-queue.js'
 import { pause } from './pause.js'
 import { RedisConnection, type RedisClient } from './redis-connection.js'
 import { GET, IF_HELD, IF_LATEST, LOCK_LOST, RELEASE, RENEW, TAKE } from './redis-scripts.js'
-import type { Store, StoreOptions } from './store.js'
+import { takeOptions, type Store, type StoreOptions } from './store.js'
 
 /** Options of a `RedisStore`. */
 export interface RedisStoreOptions {
@@ -36,7 +36,10 @@ class Lease {
 
 /** A store that several processes share: on one Redis or Valkey, behind Sentinel, or on a cluster. */
 export class RedisStore implements Store {
-  readonly takesOptions: boolean = true
+  declare readonly takesOptions: boolean
+  static {
+    takeOptions(this)
+  }
   readonly #redis: RedisConnection
   readonly #prefix: string
   readonly #lease: number

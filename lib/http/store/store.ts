@@ -9,7 +9,7 @@ export interface Store {
    * locks can be lost gives `work` a fencing token.
    */
   lock<T>(key: string, work: (token?: unknown) => Promise<T>, options?: StoreOptions): Promise<T>
-  /** A store is passed `options` only if this is `true`. */
+  /** A store is passed `options` only if this is `true`. A subclass says so again for the methods that it overrides. */
   readonly takesOptions?: boolean
 }
 
@@ -21,4 +21,19 @@ export interface StoreOptions {
   readonly provisional?: boolean
   /** For `lock`: aborts when the caller stops waiting. */
   readonly signal?: AbortSignal
+}
+
+/** Says of a class that its own methods take options, and nothing of those that a subclass overrides. */
+export function takeOptions(type: { readonly prototype: Store }): void {
+  Object.assign(type.prototype, { takesOptions: true })
+}
+
+/** Whether a method is passed options. An override that has not asked for them may have a parameter of its own there. */
+export function takesOptions(store: Store, method: keyof Store): boolean {
+  if (store.takesOptions !== true) return false
+  for (let owner: unknown = store; owner; owner = Object.getPrototypeOf(owner)) {
+    if (Object.hasOwn(owner, 'takesOptions')) return true
+    if (Object.hasOwn(owner, method)) return false
+  }
+  return true
 }

@@ -51,6 +51,12 @@ describe('FileStore', () => {
     assert.equal(await store.get('a'), 'kept')
   })
 
+  it('reads a file that has gained a byte-order mark and the line breaks of Windows', async (t) => {
+    const folder = newFolder(t)
+    writeFileSync(fileOf(folder, 'a'), `\ufeff${Date.now() + 60_000}\r\n{"v":1}`)
+    assert.equal(await new FileStore(folder).get('a'), '{"v":1}')
+  })
+
   it('refuses a second process, names the first, and takes over as soon as that one ends', async (t) => {
     const folder = newFolder(t)
     const { child } = await launch(t, folder, 'hold')

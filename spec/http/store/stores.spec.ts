@@ -27,6 +27,43 @@ describeWithRedis(
   'valkey-server',
 )
 
+describe('a subclass of one of our stores', () => {
+  class Tenants extends MemoryStore {
+    override get(key: string, tenant: unknown = 'north') {
+      return super.get(`${String(tenant)}:${key}`)
+    }
+
+    override set(key: string, text: string, ttlSeconds: number) {
+      return super.set(`north:${key}`, text, ttlSeconds)
+    }
+  }
+
+  async function countTwice(t: TestContext, store: Store) {
+    const { dispatcher, run } = sessionSite({ store })
+    const client = await serve(t, dispatcher.middleware())
+    for (let times = 0; times < 2; times++) await run(client, increment)
+    return run(client, count)
+  }
+
+  it('keeps a parameter of its own', async (t) => {
+    assert.equal(await countTwice(t, new Tenants()), 2)
+  })
+
+  it('gets options in the methods that it overrides if it asks for them', async (t) => {
+    const provisional: unknown[] = []
+    class Asking extends MemoryStore {
+      override readonly takesOptions = true
+
+      override set(...call: Parameters<Store['set']>) {
+        provisional.push(call[3]?.provisional)
+        return super.set(...call)
+      }
+    }
+    await countTwice(t, new Asking())
+    assert.deepEqual(provisional, [true, false])
+  })
+})
+
 describe("an application's own store, with four methods", () => {
   storeSuite(async () => watched(new MemoryStore()))
 
