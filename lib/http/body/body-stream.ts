@@ -6,6 +6,9 @@ import { quote } from '../../text/wording.js'
 import { aborted, malformed, unsupported } from './body-errors.js'
 import { limitExceeded, type Limits } from '../limits.js'
 
+/** The events that show whether a stream has any bytes. */
+const SIGNS = ['readable', 'end', 'close']
+
 /** Where a body's bytes go. Any of these may throw, which refuses the request. */
 export interface BodySink {
   /** Returns `false` to pause the body until `resume` is called. */
@@ -66,18 +69,36 @@ export function feedBody(req: IncomingMessage, limits: Limits, sink: BodySink): 
       .pipe(inflater)
       .on('error', (cause) => fail(malformed(`The compressed body is corrupt: ${cause.message}.`, cause)))
   if (req.destroyed) onClose()
-  else if (!req.complete && Number.isFinite(limits.bodySeconds)) {
-    timer = setTimeout(
-      () => fail(limitExceeded('The wait for the body', 'bodySeconds', limits)),
-      limits.bodySeconds * 1000,
-    )
-  }
+  else if (!req.complete) timer = afterBodySeconds(limits, fail)
   return stop
 }
 
 /** Whether the client has gone. Koa takes the response to a cancelled HTTP/2 request for one that can still be sent. */
 export function hasClientLeft(ctx: Context): boolean {
   return !ctx.writable || (ctx.req as { stream?: { destroyed?: boolean } }).stream?.destroyed === true
+}
+
+/**
+ * Over HTTP/2 a request without a length does not say whether it has a body, so this waits for its first byte or its end.
+ * Nothing is taken from the stream.
+ */
+export async function isEmptyOverHttp2(req: IncomingMessage, limits: Limits): Promise<boolean> {
+  const { stream } = req as { stream?: Readable }
+  if (!stream || 'content-length' in req.headers) return false
+  const hasBytes = (): boolean => stream.readableDidRead || stream.readableLength > 0
+  if (hasBytes() || stream.readableEnded || stream.destroyed) return !hasBytes()
+  await new Promise<void>((resolve, reject) => {
+    const settle = (error?: Error): void => {
+      clearTimeout(timer)
+      for (const event of SIGNS) stream.off(event, onSign)
+      if (error) reject(error)
+      else resolve()
+    }
+    const onSign = (): void => settle(req.aborted ? aborted() : undefined)
+    const timer = afterBodySeconds(limits, settle)
+    for (const event of SIGNS) stream.on(event, onSign)
+  })
+  return !hasBytes()
 }
 
 /** A whole body, of at most `bodySize` after decompression. */
@@ -108,6 +129,14 @@ function collectBytes(req: IncomingMessage, limits: Limits): Promise<Buffer> {
       fail: reject,
     })
   })
+}
+
+function afterBodySeconds(limits: Limits, fail: (error: Error) => void): NodeJS.Timeout | undefined {
+  if (!Number.isFinite(limits.bodySeconds)) return undefined
+  return setTimeout(
+    () => fail(limitExceeded('The wait for the body', 'bodySeconds', limits)),
+    limits.bodySeconds * 1000,
+  )
 }
 
 function inflaterFor(req: IncomingMessage): Transform | undefined {

@@ -10,18 +10,10 @@ import { decodeDocument } from '../../text/charset.js'
 import { fewestLeavesIn, parseXml, XmlDepthError, XmlSyntaxError, type XmlElement } from '../../text/xml.js'
 import { essenceOf } from '../accept.js'
 import { aborted, decoding, knownCharset, malformed } from './body-errors.js'
-import { hasClientLeft, readBytes } from './body-stream.js'
+import { hasClientLeft, isEmptyOverHttp2, readBytes } from './body-stream.js'
 import { headerParameters } from './header-parameters.js'
-import {
-  checkParsedForm,
-  destroyed,
-  notUtf8,
-  parsedBodyOf,
-  parsedFormPairs,
-  parsedJsonSource,
-  rawBodyOf,
-  warnOfParsedBody,
-} from './host-body.js'
+import { destroyed, notUtf8, parsedBodyOf, parsedJsonSource, rawBodyOf, warnOfParsedBody } from './host-body.js'
+import { checkCharset, checkPlaces, checkValues, parsedFormPairs } from './host-form.js'
 import { uploadsLeftByHost } from './host-uploads.js'
 import { countValues, parseJson } from './json-body.js'
 import { limitExceeded, type Limits } from '../limits.js'
@@ -77,7 +69,7 @@ export function hasBody({ req }: Context): boolean {
   if (length !== undefined) return Number(length) !== 0
   if (headers['transfer-encoding'] !== undefined) return true
   const { stream } = req as { stream?: { endAfterHeaders?: boolean } }
-  return req.httpVersionMajor > 1 && 'content-type' in headers && !stream?.endAfterHeaders
+  return req.httpVersionMajor > 1 && (stream ? !stream.endAfterHeaders : 'content-type' in headers)
 }
 
 /** Reads a form, JSON or XML, from the stream or from what the host's own parser left. */
@@ -86,6 +78,7 @@ export async function readBody(ctx: Context, settings: BodySettings): Promise<Bo
   const { limits } = settings
   const { kind, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
   const isMultipart = kind === 'multipart/form-data'
+  if (kind === '' && (await isEmptyOverHttp2(req, limits))) return EMPTY
   if (!isMultipart && kind !== 'json' && kind !== 'xml' && kind !== FORM) return { values: 0 }
   const declared = charset === undefined ? undefined : knownCharset(charset)
   const reading: FormReading = { declared, fallback: settings.charset, limits }
@@ -226,10 +219,13 @@ function parsedForm(ctx: Context, reading: FormReading, files: Pair<Upload>[] = 
   const values = countValues(data, reading.limits, 0) + files.length
   const texts = parsedFormPairs(data)
   if (!uploads) warnOfParsedBody(ctx)
-  if (texts) checkParsedForm(ctx, texts, uploads !== undefined, reading)
   const pairs = [...(texts ?? textPairsOf(data)), ...files]
-  const withFiles = (): object => ({ ...data, ...valuesByName(files) })
-  return { source: texts ? { pairs } : { data: withFiles(), notation: 'form' }, pairs, values, uploads }
+  if (!texts) return { source: { data: { ...data, ...valuesByName(files) }, notation: 'form' }, pairs, values, uploads }
+  checkCharset(texts, reading, uploads && 'Put it behind the dispatcher.')
+  // The parsers of multipart keep every name and index.
+  if (uploads) return { source: { pairs }, pairs, values, uploads }
+  checkValues(ctx, data, texts)
+  return { source: { pairs, check: (root, target) => checkPlaces(ctx, data, root, target) }, pairs, values }
 }
 
 function textPairsOf(data: object): Pair[] {

@@ -4,8 +4,6 @@ import { Undecided, type Source } from '../../binding/submission.js'
 import type { FieldDefinition } from '../../commands/field-definition.js'
 import { isRecord } from '../../binding/data-walk.js'
 import { ConfigurationError, RequestError } from '../../errors.js'
-import { quote } from '../../text/wording.js'
-import type { FormReading, Pair } from './urlencoded.js'
 
 /** Where the parsers leave their results: on Koa's request, or on Node's. */
 interface Leftovers {
@@ -19,9 +17,6 @@ const REMEDY =
   'Put the parser behind the dispatcher, which needs none, or have it keep ctx.request.rawBody (for koa-body, includeUnparsed: true).'
 /** Where koa-body before version 7 keeps the text. */
 const UNPARSED = Symbol.for('unparsedBody')
-/** The defaults of qs: it drops the values past the first number, and makes an object of a list past the second. */
-const QS_VALUES = 1000
-const QS_LIST = 20
 /** A double keeps any number of this many digits. */
 const EXACT_DIGITS = 15
 
@@ -90,43 +85,9 @@ export function parsedJsonSource(ctx: Context, data: object): Source {
   return { data: doubting(data), notation: 'json' }
 }
 
-/** The names and values of a parsed form, or nothing if middleware has made more of it than text. */
-export function parsedFormPairs(data: object): Pair[] | undefined {
-  const pairs: Pair[] = []
-  const add = (name: string, value: unknown): boolean => {
-    if (typeof value === 'string') return pairs.push([name, value]) > 0
-    if (!Array.isArray(value) && !isRecord(value)) return false
-    const entries = Object.entries(value as object) as [string, unknown][]
-    const isList = Array.isArray(value) || entries.length > QS_LIST
-    const isRepeat = isList && entries.every(([key, part], index) => key === String(index) && typeof part === 'string')
-    return entries.every(([key, part]) => add(isRepeat ? name : name + stepTo(key), part))
-  }
-  return Object.entries(data).every(([name, value]) => add(name, value)) ? pairs : undefined
-}
-
-/** Refuses a parsed form that shows the marks of what its parser has lost. */
-export function checkParsedForm(
-  ctx: Context,
-  pairs: readonly Pair[],
-  isMultipart: boolean,
-  reading: FormReading,
-): void {
-  const texts = pairs.flat()
-  const charset = reading.declared ?? pairs.find(([name]) => name === '_charset_')?.[1] ?? reading.fallback
-  // qs leaves the escapes of bytes that are not UTF-8 as they are.
-  if (!/^utf-?8$/i.test(charset) && texts.some((text) => /[^\0-\x7f]|%[89a-f][\da-f]/i.test(text))) {
-    throw destroyed(`read a form in ${quote(charset)} as UTF-8`, isMultipart ? 'Put it behind the dispatcher.' : REMEDY)
-  }
-  if (isMultipart) return
-  if (pairs.length === QS_VALUES) throw destroyed(`kept only the first ${QS_VALUES} values of a form`)
-  if (pairs.length === 0 && ctx.request.length > 0) throw destroyed('read a form, and left none of its values')
-}
-
-/** A parser does not tell whether a key stood after a dot or in brackets. Brackets suit a field and a map's key alike. */
-function stepTo(key: string): string {
-  // Past its depth, qs makes one key of the rest of a name.
-  if (/^(?:\[[^\]]*\])+$/.test(key)) return key
-  return /^['"]|]/.test(key) ? `['${key.replaceAll("']", "']]")}']` : `[${key}]`
+/** The length of the text that the parser read, if the headers tell. */
+export function sentLength({ request }: Context): number | undefined {
+  return request.get('content-encoding') ? undefined : request.length
 }
 
 function unlessExact({ kind }: FieldDefinition, value: number): number {
@@ -137,12 +98,18 @@ function unlessExact({ kind }: FieldDefinition, value: number): number {
 }
 
 /** How many bytes of the body `data` does not account for, unless it has just the length that some program would print. */
-function spareBytes({ request }: Context, data: object): number {
-  const sent = request.get('content-encoding') ? undefined : (request.length as number | undefined)
+function spareBytes(ctx: Context, data: object): number {
+  const sent = sentLength(ctx)
   if (sent === undefined) return Infinity
   const spaced = JSON.stringify(data, null, 1).replace(/(,?)\n */g, (_, comma: string) => comma && ', ')
   const printed = [0, 1, 2, 4].map((indent) => JSON.stringify(data, null, indent)).concat(spaced)
-  const lengths = printed.flatMap((text) => [Buffer.byteLength(text), text.replace(/[^\0-\x7f]/g, '\\uXXXX').length])
+  const onWindows = printed
+    .slice(1, -1)
+    .flatMap((text) => [text, `${text}\n`].map((one) => one.replaceAll('\n', '\r\n')))
+  const lengths = [...printed, ...onWindows].flatMap((text) => [
+    Buffer.byteLength(text),
+    text.replace(/[^\0-\x7f]/g, '\\uXXXX').length,
+  ])
   // A file ends in a line break.
   const fitting = lengths.map((length) => sent - length).filter((spare) => spare === 0 || spare === 1)
   return fitting.length > 0 ? Math.min(...fitting) : Math.abs(sent - lengths[0]!)

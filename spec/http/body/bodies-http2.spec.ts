@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import { connect, constants, createServer, type OutgoingHttpHeaders } from 'node:http2'
 import type { AddressInfo } from 'node:net'
-import { json } from 'node:stream/consumers'
+import { json, text } from 'node:stream/consumers'
 import { describe, it, type TestContext } from 'node:test'
 import { setTimeout as sleep } from 'node:timers/promises'
 import Koa from 'koa'
@@ -32,8 +32,33 @@ describe('over HTTP/2', () => {
     assert.deepEqual(await json(bodiless), { order: { age: 41 } })
   })
 
+  for (const delay of [0, 30]) {
+    const slowly: Koa.Middleware = (_ctx, next) => sleep(30 - delay).then(next)
+
+    it(`a body with neither a length nor a type is refused, and no body is not: after ${delay} ms`, async (t) => {
+      const { begin } = await start(t, slowly)
+      const [full, empty] = [begin({}), begin({ ':path': '/order?age=41' })]
+      await sleep(delay)
+      assert.match(await text(full.end('age=41')), /"status":415.*without a Content-Type/)
+      assert.deepEqual(await json(empty.end()), { order: { age: 41 } })
+    })
+
+    it(`such a body is left whole for the application: after ${delay} ms`, async (t) => {
+      const { begin } = await start(t, async (ctx, next) => {
+        await slowly(ctx, next)
+        ctx.body = `got ${await text(ctx.req)}`
+      })
+      for (const body of ['x'.repeat(200_000), '']) {
+        const stream = begin({ ':path': '/raw' })
+        await sleep(delay)
+        assert.equal(await text(stream.end(body)), `got ${body}`)
+      }
+    })
+  }
+
   for (const [type, body] of [
     [FORM, 'age=41'],
+    [undefined, ''],
     ['application/json', '{"age":41}'],
     [MULTIPART, parts(['name="age"', '41'])],
   ] as const) {

@@ -42,6 +42,10 @@ for (const [name, parser] of Object.entries({ ...KEEPING_TEXT, 'koa-body': koaBo
       'a marker within an object': [{ form: 'first.sku=a&_first.count=on' }, { first: { sku: 'a', count: null } }],
       JSON: [{ json: { name: 'Zoë', price: 12.5, id: 7 } }, { name: 'Zoë', price: '12.5', id: '7' }],
       'indented JSON': [json(`${JSON.stringify({ price: 12.5, lines }, null, 2)}\n`), { price: '12.5', lines }],
+      'JSON with the line breaks of Windows': [
+        json(`${JSON.stringify({ price: 12.5, lines }, null, 4)}\n`.replaceAll('\n', '\r\n')),
+        { price: '12.5', lines },
+      ],
       "Python's JSON": [
         json(`{"name": "Zo\\u00eb", "price": 12.5, "tags": ["${numbers(30).join('", "')}"]}`),
         { name: 'Zoë', price: '12.5', tags: numbers(30) },
