@@ -20,7 +20,7 @@ interface Folder {
   readonly path: string
   readonly claim: FolderClaim
   readonly locks: LockQueue
-  /** The calls on one file run in the order in which they were made. */
+  /** The calls on one file run in the order in which they were made. Files share lanes, which bounds how many are open. */
   readonly files: LockQueue
   sweptAt: number
 }
@@ -77,7 +77,7 @@ export class FileStore implements Store {
 
   #use<T>(name: string, work: (file: string) => Promise<T>): Promise<T> {
     const { path, files, claim } = this.#folder
-    return files.run(name, () => claim.confirm().then(() => work(join(path, name))))
+    return files.run(laneOf(name), () => claim.confirm().then(() => work(join(path, name))))
   }
 
   /** Removes what has expired, and what a killed process left half written. Files that are not ours are left alone. */
@@ -87,7 +87,7 @@ export class FileStore implements Store {
       const name = ENTRY.exec(entry)?.[1]
       if (name === undefined) continue
       const file = join(path, entry)
-      await files.run(name, async () => {
+      await files.run(laneOf(name), async () => {
         if (entry !== name || !isLive((await orAbsent(startOf(file))) ?? '')) await rm(file, { force: true })
       })
     }
@@ -109,6 +109,10 @@ async function replace(from: string, to: string): Promise<void> {
 
 function nameOf(key: string): string {
   return createHash('sha256').update(key).digest('hex')
+}
+
+function laneOf(name: string): string {
+  return name.slice(0, 2)
 }
 
 /** The file may have been saved by an editor, or copied as text to Windows. */

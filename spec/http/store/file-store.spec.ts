@@ -132,6 +132,21 @@ describe('FileStore', () => {
     assert.deepEqual([await store.get('a'), mock.callCount()], ['second', 2])
   })
 
+  it('opens at most 256 files in a burst of calls', async (t) => {
+    const store = new FileStore(newFolder(t))
+    await store.get('first')
+    const { readFile } = promises
+    let [open, most] = [0, 0]
+    const { mock } = t.mock.method(promises, 'readFile', (file: string) => {
+      most = Math.max(most, ++open)
+      return readFile(file, 'utf8').finally(() => open--)
+    })
+    syncBuiltinESMExports()
+    t.after(() => (mock.restore(), syncBuiltinESMExports()))
+    await Promise.all(Array.from({ length: 1000 }, (_, key) => store.get(String(key))))
+    assert.ok(most > 1 && most <= 256, `${most} were open`)
+  })
+
   it('needs a folder', () => {
     for (const folder of [undefined, '', { folder: 'a' }])
       assert.throws(() => new FileStore(folder as never), /a folder/)
