@@ -13,7 +13,7 @@ import { aborted, decoding, knownCharset, malformed } from './body-errors.js'
 import { hasClientLeft, isEmptyOverHttp2, readBytes } from './body-stream.js'
 import { headerParameters } from './header-parameters.js'
 import { destroyed, notUtf8, parsedBodyOf, parsedJsonSource, rawBodyOf, warnOfParsedBody } from './host-body.js'
-import { checkCharset, checkPlaces, checkValues, parsedFormPairs } from './host-form.js'
+import { checkCharset, checkPlaces, checkValues, parsedFormPairs, withMarkersInPlace } from './host-form.js'
 import { uploadsLeftByHost } from './host-uploads.js'
 import { countValues, parseJson } from './json-body.js'
 import { limitExceeded, type Limits } from '../limits.js'
@@ -215,8 +215,9 @@ function bodyLeftByHost(ctx: Context, kind: string, reading: FormReading): Body 
 }
 
 function parsedForm(ctx: Context, reading: FormReading, files: Pair<Upload>[] = [], uploads?: UploadFolder): Body {
-  const data = parsedBodyOf(ctx)
-  const values = countValues(data, reading.limits, 0) + files.length
+  const parsed = parsedBodyOf(ctx)
+  const values = countValues(parsed, reading.limits, 0) + files.length
+  const data = uploads ? parsed : withMarkersInPlace(parsed)
   const texts = parsedFormPairs(data)
   if (!uploads) warnOfParsedBody(ctx)
   const pairs = [...(texts ?? textPairsOf(data)), ...files]

@@ -6,54 +6,60 @@ type ListStyle = 'repeated' | 'appended' | 'indexed'
 
 /** The characters that clients leave unescaped: browsers, `encodeURIComponent`, RFC 3986, PHP, and `curl -d`. */
 const UNESCAPED = [/[\w*.-]/g, /[\w.!~*'()-]/g, /[\w.~-]/g, /[\w.-]/g, /[^%&+ ]/g]
-/** Each list triples the ways to write a form. Past this many, almost any length would fit. */
-const MOST_LISTS = 8
+/** If a form's names can have more lengths than this, almost any length would fit. */
+const MOST_LENGTHS = 1000
+/** qs makes an object of a list that is longer than this. */
+const QS_LIST = 20
 
 /** A parsed form, without what its parser has forgotten: dots or brackets, and the style of each list. */
 interface Outline {
   /** Every name and value. */
   text: string
   values: number
-  /** The steps in names that need brackets, and those that may have had a dot instead. */
   indexes: number
-  properties: number
+  /** How often each property is named. It has a dot in every row, or brackets in every row. */
+  readonly properties: Map<string, number>
   /** The length of each list of texts. */
   readonly lists: number[]
 }
 
 /**
  * Whether a usual client would send just `sent` bytes for the values in `data`. There is no telling without a length, or
- * for a form with many lists.
+ * for a form that can be written in too many ways.
  */
 export function accountsFor(
   data: object,
   sent: number | undefined,
   styles: readonly ListStyle[] = ['repeated', 'appended', 'indexed'],
 ): boolean | undefined {
+  if (sent === undefined) return undefined
   const { text, values, indexes, properties, lists } = outlineOf(data)
-  if (sent === undefined || lists.length > MOST_LISTS) return undefined
   const spaces = text.split(' ').length - 1
   const textLengths = UNESCAPED.flatMap((unescaped) => {
     const length = Buffer.byteLength(text) + 2 * Buffer.byteLength(text.replace(unescaped, ''))
     return [length, length - 2 * spaces]
   })
-  // A pair of brackets is `[]` or `%5B%5D`.
-  return [2, 6].some((brackets) => {
-    const dotted = 2 * values - 1 + indexes * brackets + properties
-    const added = lists.reduce(
-      (sums, size) => {
-        const costs = styles.map((style) => costOf(style, size, brackets))
-        return new Set([...sums].flatMap((sum) => costs.map((cost) => sum + cost)))
-      },
-      new Set([0]),
-    )
-    return [...added].some((sum) =>
-      textLengths.some((length) => {
-        const undotted = (sent - length - dotted - sum) / (brackets - 1)
-        return Number.isInteger(undotted) && undotted >= 0 && undotted <= properties
-      }),
-    )
-  })
+  // A pair of brackets is `%5B%5D` or `[]`.
+  for (const brackets of [6, 2]) {
+    let punctuation = new Set([2 * values - 1 + indexes * brackets])
+    for (const costs of [
+      ...[...properties.values()].map((count) => [count, count * brackets]),
+      ...lists.map((size) => styles.map((style) => costOf(style, size, brackets))),
+    ]) {
+      punctuation = new Set([...punctuation].flatMap((sum) => costs.map((cost) => sum + cost)))
+      if (punctuation.size > MOST_LENGTHS) return undefined
+    }
+    if (textLengths.some((length) => punctuation.has(sent - length))) return true
+  }
+  return false
+}
+
+/** Whether a parser has made this of a name that was repeated, or of texts under the indexes from 0 up. */
+export function isListOfTexts(value: unknown): value is Record<number, string> {
+  if (!Array.isArray(value) && !isRecord(value)) return false
+  const entries = Object.entries(value)
+  const isList = Array.isArray(value) || entries.length > QS_LIST
+  return isList && entries.every(([key, part], index) => key === String(index) && typeof part === 'string')
 }
 
 function costOf(style: ListStyle, size: number, brackets: number): number {
@@ -63,35 +69,23 @@ function costOf(style: ListStyle, size: number, brackets: number): number {
 }
 
 function outlineOf(data: object): Outline {
-  const outline: Outline = { text: '', values: 0, indexes: 0, properties: 0, lists: [] }
-  const add = (name: string, value: unknown, indexes: number, properties: number): void => {
+  const outline: Outline = { text: '', values: 0, indexes: 0, properties: new Map(), lists: [] }
+  const add = (steps: readonly string[], value: unknown): void => {
     if (isListOfTexts(value)) {
-      const texts = Object.values(value)
-      outline.lists.push(texts.length)
-      for (const text of texts) add(name, text, indexes, properties)
+      outline.lists.push(Object.keys(value).length)
+      for (const text of Object.values(value)) add(steps, text)
     } else if (Array.isArray(value) || isRecord(value)) {
-      for (const [key, part] of Object.entries(value)) {
-        const isIndex = Number(/^\d+$/.test(key))
-        add(name + key, part, indexes + isIndex, properties + 1 - isIndex)
-      }
+      for (const [key, part] of Object.entries(value)) add(key === '' ? steps : [...steps, key], part)
     } else {
-      outline.text += name + String(value)
+      outline.text += steps.join('') + String(value)
       outline.values++
-      outline.indexes += indexes
-      outline.properties += properties
+      let property = steps[0]!
+      for (const step of steps.slice(1)) {
+        if (/^\d+$/.test(step)) outline.indexes++
+        else outline.properties.set((property += `.${step}`), (outline.properties.get(property) ?? 0) + 1)
+      }
     }
   }
-  for (const [name, value] of Object.entries(data)) add(name, value, 0, 0)
+  for (const [name, value] of Object.entries(data)) add([name], value)
   return outline
-}
-
-/** qs makes an object of a list that is longer than this. */
-const QS_LIST = 20
-
-/** Whether a parser has made this of a name that was repeated, or of texts under the indexes from 0 up. */
-export function isListOfTexts(value: unknown): value is Record<number, string> {
-  if (!Array.isArray(value) && !isRecord(value)) return false
-  const entries = Object.entries(value)
-  const isList = Array.isArray(value) || entries.length > QS_LIST
-  return isList && entries.every(([key, part], index) => key === String(index) && typeof part === 'string')
 }

@@ -28,6 +28,39 @@ export function parsedFormPairs(data: object): Pair[] | undefined {
   return Object.entries(data).every(([name, value]) => add(name, value)) ? pairs : undefined
 }
 
+/**
+ * qs mixes the marker of a list, `_lines`, in with those of its rows, such as `_lines[0].done`, and shifts them. If every
+ * row has the same markers, they are dealt out again.
+ */
+export function withMarkersInPlace(data: object): object {
+  const entries = Object.entries(data) as [string, unknown][]
+  if (!entries.some(([name, value]) => name.startsWith('_') && isMixed(value))) return data
+  return Object.fromEntries(
+    entries.map(([name, value]) => {
+      const rows = name.startsWith('_') && isMixed(value) ? keysOf(partOf(data, name.slice(1))) : []
+      return [name, (rows.length > 0 && dealOut(Object.values(value as object), rows)) || value]
+    }),
+  )
+}
+
+function dealOut(marks: readonly unknown[], rows: readonly string[]): object | undefined {
+  const [ofList, ...others] = marks.filter((mark) => !isRecord(mark))
+  const ofRows = marks.filter(isRecord)
+  const names = [...new Set(ofRows.flatMap(keysOf))]
+  if (others.length > 0) return undefined
+  const columns = names.map((name) => ofRows.flatMap((row) => partOf(row, name) ?? []))
+  if (!columns.every((column) => column.length === rows.length && isListOfTexts(column))) return undefined
+  const rowAt = (index: number): object => Object.fromEntries(names.map((name, at) => [name, columns[at]![index]]))
+  return { '': ofList, ...Object.fromEntries(rows.map((key, index) => [key, rowAt(index)])) }
+}
+
+/** Whether the marker of a whole list stands among those of its rows. */
+function isMixed(markers: unknown): boolean {
+  const marks = keysOf(markers).flatMap((key) => (/^\d+$/.test(key) ? [partOf(markers, key)] : []))
+  const isOfRow = (mark: unknown): boolean => isRecord(mark) || mark === REMOVE
+  return marks.some(isOfRow) && !marks.every(isOfRow)
+}
+
 /** Refuses a parsed form that was sent in a charset that its parser does not know. */
 export function checkCharset(pairs: readonly Pair[], reading: FormReading, remedy?: string): void {
   const charset = reading.declared ?? pairs.find(([name]) => name === '_charset_')?.[1] ?? reading.fallback
@@ -78,8 +111,7 @@ function mayHaveMoved(path: FieldPath, value: unknown, markers: unknown, target:
   const marks: unknown[] = Array.isArray(markers) ? markers : []
   if (path.field.item!.scalar) return sent > 0 && sent < Math.max(stored, marks.length)
   const marked = marks.filter(isRecord).length
-  // A text among them is the marker of the whole list, which has pushed the others along, or of one row.
-  if (marks.includes(REMOVE) || (marked > 0 && marked < marks.length && stored > 0)) return true
+  if (marks.includes(REMOVE) || isMixed(markers)) return true
   if (sent > 0 && marked > 0 && (stored > 0 ? sent !== marked : sent < marked)) return true
   // Rows are found by their keys, and not by their indexes.
   return !path.field.rows && sent + marked > 0 && Math.max(sent, marked) < stored
@@ -87,7 +119,8 @@ function mayHaveMoved(path: FieldPath, value: unknown, markers: unknown, target:
 
 /** Whether the body has room for the shortest name that qs drops. */
 function isNameMissing(data: object, sent: number | undefined): boolean {
-  return sent !== undefined && sent - parsedFormPairs(data)!.flat().join('=').length >= '&a.valueOf='.length
+  const shortest = parsedFormPairs(data)!.map(([name, value]) => `${name.replaceAll(']', '')}=${value}`)
+  return sent !== undefined && sent - shortest.join('&').length >= '&a[valueOf]='.length
 }
 
 /** If one escape in a text is not valid, qs leaves all of them. */

@@ -67,6 +67,10 @@ describe('behind koa-body, which keeps no raw body', () => {
     ['/edit', each(3, (index) => `lines[${index}].sku=x&_lines[${index}].done=on`)],
     ['/edit', each(4, (index) => `lines[${index}].sku=x`)],
     ['/edit', 'tags=c&tags=a'],
+    ['/add', '_lines=on&lines[0].sku=a&_lines[0].done=on&stock[a]=1'],
+    ['/edit', `_rows=on&${each(3, (index) => `rows[${index}].sku=${'cab'[index]}&_rows[${index}].done=on`)}`],
+    ['/edit', `_lines=on&${each(25, (index) => `lines[${index}].sku=x&_lines[${index}].done=on`)}`],
+    ['/edit', `${each(3, (index) => `lines[${index}].sku=x&_lines[${index}].done=on`)}&_lines=on`],
     ['/edit', 'tags[]=c'],
     ['/edit', 'rows[2].sku=c&_rows[2].done=on&_rows[0].done=on&rows[0].sku=a&rows[0].done=on'],
     ['/note', 'name=Ann&stock[constructor]=1&valueOf=2'],
@@ -87,13 +91,14 @@ describe('behind koa-body, which keeps no raw body', () => {
     ['/add', `${each(3, (index) => `_lines[${index}].done=on`)}&lines[2].done=on`, /gaps in the indexes of "lines"/],
     ['/add', `${each(3, (index) => `_flags[${index}]=on`)}&flags[2]=on`, /gaps in the indexes of "flags"/],
     ['/edit', 'rows[0].sku=a&rows[1].sku=b&_rows[1]=remove', /gaps in the indexes of "rows"/],
-    ['/edit', '_rows=on&rows[0].sku=a&_rows[0].done=on', /gaps in the indexes of "rows"/],
+    ['/edit', '_rows=on&rows[0].sku=a&rows[1].sku=b&_rows[0].done=on', /gaps in the indexes of "rows"/],
     ['/add', 'parts[5].sku=a', /keys of "parts"/],
     ['/add', 'stock[5]=1', /keys of "stock"/],
     ['/add', 'name=Ann+Lee&stock[a]=1&stock[constructor]=2', /dropped a name/],
+    ['/add', `${each(30, (index) => `lines[${index}].sku=x`)}&stock[valueOf]=2`, /dropped a name/],
     ['/add', 'name=Ann&parts[toString].sku=2', /dropped a name/],
   ] as const) {
-    it(`fails, and names the remedy: ${path} ${form}`, async (t) => {
+    it(`fails, and names the remedy: ${path} ${form.slice(0, 80)}`, async (t) => {
       const client = await site(t, koaBody())
       for (const body of spellings(form)) {
         assert.equal((await client.post(path, typed(FORM, body))).status, 500, body)
