@@ -61,7 +61,8 @@ it('takes a limit itself, with or without seconds', async () => {
 
 it('prints a dateTime with its time at the start of a day, also where that is not midnight', async () => {
   const type = Command({ x: field.dateTime() })
-  const printed = async (sent: string, timeZone: string) => (await submit(new type(), sent, { timeZone })).fieldValue('x')
+  const printed = async (sent: string, timeZone: string) =>
+    (await submit(new type(), sent, { timeZone })).fieldValue('x')
   assert.equal(await printed('x=2030-05-01T00:00', 'Europe/Berlin'), '2030-05-01T00:00')
   assert.equal(await printed('x=2018-11-04', 'America/Sao_Paulo'), '2018-11-04T01:00')
 })

@@ -7,23 +7,49 @@ import { errorsOf, submit, submitTo } from './submit.js'
 describe('a check', () => {
   it('sees only a value that is there and has passed conversion and constraints', async () => {
     const seen: unknown[] = []
-    const x = field.integer({ maximum: 9 }).optional().check((value) => (seen.push(value), value === 7 ? 'taken' : undefined))
+    const x = field
+      .integer({ maximum: 9 })
+      .optional()
+      .check((value) => (seen.push(value), value === 7 ? 'taken' : undefined))
     const codes = []
     for (const sent of ['', 'x=', 'x=a', 'x=10', 'x=7', 'x=0']) codes.push(...errorsOf(await submitTo(x, sent)))
-    assert.deepEqual([codes, seen], [['x:typeMismatch', 'x:maximum', 'x:taken'], [7, 0]])
+    assert.deepEqual(
+      [codes, seen],
+      [
+        ['x:typeMismatch', 'x:maximum', 'x:taken'],
+        [7, 0],
+      ],
+    )
   })
 
   it('runs at any depth, and on an object only if all in it is right', async () => {
-    const Stay = Command({ from: field.day(), to: field.day().check(async (day) => (day > '2040' ? 'far' : undefined)) })
-    const stay = field.object(Stay).check(({ from, to }) => (to < from ? { code: 'early', path: 'to', args: [from], message: 'After {0}' } : undefined))
-    const stays = [['2030-02-02', '2030-01-01'], ['2060-01-01', '2050-01-01'], ['x', '2030-01-01']]
-    const result = await submitTo(field.list(stay).check(() => 'never'), { x: stays.map(([from, to]) => ({ from, to })) })
+    const Stay = Command({
+      from: field.day(),
+      to: field.day().check(async (day) => (day > '2040' ? 'far' : undefined)),
+    })
+    const stay = field
+      .object(Stay)
+      .check(({ from, to }) =>
+        to < from ? { code: 'early', path: 'to', args: [from], message: 'After {0}' } : undefined,
+      )
+    const stays = [
+      ['2030-02-02', '2030-01-01'],
+      ['2060-01-01', '2050-01-01'],
+      ['x', '2030-01-01'],
+    ]
+    const result = await submitTo(
+      field.list(stay).check(() => 'never'),
+      { x: stays.map(([from, to]) => ({ from, to })) },
+    )
     assert.deepEqual(errorsOf(result), ['x[2].from:typeMismatch', 'x[0].to:early', 'x[1].to:far'])
     assert.equal(result.fieldError('x[0].to')!.message, 'After 2030-02-02')
   })
 
   it('stops at the first that fails, and reports in the order of the fields', async () => {
-    const slow = field.string().check(() => turn('slow')).check(() => assert.fail())
+    const slow = field
+      .string()
+      .check(() => turn('slow'))
+      .check(() => assert.fail())
     const type = Command({ a: slow, b: field.string().check(() => 'quick') })
     assert.deepEqual(errorsOf(await submit(new type(), 'a=1&b=1')), ['a:slow', 'b:quick'])
   })
@@ -51,7 +77,11 @@ describe('a check', () => {
 })
 
 describe('a derived command', () => {
-  class Contact extends Command({ name: field.string({ maxLength: 3 }), age: field.integer().default(1), vip: field.boolean() }) {}
+  class Contact extends Command({
+    name: field.string({ maxLength: 3 }),
+    age: field.integer().default(1),
+    vip: field.boolean(),
+  }) {}
 
   it('has optional fields without defaults, and keeps their constraints', async () => {
     assert.deepEqual({ ...(await submit(new (Contact.partial())(), '')).valid() }, {})
@@ -75,7 +105,8 @@ it('lists the fields that binding has changed, and not those that a form sends b
     tags: field.set(field.string()),
     address: field.object(Address),
   })
-  const command = () => new type({ note: 'a\nb', nick: null, born: new Date(0), tags: new Set(['a', 'b']), address: { city: 'Rome' } })
+  const command = () =>
+    new type({ note: 'a\nb', nick: null, born: new Date(0), tags: new Set(['a', 'b']), address: { city: 'Rome' } })
   const same = 'note=a%0D%0Ab&nick=&born=1970-01-01&tags=b&tags=a&address.city=Rome'
   assert.deepEqual((await submit(command(), same)).changed, [])
   assert.deepEqual((await submit(command(), 'address.city=Oslo&born=x&tags[2]=c')).changed, ['tags', 'address'])
@@ -83,7 +114,11 @@ it('lists the fields that binding has changed, and not those that a form sends b
 
 describe("Spring's ways to reject", () => {
   const Line = Command({ sku: field.string().optional() })
-  const type = Command({ name: field.string().optional(), age: field.integer().optional(), lines: field.list(field.object(Line)) })
+  const type = Command({
+    name: field.string().optional(),
+    age: field.integer().optional(),
+    lines: field.list(field.object(Line)),
+  })
 
   it('take a default message, with or without arguments', async () => {
     const result = await submit(new type({ lines: [{}] }), '')
@@ -91,8 +126,14 @@ describe("Spring's ways to reject", () => {
     result.rejectValue('lines[0].sku', 'gone', ['A7'], '{0} is gone')
     result.rejectValue(null, 'closed', null, 'We are closed')
     result.reject('late', [5], 'Come at {0}')
-    assert.deepEqual(result.allErrors.map(({ message }) => message), ['We are closed', 'Come at 5', 'Already taken', 'A7 is gone'])
-    assert.deepEqual([result.fieldError('*')?.code, result.fieldError('lines*')?.code, result.fieldError('age*')], ['taken', 'gone', undefined])
+    assert.deepEqual(
+      result.allErrors.map(({ message }) => message),
+      ['We are closed', 'Come at 5', 'Already taken', 'A7 is gone'],
+    )
+    assert.deepEqual(
+      [result.fieldError('*')?.code, result.fieldError('lines*')?.code, result.fieldError('age*')],
+      ['taken', 'gone', undefined],
+    )
     assert.equal(result.fieldErrorsAt('*').length, 2)
   })
 
@@ -108,7 +149,11 @@ describe("Spring's ways to reject", () => {
 })
 
 describe('a JSON Schema', () => {
-  const type = Command({ email: field.string().optional(), phone: field.string().optional(), name: field.string().optional() })
+  const type = Command({
+    email: field.string().optional(),
+    phone: field.string().optional(),
+    name: field.string().optional(),
+  })
   const check = async (schema: Record<string, unknown>, sent: object = {}) =>
     (await submit(new type(), sent, {}, [validator(type, schema)])).allErrors.map(({ code }) => code)
 
@@ -123,6 +168,9 @@ describe('a JSON Schema', () => {
     assert.deepEqual(await check({ anyOf: alternatives, definitions, required: ['name'] }), ['anyOf', 'required'])
     assert.deepEqual(await check({ oneOf: alternatives, definitions }), ['oneOf'])
     const name = { anyOf: [{ minLength: 5 }, { pattern: '^A' }] }
-    assert.deepEqual(await check({ properties: { email: { minLength: 5 }, name } }, { email: 'a', name: 'B' }), ['minLength', 'anyOf'])
+    assert.deepEqual(await check({ properties: { email: { minLength: 5 }, name } }, { email: 'a', name: 'B' }), [
+      'minLength',
+      'anyOf',
+    ])
   })
 })

@@ -135,8 +135,13 @@ const union = (item: Shape): Shape => {
   const members = { a: object({ value: item }), b: object({ value: list(item) }) }
   return {
     field: field.union('kind', { a: members.a.type, b: members.b.type }),
-    values: fc.constantFrom('a', 'b').chain((kind) => members[kind].values.map((value) => Object.assign(value!, { kind }))),
-    controls: (name, value: { kind: 'a' | 'b' }) => [...members[value.kind].controls(name, value as never), `${name}.kind`],
+    values: fc
+      .constantFrom('a', 'b')
+      .chain((kind) => members[kind].values.map((value) => Object.assign(value!, { kind }))),
+    controls: (name, value: { kind: 'a' | 'b' }) => [
+      ...members[value.kind].controls(name, value as never),
+      `${name}.kind`,
+    ],
   }
 }
 const optional = (shape: Shape): Shape => ({
