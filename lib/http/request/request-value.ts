@@ -1,6 +1,7 @@
 import { DataBinder } from '../../binding/data-binder.js'
 import type { BinderConfig } from '../../binding/submission.js'
 import { Command, type CommandType, type Field } from '../../commands/command.js'
+import { FieldDefinition } from '../../commands/field-definition.js'
 import { NotFoundError } from '../../errors.js'
 import type { RequestLocation } from './location.js'
 import type { Parameters } from './parameters.js'
@@ -25,6 +26,8 @@ export function readValue(request: ValueSource, name: string, field: AnyField): 
   if (known) return known.value
   const isVariable = Object.hasOwn(request.pathVariables, name)
   const texts = isVariable ? [request.pathVariables[name]!] : request.parameters.getAll(name)
+  const plain = plainValue(request, field, texts)
+  if (plain) return plain.value
   const binder = bindValue(request, name, field, texts)
   binder.validateNow()
   if (isVariable) checkVariable(binder, texts[0]!)
@@ -34,12 +37,33 @@ export function readValue(request: ValueSource, name: string, field: AnyField): 
 /** Throws a 404 unless each path variable is a value of its field. Unlike `readValue`, this waits for async fields. */
 export async function checkVariables(request: ValueSource, fields: Readonly<Record<string, AnyField>>): Promise<void> {
   for (const [name, text] of Object.entries(request.pathVariables)) {
-    if (!Object.hasOwn(fields, name)) continue
+    if (!Object.hasOwn(fields, name) || plainValue(request, fields[name]!, [text])) continue
     const binder = bindValue(request, name, fields[name]!, [text])
     await binder.validate()
     checkVariable(binder, text)
     ;(request.location.checked ??= []).push({ name, field: fields[name]!, value: Object.values(binder.target)[0] })
   }
+}
+
+/**
+ * The usual case, without a binder: nothing was sent and nothing is needed, or one valid word in the built-in notation.
+ * A field that is written inside an action is new in every request, and a command for it would cost more than the request.
+ */
+function plainValue(
+  { binderConfig }: ValueSource,
+  field: AnyField,
+  texts: readonly string[],
+): { value: unknown } | undefined {
+  if (!(field instanceof FieldDefinition) || field.checks.length > 0) return undefined
+  const { editors, context } = binderConfig
+  const { scalar, converter, violation, createDefault, isOptional } = field
+  if (!scalar?.plain || converter || editors.forType(field)) return undefined
+  const [text] = texts
+  if (text === undefined ? !createDefault && !isOptional : texts.length > 1 || !/^[\w-]+$/.test(text)) return undefined
+  const value = text === undefined ? createDefault?.() : scalar.plain.read(text, context)
+  if (text === undefined && value === undefined) return { value }
+  const isValid = scalar.fits(value) && !violation?.(value as never, context)
+  return isValid && (text === undefined || scalar.plain.print(value, context) === text) ? { value } : undefined
 }
 
 function bindValue(request: ValueSource, name: string, field: AnyField, texts: readonly string[]): DataBinder {
