@@ -1,7 +1,7 @@
 import type { Middleware } from 'koa'
 import type { DataBinder } from '../binding/data-binder.js'
 import type { Validator } from '../binding/validator.js'
-import type { Editor, EditorType } from '../commands/editor.js'
+import type { AsyncEditor, EditorType } from '../commands/editor.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { CrossOriginOptions } from '../http/cross-origin.js'
 import type { LimitOptions } from '../http/limits.js'
@@ -31,7 +31,7 @@ export interface DispatcherOptions {
   /** Sets up every binder, before the controller's own `initBinder`. */
   initBinder?: (request: ActionRequest, binder: DataBinder) => unknown
   /** The editors for the whole application, by type. */
-  editors?: readonly (readonly [type: EditorType, editor: Editor<unknown>])[]
+  editors?: readonly (readonly [type: EditorType, editor: AsyncEditor<unknown>])[]
   /** Run for every command that they support, before the controller's. */
   validators?: readonly Validator[]
   /** For sessions, forms and locks. Default: one `MemoryStore` for each Koa application. */

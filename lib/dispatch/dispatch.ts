@@ -1,5 +1,5 @@
 import type { Context, Next } from 'koa'
-import { joinBatch } from '../http/batching.js'
+import { joinBatch, leaveBatch } from '../http/batching.js'
 import { handOver } from '../http/body/body.js'
 import { DebugRequest } from '../http/request/debug-request.js'
 import { debug } from '../http/debug.js'
@@ -37,7 +37,10 @@ export async function dispatch(
     if (!noMatch && request instanceof DebugRequest) request.logIgnored()
     request.input.body?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }
-  if (!noMatch) return cutIfBodyBreaks(ctx)
+  if (!noMatch) {
+    cutIfBodyBreaks(ctx)
+    return await leaveBatch(ctx.response.body)
+  }
   // `_method` is for our own actions.
   ctx.req.method = method
   await passOn(request, noMatch, next)

@@ -1,4 +1,8 @@
+// A system call pushes our code out of the processor's caches, and cold code is several times slower. So a busy server reads
+// all the sockets that are ready, then runs those requests one after another, and then writes all the responses. A request
+// that arrives alone gains nothing by that, so on a quiet server most do not wait.
 import type { IncomingMessage } from 'node:http'
+// `scheduler.yield` is `setImmediate` by a name that no test framework fakes.
 import { scheduler } from 'node:timers/promises'
 
 /** After this many turns in a row with a single request, the server counts as quiet. */
@@ -9,26 +13,30 @@ const PROBE_EVERY = 16
 const LARGEST_BODY = 4096
 
 const NOW = Promise.resolve()
-let ending: Promise<void> | undefined
+let waiting = 0
 let alone = 0
+let writing: Promise<void> | undefined
 
 /**
- * Lets the requests that arrive in one turn of the event loop go on together, once all ready sockets have been read.
- *
- * A system call pushes our code out of the processor's caches, and cold code is several times slower. Requests that
- * wait here run one after another with no such call between them, and are then all written. A request that arrives alone
- * gains nothing by that, so on a quiet server most wait only for the parser to finish what it has read.
+ * Waits until all ready sockets have been read. Each request then goes on in a task of its own, so that the steps of two
+ * never alternate unless one of them really waits.
  */
 export function joinBatch(req: IncomingMessage): Promise<void> {
   if (req.readableFlowing && !req.readableEnded) return holdBody(req)
   if (Number(req.headers['content-length'] ?? 0) > LARGEST_BODY) return NOW
-  if (ending) {
-    alone = 0
-    return ending
-  }
-  if (++alone > QUIET_AFTER && alone % PROBE_EVERY !== 0) return NOW
-  // This is `setImmediate` by a name that no test framework fakes.
-  return (ending = scheduler.yield().then(() => (ending = undefined)))
+  if (waiting > 0) alone = 0
+  else if (++alone > QUIET_AFTER && alone % PROBE_EVERY !== 0) return NOW
+  waiting++
+  return scheduler.yield().then(() => void waiting--)
+}
+
+/**
+ * Holds a finished response until the others of this turn are finished too. Only text waits: an object could be changed
+ * by another request before Koa writes it.
+ */
+export function leaveBatch(body: unknown): Promise<void> {
+  if (alone > QUIET_AFTER || typeof body !== 'string') return NOW
+  return (writing ??= scheduler.yield().then(() => (writing = undefined)))
 }
 
 /**

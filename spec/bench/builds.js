@@ -9,14 +9,14 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
 export const DIST = join(ROOT, 'dist')
 
-/** The patch by which no request waits for others: a file, a text in it, and what replaces that. */
-export const NO_BATCHING = ['chunks/runtime.js', 'function joinBatch(req) {', '$& return Promise.resolve();']
+/** The patch by which no request waits for others: a file, a pattern in it, and what replaces that. */
+export const NO_BATCHING = ['chunks/runtime.js', /function (?:join|leave)Batch\(\w+\) \{/g, '$& return NOW;']
 
 /** Copies a dist folder, applies the patch, and gives the URL to import. */
-export function copyBuild(dist, [file, text, replacement] = ['index.js', '', '']) {
+export function copyBuild(dist, [file, text, replacement] = ['index.js', /^/, '']) {
   if (!existsSync(join(dist, file))) throw new Error(`${dist} has no ${file}.`)
   const source = readFileSync(join(dist, file), 'utf8')
-  if (!source.includes(text)) throw new Error(`${file} has no "${text}".`)
+  if (source.search(text) < 0) throw new Error(`${file} has no ${text}.`)
   const folder = mkdtempSync(join(tmpdir(), 'koa-multiaction-bench-'))
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
   cpSync(dist, join(folder, 'dist'), { recursive: true, dereference: true })
