@@ -112,7 +112,7 @@ function translatePages(
     : undefined
   if (theme) views.options.set('theme', string(theme))
   const escapesMessages = parameters.get('defaultHtmlEscape') === 'true'
-  const site = {
+  const translation = {
     pages,
     names: views.names,
     variables: new Variables(pages),
@@ -121,7 +121,7 @@ function translatePages(
     escapesMessages,
     hasTheme: theme !== undefined,
   }
-  return new Map(pages.all.map((page) => [page, translatePage(page, site)]))
+  return new Map(pages.all.map((page) => [page, translatePage(page, translation)]))
 }
 
 function sharesOf(templates: readonly Template[]): Pick<Summary, 'pages' | 'tags'> {

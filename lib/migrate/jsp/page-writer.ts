@@ -19,7 +19,7 @@ import type { Variables } from './variables.js'
 import { markUnprinted } from './white-space.js'
 
 /** What the translation of one page knows of the whole application. */
-export interface Site {
+export interface Translation {
   readonly pages: Pages
   readonly names: TemplateNames
   readonly variables: Variables
@@ -64,10 +64,10 @@ const CONTEXT_PATH = /<%=\s*request\s*\.\s*getContextPath\(\)\s*%>/g
 const REDIRECT =
   /^<%\s*response\s*\.\s*sendRedirect\(\s*(request\.getContextPath\(\)\s*\+\s*)?"([^"\\]*)"\s*\);\s*(?:return;\s*)?%>$/
 
-/** Writes the template of one page: its text, expressions and variables here, and its tags through the site. */
+/** Writes the template of one page: its text, expressions and variables here, and its tags through the translation. */
 export class PageWriter {
   readonly page: Page
-  readonly site: Site
+  readonly translation: Translation
   readonly shown: ShownPath[] = []
   /** The statements that import the tag files which the page calls. */
   readonly imports: Set<string> = new Set()
@@ -79,10 +79,10 @@ export class PageWriter {
   readonly #locals: ReadonlySet<string>
   #temporaries = 0
 
-  constructor(page: Page, site: Site) {
+  constructor(page: Page, translation: Translation) {
     this.page = page
-    this.site = site
-    this.#locals = site.variables.localTo(page)
+    this.translation = translation
+    this.#locals = translation.variables.localTo(page)
   }
 
   /** The template for some nodes. */
@@ -107,13 +107,13 @@ export class PageWriter {
   /** Marks something that is not translated, and lists it. */
   gap(line: number, source: string, advice: string): string {
     this.counts.gaps++
-    this.site.report.add('page', { file: this.page.file, line }, `${code(source)} ${advice}`)
+    this.translation.report.add('page', { file: this.page.file, line }, `${code(source)} ${advice}`)
     return comment(`MIGRATE: ${source}`)
   }
 
   /** Lists something that is translated, and may not do what it did. */
   review(line: number, text: string): void {
-    this.site.report.add('review', { file: this.page.file, line }, text)
+    this.translation.report.add('review', { file: this.page.file, line }, text)
   }
 
   /** Prints a value that JSP printed without escaping it. */
@@ -121,7 +121,7 @@ export class PageWriter {
     if (value.text !== undefined) return plainText(value.text)
     const mayHoldMarkup = (value.type === 'any' || value.type === 'string') && !this.holdsMarkup(value)
     if (mayHoldMarkup && !value.code.endsWith('.contextPath')) {
-      this.site.report.add('escaped', { file: this.page.file, line }, code(source))
+      this.translation.report.add('escaped', { file: this.page.file, line }, code(source))
     }
     return `{{ ${value.code} }}`
   }
@@ -172,7 +172,7 @@ export class PageWriter {
     const variable = variableName(name)
     if (value.type === 'markup') this.#markup.add(variable)
     else this.#markup.delete(variable)
-    const left = this.#blocks.filter(({ tag }) => this.site.variables.isReadOutside(this.page, name, tag))
+    const left = this.#blocks.filter(({ tag }) => this.translation.variables.isReadOutside(this.page, name, tag))
     for (const { leaving } of left) leaving.add(variable)
     // nunjucks takes a variable that holds `undefined` for one that is not there.
     const defined = left.length > 0 && value.type === 'any' ? filtered(value, 'default(none)', 'any') : value
@@ -242,7 +242,7 @@ export class PageWriter {
   }
 
   #piece(node: JspNode): string {
-    if (node.kind === 'tag') return this.site.translate(node, this)
+    if (node.kind === 'tag') return this.translation.translate(node, this)
     if (node.kind === 'comment') return comment(node.text)
     if (node.kind === 'java') return this.#java(node)
     const source = `\${${node.text}}`
@@ -272,14 +272,14 @@ export class PageWriter {
   }
 
   #context(line: number): ElContext {
-    const { page, site } = this
+    const { page, translation } = this
     const pageVariable = (name: string): Value => {
       if (isIdentifier(name)) return raw(variableName(name))
       throw new Untranslatable('reads a variable whose name nunjucks cannot spell. Rename it.')
     }
     return {
       variable: (name) => {
-        if (!site.variables.shared.has(name)) return pageVariable(name)
+        if (!translation.variables.shared.has(name)) return pageVariable(name)
         return call('jsp.find', [literal(name), this.#locals.has(name) ? pageVariable(name) : undefined])
       },
       pageVariable: (name) => (this.#locals.has(name) || page.isFragment ? pageVariable(name) : raw('none', 'null')),

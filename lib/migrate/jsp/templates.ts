@@ -3,7 +3,7 @@ import { reasonOf, SourceError } from '../report.js'
 import { Untranslatable } from './el-syntax.js'
 import type { Tag } from './jsp-syntax.js'
 import { comment } from './nunjucks-code.js'
-import { PageWriter, type ShownPath, type Site } from './page-writer.js'
+import { PageWriter, type ShownPath, type Translation } from './page-writer.js'
 import { standardName, type Page } from './pages.js'
 import { TagUse, type Translator } from './tag-use.js'
 import { CORE_TAGS } from './tags/core-tags.js'
@@ -33,7 +33,7 @@ const GUARD =
 const FORM_START = /<form\b(?:\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|[^>{]|\{(?![{%#]))*>(?!(?:<input[^>]*>)?\{\{ f\.state)/gis
 
 /** Translates a page. One that is broken is kept as a comment. */
-export function translatePage(page: Page, context: Omit<Site, 'translate'>): Template {
+export function translatePage(page: Page, context: Omit<Translation, 'translate'>): Template {
   const writer = new PageWriter(page, { ...context, translate })
   const text = page.nodes && context.report.attempt(page.file, () => compiled(write(writer)))
   if (text !== undefined) return { text, shown: writer.shown, counts: writer.counts }
@@ -101,8 +101,8 @@ function translate(tag: Tag, writer: PageWriter): string {
   }
 }
 
-function translatorOf(tag: Tag, { page, site }: PageWriter): Translator {
-  const tagFile = site.pages.tagFile(tag, page)
+function translatorOf(tag: Tag, { page, translation }: PageWriter): Translator {
+  const tagFile = translation.pages.tagFile(tag, page)
   if (tagFile) return (use, writer) => callTagFile(use, tagFile, writer)
   const translator = TRANSLATORS.get(standardName(tag, page))
   if (translator) return translator

@@ -4,7 +4,7 @@ import { MessageSource, NunjucksViewResolver, type Model, type View } from 'koa-
 import { el, plain } from './el.js'
 import { escapeXml, fn } from './functions.js'
 import { jspTags } from './jsp-tags.js'
-import { Page, type Site } from './page.js'
+import { Page, type Renderer } from './page.js'
 import { springTags } from './spring-tags.js'
 
 type Options = ConstructorParameters<typeof NunjucksViewResolver>[0]
@@ -23,7 +23,7 @@ export interface JspOptions extends Options {
 
 export class JspViewResolver extends NunjucksViewResolver {
   readonly #options: JspOptions
-  readonly #site: Site
+  readonly #renderer: Renderer
 
   constructor(options: JspOptions) {
     const { root, prefix, suffix, base, configure } = options
@@ -44,7 +44,7 @@ export class JspViewResolver extends NunjucksViewResolver {
     })
     const theme = options.theme === undefined ? undefined : new MessageSource({ basename: options.theme })
     this.#options = options
-    this.#site = {
+    this.#renderer = {
       render: (view, variables) => nunjucks.render(view + '.njk', variables),
       safe: (markup) => nunjucks.getFilter('safe')(markup),
       viewAt(path) {
@@ -60,12 +60,12 @@ export class JspViewResolver extends NunjucksViewResolver {
 
   /** A name may also be the path of the old JSP. */
   override resolve(name: string): View | undefined {
-    const view = super.resolve(/\.jspx?$/.test(name) ? this.#site.viewAt(name) : name)
+    const view = super.resolve(/\.jspx?$/.test(name) ? this.#renderer.viewAt(name) : name)
     if (!view) return undefined
     return {
       contentType: view.contentType,
       render: async (model, request, response) => {
-        const page = new Page(model, request, response, await request.session({ create: false }), this.#site)
+        const page = new Page(model, request, response, await request.session({ create: false }), this.#renderer)
         page.globals = this.#globals(page)
         try {
           await view.render(page.variables(), request, response)

@@ -8,7 +8,7 @@ import { plain } from './el.js'
 export type Scope = 'request' | 'session' | 'application'
 
 /** What a page needs of its view resolver. */
-export interface Site {
+export interface Renderer {
   render(view: string, variables: object): string
   safe(markup: string): unknown
   viewAt(path: string): string
@@ -71,7 +71,7 @@ export class Page {
     readonly request: ActionRequest,
     readonly response: ActionResponse,
     private readonly session: Session | undefined,
-    private readonly site: Site,
+    private readonly renderer: Renderer,
   ) {
     this.model = valuesOf(model)
     this.helpers = templateHelpers(this.model, request)
@@ -118,7 +118,7 @@ export class Page {
     const outer = this.#parameters
     this.#parameters = [...parameters, ...outer]
     try {
-      return this.safe(this.site.render(view, { ...this.variables(), ...variables }))
+      return this.safe(this.renderer.render(view, { ...this.variables(), ...variables }))
     } finally {
       this.#parameters = outer
     }
@@ -141,15 +141,15 @@ export class Page {
 
   /** Marks markup as safe to print. */
   safe(markup: string): unknown {
-    return this.site.safe(markup)
+    return this.renderer.safe(markup)
   }
 
   viewAt(path: string): string {
-    return this.site.viewAt(path)
+    return this.renderer.viewAt(path)
   }
 
   themed(code: string): string | undefined {
-    return this.site.themed(code, this.request.locale)
+    return this.renderer.themed(code, this.request.locale)
   }
 
   /** The request's locale, with the properties of Java's. */

@@ -30,7 +30,7 @@ export const CORE_TAGS: Translators = {
   'c:remove'(use, writer) {
     const [name = '', scope] = [use.fixed('var'), use.fixed('scope')?.toLowerCase()]
     const removal = `{{ ${call('jsp.remove', [literal(name), scope ? literal(scope) : undefined]).code} }}`
-    const isKeptApart = writer.site.variables.shared.has(name) && scope !== undefined && scope !== 'page'
+    const isKeptApart = writer.translation.variables.shared.has(name) && scope !== undefined && scope !== 'page'
     const clearing = isKeptApart || !isIdentifier(name) ? '' : writer.assign(name, raw('none', 'null'))
     return scope === 'page' ? clearing : removal + clearing
   },

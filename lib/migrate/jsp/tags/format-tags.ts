@@ -123,7 +123,7 @@ export function messageOf(
   writer: PageWriter,
   { fallback, isText }: { fallback?: Value | undefined; isText?: boolean } = {},
 ): Value {
-  const holdsMarkup = writer.site.messages.get(key.text ?? '')
+  const holdsMarkup = writer.translation.messages.get(key.text ?? '')
   const values = parameters ? parameters.values : []
   if (holdsMarkup !== undefined && values) {
     const args = values.map((value) => (value.type === 'number' ? call('el.number', [value]) : value))
@@ -138,7 +138,7 @@ export function messageOf(
 }
 
 function timeZoneOf(use: TagUse, writer: PageWriter): Value | undefined {
-  const { pages } = writer.site
+  const { pages } = writer.translation
   const setsZone = (): boolean =>
     [...pages.reachedFrom(writer.page)].some(({ tags }) => tags.some(({ name }) => name === 'setTimeZone'))
   const zone = use.value('timeZone') ?? writer.around.timeZone ?? (setsZone() ? raw('jsp.timeZone') : undefined)

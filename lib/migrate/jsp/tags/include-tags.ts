@@ -9,7 +9,7 @@ import { nestedText } from './spring-tags.js'
 /** The ways in which one page takes in another. */
 export const INCLUDE_TAGS: Translators = {
   'jsp:directive.include'(use, writer) {
-    const { pages } = writer.site
+    const { pages } = writer.translation
     const included = pages.at(pages.resolve(use.fixed('file') ?? '', writer.page))
     if (!included)
       throw new Untranslatable('names a file that is not in the web application. Add the file, or remove this.')
@@ -43,7 +43,7 @@ export const INCLUDE_TAGS: Translators = {
 
   'jsp:forward'(use, writer) {
     const url = use.required('page')
-    const { pages } = writer.site
+    const { pages } = writer.translation
     const { pairs } = use.parameters()
     if (url.text !== undefined && pages.at(pages.resolve(url.text, writer.page))) {
       return `{{ ${rendered('jsp.forward', url, pairs, writer).code} }}`
@@ -60,7 +60,7 @@ export const INCLUDE_TAGS: Translators = {
 
 /** An include that shares the page's variables. What it sets is lost in nunjucks, so that is imported afterwards. */
 export function staticInclude(included: Page, place: Pick<Tag, 'start' | 'end'>, writer: PageWriter): string {
-  const { variables } = writer.site
+  const { variables } = writer.translation
   const needed = [...variables.setBy(included)].filter(
     (name) => isIdentifier(name) && variables.isReadOutside(writer.page, name, place, included),
   )
@@ -74,7 +74,7 @@ export function staticInclude(included: Page, place: Pick<Tag, 'start' | 'end'>,
 
 /** The name of a page's template, as a literal. */
 export function templateOf(page: Page, writer: PageWriter): string {
-  return operand(literal(`${writer.site.names.of(page.path)}.njk`))
+  return operand(literal(`${writer.translation.names.of(page.path)}.njk`))
 }
 
 /** Notes that the fields which another page shows belong to the form that is open here. */
@@ -101,7 +101,7 @@ function includesItself(page: Page): boolean {
 /** The page that a fixed URL names. A computed one is looked up while the page runs. */
 function targetOf(use: TagUse, url: Value, writer: PageWriter): Page | undefined {
   if (url.text === undefined) return undefined
-  const included = writer.site.pages.includedBy(use.tag, writer.page)
+  const included = writer.translation.pages.includedBy(use.tag, writer.page)
   if (!included)
     throw new Untranslatable(
       'includes a URL that is no page of the application. Have the controller put that content into the model.',
@@ -111,12 +111,12 @@ function targetOf(use: TagUse, url: Value, writer: PageWriter): Page | undefined
 }
 
 /** Whether `{% include %}` would show the other page a variable that JSP kept from it. */
-function seesVariables(included: Page, { page, site }: PageWriter): boolean {
-  return [...site.variables.localTo(page)].some((name) => site.variables.isReadBy(included, name))
+function seesVariables(included: Page, { page, translation }: PageWriter): boolean {
+  return [...translation.variables.localTo(page)].some((name) => translation.variables.isReadBy(included, name))
 }
 
 function rendered(helper: string, url: Value, parameters: Value | undefined, writer: PageWriter): Value {
-  const { pages, names } = writer.site
+  const { pages, names } = writer.translation
   const path = url.text === undefined ? undefined : pages.resolve(url.text, writer.page)
   const view = path
     ? literal(names.of(path) + (/\?.*/s.exec(url.text!)?.[0] ?? ''))

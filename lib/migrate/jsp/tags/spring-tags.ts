@@ -50,7 +50,7 @@ export const SPRING_TAGS: Translators = {
   'spring:argument': addParameter,
 
   'spring:theme'(use, writer) {
-    if (!writer.site.hasTheme)
+    if (!writer.translation.hasTheme)
       throw new Untranslatable('reads a theme whose bundle was not found. Write the value in its place.')
     return escapedOutput(use, writer, call('spring.theme', [use.required('code'), use.value('text')], 'string'))
   },
@@ -135,8 +135,8 @@ export function nestedText({ tag }: Pick<TagUse, 'tag'>, writer: PageWriter): st
   return text.replace(/\[[^\]]*\]/g, '[*]')
 }
 
-function mayBeNested({ page, site }: PageWriter): boolean {
-  return site.variables.nestsPaths && (page.isFragment || page.isTagFile)
+function mayBeNested({ page, translation }: PageWriter): boolean {
+  return translation.variables.nestsPaths && (page.isFragment || page.isTagFile)
 }
 
 function argumentsOf(use: TagUse): Parameters {
@@ -147,12 +147,12 @@ function argumentsOf(use: TagUse): Parameters {
   return { pairs: undefined, values: given.text === '' ? [] : given.text.split(separator.text).map(literal) }
 }
 
-function escapesHtml(use: TagUse, { page, site }: PageWriter): boolean {
+function escapesHtml(use: TagUse, { page, translation }: PageWriter): boolean {
   const own = use.tag.attributes.get('htmlEscape')
   const byPage = page.tags.findLast(({ name, start }) => name === 'htmlEscape' && start < use.tag.start)
   const given = own ?? byPage?.attributes.get('defaultHtmlEscape')
   use.ignore('htmlEscape')
-  return given === undefined ? site.escapesMessages : !/^(?:false|\$\{false\})$/i.test(given)
+  return given === undefined ? translation.escapesMessages : !/^(?:false|\$\{false\})$/i.test(given)
 }
 
 function escapedOutput(use: TagUse, writer: PageWriter, value: Value): string {

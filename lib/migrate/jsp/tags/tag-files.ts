@@ -40,7 +40,7 @@ export const TAG_FILE_TAGS: Translators = {
 export function macroOf(body: string, writer: PageWriter): string {
   const { page } = writer
   const names = [...attributesOf(page).keys(), page.settings.get('dynamic-attributes') ?? ''].filter(isIdentifier)
-  const parameters = [...names.map(variableName), ...(writer.site.variables.nestsPaths ? ['nestedPath'] : [])]
+  const parameters = [...names.map(variableName), ...(writer.translation.variables.nestsPaths ? ['nestedPath'] : [])]
   return `{% macro tag(${[...new Set(parameters)].join(', ')}) %}${body}{% endmacro %}\n`
 }
 
@@ -59,7 +59,10 @@ export function callTagFile(use: TagUse, tagFile: Page, writer: PageWriter): str
   const rest = tagFile.settings.get('dynamic-attributes')
   if (rest)
     args.push(`${variableName(rest)}=${dictionary(use.unread.map((name) => [name, use.value(name)]))?.code ?? '{}'}`)
-  if (writer.site.variables.nestsPaths && (writer.around.nested || writer.page.isTagFile || writer.page.isFragment))
+  if (
+    writer.translation.variables.nestsPaths &&
+    (writer.around.nested || writer.page.isTagFile || writer.page.isFragment)
+  )
     args.push('nestedPath=nestedPath')
   const invocation = `${macro}(${args.join(', ')})`
   if (use.body.length === 0) return `{{ ${invocation} }}`
