@@ -118,6 +118,7 @@ function translatePages(
     variables: new Variables(pages),
     report,
     messages: bundles.codes,
+    floatingNames: project.java.floatingNames(),
     escapesMessages,
     hasTheme: theme !== undefined,
   }

@@ -1,6 +1,6 @@
 import { readProperties } from '../../text/properties/properties.js'
 import type { Project } from '../project/project.js'
-import { code, type Place } from '../report.js'
+import { code, placeText, type Place } from '../report.js'
 import type { Element } from '../source/xml-file.js'
 import type { BeanFiles, BeanValue, Definition, Entry } from './bean-files.js'
 
@@ -112,6 +112,8 @@ export class BeanContext {
   readonly beans: readonly Bean[]
   /** The elements of other namespaces that have not been taken yet. */
   elements: BeanFiles['elements']
+  /** The place and name of each element that has been taken. */
+  readonly takenPlaces: Set<string> = new Set()
   readonly #files: BeanFiles
   readonly #parent: BeanContext | undefined
   readonly #definitions = new Map<string, Definition>()
@@ -151,11 +153,21 @@ export class BeanContext {
     return [...own, ...(this.#parent?.ofKind(kind) ?? [])].sort((a, b) => orderOf(a) - orderOf(b))
   }
 
-  /** Takes the elements of one name, such as `mvc:view-controller`. */
-  take(name: string): Element[] {
-    const taken = this.elements.filter(([own]) => own === name)
+  /** Takes the elements of one name, such as `mvc:view-controller`. Their other attributes and children are gaps. */
+  take(name: string, ...translated: string[]): Element[] {
+    const taken = this.elements.filter(([own]) => own === name).map(([, element]) => element)
     this.elements = this.elements.filter(([own]) => own !== name)
-    return taken.map(([, element]) => element)
+    for (const element of taken) {
+      this.takenPlaces.add(`${placeText(element)} ${name}`)
+      const parts = [...Object.keys(element.attributes), ...element.children.map((child) => child.name)]
+      for (const part of parts.filter((one) => !translated.includes(one) && !one.startsWith('xmlns')))
+        this.project.gap(
+          'wiring',
+          element,
+          `${code(part)} of ${code(name)} is not translated. Port it if it is needed.`,
+        )
+    }
+    return taken
   }
 
   /** The bean of a definition, with its parents' class and properties. */

@@ -169,6 +169,11 @@ function definitionOf(element: Element): Definition {
       givenIn(argument, 'ref'),
     )
   }
+  // These have no counterpart. As properties that nothing reads, they are inherited and listed.
+  const replaced = element.children.filter(({ name }) => /^(?:lookup|replaced)-method$/.test(name))
+  const called = Object.keys(attributes).filter((name) => /^(?:factory|init|destroy)-method$/.test(name))
+  for (const name of [...called, ...replaced.map((child) => child.name)])
+    properties.set(name, { file, line, kind: 'ref', name: '' })
   return {
     file,
     line,

@@ -6,7 +6,7 @@ import type { Element } from '../source/xml-file.js'
 import { annotatedMappings } from './annotated-controllers.js'
 import type { Bean, BeanContext } from './bean-context.js'
 import type { BeanValue } from './bean-files.js'
-import { servedPatterns, type Mapped, type Servlet } from './servlets.js'
+import { matches, servedPatterns, type Mapped, type Servlet } from './servlets.js'
 
 /** A controller's bean with the URLs that one handler mapping gives it. */
 export interface Route {
@@ -32,6 +32,7 @@ export function readRoutes(servlets: readonly Servlet[]): Route[] {
     const { project } = servlet.context
     for (const { mapped, interceptors, isFullPath } of mappingsOf(servlet)) {
       const own = new Map<Bean, Route>()
+      const earlier = [...owners].filter(([one]) => one.includes('*'))
       for (const [written, bean, place] of mapped) {
         const pattern = written === '*' || written === '/*' ? '/**' : written.replace(/^(?!\/)/, '/')
         const served = servedPatterns(servlet, pattern, isFullPath)
@@ -46,6 +47,11 @@ export function readRoutes(servlets: readonly Servlet[]): Route[] {
           if (!own.has(bean)) own.set(bean, { servlet, bean, interceptors, patterns: new Map() })
           own.get(bean)!.patterns.set(one, pattern)
           owners.set(one, bean)
+          const [wider, other] = earlier.find(([wide, owner]) => owner !== bean && matches(wide, one)) ?? []
+          if (other) {
+            const text = `${code(one)} reaches ${bean.label}, since the closest pattern wins. Spring may have asked the mapping of ${code(wider!)} first, and chosen ${other.label}.`
+            project.report.add('review', place, text)
+          }
         }
       }
       routes.push(...own.values())
@@ -83,7 +89,7 @@ function mappingsOf(servlet: Servlet): { mapped: Mapped[]; interceptors: Bean[];
     ...(has(/Annotation|RequestMapping/) ? [] : annotatedMappings(servlet)),
     ...(beans.length === 0 || (usesNamespace && !has(/^BeanNameUrl/)) ? byBeanName(context) : []),
     ...['mvc:view-controller', 'mvc:redirect-view-controller']
-      .flatMap((name) => context.take(name))
+      .flatMap((name) => context.take(name, 'path', 'view-name', 'redirect-url'))
       .map((element) => viewController(element, context)),
   ]
   context.take('mvc:annotation-driven')

@@ -38,7 +38,9 @@ export class Interceptors {
   readShared(servlet: Servlet, isOnlyServlet: boolean): void {
     const { context } = servlet
     const { dispatcher, files } = context.project
-    for (const element of context.take('mvc:interceptors').flatMap(({ children }) => children)) {
+    for (const element of context
+      .take('mvc:interceptors', 'interceptor', 'bean', 'ref')
+      .flatMap(({ children }) => children)) {
       const pathsOf = (name: string): string[] =>
         childrenOf(element, name).map(({ attributes }) => attributes['path'] ?? '')
       const served = (paths: string[]): string[] =>

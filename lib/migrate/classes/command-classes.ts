@@ -135,7 +135,8 @@ export class CommandClasses {
         typeOf(property.type, (written) => this.#typeNamed(written, property, file)),
         file,
       )
-      return `${key(name)}?: ${type}${type.includes('unknown') ? ` // ${property.type}` : ''}`
+      const given = initialValueOf(property, project)
+      return `${key(name)}?: ${type}${given === undefined ? '' : ` = ${given}`}${type.includes('unknown') ? ` // ${property.type}` : ''}`
     })
     const methods = (command.source ? project.java.lineage(command.source) : [])
       .flatMap((type) => [...type.constructors, ...type.methods])
@@ -187,27 +188,19 @@ export class CommandClasses {
 
   /** Java has no required properties: a primitive starts at zero, and any other at `null` or at what the class gives it. */
   #initialOf(
-    { type, owner, initializer = [] }: Property,
+    property: Property,
     nested: CommandClass | undefined,
     constants: readonly string[] | undefined,
     command: CommandClass,
   ): string {
+    const { type, initializer = [] } = property
     if (nested)
       return initializer[0] === 'new' && !reaches(nested, command)
         ? `.default(() => new ${nested.name}())`
         : '.optional()'
     if (constants?.includes(initializer.at(-1)!)) return `.default(${string(initializer.at(-1)!)})`
-    const given = owner && this.#project.java.constant(initializer, owner)
-    const kind = scalarOf(type)?.field
-    if (typeof given === 'string' && given.trim() !== '') {
-      if (kind === 'string') return `.default(${string(given)})`
-      if (kind === 'boolean') return `.default(${given === 'true'})`
-      if (
-        (kind === 'integer' && Number.isSafeInteger(Number(given))) ||
-        (kind === 'number' && Number.isFinite(Number(given)))
-      )
-        return `.default(${Number(given)})`
-    }
+    const given = initialValueOf(property, this.#project)
+    if (given !== undefined) return `.default(${given})`
     return type === 'boolean'
       ? '.default(false)'
       : /^(?:int|long|short|byte|double|float)$/.test(type)
@@ -255,6 +248,28 @@ function propertiesOf(lineage: readonly JavaClass[]): Map<string, Property> {
     }
   }
   return properties
+}
+
+/** The code of the value that a Java field starts with. One that is no constant is listed. */
+function initialValueOf(property: Property, { java, report }: Project): string | undefined {
+  const { type, owner, initializer = [] } = property
+  const written = initializer.join(' ').replace(/ ?([.()]) ?/g, '$1')
+  if (!owner || /^(?:null)?$/.test(written) || (containerOf(type) && /^new .*\(\d*\)$/.test(written))) return undefined
+  const given = java.constant(initializer, owner)
+  const kind = scalarOf(type)?.field
+  if (typeof given === 'string') {
+    if (given.trim() === '') return undefined
+    if (kind === 'string') return string(given)
+    if (kind === 'boolean') return String(given === 'true')
+    const fits = kind === 'integer' ? Number.isSafeInteger : Number.isFinite
+    if ((kind === 'integer' || kind === 'number') && fits(Number(given))) return String(Number(given))
+  }
+  report.add(
+    'review',
+    property,
+    `This property started as ${code(written)} in Java. Give it that value in its command.`,
+  )
+  return undefined
 }
 
 function holdsLogic(method: Method): boolean {

@@ -88,15 +88,17 @@ export class JavaSources {
 
   /** The classes in the files that mention a controller's annotations, but for tests and a build's copies. */
   controllersByAnnotation(): JavaClass[] {
-    const { folder, root } = this.#app
-    const isOwn = (file: string): boolean =>
-      isSecondary(root) || !isSecondary(file.replace(/(?<=(?:^|\/)(?:main|src)\/)(?!test).*/, ''))
-    const mentions = (file: string): boolean =>
-      /^\s*@(?:[\w.]+\.)?(?:(?:Rest)?Controller|RequestMapping)\b/m.test(folder.bytes(file).toString('latin1'))
-    return (this.#annotated ??= folder.files
-      .filter((file) => file.endsWith('.java') && isOwn(file) && this.#report.attempt(file, () => mentions(file)))
+    return (this.#annotated ??= this.#ownFiles()
+      .filter((file) => /^\s*@(?:[\w.]+\.)?(?:(?:Rest)?Controller|RequestMapping)\b/m.test(this.#unparsed(file)))
       .flatMap((file) => this.#classesIn(file))
       .filter((type) => this.find(type.qualifiedName) === type))
+  }
+
+  /** The names of the properties and variables that some class declares as a `double` or a `float`. */
+  floatingNames(): Set<string> {
+    const declaration = /\b(?:[dD]ouble|[fF]loat)\s+(?:get(\w)(\w*)\s*\(|(\w+)\s*[=;])/g
+    const found = this.#ownFiles().flatMap((file) => [...this.#unparsed(file).matchAll(declaration)])
+    return new Set(found.map(([, first, rest, variable]) => variable ?? first!.toLowerCase() + rest!))
   }
 
   /** The value of literals, constants, their concatenations and arrays of them. */
@@ -116,8 +118,8 @@ export class JavaSources {
   }
 
   #term(text: string, within: JavaClass, depth: number): Constant | undefined {
-    if (/^"(?:\\.|[^"\\])*"$/.test(text)) return stringOf(text)
-    if (/^(?:true|false|-?\d+(?:\.\d+)?)$/.test(text)) return text
+    if (/^"(?:\\.|[^"\\])*"$|^'(?:\\[^']+|[^'\\])'$/.test(text)) return stringOf(text)
+    if (/^(?:true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?)[lfd]?$/i.test(text)) return text.replace(/(?<=\d)[lfd]$/i, '')
     const [, owner, name] = /^(?:([\w.$]+)\.)?([\w$]+)$/.exec(text) ?? []
     if (owner && name === 'class') return this.qualify(owner, within)
     if (!name || depth > 10) return undefined
@@ -145,8 +147,19 @@ export class JavaSources {
 
   /** For a file that does not lie in the folders of its package. */
   #declares(file: string, steps: readonly string[]): boolean {
-    const text = this.#report.attempt(file, () => this.#app.folder.bytes(file).toString('latin1')) ?? ''
-    return steps.join('.').startsWith(`${/^\W*package\s+([\w.]+)/m.exec(text)?.[1]}.`)
+    return steps.join('.').startsWith(`${/^\W*package\s+([\w.]+)/m.exec(this.#unparsed(file))?.[1]}.`)
+  }
+
+  #ownFiles(): string[] {
+    const { folder, root } = this.#app
+    const isOwn = (file: string): boolean =>
+      isSecondary(root) || !isSecondary(file.replace(/(?<=(?:^|\/)(?:main|src)\/)(?!test).*/, ''))
+    return folder.files.filter((file) => file.endsWith('.java') && isOwn(file))
+  }
+
+  /** A file's ASCII, to search in. UTF-16 has a zero beside each such character. */
+  #unparsed(file: string): string {
+    return this.#report.attempt(file, () => this.#app.folder.bytes(file).toString('latin1').replaceAll('\0', '')) ?? ''
   }
 
   #classesIn(file: string): JavaClass[] {
@@ -166,8 +179,8 @@ export class JavaSources {
 export function stringOf(literal: string): string {
   return literal
     .slice(1, -1)
-    .replace(/\\(?:u+([\da-fA-F]{4})|(.))/g, (_, hex: string | undefined, character: string) =>
-      hex ? String.fromCharCode(parseInt(hex, 16)) : (ESCAPES[character] ?? character),
+    .replace(/\\(?:u+([\da-fA-F]{4})|([0-3]?[0-7]{1,2})|(.))/g, (_, hex?: string, octal?: string, character = '') =>
+      hex || octal ? String.fromCharCode(parseInt((hex ?? octal)!, hex ? 16 : 8)) : (ESCAPES[character] ?? character),
     )
 }
 

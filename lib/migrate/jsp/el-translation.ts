@@ -35,6 +35,8 @@ const COMPARISONS: Readonly<Record<string, string>> = { '<': 'lt', '>': 'gt', '<
 /** The methods that Java's and JavaScript's strings share. */
 const SHARED_METHODS =
   /^(?:startsWith|endsWith|indexOf|lastIndexOf|substring|toLowerCase|toUpperCase|trim|toString|concat|charAt)$/
+/** The getters of Java's dates. `date` and `day` are common in beans, so they count only after a name that says so. */
+const OF_A_DATE = /\.(?:time|timeInMillis|year|month|hours|minutes|seconds)$|(?:date|now|day|time)\.(?:date|day)$/i
 /** What the generated `pageContext` has. */
 const PAGE_CONTEXT =
   /^pageContext\.(?:(?:request|servletContext)\.contextPath|request\.(?:method|scheme|secure|serverName|serverPort|remoteAddr|queryString|requestURI|requestURL|servletPath|locale)|response\.locale|errorData\.(?:statusCode|requestURI))$/
@@ -118,7 +120,7 @@ function member(target: Value, key: Value, context: ElContext): Value {
     context.review(`\`${code}\` has no value here. Put what the page needs into its model.`)
   }
   if (name === 'class') context.review(`\`${code}\` reads a Java class, which JavaScript's objects do not have.`)
-  return raw(code)
+  return OF_A_DATE.test(code) && target.code !== 'param' ? call('el.at', [target, key]) : raw(code)
 }
 
 function method(target: Value, name: string, args: readonly Value[], context: ElContext): Value {

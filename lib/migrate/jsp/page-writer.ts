@@ -26,6 +26,8 @@ export interface Translation {
   readonly report: Report
   /** Every code of the message bundles, and whether one of its texts holds markup. */
   readonly messages: ReadonlyMap<string, boolean>
+  /** The names that the Java sources give to a `double` or a `float`. */
+  readonly floatingNames: ReadonlySet<string>
   /** The context parameter `defaultHtmlEscape`. */
   readonly escapesMessages: boolean
   /** Whether the bundle of the default theme was found. */
@@ -47,7 +49,7 @@ export interface ShownPath {
 }
 
 /** What the tags around a node mean for it. */
-export interface Surroundings {
+export interface EnclosingTags {
   /** The path of `form:form` and `spring:nestedPath`, with a dot at its end. It is unknown if it is computed. */
   readonly nested?: { readonly path: string | undefined; readonly isWhole: boolean; readonly hasForm: boolean }
   /** The variable that holds the status of `form:select`. */
@@ -72,7 +74,7 @@ export class PageWriter {
   /** The statements that import the tag files which the page calls. */
   readonly imports: Set<string> = new Set()
   readonly counts = { gaps: 0, tags: 0, untranslatedTags: 0 }
-  around: Surroundings = {}
+  around: EnclosingTags = {}
   /** The loops and call blocks that are open, each with the variables that it sets for the rest of the page. */
   readonly #blocks: { readonly tag: Tag; readonly leaving: Set<string> }[] = []
   readonly #markup = new Set<string>()
@@ -86,7 +88,7 @@ export class PageWriter {
   }
 
   /** The template for some nodes. */
-  write(nodes: readonly JspNode[], around?: Surroundings): string {
+  write(nodes: readonly JspNode[], around?: EnclosingTags): string {
     const outer = this.around
     this.around = { ...outer, ...around }
     let written = ''
@@ -122,6 +124,15 @@ export class PageWriter {
     const mayHoldMarkup = (value.type === 'any' || value.type === 'string') && !this.holdsMarkup(value)
     if (mayHoldMarkup && !value.code.endsWith('.contextPath')) {
       this.translation.report.add('escaped', { file: this.page.file, line }, code(source))
+    }
+    return this.print(value, line, source)
+  }
+
+  /** Prints a value. JavaScript cannot tell a whole `double` from an integer, so one that may be such is listed. */
+  print(value: Value, line: number, source: string): string {
+    const names = value.type === 'any' || value.type === 'number' ? value.code.match(/\w+\b(?![.(])/g) : []
+    if (names?.some((name) => this.translation.floatingNames.has(name.replace(/_$/, '')))) {
+      this.review(line, `${code(source)} may be a Java \`double\`, and prints 2 for 2.0. \`el.double(…)\` prints 2.0.`)
     }
     return `{{ ${value.code} }}`
   }
@@ -196,7 +207,7 @@ export class PageWriter {
   }
 
   /** Gives a variable a value for a tag's body, and its old value afterwards if anything needs that. */
-  scoped(tag: Tag, name: string, value: Value, body: readonly JspNode[], around?: Surroundings): string {
+  scoped(tag: Tag, name: string, value: Value, body: readonly JspNode[], around?: EnclosingTags): string {
     const { scoped = [] } = this.around
     const written = `{% set ${name} = ${value.code} %}${this.write(body, { ...around, scoped: [...scoped, name] })}`
     if (!scoped.includes(name) && !this.#isReadOutsideItsTags(name, tag)) return written
@@ -252,7 +263,7 @@ export class PageWriter {
       const isOnlyEscaped = expression.kind === 'function' && expression.name === 'escapeXml' && expression.args[0]
       if (!isOnlyEscaped) return this.printUnescaped(value, node.line, source)
       const inner = translateEl(isOnlyEscaped, this.#context(node.line))
-      return `{{ ${(this.holdsMarkup(inner) ? value : inner).code} }}`
+      return this.print(this.holdsMarkup(inner) ? value : inner, node.line, source)
     } catch (error) {
       if (error instanceof Untranslatable) return this.gap(node.line, source, error.message)
       throw error

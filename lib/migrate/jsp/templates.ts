@@ -30,7 +30,9 @@ const TRANSLATORS = new Map(
 /** The tags of security libraries, whose bodies must not be shown to everyone. */
 const GUARD =
   /^(?:authori[sz]e|accesscontrollist|acl|(?:has|lacks)(?:Any)?(?:Role|Permission)s?|authenticated|present|isUserInRole)$/
-const FORM_START = /<form\b(?:\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|[^>{]|\{(?![{%#]))*>(?!(?:<input[^>]*>)?\{\{ f\.state)/gis
+/** The start tag of a form that `form:form` has not given the hidden field. */
+const FORM_START =
+  /<form\b(?:\{\{(?:(?!\}\}).)*\}\}|\{%(?:(?!%\}).)*%\}|\{#(?:(?!#\}).)*#\}|[^>{]|\{(?![{%#]))*>(?!(?:<input[^>]*>)?\{\{ f\.state)/gis
 
 /** Translates a page. One that is broken is kept as a comment. */
 export function translatePage(page: Page, context: Omit<Translation, 'translate'>): Template {

@@ -24,7 +24,31 @@ class Double {
 
 /** A value as text. A missing one is empty. */
 export function text(value: unknown): string {
-  return value == null ? '' : String(value)
+  return value == null ? '' : String(printable(value))
+}
+
+/** A list, a Set, a Map or a date as Java's toString writes it. Any other value stays as it is. */
+export function printable(value: unknown): unknown {
+  const part = (one: unknown) => String(printable(one ?? null))
+  if (Array.isArray(value) || value instanceof Set) return '[' + [...value].map(part).join(', ') + ']'
+  if (value instanceof Map) return '{' + [...value].map((entry) => entry.map(part).join('=')).join(', ') + '}'
+  if (!(value instanceof Date)) return value
+  return value.toUTCString().replace(/^(\w+), (\d+) (\w+) (\d+) (\S+) GMT$/, '$1 $3 $2 $5 UTC $4')
+}
+
+/** What the getters of java.util.Date give. */
+function propertiesOf(date: Date): Record<string, number> {
+  return {
+    time: date.getTime(),
+    timeInMillis: date.getTime(),
+    year: date.getUTCFullYear() - 1900,
+    month: date.getUTCMonth(),
+    date: date.getUTCDate(),
+    day: date.getUTCDay(),
+    hours: date.getUTCHours(),
+    minutes: date.getUTCMinutes(),
+    seconds: date.getUTCSeconds(),
+  }
 }
 
 /** A value as a number. A missing or empty one is 0. */
@@ -112,6 +136,7 @@ export const el = {
   /** An entry of a map, an item of a list or a property of an object. */
   at(target: unknown, key: unknown): unknown {
     if (target == null || key == null) return undefined
+    if (target instanceof Date) return el.at(propertiesOf(target), key)
     if (target instanceof Map) return target.get(plain(key)) ?? target.get(text(key))
     const name = Array.isArray(target) ? Math.trunc(number(key)) : text(key)
     return name in Object.prototype ? undefined : (target as Record<string, unknown>)[name]

@@ -1,7 +1,7 @@
 /** support/jsp-views.ts of the new project. */
 export const JSP_VIEWS_SOURCE: string = String.raw`// Renders the migrated templates, and gives them what a JSP had.
 import { MessageSource, NunjucksViewResolver, type Model, type View } from 'koa-multiaction'
-import { el, plain } from './el.js'
+import { el, plain, printable, text } from './el.js'
 import { escapeXml, fn } from './functions.js'
 import { jspTags } from './jsp-tags.js'
 import { Page, type Renderer } from './page.js'
@@ -9,6 +9,20 @@ import { springTags } from './spring-tags.js'
 
 type Options = ConstructorParameters<typeof NunjucksViewResolver>[0]
 type Environment = Parameters<NonNullable<Options['configure']>>[0]
+
+/** A comment, a raw block, a statement, or what a template prints: its start, its expression and its end. */
+const SYNTAX =
+  /\{#.*?#\}|\{%-?\s*(raw|verbatim)\b.*?end\1|\{%(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|[^'"])*?%\}|(\{\{-?)((?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|[^'"])*?)(-?\}\})/gs
+
+/** Passes all that a template prints through the filter "printable", so that the templates need not say so. */
+const PRINT_AS_JAVA = {
+  tags: [],
+  parse() {},
+  preprocess: (template: string) =>
+    template.replace(SYNTAX, (whole, _raw, start?: string, expression?: string, end?: string) =>
+      start ? start + ' (' + expression + ') | printable ' + end : whole,
+    ),
+}
 
 export interface JspOptions extends Options {
   /** The folder of the old web application that became the root, such as /WEB-INF/jsp/. */
@@ -39,6 +53,11 @@ export class JspViewResolver extends NunjucksViewResolver {
         environment.addFilter('compact', (markup: string) => safe(markup.replace(/>[ \t]*\n\s*</g, '><')))
         const formatNumber = environment.getFilter('formatNumber')
         environment.addFilter('formatNumber', (value, ...rest) => formatNumber(plain(value), ...rest))
+        environment.addFilter('printable', printable)
+        // Text and expressions in one attribute are joined without a separator.
+        const join = environment.getFilter('join')
+        environment.addFilter('join', (parts, ...rest) => join(rest.length > 0 ? parts : parts.map(text), ...rest))
+        environment.addExtension('printAsJava', PRINT_AS_JAVA)
         configure?.(environment)
       },
     })

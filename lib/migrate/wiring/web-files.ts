@@ -104,7 +104,7 @@ export function copyStaticFiles(servlets: readonly Servlet[], pages: Pages, proj
   }
   for (const { context } of servlets) {
     context.take('mvc:default-servlet-handler')
-    for (const element of context.take('mvc:resources')) {
+    for (const element of context.take('mvc:resources', 'mapping', 'location')) {
       const { mapping = '', location = '' } = element.attributes
       const folders = location.split(',').map((one) => posix.join('/', one.trim(), '/'))
       const found = folders.flatMap((folder) =>
@@ -128,6 +128,7 @@ export function copyStaticFiles(servlets: readonly Servlet[], pages: Pages, proj
 
 /** Lists what else web.xml declares: filters, listeners, security constraints and resources. */
 export function noteDescriptor(project: Project): void {
+  noteContainerSettings(project)
   for (const element of project.app.descriptor?.children.filter(({ name }) => !DEALT_WITH.test(name)) ?? []) {
     const className = textOf(element, `${element.name}-class`) ?? ''
     if (
@@ -157,6 +158,21 @@ export function noteDescriptor(project: Project): void {
         element,
         `${code(`${element.name} ${className}`)} of web.xml is not translated. Port it if the application needs it.`,
       )
+  }
+}
+
+/** Lists the mappings of the container's own servlets, and the settings of sessions but for a timeout. */
+function noteContainerSettings(project: Project): void {
+  const { app } = project
+  const names = ['default', ...app.declared('servlet').map((servlet) => textOf(servlet, 'servlet-name'))]
+  const mappings = app.declared('servlet-mapping').filter((one) => !names.includes(textOf(one, 'servlet-name')))
+  const settings = app
+    .declared('session-config')
+    .flatMap(({ children }) => children)
+    .filter(({ name, text }) => name !== 'session-timeout' || !/^0*[1-9]\d*$/.test(text))
+  for (const element of [...mappings, ...settings]) {
+    const words = descendants(element).flatMap(({ name, text }) => [name, text])
+    project.gap('wiring', element, `${code(words.join(' '))} of web.xml is not translated. Port it if it is needed.`)
   }
 }
 

@@ -6,7 +6,7 @@ import type { Page, Pages } from '../jsp/pages.js'
 import type { Template } from '../jsp/templates.js'
 import type { Project } from '../project/project.js'
 import { array, bracketed, indented, object, string } from '../project/typescript-file.js'
-import { code } from '../report.js'
+import { code, placeText } from '../report.js'
 import { textOf } from '../source/xml-file.js'
 import { isAnnotated } from '../beans/annotated-controllers.js'
 import type { BeanContext } from '../beans/bean-context.js'
@@ -103,7 +103,9 @@ export function noteOtherBeans(
   contexts: readonly BeanContext[],
   project: Project,
 ): { total: number; translated: number } {
-  const beans = contexts.flatMap((context) => context.beans)
+  // Several contexts may read one file. Its beans count once, and as translated if they are in any of them.
+  const copies = contexts.flatMap((context) => context.beans).sort((a, b) => Number(a.isTaken) - Number(b.isTaken))
+  const beans = [...new Map(copies.map((bean) => [`${placeText(bean)} ${bean.label}`, bean])).values()]
   const others = beans.filter((bean) => !bean.isTaken && !bean.className.endsWith('PlaceholderConfigurer'))
   for (const bean of others) {
     const isWeb = /\.web\.|Controller$/.test(bean.className)
@@ -118,7 +120,9 @@ export function noteOtherBeans(
       `The bean ${bean.label}${bean.className && ` (${code(bean.className)})`} ${advice}.`,
     )
   }
+  const taken = new Set(contexts.flatMap((context) => [...context.takenPlaces]))
   for (const [name, element] of contexts.flatMap(({ elements }) => elements)) {
+    if (taken.has(`${placeText(element)} ${name}`)) continue
     project.gap(
       name.startsWith('security:') ? 'security' : 'bean',
       element,

@@ -15,7 +15,7 @@ export const CORE_TAGS: Translators = {
     const escapes = use.value('escapeXml')
     if (escapes && asBoolean(escapes).code !== 'true') return writer.printUnescaped(value, use.tag.line, use.tag.source)
     const isMarkup = writer.holdsMarkup(given) || fallback?.type === 'markup'
-    return `{{ ${(isMarkup ? call('fn.escapeXml', [value]) : value).code} }}`
+    return writer.print(isMarkup ? call('fn.escapeXml', [value]) : value, use.tag.line, use.tag.source)
   },
 
   'c:set'(use) {

@@ -1,6 +1,6 @@
 import { Untranslatable } from '../el-syntax.js'
 import { call, filtered, joined, literal, raw, type Value } from '../nunjucks-code.js'
-import type { PageWriter, Surroundings } from '../page-writer.js'
+import type { PageWriter, EnclosingTags } from '../page-writer.js'
 import { addParameter, type Parameters, type TagUse, type Translators } from '../tag-use.js'
 import { urlOf } from './core-tags.js'
 import { messageOf } from './format-tags.js'
@@ -101,7 +101,7 @@ export function wholePath(path: Value, writer: PageWriter): Value {
 }
 
 /** Writes a body in which paths are relative. The variable `nestedPath` is set only if something will read it. */
-export function withNestedPath(use: TagUse, writer: PageWriter, path: Value, nested: Surroundings['nested']): string {
+export function withNestedPath(use: TagUse, writer: PageWriter, path: Value, nested: EnclosingTags['nested']): string {
   const source = writer.page.text.slice(use.tag.start + use.tag.source.length, use.tag.end)
   const reachesOut =
     /include|import\b|[{\s]nestedPath|:nestedPath\s+path="[^"]*\$/.test(source) ||
