@@ -98,3 +98,10 @@ test("a view's name may start with the slash that its resolver's prefix lacks", 
   const client = await serve(t, dispatcher.middleware())
   assert.deepEqual([(await client.get('/list')).text, (await client.get('/a')).text], ['Members', 'A'])
 })
+
+test('a page that gets no URL is listed', async () => {
+  const webXml = '<servlet><servlet-name>gone</servlet-name><jsp-file>/gone.jsp</jsp-file></servlet>'
+  const { notes, summary } = await migrated(application('', { 'web/{a}.jsp': '' }, webXml))
+  assert.equal(summary.mappings, 0)
+  assert.match(notes, /web\.xml:3`: The page of this servlet is missing[^]*\{a\}\.jsp:1`: No pattern can spell/)
+})

@@ -45,6 +45,12 @@ export function pageMappings(mapped: readonly Mapping[], pages: Pages, views: Vi
       .find((path) => app.has(path))
   for (const servlet of app.declared('servlet')) {
     const page = pages.at(textOf(servlet, 'jsp-file') ?? '')
+    if (!page && textOf(servlet, 'jsp-file'))
+      project.gap(
+        'wiring',
+        servlet,
+        'The page of this servlet is missing, so its URLs are not mapped. Write and map it.',
+      )
     if (page)
       add(
         urlPatternsOf(servlet, project).map((url) => url.replace(/^\*/, '/**/*').replace(/\/\*$/, '/**')),
@@ -61,6 +67,8 @@ export function pageMappings(mapped: readonly Mapping[], pages: Pages, views: Vi
         { file, line: 1 },
         'A security constraint covers this page, so it is not mapped. Map it behind an interceptor.',
       )
+    else if (/[*{}?]/.test(path) || patternFlaw(path))
+      project.gap('wiring', { file, line: 1 }, 'No pattern can spell the URL of this page. Map it at another URL.')
     else add([...(welcomeOf(folder) === path ? [folder] : []), path], views.names.of(path))
   }
   const served = welcomeFiles(project)
