@@ -197,3 +197,19 @@ test('the parameter that chooses is required unless there is a default action', 
     assert.deepEqual([name, required, schema.enum], ['action', !defaultMethodName, ['a', 'bee', 'b']])
   }
 })
+
+for (const [what, rows] of [
+  ['rows', field.rows(Line, { maxItems: 1 })],
+  ['a list of a command that contains itself', field.list(field.object(Tree), { maxItems: 1 })],
+] as const) {
+  test(`the JSON body of bodyField is an array or the object, for ${what}`, async () => {
+    const document = await documentOf(saving({ methods: ['POST'], command: Command({ rows }), bodyField: 'rows' }))
+    const { schema } = document.paths['/save'].post.requestBody.content['application/json']
+    const fits = new Ajv2020({ strict: false }).compile({ ...schema, components: document.components })
+    const row = { sku: 'a', name: 'a' }
+    assert.deepEqual(
+      [[row], { rows: [row] }, [{}], [row, row], row].map((body) => fits(body)),
+      [true, true, false, false, false],
+    )
+  })
+}
