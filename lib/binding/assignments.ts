@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { isFile } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import type { Upload } from '../commands/upload.js'
@@ -133,7 +134,7 @@ export class Assignments {
   }
 }
 
-/** The value of the marker by which a page names a file that the command holds. */
-export function keptFileMarker({ size, name }: Upload): string {
-  return `${KEPT_FILE}${size}:${encodeURIComponent(Buffer.from(name).toString())}`
+/** The value of the marker by which a page names a file that the command holds. Two files may have one name and size. */
+export function keptFileMarker({ size, name, keptAt = '' }: Upload & { readonly keptAt?: string }): string {
+  return KEPT_FILE + createHash('sha256').update(`${size}:${name}:${keptAt}`).digest('base64url').slice(0, 22)
 }
