@@ -21,6 +21,9 @@ export interface LostValue {
 /** The lost values of each object, by the names of their fields. */
 export const lostValues: WeakMap<object, Map<string | number, LostValue>> = new WeakMap()
 
+/** For a list of rows in a kept form, the rows that earlier posts removed. A key that is sent again brings its row back. */
+export const removedRows: WeakMap<object, unknown[]> = new WeakMap()
+
 /**
  * A new command with copies of a record's values for its fields. References and instances of the application's own
  * classes are shared with the record. Secrets and uploads are left out.
@@ -97,7 +100,9 @@ export function resetFields(command: object, initial: object, names: readonly st
       const earlier = path.valueInParent(firsts)
       if (entry === earlier || isFile(path.field) || path.field.keepIfBlank || path.field.tagOf) continue
       const isWithin = path.isWithin(names)
-      if (type && isWithin && !holds(path, entry, isUnsendable)) (value as Holder)[path.key] = earlier
+      // A key finds its row only through a list, so a list of keyed rows is never taken away altogether.
+      const stays = holds(path, entry, isUnsendable) || (earlier == null && holds(path, entry, isRowKey))
+      if (type && isWithin && !stays) (value as Holder)[path.key] = earlier
       // The rows that are sent are the whole list, whatever it held.
       else if (!(isWithin && path.field.rows)) reset(path, entry, earlier)
     }
@@ -107,15 +112,19 @@ export function resetFields(command: object, initial: object, names: readonly st
 
 /** Whether there is an upload at or below a place. */
 export function holdsFile(path: FieldPath, value: unknown): boolean {
-  return holds(path, value, (field) => field.scalar?.isUpload === true)
+  return holds(path, value, ({ field }) => field.scalar?.isUpload === true)
 }
 
-function isUnsendable(field: FieldDefinition): boolean {
+function isUnsendable({ field }: FieldPath): boolean {
   return field.scalar?.isUpload === true || field.keepIfBlank
 }
 
-function holds(path: FieldPath, value: unknown, test: (field: FieldDefinition) => boolean, seen = new Set()): boolean {
-  if (value == null || path.field.scalar) return value != null && test(path.field)
+function isRowKey({ key, parent }: FieldPath): boolean {
+  return parent?.parent?.field.rows?.key === key
+}
+
+function holds(path: FieldPath, value: unknown, test: (leaf: FieldPath) => boolean, seen = new Set()): boolean {
+  if (value == null || path.field.scalar) return value != null && test(path)
   if (seen.has(value)) return false
   seen.add(value)
   return path.entriesOf(value).some(([child, entry]) => holds(child, entry, test, seen))

@@ -14,6 +14,7 @@ import { Controller, prepareBinder } from './controller.js'
 import { nameOf } from './declarations.js'
 import { KeptForm } from './forms/kept/kept-form.js'
 import { rejectLostUploads } from './forms/kept/kept-uploads.js'
+import { RemovedRows } from './forms/kept/removed-rows.js'
 
 /** Options of the controllers that work on one command. */
 export interface CommandControllerOptions<T extends object = object> extends ControllerOptions {
@@ -148,6 +149,19 @@ export async function bindAndValidate<T extends object>(
 export function bindAndSettle(binder: DataBinder, request: ActionRequest): Promise<void> {
   binder.bind(request)
   return binder.settle()
+}
+
+/** `bindAndSettle` for the command that a kept form has stored. `takeBack` undoes earlier answers first. */
+export async function bindStored(
+  binder: DataBinder,
+  request: ActionRequest,
+  takeBack?: () => Promise<void>,
+): Promise<void> {
+  const removed = await RemovedRows.recall(binder, KeptForm.of(request))
+  await takeBack?.()
+  removed?.offer()
+  await bindAndSettle(binder, request)
+  await removed?.remember(DispatcherRequest.of(request).config.limits.formSize)
 }
 
 /** The controller's binder for its command. */

@@ -1,6 +1,7 @@
 import { isRequired } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank, trimText } from '../../commands/typed-text.js'
+import { removedRows } from '../../commands/values.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import { isEntered, isTicked, sentText } from './entered.js'
@@ -31,7 +32,11 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
   const isKey = (leaf: FieldPath): boolean => leaf.key === key && leaf.steps.length === list.steps.length + 2
   const { filter, conversion } = placement
   const fixed = filter ? 1 + stored.findLastIndex((row, index) => !filter.mayReplace(list.at(index), row, isKey)) : 0
-  const positions = key === undefined ? undefined : positionsByKey(list, key, stored, conversion)
+  const removed = removedRows
+    .get(stored)
+    ?.filter((row) => filter?.mayReplace(list.at(stored.length), row, isKey) ?? true)
+  const candidates = removed ? [...stored, ...removed] : stored
+  const positions = key === undefined ? undefined : positionsByKey(list, key, candidates, conversion)
   const hasNoKey = (index: number): boolean =>
     key === undefined || isBlank(list.at(index).at(key).valueInParent(stored[index]))
   const rows: unknown[] = stored.slice(0, fixed)
@@ -43,7 +48,7 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
     const staysInPlace = position !== undefined && position < fixed
     if (!staysInPlace && (row.isRemoved || row.isBlank)) continue
     if (position !== undefined) taken.add(position)
-    const storedRow = position === undefined ? undefined : stored[position]
+    const storedRow = position === undefined ? undefined : candidates[position]
     const place = list.at(staysInPlace ? position : rows.push(storedRow) - 1)
     if (key !== undefined && position === undefined) {
       // A new row's key may have a default, which must not come back as the key of a stored row.

@@ -1,9 +1,10 @@
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
+import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import type { ActionResult } from '../action-result.js'
-import { bindAndValidate, checkedCommand } from '../binding-controller.js'
+import { bindAndValidate, bindStored, checkedCommand } from '../binding-controller.js'
 import { OPTIONS } from '../definition.js'
 import { backingObject, rejectInvalidSubmit, type FormController } from './form-controller.js'
 import { reserveParameters } from './form-controls.js'
@@ -45,7 +46,8 @@ export async function handleForm<T extends object>(
       ? checkedCommand(form, 'currentFormObject', await form.currentFormObject(request, stored))
       : await backingObject(form, request)
     const skipsValidation = await cancelling?.isCancelRequest()
-    const { result } = await bindAndValidate(form, request, command, { skipsValidation })
+    const bind = stored && ((binder: DataBinder<T>) => bindStored(binder, request))
+    const { result } = await bindAndValidate(form, request, command, { bind, skipsValidation })
     return form.processFormSubmission(request, response, result.target, result)
   }
   if (!sessionForm) return submit()

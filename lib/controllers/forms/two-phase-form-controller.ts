@@ -1,5 +1,6 @@
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
+import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
 import { SessionRequiredError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
@@ -8,7 +9,7 @@ import { encodePath } from '../../http/paths.js'
 import { isAnswered } from '../../http/response.js'
 import { redirect, type Redirect } from '../../views/redirect.js'
 import type { ActionResult } from '../action-result.js'
-import { bindAndValidate, binderOf } from '../binding-controller.js'
+import { bindAndValidate, binderOf, bindStored } from '../binding-controller.js'
 import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
 import { rejectInvalidSubmit, backingObject, FormController, formPage, successPage } from './form-controller.js'
 import type { FormControllerOptions } from './form-controller.js'
@@ -196,7 +197,8 @@ async function actionPhase<T extends object>(
   const { sessionForm, renderParameters, redirectAction } = controller[OPTIONS]
   const form = KeptForm.of(request)
   const command = sessionForm ? stored : carryUploads(stored, await backingObject(controller, request))
-  const { result } = await bindAndValidate(controller, request, command)
+  const bind = sessionForm ? (binder: DataBinder<T>) => bindStored(binder, request) : undefined
+  const { result } = await bindAndValidate(controller, request, command, { bind })
   const answer = await controller.processFormSubmission(request, response, result.target, result)
   // An override that has responded by itself, as to a cancel button, has ended the form without submitting it.
   if (!form.ending && !form.isShown && (answer != null || isAnswered(request.ctx))) form.ending = 'cancelled'

@@ -24,6 +24,8 @@ export interface FormContents {
   initial?: unknown
   /** The lists of `initial` that were posted to their last row, with their lengths. */
   rows?: Record<string, number>
+  /** The addresses of the rows that posts have removed, and a command that still has them. */
+  removed?: { readonly addresses: readonly string[]; readonly command: unknown }
   /** The pages that must be passed before a wizard can finish, because it replaces one whose answers are gone. */
   unpassed?: readonly number[]
 }
@@ -112,9 +114,9 @@ export class KeptForm {
     return { _form: this.id, ...(page !== undefined && { _page: String(page) }) }
   }
 
-  /** A new form with the same contents, which becomes the request's. */
+  /** A new form with the same contents, which becomes the request's. The submit has made its removals final. */
   successor(): KeptForm {
-    return Object.assign(new KeptForm(this.#request, newId()), { contents: { ...this.contents } })
+    return Object.assign(new KeptForm(this.#request, newId()), { contents: { ...this.contents, removed: undefined } })
   }
 
   /** The record, if the form is this controller's. */

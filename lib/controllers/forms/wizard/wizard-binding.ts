@@ -3,7 +3,7 @@ import type { BindingResult } from '../../../binding/binding-result.js'
 import type { DataBinder } from '../../../binding/data-binder.js'
 import type { Draft } from '../../../commands/command.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
-import { bindAndSettle, bindAndValidate, validate, type BindingController } from '../../binding-controller.js'
+import { bindAndValidate, bindStored, validate, type BindingController } from '../../binding-controller.js'
 import { KeptForm } from '../kept/kept-form.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { fieldsOf, firstPageWithError, pageCount, type Paged } from './wizard-pages.js'
@@ -27,9 +27,8 @@ export function bindPage<T extends object>(
     page,
     skipsValidation,
     async bind(binder) {
-      await answers.takeBack(fields)
       binder.scope = fields
-      await bindAndSettle(binder, request)
+      await bindStored(binder, request, () => answers.takeBack(fields))
       answers.keepRejectedText(binder.result, fields)
       answers.watchHooks(fields)
     },
