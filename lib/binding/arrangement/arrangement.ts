@@ -65,6 +65,7 @@ export class Arrangement implements Placement {
     if (stored != null) return
     const held = (this.#heldFiles ??= filesBelow(this.result.root, this.result.target, new Map(), new Set()))
     const files = values.flatMap((marker) => held.get(`${path.bare} ${marker as string}`) ?? [])
+    if (files.length < values.length) this.fail({ path, code: 'fileGone' })
     if (files.length === 0) return
     const value = path.field.scalar ? files[0] : path.field.type === Set ? new Set(files) : files
     this.add({ path, action: 'put', values: [value], notation })

@@ -6,7 +6,7 @@ import type { FieldFilter } from '../field-filter.js'
 /** A value that could not be bound. */
 export interface Failure {
   readonly path: FieldPath
-  readonly code: 'typeMismatch' | 'notFound' | 'required'
+  readonly code: 'typeMismatch' | 'notFound' | 'required' | 'fileGone'
   readonly sent?: unknown
 }
 

@@ -1,10 +1,11 @@
-import { revealsSecret } from '../../commands/field-definition.js'
+import { isFile, revealsSecret } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank } from '../../commands/typed-text.js'
+import { isUpload } from '../../commands/upload.js'
 import { textOf } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import { isEntered, sentText } from './entered.js'
-import type { Placement, SentGroup } from './placement.js'
+import type { Failure, Placement, SentGroup } from './placement.js'
 
 /**
  * Picks the member of a union by the tag that was sent, or else keeps the stored one, and moves the values into it. A
@@ -20,16 +21,24 @@ export function placeUnion(placement: Placement, place: FieldPath, stored: unkno
   const mayChange = !held || !filter || filter.mayReplace(place, stored, (leaf) => filter.isOnAnotherPage(leaf))
   const sentTag = mayChange ? below.find((one) => isTag(one) && isPermitted(one)) : undefined
 
+  const rejectTag = (code: Failure['code'], sent?: string): void => {
+    placement.fail({ path: tag, code, sent })
+    // Without a member there is no place to keep a file, and no page can show one again.
+    const files = parts.filter(({ path, values }) => isFile(path.field) && values.some(isUpload))
+    const root = place.steps[0]!.parent!
+    for (const { path } of files) placement.fail({ path: root.require(nameAt(place, path)), code: 'fileGone' })
+  }
+
   let member = held
   if (sentTag && !sentTag.values.every(isBlank)) {
     const name = conversion.convert(tag, sentText(sentTag), 'form')
     member = place.members.get(name as string)
-    if (!member) placement.fail({ path: tag, code: 'typeMismatch', sent: sentText(sentTag) })
+    if (!member) rejectTag('typeMismatch', sentText(sentTag))
   } else if (sentTag || !held) {
     member = undefined
     // With a member stored, a blank tag takes it back. Without one, the tag was forgotten.
     const isForgotten = !held && parts.some((one) => isEntered(one, conversion, true))
-    if (isForgotten) placement.fail({ path: tag, code: 'required' })
+    if (isForgotten) rejectTag('required')
     else if (sentTag || parts.length > 0) placement.add({ path: place, action: 'clear', values: [], notation: 'form' })
     else if (own) placement.add({ ...own, path: place })
   } else if (own && parts.length === 0) placement.add({ ...own, path: place })
@@ -47,5 +56,10 @@ function showAgain(placement: Placement, place: FieldPath, { path, action, value
   const { key } = path.steps[depth]!
   const fields = [...place.members.values()].flatMap((member) => member.child(key)?.field ?? [])
   if (action !== 'set' || fields.some((field) => revealsSecret(field, {}))) return
-  placement.show(place.name + path.name.slice(path.steps[depth - 1]!.name.length), values.map(textOf))
+  placement.show(nameAt(place, path), values.map(textOf))
+}
+
+/** The name of what was sent for a union, now that the union's row may have moved to `place`. */
+function nameAt(place: FieldPath, sent: FieldPath): string {
+  return place.name + sent.name.slice(sent.steps[place.steps.length - 1]!.name.length)
 }

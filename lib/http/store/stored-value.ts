@@ -1,6 +1,12 @@
 import type { EditorTable } from '../../commands/editor-table.js'
 import { DEFAULT_CONTEXT, isThenable, type Converter } from '../../commands/editor.js'
-import { fieldNamed, isMap, type DefinedCommand, type FieldDefinition } from '../../commands/field-definition.js'
+import {
+  fieldNamed,
+  isMap,
+  isRequired,
+  type DefinedCommand,
+  type FieldDefinition,
+} from '../../commands/field-definition.js'
 import { FieldPath } from '../../commands/field-path.js'
 import { put } from '../../commands/plain-data.js'
 import { commandTypesNamed, isCommand, planOf } from '../../commands/plan.js'
@@ -66,6 +72,8 @@ export class ValueWriter {
       const items = [...value]
         .filter(outlivesRequest)
         .map((item, index) => this.write(item, elementAt(path, index), depth))
+      // A required list that has lost all its files is still to be answered. An empty one would pass as an answer.
+      if (items.length === 0 && [...value].length > 0 && path && isRequired(path.field)) return ['undefined']
       return [Array.isArray(value) ? 'list' : 'set', ...items]
     }
     if (value instanceof Map) {

@@ -240,3 +240,34 @@ it('a mistake in the option uploads is refused', () => {
   refuses(() => new Dispatcher({ uploads: 'data' as never }), "{ folder: 'data/uploads' }")
   refuses(() => new Dispatcher({ uploads: { dir: 'data' } as never }), 'no option "dir"')
 })
+
+describe('a file that the form cannot keep', () => {
+  function formOf(fields: Parameters<typeof Command>[0]) {
+    const commandClass = Command({ ...fields, name: field.string() })
+    return new SimpleFormController({ commandClass, sessionForm: true, formView: 'form', successView: 'done' })
+  }
+
+  it('leaves a required list unanswered, and not empty', async (t) => {
+    const files = field.list(field.file({ maxSize: 3 }))
+    const { client, id } = await start(t, formOf({ required: files, preset: files.default([]) }))
+    assert.equal((await post(client, id, 'required=@large&preset=@large&name=Ada')).json.errors.length, 2)
+    assert.equal(outline(await post(client, id, 'required=@&preset=@')), '422 form required:required')
+    assert.equal(outline(await post(client, id, 'required=@one')), '200 done')
+  })
+
+  it('is asked for again if its union had no member', async (t) => {
+    const proof = field.union('type', { text: Command({ words: field.string() }), scan: Scan })
+    const { client, id } = await start(t, formOf({ rows: field.rows(Command({ proof })) }))
+    const send = async (values: string) => outline(await post(client, id, `${values}&name=Ada`))
+    const gone = 'rows[0].proof.file:fileGone rows[0].proof.type'
+    assert.equal(await send('rows[4].proof.file=@one'), `422 form ${gone}:required`)
+    assert.equal(await send('rows[0].proof.file=@one&rows[0].proof.type=x'), `422 form ${gone}:typeMismatch`)
+    assert.equal(await send('rows[0].proof.file=@one&rows[0].proof.type=text&rows[0].proof.words=a'), '200 done')
+  })
+
+  it('is asked for again if an earlier page names it in a row', async (t) => {
+    const { client, id } = await start(t, formOf({ rows: field.rows(Scan) }))
+    const answer = await post(client, id, '_rows[0].file=kept:earlier&rows[0].file=@&name=Ada')
+    assert.equal(outline(answer), '422 form rows[0].file:fileGone')
+  })
+})
