@@ -170,8 +170,11 @@ export class FieldPath {
     if (!bracket || !this.field.item) return undefined
     if (!isSequence(this.field)) return this.child(text)
     if (text === '' && isLast) return this
-    if (/^\d+$/.test(text)) return this.child(Number(text))
-    const message = `The parameter ${quote(name)} needs an index from 0 up, as in ${quote(this.at(0).name)}.`
+    // No limit bounds the index of a row, and two that round to one number would be bound as one row.
+    const isTooLarge = this.field.rows !== undefined && Number(text) > Number.MAX_SAFE_INTEGER
+    if (/^\d+$/.test(text) && !isTooLarge) return this.child(Number(text))
+    const range = isTooLarge ? `to ${Number.MAX_SAFE_INTEGER}` : 'up'
+    const message = `The parameter ${quote(name)} needs an index from 0 ${range}, as in ${quote(this.at(0).name)}.`
     throw new RequestError(message, { code: 'invalidParameter' })
   }
 

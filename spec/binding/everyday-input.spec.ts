@@ -50,6 +50,7 @@ const REFUSED: [Field<unknown, boolean>, string | object, string][] = [
   [money, 'x=&x=12', 'x:typeMismatch'],
   [field.number({ localized: true }), 'x=1&x=5', 'x:typeMismatch'],
   [field.map(money), 'x[a]=1&x[a]=5', 'x[a]:typeMismatch'],
+  [field.url(), 'x=https://a.example&x=https://b.example', 'x:typeMismatch'],
   [field.boolean(), 'x=1&x=1', 'x:typeMismatch'],
   [field.boolean(), 'x=', 'x:required'],
   [field.boolean(), '!x=', 'x:required'],

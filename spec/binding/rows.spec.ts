@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { describe, it } from 'node:test'
 import fc from 'fast-check'
-import { Command, field, type DataBinderOptions } from 'koa-multiaction'
+import { Command, DataBinder, field, type DataBinderOptions } from 'koa-multiaction'
 import { runs } from '../support/property.js'
 import { errorsOf, submit, submitTo } from './submit.js'
 
@@ -39,6 +39,38 @@ describe('rows', () => {
     ])
     assert.deepEqual(await lines('lines[0].id=1&_lines[0]=remove&lines[1].id=2&lines[1].remove=0'), ['2 s2 2.00'])
     assert.deepEqual(await lines({ lines: [{}, null, { id: 9, remove: true }] }), [])
+  })
+
+  it('do not drop a row whose only entry is a "no", or a box that cannot be read', async () => {
+    const answer = field.boolean().optional()
+    const answers = field.rows(Command({ answer, remove: answer }), { removedBy: 'remove' })
+    const result = await submitTo(answers, 'x[0].answer=false&x[1].answer=&x[1].remove=0')
+    assert.equal(JSON.stringify(result.valid().x), '[{"answer":false}]')
+    assert.deepEqual(errorsOf(await send('lines[0].remove=maybe')), [
+      'lines[0].remove:typeMismatch',
+      'lines[0].sku:required',
+    ])
+    const named = field.rows(Command({ name: field.string(), answer }))
+    assert.deepEqual((await submitTo(named, 'x[0].name=&x[0].answer=0')).valid().x, [])
+  })
+
+  it('read their boxes though the editor is async', async () => {
+    const Vote = Command({ isFor: field.boolean(), remove: field.boolean() })
+    const binder = new DataBinder(new (Command({ x: field.rows(Vote, { removedBy: 'remove' }) }))())
+    binder.registerCustomEditor(Boolean, {
+      parse: async (text: string) => text === 'ja',
+      print: (value: boolean) => (value ? 'ja' : 'nein'),
+    })
+    binder.bind(new URLSearchParams('x[0].isFor=ja&x[1].isFor=ja&x[1].remove=ja&x[2].isFor=nein&x[3].remove=on'))
+    assert.deepEqual(JSON.parse(JSON.stringify((await binder.validate()).valid().x)), [{ isFor: true, remove: false }])
+  })
+
+  it('refuse an index that would be rounded into its neighbour', async () => {
+    assert.deepEqual(await lines('lines[9007199254740991].sku=b&lines[9007199254740990].sku=a'), ['a', 'b'])
+    await assert.rejects(async () => send('lines[9007199254740993].sku=b&lines[9007199254740992].sku=a'), {
+      status: 400,
+      message: /needs an index from 0 to 9007199254740991/,
+    })
   })
 
   it('do not drop a row of JSON whose names are mistyped, or one that is no object', async () => {

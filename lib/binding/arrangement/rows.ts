@@ -70,6 +70,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
   const needsEntry = Object.values(list.field.item!.fields!).some(
     (field) => isRequired(field) && !field.scalar?.isCheckbox,
   )
+  const isEntry = (one: Assignment): boolean => isEntered(one, conversion, needsEntry || isField(one, removedBy))
   const rows: SentRow[] = []
   for (const [index, group] of groupsBelow(list, below)) {
     const sentKey = group.below.find((one) => isField(one, key))
@@ -84,7 +85,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
       key: keyText,
       isRemoved:
         group.own?.action === 'remove' || parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
-      isBlank: keyText === undefined && !hasOwnValue && !parts.some((one) => isEntered(one, conversion, needsEntry)),
+      isBlank: keyText === undefined && !hasOwnValue && !parts.some(isEntry),
     })
   }
   return rows.sort((a, b) => a.index - b.index)

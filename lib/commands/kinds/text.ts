@@ -3,7 +3,7 @@ import { canonicalLocale } from '../../text/locale.js'
 import { checkOptions } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import { anchored, stringCheck, unicodePattern } from '../constraints.js'
-import { trimmed } from '../scalar.js'
+import { neverJoined, trimmed } from '../scalar.js'
 import { htmlPattern } from './html-pattern.js'
 import { checkOrder, define, type Sentences } from './kind.js'
 
@@ -83,6 +83,7 @@ export function urlField(): Field<URL> {
     scalar: {
       plain: trimmed((text) => (isUrl(text) ? new URL(text) : undefined)),
       fits: (value) => value instanceof URL && (value.protocol === 'http:' || value.protocol === 'https:'),
+      oneOf: neverJoined,
       input: { type: () => 'url' },
     },
     schema: () => ({ type: 'string', format: 'uri', pattern: '^https?://' }),
