@@ -182,13 +182,13 @@ export class BeanContext {
     return this.named(name) ?? this.make(this.#missing(name, value))
   }
 
-  /** A text, with its placeholders filled in. */
+  /** A text, with its placeholders filled in. One that has no value stays as it is, and is a gap. */
   textOf(value: BeanValue): string | undefined {
     if (value.kind !== 'text') return undefined
-    return value.text.replace(
-      /\$\{([^:}]+)(?::([^}]*))?\}/g,
-      (whole, name: string, fallback?: string) => this.#placeholder(name) ?? fallback ?? whole,
-    )
+    const text = this.#filled(value.text, [])
+    for (const [unknown] of text.matchAll(/[$#]\{[^}]+\}/g))
+      this.project.gap('wiring', value, `The value of ${code(unknown)} is not known. Set what it stood for by hand.`)
+    return text
   }
 
   itemsOf(value: BeanValue | undefined): readonly BeanValue[] {
@@ -250,6 +250,14 @@ export class BeanContext {
     ]) {
       if (value.kind === 'text') this.#placeholders.set(key, value.text)
     }
+  }
+
+  /** The value of a placeholder may hold others. `within` has the names that are being filled in. */
+  #filled(text: string, within: readonly string[]): string {
+    return text.replace(/\$\{([^:}]+)(?::([^}]*))?\}/g, (whole, name: string, fallback?: string) => {
+      const value = within.includes(name) ? undefined : this.#placeholder(name)
+      return value === undefined ? (fallback ?? whole) : this.#filled(value, [...within, name])
+    })
   }
 
   #placeholder(name: string): string | undefined {

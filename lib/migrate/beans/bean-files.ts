@@ -58,8 +58,10 @@ export function readAllBeanFiles(project: Project): BeanFiles {
 function filesAt(location: string, place: Place, project: Project, from?: string): string[] {
   const files = project.app.resources(location, from)
   const advice = 'Add it and migrate again, or port its beans by hand.'
-  if (files.length === 0)
-    project.gap('wiring', place, `The bean file ${code(location)} is not in the folder. ${advice}`)
+  const text = /^(?!.*\.xml$)\w+(?:\.\w+)+$/i.test(location)
+    ? `${code(location)} is configuration in Java, which is not read. Port what it sets up.`
+    : `The bean file ${code(location)} is not in the folder. ${advice}`
+  if (files.length === 0) project.gap('wiring', place, text)
   return files
 }
 

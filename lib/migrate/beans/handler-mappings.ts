@@ -70,8 +70,9 @@ function obstacle([first]: readonly string[], owners: ReadonlyMap<string, Bean>)
 function mappingsOf(servlet: Servlet): { mapped: Mapped[]; interceptors: Bean[]; isFullPath: boolean }[] {
   const { context } = servlet
   const beans = context.ofKind(TRANSLATED)
+  const annotated = annotatedMappings(servlet)
   const declared = beans.map((bean) => {
-    const mapped = mappedBy(bean, servlet)
+    const mapped = mappedBy(bean, context) ?? [...annotated]
     for (const [name, pattern] of Object.entries({ rootHandler: '/', defaultHandler: '/**' })) {
       for (const handler of bean.beans(name)) mapped.push([pattern, handler, bean])
     }
@@ -86,7 +87,7 @@ function mappingsOf(servlet: Servlet): { mapped: Mapped[]; interceptors: Bean[];
   const has = (kind: RegExp): boolean => beans.some((bean) => kind.test(bean.kind))
   const usesNamespace = context.elements.some(([name]) => name.startsWith('mvc:'))
   const implied = [
-    ...(has(/Annotation|RequestMapping/) ? [] : annotatedMappings(servlet)),
+    ...(has(/Annotation|RequestMapping/) ? [] : annotated),
     ...(beans.length === 0 || (usesNamespace && !has(/^BeanNameUrl/)) ? byBeanName(context) : []),
     ...['mvc:view-controller', 'mvc:redirect-view-controller']
       .flatMap((name) => context.take(name, 'path', 'view-name', 'redirect-url'))
@@ -107,8 +108,8 @@ function mappingsOf(servlet: Servlet): { mapped: Mapped[]; interceptors: Bean[];
   return [...declared, { mapped: implied, interceptors: [], isFullPath: false }]
 }
 
-function mappedBy(mapping: Bean, servlet: Servlet): Mapped[] {
-  const { context } = servlet
+/** The URLs of a handler mapping, or nothing if it reads annotations. */
+function mappedBy(mapping: Bean, context: BeanContext): Mapped[] | undefined {
   const controllers = (): Bean[] =>
     context.beans.filter((bean) => baseOf(bean.className, context.project.java) !== undefined)
   switch (mapping.kind) {
@@ -131,7 +132,7 @@ function mappedBy(mapping: Bean, servlet: Servlet): Mapped[] {
       )
     }
     default:
-      return annotatedMappings(servlet)
+      return undefined
   }
 }
 

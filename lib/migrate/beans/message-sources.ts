@@ -87,10 +87,16 @@ export function copyBundles(contexts: readonly BeanContext[], pages: Pages, proj
 export function copyTheme(contexts: readonly BeanContext[], project: Project): string | undefined {
   const named = (name: string): Bean | undefined => contexts.map((context) => context.named(name)).find(Boolean)
   const [resolver, source] = [named('themeResolver'), named('themeSource')]
-  const family = bundleFamily(
-    (source?.text('basenamePrefix') ?? '') + (resolver?.text('defaultThemeName') ?? 'theme'),
-    project,
-  )
+  const familyOf = (name: string): Map<string, string> =>
+    bundleFamily((source?.text('basenamePrefix') ?? '') + name, project)
+  const given = resolver?.text('defaultThemeName')
+  let family = familyOf(given ?? 'theme')
+  // A resolver of the application's own names its default in Java.
+  if (family.size === 0 && resolver && given === undefined) {
+    family = familyOf('default')
+    const text = `${resolver.label} names no default theme, so the pages read the theme \`default\`. Check that it is the right one.`
+    if (family.size > 0) project.report.add('review', resolver, text)
+  }
   source?.finish()
   if (resolver?.kind === 'FixedThemeResolver') resolver.finish()
   return copyFamily(family, project)

@@ -11,6 +11,9 @@ import { ControllerWriter } from './controller-writer.js'
 import type { ErrorClasses } from './error-classes.js'
 import { baseNamed, baseOf, type Base } from './spring-bases.js'
 
+/** The names that no action of a multi-action controller may have. */
+const ACTION_HOOKS = /^(?:bind|middleware|createBinder|initBinder|constructor)$/
+
 /** The controller classes of the new project. */
 export class ControllerClasses {
   readonly #project: Project
@@ -138,7 +141,7 @@ export class ControllerClasses {
       names.add(method.name)
       const command =
         written === undefined ? undefined : this.#commands.of(java.qualify(written.replace(/<.*/, ''), source), method)
-      const isHookName = base !== undefined && /^(?:bind|middleware|createBinder|initBinder)$/.test(method.name)
+      const isHookName = base !== undefined && ACTION_HOOKS.test(method.name)
       const name = isHookName ? `${method.name}Action` : method.name
       if (isHookName)
         this.#project.gap(

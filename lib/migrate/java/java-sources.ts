@@ -8,6 +8,7 @@ import type { ParseJava } from './java-parser.js'
 export type Constant = string | readonly string[]
 
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r', b: '\b', f: '\f', s: ' ' }
+const LIBRARY = /^(?:javax?|jakarta|org\.springframework\.(?!samples\.)\w+)\./
 
 /** The application's Java classes. A file is parsed only when one of its classes is asked for. */
 export class JavaSources {
@@ -38,16 +39,8 @@ export class JavaSources {
   find(name: string): JavaClass | undefined {
     const qualified = name.replaceAll('$', '.')
     const steps = qualified.split('.')
-    const topLevel = steps.find((step) => /^\p{Lu}/u.test(step)) ?? steps.at(-1)
-    const files = nearestFirst(this.#app.folder.named(`${topLevel}.java`), this.#app.root)
-    const folders = `/${steps.slice(0, steps.indexOf(topLevel!) + 1).join('/')}.java`
-    // Spring's own sources may lie in the same folder as its samples.
-    if (/^(?:javax?|jakarta|org\.springframework\.(?!samples\.)\w+)\./.test(qualified) && !this.#isNear(files, folders))
-      return undefined
-    for (const file of [
-      ...files.filter((one) => `/${one}`.endsWith(folders)),
-      ...files.filter((one) => this.#declares(one, steps)),
-    ]) {
+    // Any step may name the file: a package may start with a capital, and a class may be nested in another.
+    for (const file of steps.flatMap((_, index) => this.#filesOf(steps.slice(0, index + 1)))) {
       const found = this.#classesIn(file).find((type) => type.qualifiedName === qualified)
       if (found) return found
     }
@@ -134,6 +127,15 @@ export class JavaSources {
       if (field) return this.constant(field.initializer, holder, depth + 1)
     }
     return undefined
+  }
+
+  /** The files that may hold a top-level class, by the steps of its qualified name. The likeliest comes first. */
+  #filesOf(steps: readonly string[]): string[] {
+    const files = nearestFirst(this.#app.folder.named(`${steps.at(-1)}.java`), this.#app.root)
+    const folders = `/${steps.join('/')}.java`
+    // Spring's own sources may lie in the same folder as its samples.
+    if (LIBRARY.test(steps.join('.')) && !this.#isNear(files, folders)) return []
+    return [...files.filter((one) => `/${one}`.endsWith(folders)), ...files.filter((one) => this.#declares(one, steps))]
   }
 
   /** Whether a class that looks like a library's lies within the application's own project. */

@@ -42,8 +42,10 @@ export interface ShownPath {
   readonly path: string
   readonly isWhole: boolean
   readonly isControl: boolean
-  /** The line of a form tag, whose helper fails unless the field is declared. */
-  readonly neededAt?: number | undefined
+  /** The line of the tag that names the field. A path that a tag file is given has none. */
+  readonly line?: number | undefined
+  /** Whether the tag's helper fails unless the field is declared. */
+  readonly isNeeded?: boolean
   /** The page that is included or called under this path, in place of a field. */
   readonly page?: Page
 }

@@ -1,3 +1,4 @@
+import { posix } from 'node:path'
 import type { Collaborators } from '../classes/collaborators.js'
 import type { CommandClass, CommandClasses } from '../classes/command-classes.js'
 import { commandClassIn, datePatternIn, viewNamesIn } from '../classes/java-hints.js'
@@ -166,22 +167,34 @@ export class ControllerBean {
   }
 
   #view(option: string): string | undefined {
-    const { views, routes, project } = this.#wiring
+    const { views, project } = this.#wiring
     const bean = this.#bean
     const [path = ''] = this.#route.patterns.values()
     const isNeeded = option === 'formView' || (option === 'viewName' && !this.#type)
     const name = bean.text(option) || (isNeeded ? path.replace(/^\/|[*.][^/]*$/g, '') : undefined)
     if (name === undefined) return undefined
     const target = name.replace(/^forward:|\?.*/g, '')
-    const isRouted =
-      target.startsWith('/') &&
-      routes.some(({ patterns }) => [...patterns.keys()].some((pattern) => matches(pattern, target)))
+    const isRouted = target.startsWith('/') ? this.#isRouted(target) : !isNeeded && this.#isRelativeUrl(target)
     const view =
       isRouted && !views.pageOf(target) ? name : views.require(name, bean.properties.get(option) ?? bean, bean.context)
     // A path that is no view can only have been meant for a redirect, and a forward reaches no static file.
-    const redirects = isRouted ? view === target || view.startsWith('/') : view.startsWith('forward:/')
+    const redirects = isRouted ? view.split('?')[0] === target || view.startsWith('/') : view.startsWith('forward:/')
     if (redirects) project.report.add('review', bean, `The ${option} ${code(name)} of ${bean.label} became a redirect.`)
     return string(redirects ? `redirect:${view.replace(/^forward:/, '')}` : view)
+  }
+
+  #isRouted(path: string, ending = ''): boolean {
+    const patterns = this.#wiring.routes.flatMap((route) => [...route.patterns.keys()])
+    return patterns.some((pattern) => pattern.endsWith(ending) && matches(pattern, path))
+  }
+
+  /** Whether a name is a URL such as `list.do`, for `new RedirectView(getSuccessView())`. Tiles' names have dots too. */
+  #isRelativeUrl(name: string): boolean {
+    const { views } = this.#wiring
+    const [own = '/'] = this.#route.patterns.keys()
+    const ending = posix.extname(name)
+    if (ending === '' || name.includes(':') || views.isNamed(name) || views.pageOf(name)) return false
+    return this.#isRouted(posix.join(own.replace(/[^/]*$/, ''), name), ending)
   }
 
   #pages(): string {

@@ -14,6 +14,7 @@ const FORM = /<(?:\w+:)?form\b(?:<[^<>]*>|[^<>])*>/gi
 interface BoundPath {
   readonly path: string
   readonly isControl: boolean
+  readonly isNeeded: boolean
   readonly place: Place | undefined
 }
 
@@ -37,14 +38,12 @@ export class Forms {
 
   /** Makes the fields that a page shows bindable, and gives their paths. Without a `name`, any command's count. */
   show(page: Page, name: string | undefined, command: CommandClass): string[] {
-    const bound = this.#boundIn(page, '', []).flatMap(({ path, isControl, place }) => {
-      const [, own, field] = /^([^.]*)\.(.+)$/s.exec(path) ?? []
+    const bound = this.#boundIn(page, '', []).flatMap((one) => {
+      const [, own, field] = /^([^.]*)\.(.+)$/s.exec(one.path) ?? []
+      if (one.isControl && one.path.startsWith('${')) this.#noteUnbound(one, one.path, command)
       if (!field || own !== (name ?? own)) return []
-      if (place && name && !this.#commands.show(command, field, isControl)) {
-        const advice = `The page fails until ${code(command.module)} declares it.`
-        this.#report.add('wiring', place, `${code(field)} is no property that ${code(command.name)} can set. ${advice}`)
-      }
-      return [[field, isControl] as const]
+      if (name && one.isControl && !this.#commands.show(command, field, true)) this.#noteUnbound(one, field, command)
+      return [[field, one.isControl] as const]
     })
     const texts = [...this.#pages.reachedFrom(page)].map(({ text }) => text.replace(COMMENT, ''))
     const plain = texts.flatMap((text) => [...text.matchAll(CONTROL)].map(([, field]) => [field!, true] as const))
@@ -77,8 +76,8 @@ export class Forms {
     const [resolver] = action ? bean.beans('methodNameResolver') : []
     const lines = resolver?.kind === 'PropertiesMethodNameResolver' ? resolver.entries('mappings') : []
     const own = lines.filter(([, value]) => context.textOf(value) === action).map(([pattern]) => pattern)
-    const urls = own.length > 0 ? own : [...patterns.keys()]
-    const sending = this.#sendingTo(urls.map((url) => url.replace(/\*+(?=[^/]*$)/, action ?? '')))
+    const urls = (own.length > 0 ? own : [...patterns.keys()]).map((url) => url.replace(/\*+(?=[^/]*$)/, action ?? ''))
+    const sending = this.#sendingTo(urls)
     const names = new Set([
       ...(source ? context.project.java.lineage(source) : []).flatMap(stringsIn),
       ...[...bean.properties.values()].flatMap((value) => context.textOf(value) ?? []),
@@ -86,6 +85,17 @@ export class Forms {
     ])
     const named = [...names].flatMap((name) => views.pageOf(name, context) ?? [])
     return [...new Set([...sending, ...named.filter((page) => sending.length === 0 || this.#postsBack(page))])]
+  }
+
+  /** Lists a control that got no field. */
+  #noteUnbound({ place, isNeeded }: BoundPath, field: string, command: CommandClass): void {
+    if (!place) return
+    const module = code(command.module)
+    const effect = isNeeded ? 'The page fails' : 'What is entered there is not bound'
+    const text = /\$\{|<%/.test(field)
+      ? `The path ${code(field)} is computed, so it got no field. Declare the fields that it stands for in ${module}.`
+      : `${code(field)} is no property that ${code(command.name)} can set. ${effect} until ${module} declares it.`
+    this.#report.add('wiring', place, text)
   }
 
   /** The pages with a form whose action ends like one of some URLs. */
@@ -104,17 +114,12 @@ export class Forms {
 
   #boundIn(page: Page, nestedPath: string, within: readonly Page[]): BoundPath[] {
     if (within.includes(page)) return []
-    return (this.#templates.get(page)?.shown ?? []).flatMap(
-      ({ path, isWhole, isControl, neededAt, page: included }) => {
-        const whole = isWhole ? path : nestedPath + path
-        if (included) return this.#boundIn(included, whole, [...within, page])
-        return {
-          path: whole,
-          isControl,
-          place: neededAt === undefined ? undefined : { file: page.file, line: neededAt },
-        }
-      },
-    )
+    return (this.#templates.get(page)?.shown ?? []).flatMap((shown) => {
+      const { isControl, isNeeded = false, line } = shown
+      const path = shown.isWhole ? shown.path : nestedPath + shown.path
+      if (shown.page) return this.#boundIn(shown.page, path, [...within, page])
+      return { path, isControl, isNeeded, place: line === undefined ? undefined : { file: page.file, line } }
+    })
   }
 }
 

@@ -120,7 +120,8 @@ export function noteShown(use: TagUse, writer: PageWriter, isControl: boolean, i
     path: (nested ? nestedText(use, writer) : '') + written,
     isWhole: isWhole || (nested?.isWhole ?? false),
     isControl,
-    neededAt: use.tag.name === 'bind' || use.tag.name === 'select' || written.includes('$') ? undefined : use.tag.line,
+    line: writer.page.isTagFile && /^\$\{\s*\w+\s*\}$/.test(written) ? undefined : use.tag.line,
+    isNeeded: use.tag.name !== 'bind' && use.tag.name !== 'select',
   })
 }
 
