@@ -132,3 +132,23 @@ test('a project starts whatever its actions are named', async () => {
   await project.dispatcher()
   assert.equal(typeErrors(project.out), '')
 })
+
+test('within a form, the path of spring:bind may start with the name of the command', async (t) => {
+  const control = (path: string) => `<spring:bind path="${path}">[\${status.expression}=\${status.value}]</spring:bind>`
+  const page = `${TAGS}<form:form commandName="item"><spring:bind path="item.*">(\${status.errorMessages.size()})</spring:bind>
+    ${control('item.name')}${control('itemCount')}${control('item.tags[${0}]')}<%@ include file="part.jspf" %></form:form>`
+  const project = await migrated(
+    application(formAt('/edit.do', 'p:formView="edit" p:commandName="item"'), {
+      'src/shop/Item.java':
+        'package shop; @Data public class Item { String name; int itemCount; String[] tags; String a; String b; }',
+      'web/WEB-INF/jsp/edit.jsp': page,
+      'web/WEB-INF/jsp/part.jspf': control('item.a') + control('b'),
+    }),
+  )
+  const client = await serve(t, (await project.dispatcher()).middleware())
+  const { text } = await client.post('/edit.do', {
+    form: { name: 'Tea', itemCount: 'x', 'tags[0]': 'hot', a: '1', b: '2' },
+  })
+  assert.match(text, /\(1\)\s+\[name=Tea\]\[itemCount=x\]\[tags\[0\]=hot\]\[a=1\]\[b=2\]/)
+  assert.equal(typeErrors(project.out), '')
+})

@@ -42,6 +42,8 @@ export interface ShownPath {
   readonly path: string
   readonly isWhole: boolean
   readonly isControl: boolean
+  /** The end of `path` that `spring:bind` spells. It is the whole path if it repeats the rest. */
+  readonly bound?: string | undefined
   /** The line of the tag that names the field. A path that a tag file is given has none. */
   readonly line?: number | undefined
   /** Whether the tag's helper fails unless the field is declared. */

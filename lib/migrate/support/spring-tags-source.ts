@@ -101,6 +101,9 @@ export function springTags(page: Page) {
     bind,
     errors,
     nest: (path: unknown) => text(path).replace(/\.?$/, '.'),
+    /** The whole path of spring:bind, which may already start with the nested path. */
+    within: (nestedPath: unknown, path: unknown) =>
+      (text(path) + '.').startsWith(text(nestedPath)) ? text(path) : text(nestedPath) + text(path),
     command: (path: unknown) => variableName(splitPath(path)[0]),
     field: (path: unknown) => splitPath(path)[1],
     id: (field: unknown) => text(field).replace(/[[\]]/g, ''),

@@ -1,6 +1,7 @@
 import type { CommandClass, CommandClasses } from '../classes/command-classes.js'
 import type { JavaClass } from '../java/java-class.js'
 import type { Page, Pages } from '../jsp/pages.js'
+import { repeatsNestedPath } from '../jsp/tags/spring-tags.js'
 import type { Template } from '../jsp/templates.js'
 import { code, lineFinder, type Place, type Report } from '../report.js'
 import type { Route } from '../beans/handler-mappings.js'
@@ -115,8 +116,9 @@ export class Forms {
   #boundIn(page: Page, nestedPath: string, within: readonly Page[]): BoundPath[] {
     if (within.includes(page)) return []
     return (this.#templates.get(page)?.shown ?? []).flatMap((shown) => {
-      const { isControl, isNeeded = false, line } = shown
-      const path = shown.isWhole ? shown.path : nestedPath + shown.path
+      const { isControl, isNeeded = false, line, bound } = shown
+      const joined = shown.isWhole ? shown.path : nestedPath + shown.path
+      const path = bound && repeatsNestedPath(bound, joined.slice(0, -bound.length)) ? bound : joined
       if (shown.page) return this.#boundIn(shown.page, path, [...within, page])
       return { path, isControl, isNeeded, place: line === undefined ? undefined : { file: page.file, line } }
     })

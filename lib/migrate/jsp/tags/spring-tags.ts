@@ -13,7 +13,7 @@ export const SPRING_TAGS: Translators = {
     const source = writer.page.text.slice(use.tag.start, use.tag.end)
     noteShown(use, writer, source.includes('status.expression'), isWhole)
     const path = use.required('path')
-    return writer.scoped(use.tag, 'status', call('spring.bind', [isWhole ? path : wholePath(path, writer)]), use.body)
+    return writer.scoped(use.tag, 'status', call('spring.bind', [isWhole ? path : boundPath(path, writer)]), use.body)
   },
 
   'spring:nestedPath'(use, writer) {
@@ -100,6 +100,21 @@ export function wholePath(path: Value, writer: PageWriter): Value {
   return nested || mayBeNested(writer) ? joined([raw('nestedPath'), path]) : path
 }
 
+/** Whether the path of `spring:bind` already starts with the nested path, as `order.*` does within `order.`. */
+export function repeatsNestedPath(path: string, nestedPath: string): boolean {
+  return `${path}.`.startsWith(nestedPath)
+}
+
+/** The whole path of `spring:bind`, which may be written whole within a form too. That of a `form:` tag may not. */
+function boundPath(path: Value, writer: PageWriter): Value {
+  const { nested } = writer.around
+  const known = nested?.isWhole ? nested.path : undefined
+  if (known !== undefined && path.text !== undefined)
+    return repeatsNestedPath(path.text, known) ? path : literal(known + path.text)
+  if (!nested && !mayBeNested(writer)) return path
+  return call('spring.within', [known === undefined ? raw('nestedPath') : literal(known), path], 'string')
+}
+
 /** Writes a body in which paths are relative. The variable `nestedPath` is set only if something will read it. */
 export function withNestedPath(use: TagUse, writer: PageWriter, path: Value, nested: EnclosingTags['nested']): string {
   const source = writer.page.text.slice(use.tag.start + use.tag.source.length, use.tag.end)
@@ -120,6 +135,7 @@ export function noteShown(use: TagUse, writer: PageWriter, isControl: boolean, i
     path: (nested ? nestedText(use, writer) : '') + written,
     isWhole: isWhole || (nested?.isWhole ?? false),
     isControl,
+    bound: use.tag.name === 'bind' ? written : undefined,
     line: writer.page.isTagFile && /^\$\{\s*\w+\s*\}$/.test(written) ? undefined : use.tag.line,
     isNeeded: use.tag.name !== 'bind' && use.tag.name !== 'select',
   })
