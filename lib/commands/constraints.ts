@@ -62,6 +62,8 @@ function isBase64(text: string): boolean {
 let shared: Ajv | undefined
 const ajv = (): Ajv => (shared ??= createAjv())
 const compiled = new Map<string, ValidateFunction>()
+/** An action may declare a field anew for each request, with a pattern of its own. */
+const MOST_COMPILED = 1000
 
 /** Some of the formats' expressions take more than linear time, and no address or name is longer than this. */
 export const LONGEST_FORMATTED = 2048
@@ -143,6 +145,11 @@ export function schemaCheck(
 }
 
 function compile(schema: string): ValidateFunction {
+  if (compiled.size >= MOST_COMPILED) {
+    compiled.clear()
+    // An ajv holds on to everything that it has compiled.
+    shared = undefined
+  }
   try {
     const validate = ajv().compile(JSON.parse(schema) as object)
     compiled.set(schema, validate)
