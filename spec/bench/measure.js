@@ -148,9 +148,9 @@ export function profile(side) {
   })
 }
 
-/** The CPU time of each step of a start with each number of controllers, taken side by side. */
-export async function startUp(counts) {
-  const children = counts.map((count) => new Child('start-up.js', { args: [count], build: settings.build }))
+/** The CPU time of each step of a start, for each pair of a peer and a number of controllers, taken side by side. */
+export async function startUp(sides) {
+  const children = sides.map((args) => new Child('start-up.js', { args, build: settings.build }))
   try {
     for (const child of children) child.pin()
     return await Promise.all(children.map((child) => child.message()))

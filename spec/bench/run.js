@@ -1,4 +1,4 @@
-// The benchmark. docs/performance.md gives the method.
+// The benchmark. docs/reference/performance.md gives the method.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
@@ -166,26 +166,32 @@ async function countRoundTrips(redis) {
 }
 
 async function measureStartUp(rounds = 3) {
+  const sides = [
+    ['ours', 20],
+    ['ours', 200],
+    ['fastify', 200],
+  ]
   const runs = []
-  for (let round = 0; round < rounds; round++) {
-    runs.push(await startUp([20, 200]))
-  }
+  for (let round = 0; round < rounds; round++) runs.push(await startUp(sides))
   const row = table('Start-up, CPU in ms', {
     Step: 34,
-    '20 controllers': 0,
-    '200 controllers': 0,
-    Ratio: 19,
-    Linear: 12,
+    'Ours, 20': 0,
+    'Ours, 200': 0,
+    'Fastify, 200': 0,
+    'Ours / Fastify': 19,
+    '200 / 20': 28,
   })
   const steps = {
-    load: 'import the package',
+    load: 'import the framework',
     start: 'declare, map and listen',
     firstPosts: 'a first post to every controller',
+    all: 'all three',
   }
   for (const [step, title] of Object.entries(steps)) {
-    const times = [0, 1].map((side) => fixed(spread(runs.map((run) => run[side][step])).median, 0))
-    const ratio = spread(runs.map(([few, many]) => many[step] / few[step]))
-    row(title, ...times, ranged(ratio), step === 'load' ? '' : verdict(`start-up, ${title}`, ratio.median, LINEAR))
+    const times = sides.map((_, side) => fixed(spread(runs.map((run) => run[side][step])).median, 0))
+    const toFastify = spread(runs.map(([, many, fastify]) => many[step] / fastify[step]))
+    const growth = spread(runs.map(([few, many]) => many[step] / few[step])).median
+    row(title, ...times, ranged(toFastify), `${fixed(growth)} ${verdict(`start-up, ${title}`, growth, LINEAR)}`)
   }
 }
 
