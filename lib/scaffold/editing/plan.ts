@@ -3,7 +3,7 @@ import { FIELD_TYPES } from '../resource/field-types.js'
 import { namesOf, type Names } from '../resource/names.js'
 import type { FieldOperand } from '../resource/operands.js'
 import { resourceFiles } from '../resource/resource-files.js'
-import { pathsOf, type Resource, type ResourceField, type Target } from '../resource/resource.js'
+import { pathsOf, type Resource, type ResourceField, type ReferencedResource } from '../resource/resource.js'
 import { withArticle, wordsOf } from '../resource/words.js'
 import type { ProjectFolder } from './project-folder.js'
 
@@ -26,7 +26,7 @@ export function planResource(project: ProjectFolder, given: Names, operands: rea
   const wanted: readonly FieldOperand[] = keepsName ? [NAME_FIELD, ...operands] : operands
   const label = existing ? 'name' : labelAmong(wanted)
 
-  function targetOf(name: string): Target {
+  function targetOf(name: string): ReferencedResource {
     const words = wordsOf(name)
     const found = project.resourceNamed(words)
     if (words.join(' ') === names.noun || (name === 'parent' && !found)) {

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path'
 import { ConfigurationError } from '../../errors.js'
 import { quote } from '../../text/wording.js'
 import { namesFrom, type Names } from '../resource/names.js'
-import { pathsOf, type Target } from '../resource/resource.js'
+import { pathsOf, type ReferencedResource } from '../resource/resource.js'
 
 const NEEDED = ['dispatcher.ts', 'database.ts', 'records.ts', 'migrations']
 
@@ -50,7 +50,7 @@ export class ProjectFolder {
   }
 
   /** An existing resource as the target of a reference. Its label is the column that is the title of its page. */
-  targetOf(names: Names): Target {
+  targetOf(names: Names): ReferencedResource {
     const paths = pathsOf(names)
     const title = /set\s+title\s*=\s*\w+\.(\w+)/.exec(this.read(`${paths.views}/show.njk`) ?? '')?.[1]
     const table = this.read(paths.table) ?? ''

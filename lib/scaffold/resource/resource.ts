@@ -30,11 +30,11 @@ export interface ValueField {
 /** A field that holds the id of a record. */
 export interface ReferenceField extends Omit<ValueField, 'type' | 'target'> {
   readonly type?: undefined
-  readonly target: Target
+  readonly target: ReferencedResource
 }
 
 /** The resource that a reference leads to. */
-export interface Target {
+export interface ReferencedResource {
   readonly names: Names
   /** The column by which people know its records. */
   readonly label: string
