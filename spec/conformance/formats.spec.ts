@@ -17,6 +17,9 @@ const NEWER_WORDING = new Map([
   ['id-ID currency', /\u00a0/g],
 ])
 
+/** Swiss French groups digits with a narrow space in JDK 17 and up to ICU 78.2, and with an apostrophe from 78.3 on. */
+const SWISS_GROUP = new Intl.NumberFormat('fr-CH').formatToParts(10_000).find(({ type }) => type === 'group')!.value
+
 /** JDK 17 prints the double 1e23 with nines, and rounds this exact tie up where it promises half to even. */
 const CORRECTED = new Map([
   ['99999999999999990000000.0%', '100000000000000000000000.0%'],
@@ -37,7 +40,9 @@ for (const filter of ['formatDate', 'formatNumber'] as const) {
 
     own.forEach(([, locale, format, , pairs], index) => {
       const comparable = (text: string) => text.replace(NEWER_WORDING.get(`${locale} ${format}`) ?? /^$/, '')
-      const expected = pairs.map(([, text]) => CORRECTED.get(text) ?? CORRECTED.get(`${format} ${text}`) ?? text)
+      const expected = pairs
+        .map(([, text]) => CORRECTED.get(text) ?? CORRECTED.get(`${format} ${text}`) ?? text)
+        .map((text) => (locale === 'fr-CH' ? text.replace(/(?<=\d)\u202f(?=\d)/g, SWISS_GROUP) : text))
       assert.deepEqual(
         [locale, format, ...printed[index]!.map(comparable)],
         [locale, format, ...expected.map(comparable)],

@@ -3,6 +3,8 @@ import { quote } from '../wording.js'
 
 const DIRECTION_MARKS = /[\u061c\u200e\u200f]/g
 const APOSTROPHES = /['’ʼ]/
+/** Where digits are grouped by apostrophes, as in Switzerland, people also group them by spaces. */
+const APOSTROPHES_OR_SPACES = /['’ʼ ]/
 const ARABIC_DECIMAL = '\u066b'
 const DIGITS = /^\d+$/
 
@@ -45,7 +47,7 @@ function readUnsigned(text: string, symbols: NumberSymbols): string | undefined 
 
 function readWhole(text: string, { group, groupSize, lastGroupSize, plain }: NumberSymbols): string | undefined {
   if (DIGITS.test(text)) return withoutLeadingZeros(text)
-  const groups = text.split(APOSTROPHES.test(group) ? APOSTROPHES : plain(group))
+  const groups = text.split(APOSTROPHES.test(group) ? APOSTROPHES_OR_SPACES : plain(group))
   const wellGrouped = groups.every(({ length }, index) => {
     if (index === 0) return length >= 1 && length <= groupSize
     return length === (index === groups.length - 1 ? lastGroupSize : groupSize)
