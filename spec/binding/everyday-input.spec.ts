@@ -191,3 +191,10 @@ describe('in a request', () => {
     assert.deepEqual(json, { pay: { type: 'card', days: 3 }, lines: [{ sku: 'a' }], split: [1, 2] })
   })
 })
+
+it('does not split a value that contains the separator while the text is as it was shown', async () => {
+  const Prices = Command({ x: field.list(money, { separator: ',' }) })
+  const send = async (sent: string) => (await submit(new Prices({ x: ['1234.5', '2'] }), sent)).valid().x
+  assert.deepEqual(await send('x=1,234.5,2'), ['1234.5', '2'])
+  assert.deepEqual(await send('x=3,4'), ['3', '4'])
+})

@@ -93,8 +93,17 @@ export class ValueStore implements DataReceiver {
     if (isReadable && !hasElements) return this.single(path, sent, notation)
     const holder = this.#writer.holderOf(path)
     if (!holder) return
-    if (hasElements) this.#setElements(holder, assignment, sent)
-    else this.failures.push({ path, code: 'typeMismatch', sent })
+    if (!hasElements) this.failures.push({ path, code: 'typeMismatch', sent })
+    else if (!this.#isAsShown(holder, assignment)) this.#setElements(holder, assignment, sent)
+  }
+
+  /** A form shows a list with a separator as one text. If that comes back unchanged, a value that has the separator in it is not split. */
+  #isAsShown(holder: Holder, { path, values, notation }: Assignment): boolean {
+    const { separator } = path.field
+    if (!separator || notation !== 'form' || values.length !== 1) return false
+    const held = path.entriesOf(this.#writer.read(holder, path))
+    const texts = held.map(([place, value]) => this.conversion.print(place, value))
+    return texts.some((text) => text.includes(separator)) && texts.join(separator) === values[0]
   }
 
   #setElements(holder: Holder, assignment: Assignment, whole: unknown): void {

@@ -1,4 +1,4 @@
-import { isFile, isSequence } from '../../commands/field-definition.js'
+import { isFile, isSecret, isSequence } from '../../commands/field-definition.js'
 import { quote } from '../../text/wording.js'
 import { contentOf, element, escapeHtml, without, type Attributes } from '../html.js'
 import { hasChoices, optionsOf, type Option } from './choices.js'
@@ -21,10 +21,16 @@ export function input(field: FormField, attributes: Attributes, spare = false): 
   if (type === 'hidden') return hidden(field, given)
   if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
   if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
+  if (!type && hasLines(path.field.separator) && !isSecret(path.field)) return textarea(field, given)
   return forEachText(field, given, spare, (text, control) => {
     const own = inputAttributes(field, text, asked)
     return element('input', control(own.type === 'password' || isFile(path.field) ? { ...own, value: undefined } : own))
   })
+}
+
+/** Whether a value is a text with a line break, which an input would drop. */
+export function hasLines(value: unknown): boolean {
+  return typeof value === 'string' && /[\r\n]/.test(value)
 }
 
 /** A textarea, with the field's limits on length. */

@@ -5,7 +5,7 @@ import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
 import { contentOf, element, escapeHtml, html, NO_ATTRIBUTES, without, type Attributes } from '../html.js'
 import { hasChoices } from './choices.js'
-import { box, boxes, input, select, textarea } from './controls.js'
+import { box, boxes, hasLines, input, select, textarea } from './controls.js'
 import { errorsId, FormField, type FormContext } from './form-field.js'
 import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
@@ -57,7 +57,9 @@ export class Groups {
     const { label = this.#labelOf(field), spare } = attributes
     const given = without(attributes, 'label', 'spare')
     const { scalar, item, union, rows } = path.field
-    if (scalar || (isSequence(path.field) && item!.scalar) || field.conversion.editorAt(path)) {
+    // An unticked box sends nothing, so each boolean of a list needs a name of its own.
+    const isBoxes = field.isRepeated && item!.scalar?.isCheckbox && given['type'] == null && given['choices'] == null
+    if (scalar || (isSequence(path.field) && item!.scalar && !isBoxes) || field.conversion.editorAt(path)) {
       return (this.#filter?.permits(path) ?? true) ? this.#single(field, label, given) : ''
     }
     const { value } = field
@@ -241,10 +243,11 @@ function isUnset({ path: { field }, value }: FormField): boolean {
 
 /** An input would drop the line breaks of a text. */
 function needsTextarea({ path: { field }, value }: FormField, given: Attributes): boolean {
-  if (!field.scalar?.isText || field.secret) return false
+  const { scalar, secret } = field.item ?? field
+  if (!scalar?.isText || secret) return false
+  if (field.item) return [...((value ?? []) as Iterable<unknown>)].some(hasLines)
   const { maxLength = 0, format, pattern } = field.constraints
-  const hasLines = typeof value === 'string' && /[\r\n]/.test(value)
-  return hasLines || given['rows'] != null || (maxLength > ONE_LINE && !format && !pattern)
+  return hasLines(value) || given['rows'] != null || (maxLength > ONE_LINE && !format && !pattern)
 }
 
 /** One control serves all the members that have a name, so it may insist only on what holds for them all. */

@@ -258,3 +258,20 @@ describe('a file that the command holds', () => {
     )
   })
 })
+
+describe('a list that is shown and saved', () => {
+  it('has a box for each boolean', async (t) => {
+    const type = Command({ days: field.list(field.boolean()) })
+    const form = await formOf(t, type, '{{ f.groups() }}')
+    await form.post(untouched(await form.show(new type({ days: [false, true, false] }))))
+    assert.deepEqual({ ...form.bound().valid() }, { days: [false, true, false] })
+  })
+
+  it('keeps the line breaks in its values and between them', async (t) => {
+    const type = Command({ notes: field.list(field.string()), ids: field.list(field.integer(), { separator: '\n' }) })
+    const form = await formOf(t, type, '{{ f.groups() }}')
+    const html = await form.show(new type({ notes: ['a', 'b\nc'], ids: [1, 2] }))
+    const texts = [...html.matchAll(/<textarea[^>]*>([^<]*)/g)].map(([, text]) => text)
+    assert.deepEqual(texts, ['a', 'b\nc', '1\n2'])
+  })
+})
