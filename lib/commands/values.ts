@@ -90,24 +90,42 @@ export function sameValue(field: FieldDefinition, a: unknown, b: unknown, seen?:
  */
 export function resetFields(command: object, initial: object, names: readonly string[]): void {
   const seen = new Set<unknown>()
+  // What points back into `initial`, as `pet.owner` does, is to point to the same place in the command.
+  const counterparts = new Map<unknown, unknown>()
   const reset = (parent: FieldPath, value: unknown, first: unknown): void => {
     if (seen.has(value)) return
     seen.add(value)
     const type = parent.narrowed(value).field.command?.()
     const isSameMember = parent.narrowed(value) === parent.narrowed(first)
     const firsts = first != null && isSameMember ? first : type && new type()
+    if (type && value != null) counterparts.set(firsts, value)
     for (const [path, entry] of parent.entriesOf(value)) {
       const earlier = path.valueInParent(firsts)
       if (entry === earlier || isFile(path.field) || path.field.keepIfBlank || path.field.tagOf) continue
       const isWithin = path.isWithin(names)
       // A key finds its row only through a list, so a list of keyed rows is never taken away altogether.
       const stays = holds(path, entry, isUnsendable) || (earlier == null && holds(path, entry, isRowKey))
-      if (type && isWithin && !stays) (value as Holder)[path.key] = earlier
+      if (type && isWithin && !stays) (value as Holder)[path.key] = repointed(path, earlier, counterparts)
       // The rows that are sent are the whole list, whatever it held.
       else if (!(isWithin && path.field.rows)) reset(path, entry, earlier)
     }
   }
   reset(planOf(command.constructor).root, command, initial)
+}
+
+/** The counterpart of a value; or else the value itself, with the objects within it replaced by their counterparts. */
+function repointed(path: FieldPath, value: unknown, counterparts: Map<unknown, unknown>): unknown {
+  if (value == null || path.field.scalar) return value
+  if (counterparts.has(value)) return counterparts.get(value)
+  counterparts.set(value, value)
+  for (const [child, entry] of path.entriesOf(value)) {
+    const counterpart = repointed(child, entry, counterparts)
+    if (Object.is(counterpart, entry)) continue
+    if (value instanceof Map) value.set(child.key, counterpart)
+    else if (value instanceof Set) value.add(counterpart).delete(entry)
+    else (value as Holder)[child.key] = counterpart
+  }
+  return value
 }
 
 /** Whether there is an upload at or below a place. */

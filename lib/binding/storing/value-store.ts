@@ -97,7 +97,7 @@ export class ValueStore implements DataReceiver {
     else if (!this.#isAsShown(holder, assignment)) this.#setElements(holder, assignment, sent)
   }
 
-  /** A form shows a list with a separator as one text. If that comes back unchanged, a value that has the separator in it is not split. */
+  /** Whether a list's one text came back unchanged, though splitting it would break a value that has the separator. */
   #isAsShown(holder: Holder, { path, values, notation }: Assignment): boolean {
     const { separator } = path.field
     if (!separator || notation !== 'form' || values.length !== 1) return false

@@ -12,7 +12,16 @@ import type { KeptForm } from './kept-form.js'
  */
 interface Survey {
   readonly lists: Map<string, unknown[]>
-  readonly rows: Map<string, { readonly row: unknown; readonly listAddress: string }>
+  readonly rows: Map<string, KeyedRow>
+  /** Every object and collection. */
+  readonly objects: Map<string, unknown>
+}
+
+interface KeyedRow {
+  readonly row: unknown
+  readonly listAddress: string
+  /** Its properties that point back into the command, as `pet.owner` does, and the addresses that they point to. */
+  readonly links: { readonly holder: object; readonly key: string | number; readonly address: string }[]
 }
 
 const keyedLists = fieldFinder((field) => field.rows?.key)
@@ -55,9 +64,11 @@ export class RemovedRows {
 
   /** Adds each known row that `command` lacks to the place for its list, and gives the addresses of those rows. */
   #addMissing(command: object, placeFor: (list: unknown[]) => unknown[]): string[] {
-    const { lists, rows } = survey(this.binder, command)
+    const { lists, rows, objects } = survey(this.binder, command)
     const missing = [...this.known.rows].filter(([address]) => !rows.has(address))
-    for (const [, { row, listAddress }] of missing) {
+    for (const [, { row, listAddress, links }] of missing) {
+      for (const { holder, key, address } of links)
+        if (objects.has(address)) Reflect.set(holder, key, objects.get(address))
       // A list that the command lacks lies within a removed row, and may have this row still.
       const list = lists.get(listAddress) ?? this.known.lists.get(listAddress)!
       if (lists.has(listAddress) || !list.includes(row)) placeFor(list).push(row)
@@ -66,33 +77,38 @@ export class RemovedRows {
   }
 }
 
+/** Adds what a command holds to `found`. */
 function survey(
   { conversion }: DataBinder,
   command: object,
-  found: Survey = { lists: new Map(), rows: new Map() },
+  found: Survey = { lists: new Map(), rows: new Map(), objects: new Map() },
 ): Survey {
-  const seen = new Set<unknown>()
-  const visit = (path: FieldPath, value: unknown, address: string): void => {
-    if (path.field.scalar || seen.has(value)) return
-    seen.add(value)
-    const { rows, union } = path.field
-    if (!rows) {
-      // Two members of a union may each have a list of one name.
-      const member = union ? [...path.members.values()].indexOf(path.narrowed(value)) : ''
-      for (const [child, entry] of path.entriesOf(value)) visit(child, entry, `${address}${member}[${child.key}]`)
-      return
-    }
-    if (rows.key === undefined || !Array.isArray(value)) return
-    found.lists.set(address, value)
-    for (const [place, row] of path.entriesOf(value)) {
-      const keyPath = place.at(rows.key)
-      const key = keyPath.valueInParent(row)
-      if (isBlank(key)) continue
-      const rowAddress = `${address}[${JSON.stringify(conversion.print(keyPath, key))}]`
-      found.rows.set(rowAddress, { row, listAddress: address })
-      visit(place, row, rowAddress)
+  const seen = new Map<unknown, string>()
+  const visit = (path: FieldPath, value: unknown, address: string, links: KeyedRow['links']): void => {
+    if (path.field.scalar || value == null || seen.has(value)) return
+    seen.set(value, address)
+    found.objects.set(address, value)
+    if (path.field.rows) return visitRows(path, value as unknown[], address)
+    // Two members of a union may each have a list of one name.
+    const member = path.field.union ? [...path.members.values()].indexOf(path.narrowed(value)) : ''
+    for (const [child, entry] of path.entriesOf(value)) {
+      if (seen.has(entry) && !path.field.item) links.push({ holder: value, key: child.key, address: seen.get(entry)! })
+      visit(child, entry, `${address}${member}[${child.key}]`, links)
     }
   }
-  visit(planOf(command.constructor).root, command, '')
+  const visitRows = (path: FieldPath, list: unknown[], listAddress: string): void => {
+    const { key } = path.field.rows!
+    if (key === undefined) return
+    found.lists.set(listAddress, list)
+    for (const [place, row] of path.entriesOf(list)) {
+      const keyValue = place.at(key).valueInParent(row)
+      if (isBlank(keyValue)) continue
+      const address = `${listAddress}[${JSON.stringify(conversion.print(place.at(key), keyValue))}]`
+      const links: KeyedRow['links'] = []
+      found.rows.set(address, { row, listAddress, links })
+      visit(place, row, address, links)
+    }
+  }
+  visit(planOf(command.constructor).root, command, '', [])
   return found
 }

@@ -4,7 +4,7 @@ import type { CommandType } from '../../../commands/command.js'
 import { isSecret } from '../../../commands/field-definition.js'
 import type { FieldPath } from '../../../commands/field-path.js'
 import { planOf } from '../../../commands/plan.js'
-import { copyCommand, holdsFile, resetFields, sameValue } from '../../../commands/values.js'
+import { copyCommand, copyValue, holdsFile, resetFields, sameValue } from '../../../commands/values.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
 import { DispatcherRequest } from '../../../http/request/request.js'
 import { KeptForm, type FormContents } from '../kept/kept-form.js'
@@ -52,12 +52,16 @@ export class WizardAnswers<T extends object> {
       if (!path.isWithin(fields)) return !sameValue(path.field, was, now)
       return path.field.item !== undefined && path.entriesOf(was).length !== path.entriesOf(now).length
     }
+    const counterparts = new Map<unknown, unknown>()
     const carry = (parent: FieldPath, was: object, now: object, initial: object): void => {
+      if (counterparts.has(now)) return
+      counterparts.set(now, initial)
       for (const [path, value] of parent.entriesOf(now)) {
         const earlier: unknown = Reflect.get(was, path.key)
         const first: unknown = Reflect.get(initial, path.key)
         if (path.field.command && earlier && value && first) carry(path, earlier, value, first)
-        else if (hasChanged(path, earlier, value)) Reflect.set(initial, path.key, value)
+        else if (hasChanged(path, earlier, value))
+          Reflect.set(initial, path.key, copyValue(path.field, value, counterparts))
       }
     }
     const initial = await this.#initial()
@@ -88,10 +92,18 @@ export class WizardAnswers<T extends object> {
    * The last rows of a list were removed if they were posted before and now are not. One that was never posted stays,
    * since a row of unticked boxes sends nothing. A list made by `field.rows` needs none of this.
    */
-  #dropRemovedRows(path: FieldPath, value: unknown, fields: FieldNames, sent: ReadonlySet<string>): void {
+  #dropRemovedRows(
+    path: FieldPath,
+    value: unknown,
+    fields: FieldNames,
+    sent: ReadonlySet<string>,
+    seen = new Set<unknown>(),
+  ): void {
+    if (seen.has(value)) return
+    seen.add(value)
     const { contents } = this.#form
     const entries = path.entriesOf(value)
-    for (const [child, entry] of entries) this.#dropRemovedRows(child, entry, fields, sent)
+    for (const [child, entry] of entries) this.#dropRemovedRows(child, entry, fields, sent, seen)
     if (!Array.isArray(value) || path.field.rows || value.length === 0 || !path.isWithin(fields)) return
     const length = 1 + entries.findLastIndex(([row, entry]) => sent.has(row.name) || holdsFile(row, entry))
     if (length === entries.length) contents.rows = { ...contents.rows, [path.name]: length }
@@ -108,9 +120,11 @@ export class WizardAnswers<T extends object> {
   }
 }
 
-function dropSecrets(parent: FieldPath, value: unknown): void {
+function dropSecrets(parent: FieldPath, value: unknown, seen = new Set<unknown>()): void {
+  if (seen.has(value)) return
+  seen.add(value)
   for (const [path, entry] of parent.entriesOf(value)) {
     if (isSecret(path.field)) Reflect.deleteProperty(value as object, path.key)
-    else dropSecrets(path, entry)
+    else dropSecrets(path, entry, seen)
   }
 }

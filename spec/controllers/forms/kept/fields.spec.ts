@@ -143,6 +143,54 @@ function suite(kind: Kind, newStore: (t: TestContext) => Promise<Store>) {
     assert.equal(await fill(both), 'lines[1].id:notFound')
   })
 
+  it('lets a row that comes back point to the command again', async (t) => {
+    class Pet extends Command({
+      id: field.integer().optional(),
+      owner: field.object((): CommandType<Owner> => Owner).optional(),
+    }) {
+      toJSON() {
+        return this.id
+      }
+    }
+    class Owner extends Command({ pets: field.rows(Pet, { key: 'id' }), name: field.string() }) {}
+    const initial = () => {
+      const owner = new Owner()
+      owner.pets = [1, 2].map((id) => Object.assign(new Pet({ id }), { owner }))
+      return owner
+    }
+    const { fill, finish, submitted } = await open(t, { type: Owner, initial })
+    assert.equal(await fill('pets[0].id=2'), '')
+    assert.equal(await fill('pets[0].id=2'), '')
+    assert.equal(await fill('pets[0].id=1&pets[1].id=2'), '')
+    assert.equal(await finish(), '200 done')
+    assert.deepEqual(
+      submitted[0]!.pets.map(({ owner }) => owner === submitted[0]),
+      [true, true],
+    )
+  })
+
+  it('keeps a cycle of objects', async (t) => {
+    class Home extends Command({
+      city: field.string(),
+      owner: field.object((): CommandType<Owner> => Owner).optional(),
+    }) {
+      toJSON() {
+        return this.city
+      }
+    }
+    class Owner extends Command({ home: field.object(Home), name: field.string() }) {}
+    const initial = () => {
+      const owner = new Owner()
+      return Object.assign(owner, { home: Object.assign(new Home(), { owner }) })
+    }
+    const { fill, finish, submitted } = await open(t, { type: Owner, initial })
+    assert.equal(await fill('home.city=Bern'), '')
+    assert.equal(await fill('home.city=Basel'), '')
+    assert.equal(await finish(), '200 done')
+    assert.equal(submitted[0]!.home.owner, submitted[0])
+    assert.equal(submitted[0]!.home.city, 'Basel')
+  })
+
   it('binds no barred field onto a row that comes back', async (t) => {
     const initBinder = (binder: DataBinder) => void (binder.disallowedFields = ['lines.pin'])
     const initial = () => new Order({ lines: [7, 8].map((id) => ({ id, sku: 'pen' })) })
@@ -172,7 +220,7 @@ function suite(kind: Kind, newStore: (t: TestContext) => Promise<Store>) {
     assert.equal(await fill('payment.type=bank&payment.number=four&payment.iban=DE02'), '')
     assert.equal(await finish(), '200 done')
     assert.ok(submitted[0]!.payment instanceof Bank)
-    assert.deepEqual({ ...submitted[0]!.payment }, { type: 'bank', iban: 'DE02' })
+    assert.deepEqual(Object.assign({}, submitted[0]!.payment), { type: 'bank', iban: 'DE02' })
   })
 
   it('reads a stored value with the async editor of initBinder, and reports one that it refuses', async (t) => {
