@@ -27,7 +27,9 @@ export function joinBatch(req: IncomingMessage): Promise<void> {
   if (waiting > 0) alone = 0
   else if (++alone > QUIET_AFTER && alone % PROBE_EVERY !== 0) return NOW
   waiting++
-  return scheduler.yield().then(() => void waiting--)
+  return scheduler.yield().then(() => {
+    waiting--
+  })
 }
 
 /**
