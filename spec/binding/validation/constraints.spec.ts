@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { describe, it } from 'node:test'
 import { Command, DataBinder, field, type Field } from 'koa-multiaction'
-import { errorsOf, shown, submit, submitTo } from './submit.js'
+import { errorsOf, shown, submit, submitTo } from '../submit.js'
 
 describe('a constraint takes what is at its limit, and explains what is past it', () => {
   const text = field.string()

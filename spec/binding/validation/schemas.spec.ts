@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import { describe, it } from 'node:test'
 import { Command, DataBinder, field, validator, type Field } from 'koa-multiaction'
-import { errorsOf, submit, submitTo } from './submit.js'
+import { errorsOf, submit, submitTo } from '../submit.js'
 
 /** The errors of a command whose one field `x` holds `value`, under a JSON Schema for that field. */
 async function errorsUnder(schema: object, x: Field<unknown, boolean>, value: unknown) {

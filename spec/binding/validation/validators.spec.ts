@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises'
 import { Command, field, validator, type Validator } from 'koa-multiaction'
 import * as v from 'valibot'
 import { z } from 'zod'
-import { errorsOf, submit } from './submit.js'
+import { errorsOf, submit } from '../submit.js'
 
 class Guest extends Command({ name: field.string() }) {}
 class Stay extends Command({

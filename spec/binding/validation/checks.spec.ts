@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { describe, it } from 'node:test'
 import { setImmediate as turn } from 'node:timers/promises'
 import { Command, DataBinder, field, validator } from 'koa-multiaction'
-import { errorsOf, submit, submitTo } from './submit.js'
+import { errorsOf, submit, submitTo } from '../submit.js'
 
 describe('a check', () => {
   it('sees only a value that is there and has passed conversion and constraints', async () => {
