@@ -33,6 +33,7 @@ export class Mapping {
       defaultView: action.view ?? this.defaultView(action.name),
       record: undefined,
       reservedParameters: undefined,
+      keptForm: undefined,
       respond,
     }
   }

@@ -28,6 +28,8 @@ export interface HandlerMethod {
   record: unknown
   /** The parameters that steer a form, such as `_page`. They must not act as markers on a field named `page`. */
   reservedParameters: readonly string[] | undefined
+  /** The `KeptForm` of a form controller. In a WeakMap it would keep the whole request alive until a full collection. */
+  keptForm: object | undefined
   /** Runs `work` and renders its result, or that of the handler for its error. */
   respond(work: () => unknown): Promise<void>
 }

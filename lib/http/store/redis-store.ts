@@ -1,7 +1,7 @@
+import { randomUUID } from 'node:crypto'
 import { performance } from 'node:perf_hooks'
 import { ConfigurationError, StoreError } from '../../errors.js'
 import { checkOptions } from '../../text/wording.js'
-import { newId } from './ids.js'
 import { LockQueue } from './lock-queue.js'
 import { pause } from './pause.js'
 import { RedisConnection, type RedisClient } from './redis-connection.js'
@@ -92,7 +92,7 @@ export class RedisStore implements Store {
   }
 
   async #take(lock: string, arrival: number, signal: AbortSignal | undefined): Promise<Lease> {
-    const holder = newId()
+    const holder = randomUUID()
     try {
       for (let wait = 1; ; wait = Math.min(wait * 1.5, LONGEST_PAUSE)) {
         const woken = new Promise<void>((resolve) => this.#wakers.set(lock, resolve))

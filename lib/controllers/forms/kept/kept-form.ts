@@ -47,9 +47,6 @@ export type InvalidSubmitCode = 'formExpired' | 'formSubmitted' | 'formInterrupt
 /** For each session. The one that was used longest ago makes room. */
 const MOST_FORMS = 25
 
-/** The form of each request. The key is its handler, since a forward may lead to another form. */
-const current = new WeakMap<HandlerMethod, KeptForm>()
-
 /** A form on the server, as one request sees it. */
 export class KeptForm {
   contents: FormContents = {}
@@ -76,22 +73,22 @@ export class KeptForm {
     this.#request = DispatcherRequest.of(request)
     this.#owner = owner
     this.#isNew = owner === undefined
-    current.set(handlerOf(request), this)
+    handlerOf(request).keptForm = this
   }
 
   /** The form of this request; a new one if it has none. */
   static of(request: ActionRequest): KeptForm {
-    return current.get(handlerOf(request)) ?? new KeptForm(request, newId())
+    return KeptForm.at(request) ?? new KeptForm(request, newId())
   }
 
   /** The form of this request, if it has one. */
   static at(request: ActionRequest): KeptForm | undefined {
-    return current.get(handlerOf(request))
+    return handlerOf(request).keptForm as KeptForm | undefined
   }
 
   /** Leaves the request's form as it is. Whatever is shown next is a new one. */
   static leave(request: ActionRequest): void {
-    current.delete(handlerOf(request))
+    handlerOf(request).keptForm = undefined
   }
 
   /** The form that a request names, if its session could have one by that id. It is yet to be read. */
@@ -203,6 +200,7 @@ export class KeptForm {
   }
 }
 
+/** A form belongs to the handler and not to the request, since a forward may lead to another form. */
 function handlerOf(request: ActionRequest): HandlerMethod {
   return DispatcherRequest.of(request).handler!
 }
