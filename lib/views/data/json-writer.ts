@@ -10,6 +10,9 @@ export type JsonWriter = (value: unknown, print: PrintValue, depth: number) => s
 const NEEDS_ESCAPES = /["\\\0-\x1f\ud800-\udfff]/
 const DAY = 86_400_000
 const [QUOTE, DASH, COLON, DOT, T, Z] = [34, 45, 58, 46, 84, 90]
+/** An application may replace this method, before it imports us or after. */
+const ISO_TO_JSON: unknown =
+  new Date(1).toJSON() === '1970-01-01T00:00:00.001Z' && Reflect.get(Date.prototype, 'toJSON')
 
 /** The writer for a field. It gives the same text as `JSON.stringify` does for the plain data of `filterValue`. */
 export function jsonWriter(field: FieldDefinition, known: Map<FieldDefinition, JsonWriter> = new Map()): JsonWriter {
@@ -32,8 +35,8 @@ function scalarWriter({ scalar, isOptional, createDefault }: FieldDefinition, ge
     if (value == null) return mayBeNull ? (value === null ? 'null' : undefined) : general(value, print, depth)
     if (!scalar!.fits(value)) return general(value, print, depth)
     if (typeof value === 'string') return NEEDS_ESCAPES.test(value) ? JSON.stringify(value) : `"${value}"`
-    if (typeof value === 'number' || typeof value === 'boolean') return `${value}`
-    return (value.constructor === Date && dateText(value as Date)) || general(value, print, depth)
+    if (typeof value === 'boolean' || Number.isFinite(value)) return `${value as boolean | number}`
+    return (isStandardDate(value) && dateText(value)) || general(value, print, depth)
   }
 }
 
@@ -83,6 +86,10 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return (
     value.constructor === Object || !(Symbol.iterator in value || value instanceof Promise || value instanceof Date)
   )
+}
+
+function isStandardDate(value: {}): value is Date {
+  return value.constructor === Date && Date.prototype.toJSON === ISO_TO_JSON
 }
 
 /** `toISOString` in quotes, which takes several times as long. There is none for a year that does not have four digits. */

@@ -16,6 +16,10 @@ const SINGLES: Shape[] = [
   { field: field.integer(), value: fc.oneof(fc.maxSafeInteger(), fc.constant(-0)) },
   { field: field.number(), value: fc.double({ noNaN: true, noDefaultInfinity: true }) },
   { field: field.boolean(), value: fc.boolean() },
+  { field: field.enum(['"', 1e21, Infinity]), value: fc.constantFrom('"', 1e21, Infinity) },
+  { field: field.decimal(), value: fc.constantFrom('1.50', '-7') },
+  { field: field.day(), value: fc.constant('2030-01-02') },
+  { field: field.locale(), value: fc.constant(new Intl.Locale('de-CH')) },
   { field: field.bigint(), value: fc.bigInt() },
   { field: field.date(), value: fc.oneof(fc.date({ noInvalidDate: true }), recentDate) },
   { field: field.url(), value: fc.constant(new URL('https://example.com/"')) },
@@ -55,6 +59,10 @@ const { fields } = fc.letrec<{ shape: Shape; fields: Record<string, Shape> }>((t
         value: fc.oneof(one.value, fc.constantFrom(null, undefined)),
       })),
       tie('shape').map((one) => ({ field: field.list(one.field), value: fc.array(one.value, { maxLength: 3 }) })),
+      tie('shape').map((one) => ({
+        field: field.set(one.field),
+        value: fc.array(one.value, { maxLength: 3 }).map((items) => new Set(items)),
+      })),
       tie('shape').map((one) => ({
         field: field.map(one.field),
         value: fc.dictionary(names, one.value, { maxKeys: 2 }),

@@ -128,6 +128,20 @@ it('a subclass of Date or URL is written as a date or a URL, and not by its own 
   assert.doesNotMatch((await client.get('/run.xml')).text, /HASH/)
 })
 
+it('an enum of numbers that JSON does not have is still JSON', async () => {
+  const sizes = [10, Infinity, -Infinity, NaN]
+  const client = returning(Command({ sizes: field.list(field.enum(sizes)) }), { sizes })
+  for (const accept of ['application/json', 'text/plain'])
+    assert.equal((await client.get('/run', { headers: { accept } })).text, '{"sizes":[10,null,null,null]}')
+})
+
+it("a date is written by the application's own Date.prototype.toJSON, as it is without returns", async (t) => {
+  const client = returning(Command({ at: field.date() }), { at: new Date(0) })
+  t.mock.method(Date.prototype, 'toJSON', () => '1 January')
+  for (const accept of ['application/json', 'text/plain'])
+    assert.equal((await client.get('/run', { headers: { accept } })).text, '{"at":"1 January"}')
+})
+
 it('an error handler behind a forward does not inherit the unfiltered model', async () => {
   const delegate = {
     actions: { run: { returns: Command({ user: field.object(UserData) }) }, broken: {} },
