@@ -39,7 +39,7 @@ export async function dispatch(
   }
   if (!noMatch) {
     cutIfBodyBreaks(ctx)
-    return await leaveBatch(ctx.response.body)
+    return await leaveBatch(ctx)
   }
   // `_method` is for our own actions.
   ctx.req.method = method

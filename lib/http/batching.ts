@@ -4,6 +4,7 @@
 import type { IncomingMessage } from 'node:http'
 // `scheduler.yield` is `setImmediate` by a name that no test framework fakes.
 import { scheduler } from 'node:timers/promises'
+import type { Context } from 'koa'
 
 /** After this many turns in a row with a single request, the server counts as quiet. */
 const QUIET_AFTER = 4
@@ -36,8 +37,10 @@ export function joinBatch(req: IncomingMessage): Promise<void> {
  * Holds a finished response until the others of this turn are finished too. Only text waits: an object could be changed
  * by another request before Koa writes it.
  */
-export function leaveBatch(body: unknown): Promise<void> {
-  if (alone > QUIET_AFTER || typeof body !== 'string') return NOW
+export function leaveBatch(ctx: Context): Promise<void> {
+  if (alone > QUIET_AFTER || typeof ctx.response.body !== 'string') return NOW
+  // A client with a single request may have closed its side. Node would see that during the wait, and hang up.
+  if (ctx.req.socket?.bytesWritten === 0) return NOW
   return (writing ??= scheduler.yield().then(() => (writing = undefined)))
 }
 

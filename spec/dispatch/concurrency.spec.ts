@@ -1,6 +1,11 @@
 import assert from 'node:assert/strict'
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { connect, Server, type AddressInfo, type Socket } from 'node:net'
+import { text } from 'node:stream/consumers'
 import { it } from 'node:test'
+import Koa from 'koa'
 import {
   Command,
   field,
@@ -54,6 +59,32 @@ it('gets the whole body while middleware in front listens to it, and lets the st
     assert.deepEqual((await client.post('/save', { form: 'id=7' })).json, { id: 7 })
     await heard
   }
+})
+
+it('responds to clients that close their side of the connection after the request', async (t) => {
+  const handle = new Koa().use(new Items().middleware()).callback()
+  const server = createServer((req, res) => void handle(req, res))
+  // The sockets are held back, so that the server finds every request and its end in one turn.
+  const door = new Server({ pauseOnConnect: true, allowHalfOpen: true }).listen(0, '127.0.0.1')
+  t.after(() => door.close())
+  await once(door, 'listening')
+  const sockets: Socket[] = []
+  const responses: Promise<string>[] = []
+  while (sockets.length < 20) {
+    const client = connect((door.address() as AddressInfo).port, '127.0.0.1').end('GET /query HTTP/1.0\r\n\r\n')
+    responses.push(text(client))
+    const [[socket]] = await Promise.all([once(door, 'connection'), once(client, 'finish')])
+    sockets.push(socket as Socket)
+  }
+  for (const socket of sockets) server.emit('connection', socket.resume())
+  for (const response of await Promise.all(responses)) assert.match(response, /\{"rows":3}$/)
+})
+
+it('responds while the timers are faked', async (t) => {
+  const client = await serve(t, new Items().middleware())
+  t.mock.timers.enable({ apis: ['setImmediate', 'setTimeout'] })
+  const answers = await Promise.all(Array.from({ length: 20 }, () => client.get('/query')))
+  for (const { json } of answers) assert.deepEqual(json, { rows: 3 })
 })
 
 it('waits for a thenable that is no promise', async (t) => {
