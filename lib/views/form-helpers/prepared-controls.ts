@@ -15,8 +15,8 @@ const WRITERS = {
 /** The helpers whose markup can be prepared. */
 export type Helper = keyof typeof WRITERS
 
-/** A select has all its options in the markup for each of them, and a list has that for each element. */
-const MOST_CHOICES = { alone: 50, inList: 4 }
+/** A select has all its options in the markup for each of them, and a list or a tree has that for each element. */
+const MOST_CHOICES = { alone: 50, repeated: 4 }
 
 /**
  * What a helper writes when its template gives no attributes. As a rule that follows from the field's declaration and
@@ -42,12 +42,14 @@ function dependsOnValueAlone(field: FormField): boolean {
 }
 
 function prepare(field: FormField, helper: Helper): PreparedControl {
-  const { choices, scalar, createDefault } = field.path.field
+  const { path } = field
+  const { choices, scalar, createDefault } = path.field
   if (helper === 'textarea' || (helper === 'input' && !scalar!.isCheckbox)) return prepareText(field, helper)
-  const most = field.path.name === field.path.bare ? MOST_CHOICES.alone : MOST_CHOICES.inList
+  const isRepeated = path.name !== path.bare || path.steps.some((step) => step.isRecurring)
+  const most = isRepeated ? MOST_CHOICES.repeated : MOST_CHOICES.alone
   if (!choices || choices.length > most) return () => undefined
   // A box in a row that does not exist yet shows the default, which a function may give.
-  const values = createDefault && field.path.isMovable ? choices : [undefined, null, ...choices]
+  const values = createDefault && path.isMovable ? choices : [undefined, null, ...choices]
   const byValue = new Map<unknown, string>(
     values.map((value) => [value, flat(WRITERS[helper](field.holding(value), NO_ATTRIBUTES))]),
   )
