@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { createRequire } from 'node:module'
 import { it } from 'node:test'
+import { fileURLToPath } from 'node:url'
 import Router from '@koa/router'
 import fc from 'fast-check'
 import Koa, { type Middleware } from 'koa'
@@ -10,6 +11,7 @@ import { runs } from '../support/property.js'
 import { Wire } from './wire.js'
 
 const mount: (prefix: string, app: Koa | Middleware) => Middleware = createRequire(import.meta.url)('koa-mount')
+const LIB = fileURLToPath(new URL('../../lib/', import.meta.url))
 
 class Admin extends Controller {
   override handleRequest({ path }: ActionRequest) {
@@ -61,7 +63,7 @@ function isClean(path: string) {
 
 for (const [name, prefix, middleware] of WAYS) {
   it(`an action under ${name} is reached only by the spelling that a guard in front expects`, async (t) => {
-    const { origin } = await serve(t, middleware())
+    const { origin, errors } = await serve(t, middleware())
     const found = ['/x:/admin/a', '/admin\\a#', '/admin#'].map((path) => prefix + path)
     const examples = [
       ...found,
@@ -69,6 +71,7 @@ for (const [name, prefix, middleware] of WAYS) {
       `http://x${prefix}\\admin/a`,
       '/a/x:/b/admin',
       '/a/x:/v1/admin',
+      '/a/x:?b/admin/a',
     ]
     const seen = new Set<number>()
     await fc.assert(
@@ -83,8 +86,9 @@ for (const [name, prefix, middleware] of WAYS) {
           const location = answer.header('location')!
           assert.ok(location.startsWith('/') && isClean(location.split('?', 1)[0]!), `sent on to ${location}`)
         } else {
-          // A mount or a router in front reads the address before we do, and Koa's parser may throw there.
-          const isKoasOwn = prefix !== '' && answer.status === 500 && /:\/\//.test(target)
+          // A mount or a router in front reads the URL before we do, and fails by itself if that seems to have a scheme.
+          const failedInFront = errors.length > 0 && errors.splice(0).every(({ stack }) => !stack!.includes(LIB))
+          const isKoasOwn = prefix !== '' && answer.status === 500 && target.includes(':') && failedInFront
           assert.ok(isKoasOwn || [400, 404].includes(answer.status), `got ${answer.status}`)
         }
       }),
