@@ -72,6 +72,7 @@ for (const [name, prefix, middleware] of WAYS) {
       '/a/x:/b/admin',
       '/a/x:/v1/admin',
       '/a/x:?b/admin/a',
+      '/a///u@x#b/admin/a',
     ]
     const seen = new Set<number>()
     await fc.assert(
@@ -86,9 +87,9 @@ for (const [name, prefix, middleware] of WAYS) {
           const location = answer.header('location')!
           assert.ok(location.startsWith('/') && isClean(location.split('?', 1)[0]!), `sent on to ${location}`)
         } else {
-          // A mount or a router in front reads the URL before we do, and fails by itself if that seems to have a scheme.
+          // A mount or a router in front reads the URL before we do, and fails if that seems to have a scheme or a host.
           const failedInFront = errors.length > 0 && errors.splice(0).every(({ stack }) => !stack!.includes(LIB))
-          const isKoasOwn = prefix !== '' && answer.status === 500 && target.includes(':') && failedInFront
+          const isKoasOwn = prefix !== '' && answer.status === 500 && /[:@]/.test(target) && failedInFront
           assert.ok(isKoasOwn || [400, 404].includes(answer.status), `got ${answer.status}`)
         }
       }),
