@@ -9,8 +9,13 @@ import { dirname, join, relative, resolve } from 'node:path'
 import { rollup } from 'rollup'
 
 /** The command line of another copy of the package loads `cli/commands` from this one. */
-const ENTRIES = ['index', 'testing/index', 'cli/main', 'cli/commands']
-const TOOLS = /^(?:cli|migrate|scaffold|testing)[/\\]|^index\.js$/
+const ENTRIES = {
+  index: 'index',
+  'testing/index': 'testing/index',
+  'cli/main': 'tools/cli/main',
+  'cli/commands': 'tools/cli/commands',
+}
+const TOOLS = /^(?:tools|testing)[/\\]|^index\.js$/
 
 const dist = resolve(process.argv[2] ?? 'dist')
 const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin/tsc')
@@ -23,7 +28,7 @@ rmSync(dist, { recursive: true, force: true })
 compile('tsconfig.build.json', dist)
 
 const bundle = await rollup({
-  input: Object.fromEntries(ENTRIES.map((name) => [name, join(dist, `${name}.js`)])),
+  input: Object.fromEntries(Object.entries(ENTRIES).map(([name, source]) => [name, join(dist, `${source}.js`)])),
   external: (id, importer) =>
     importer !== undefined && !/^\..*\.js$/.test(id) && !(id.startsWith(dist) && id.endsWith('.js')),
   treeshake: false,
@@ -32,7 +37,6 @@ const bundle = await rollup({
   },
 })
 for (const name of readdirSync(dist, { recursive: true })) if (name.endsWith('.js')) rmSync(join(dist, name))
-// Every chunk lies one folder down, as do the files that find package.json by their own URL.
 await bundle.write({
   dir: dist,
   chunkFileNames: 'chunks/[name].js',

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { test } from 'node:test'
-import { run } from '../../lib/cli/run.js'
+import { run } from '../../lib/tools/cli/run.js'
 import { serve } from '../support/http.js'
 import { node, projectWith } from './support.js'
 
-const MAIN = resolve('lib/cli/main.ts')
+const MAIN = resolve('lib/tools/cli/main.ts')
 const APP = `import { Dispatcher, MultiActionController } from 'koa-multiaction'
 class Books extends MultiActionController {
   static actions = { list: {} }

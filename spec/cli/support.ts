@@ -3,8 +3,8 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { Controller, MultiActionController, PropertiesMethodNameResolver } from 'koa-multiaction'
 import type { Actions, Dispatcher, MultiActionControllerOptions } from 'koa-multiaction'
-import { invocationOf, type Invocation } from '../../lib/cli/arguments.js'
-import { perform } from '../../lib/cli/commands.js'
+import { invocationOf, type Invocation } from '../../lib/tools/cli/arguments.js'
+import { perform } from '../../lib/tools/cli/commands.js'
 import { newFolder } from '../support/samples.js'
 
 /** A new folder with these files. */

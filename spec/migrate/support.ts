@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { Dispatcher } from 'koa-multiaction'
-import { migrate } from '../../lib/migrate/migrate.js'
+import { migrate } from '../../lib/tools/migrate/migrate.js'
 import { folderWith } from '../cli/support.js'
 import { newFolder } from '../support/samples.js'
 

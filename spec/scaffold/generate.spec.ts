@@ -3,7 +3,7 @@ import { chmodSync, lstatSync, mkdirSync, renameSync, rmSync, statSync, symlinkS
 import { join } from 'node:path'
 import { describe, test, type TestContext } from 'node:test'
 import { format } from 'prettier'
-import { generate } from '../../lib/scaffold/generate.js'
+import { generate } from '../../lib/tools/scaffold/generate.js'
 import { AWKWARD, PLANT, project, scratch, snapshot } from './projects.js'
 
 type Project = Awaited<ReturnType<typeof project>>

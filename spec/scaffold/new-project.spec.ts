@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { existsSync, readdirSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { test } from 'node:test'
-import { newProject } from '../../lib/scaffold/new-project.js'
+import { newProject } from '../../lib/tools/scaffold/new-project.js'
 import { filesIn, scratch, snapshot } from './projects.js'
 
 const log = () => undefined

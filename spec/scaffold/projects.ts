@@ -2,8 +2,8 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { TestContext } from 'node:test'
-import { generate } from '../../lib/scaffold/generate.js'
-import { newProject } from '../../lib/scaffold/new-project.js'
+import { generate } from '../../lib/tools/scaffold/generate.js'
+import { newProject } from '../../lib/tools/scaffold/new-project.js'
 
 export const PLANT = 'Plant name:string height:integer sown:day notes:text? bed:reference'
 

@@ -3,7 +3,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } fr
 import { join } from 'node:path'
 import { after, before, describe, test, type TestContext } from 'node:test'
 import type { Page } from 'playwright-core'
-import { FIELD_TYPES } from '../../../lib/scaffold/resource/field-types.js'
+import { FIELD_TYPES } from '../../../lib/tools/scaffold/resource/field-types.js'
 import { describeInBrowser, fill, press, pressUnchecked, violations } from '../../support/browser.js'
 import { Client } from '../../support/http.js'
 import { describeWithRedis } from '../../support/redis.js'
@@ -42,7 +42,7 @@ describe('a project from the packed package', { timeout: 1_800_000, concurrency:
     const tarball = await pack(home)
     await Promise.all([
       run(home, code.replace(/path\/to\/\S+/, tarball)),
-      run(ROOT, `node --import tsx lib/cli/main.ts new "${fromSources}"`),
+      run(ROOT, `node --import tsx lib/tools/cli/main.ts new "${fromSources}"`),
     ])
     rmSync(join(home, 'clone'), { recursive: true })
   })

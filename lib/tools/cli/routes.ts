@@ -1,0 +1,76 @@
+import { OPTIONS } from '../../controllers/definition.js'
+import type { MappedAction } from '../../dispatch/routing/mapped-controller.js'
+import type { Mapping } from '../../dispatch/routing/mapping.js'
+import { routeTable, type RouteEntry } from '../../dispatch/routing/route-table.js'
+import type { DispatcherConfig } from '../../dispatch/config.js'
+import { addressOf } from '../../resolvers/method-name-resolver.js'
+import { table, type Outcome } from './outcome.js'
+
+const HEADINGS = ['URL', 'METHODS', 'CONTROLLER', 'ACTION', 'COMMAND', 'VIEW', 'MAPPED AT', '']
+
+/** The command `routes`. */
+export function routes(config: DispatcherConfig): Outcome {
+  const entries = routeTable(config)
+  const found = [...config.mappings.controllers.values()].flatMap((mapped) => {
+    const own = entries.filter(({ mapping }) => mapping.mapped === mapped)
+    const fallbacks = config.mappings.of(mapped).flatMap((mapping) => {
+      const methods = mapped.fallback?.methods() ?? []
+      const action = methods[0] && mapped.fallback!.actionFor(methods[0])
+      const note = 'for paths that name no action'
+      return action ? rowOf(mapping.pattern, { mapping, action, methods, place: mapping.place }, note) : []
+    })
+    return [...own.map((entry) => rowOf(addressOf(entry.route), entry, noteOn(entry))), ...fallbacks]
+  })
+  // `POST save, PUT save` is one row.
+  const merged = new Map<string, Row>()
+  for (const row of found) {
+    const key = JSON.stringify({ ...row, methods: undefined })
+    merged.set(key, { ...row, methods: [...(merged.get(key)?.methods ?? []), ...row.methods] })
+  }
+  const rows = [...merged.values()]
+  const lines = rows.map(({ url, methods, controller, action, command, view, place, note }) => [
+    url,
+    methods.join(','),
+    controller,
+    action,
+    command ?? '-',
+    view,
+    place ?? '-',
+    note === null ? '' : `(${note})`,
+  ])
+  return { isGood: true, data: rows, text: rows.length === 0 ? 'Nothing is mapped.' : table([HEADINGS, ...lines]) }
+}
+
+/** The view that an action shows unless it names another: its default, a form's own, or a wizard's first page. */
+export function viewOf(mapping: Mapping, action: MappedAction): string {
+  const { formView, pages } = mapping.mapped.controller[OPTIONS] as { formView?: string; pages?: { view: string }[] }
+  return action.view ?? formView ?? pages?.[0]?.view ?? mapping.defaultView(action.name)
+}
+
+interface Row {
+  url: string
+  methods: readonly string[]
+  controller: string
+  action: string
+  command: string | null
+  view: string
+  place: string | null
+  note: string | null
+}
+
+function rowOf(
+  url: string,
+  entry: Pick<RouteEntry, 'mapping' | 'action' | 'methods' | 'place'>,
+  note: string | null,
+): Row {
+  const { mapping, action, methods, place = null } = entry
+  const controller = mapping.mapped.definition.name
+  const command = action.command?.name ?? null
+  return { url, methods, controller, action: action.name, command, view: viewOf(mapping, action), place, note }
+}
+
+function noteOn({ unreachable, hasOwnResolver }: RouteEntry): string | null {
+  if (unreachable)
+    return unreachable.kind === 'shadowed' ? `shadowed by ${unreachable.by}` : "outside the controller's patterns"
+  return hasOwnResolver ? "as the application's resolver decides" : null
+}
