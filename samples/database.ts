@@ -1,7 +1,8 @@
-import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { Kysely, sql, SqliteDialect } from 'kysely'
-import Database from 'libsql'
+import { Kysely, sql } from 'kysely'
+import type Database from 'libsql'
+// Every project that `koa-multiaction new` writes has this file as its sqlite.ts.
+import { sqliteDialect } from '../lib/tools/templates/site/sqlite.js'
 
 const connectors: (() => Promise<unknown>)[] = []
 
@@ -9,17 +10,17 @@ const connectors: (() => Promise<unknown>)[] = []
  * An SQLite file in `DATA_DIR`, which several processes can share. It is opened, or created, by the first query.
  * `migrations[n]` takes the schema from version n to n + 1. Add to the list; never edit it.
  */
-export function openDatabase<Tables>(name: string, migrations: readonly string[]): Kysely<Tables> {
-  const open = async (): Promise<Database.Database> => {
-    const folder = process.env['DATA_DIR'] || 'data'
-    mkdirSync(folder, { recursive: true })
-    const database = new Database(join(folder, name))
-    database.exec('PRAGMA busy_timeout = 10000; PRAGMA foreign_keys = ON')
-    // Of two servers that start together, the second waits here and then finds nothing left to do.
-    database.transaction(() => migrate(database, name, migrations)).immediate()
-    return database
-  }
-  const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: open }) })
+export function openDatabase<Tables>(
+  name: string,
+  migrations: readonly string[],
+  waitSeconds?: number,
+): Kysely<Tables> {
+  const dialect = sqliteDialect({
+    file: () => join(process.env['DATA_DIR'] || 'data', name),
+    migrate: (database) => migrate(database, name, migrations),
+    waitSeconds,
+  })
+  const db = new Kysely<Tables>({ dialect })
   connectors.push(() => sql`SELECT 1`.execute(db))
   return db
 }
