@@ -106,9 +106,7 @@ export class Assignments {
   #receiverFor(into: ByName): DataReceiver {
     return {
       limits: this.limits,
-      single: (path, value, notation) =>
-        into.set(path.name, { path, action: value === null ? 'clear' : 'set', values: [value], notation }),
-      whole: (assignment) => into.set(assignment.path.name, assignment),
+      add: (assignment) => into.set(assignment.path.name, assignment),
       unknown: (name) => this.unknown.push(name),
     }
   }

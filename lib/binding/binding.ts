@@ -8,10 +8,9 @@ import { Arrangement } from './arrangement/arrangement.js'
 import { Assignments, type Assignment, type Prefixes } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 import { readingFor, textOf, type Conversion } from './conversion.js'
-import { checkName, isRecord, walkData } from './data-walk.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
 import { ValueStore } from './storing/value-store.js'
-import type { BindingLimits, Notation, Pairs, Source } from './submission.js'
+import type { Source } from './submission.js'
 import type { SentValues } from './validation/field-validation.js'
 
 /** Takes over the making of the errors that binding finds. What it does not define is done as usual. */
@@ -32,32 +31,25 @@ export interface BindingRules extends FieldLists, Prefixes {
   readonly bindingErrorProcessor: BindingErrorProcessor | undefined
 }
 
-/** Up to this many, searching a form's places is quicker than indexing them. */
-const FEW = 64
 const rowsAndUnionsOf = fieldFinder((field) => field.rows ?? field.union)
-let passes = 0
 
-/**
- * One pass of values onto a command: collect, arrange, filter, require, convert and store. Most requests have one source,
- * name each place once and meet no list of fields. Nothing in them overrules anything, so they are stored as they are read.
- */
+/** One pass of values onto a command. `run` lists its steps. */
 export class Binding implements SentValues {
   /** Whether an absent checkbox means `false`. */
   readonly isForm: boolean
-  readonly #limits: BindingLimits
   readonly #conversion: Conversion
   readonly #store: ValueStore
-  #assignments: Assignments | undefined
-  /** The place of each pair, if they were stored without collecting. */
-  #places: readonly (FieldPath | undefined)[] | undefined
+  readonly #sent: Assignments
 
   constructor(
     private readonly result: BindingResult,
     private readonly rules: BindingRules,
-    private readonly sources: readonly Source[],
+    sources: readonly Source[],
   ) {
     this.#conversion = result.owner.conversion
-    const limits = (this.#limits = this.#conversion.config.limits)
+    const { limits } = this.#conversion.config
+    for (const source of sources) if ('check' in source) source.check?.(result.root, result.target)
+    this.#sent = new Assignments(result.root, limits, sources, rules)
     this.isForm = sources.every(isFormLike)
     this.#store = new ValueStore(result.target, this.#conversion, {
       nestedPaths: rules.autoGrowNestedPaths,
@@ -79,20 +71,16 @@ export class Binding implements SentValues {
 
   /** What was sent to be converted and stored at a place. */
   valuesAt(path: FieldPath): readonly unknown[] | undefined {
-    const places = this.#places
-    if (places && places.length <= FEW) {
-      const index = places.indexOf(path)
-      return index < 0 ? undefined : [(this.sources[0] as { pairs: Pairs }).pairs[index]![1]]
-    }
     const assignment = this.byName.get(path.name)
     return assignment?.action === 'set' ? assignment.values : undefined
   }
 
   run(): void {
-    for (const source of this.sources) if ('check' in source) source.check?.(this.result.root, this.result.target)
     const filter = FieldFilter.of(this.result.root, this.rules)
-    if (filter || !this.#storeAtOnce()) this.#collectAndStore(filter)
-    this.#store.finish()
+    if (rowsAndUnionsOf(this.result.plan.type).length > 0) this.#arrange(filter)
+    if (filter || this.#sent.unknown.length > 0) this.#dropIgnored(filter)
+    if (this.rules.requiredFields.length > 0) this.#dropMissing()
+    this.#store.storeAll(this.byName)
     if (this.isForm) this.#untickAbsentBoxes(filter)
     this.#report()
   }
@@ -103,71 +91,10 @@ export class Binding implements SentValues {
     this.#report()
   }
 
-  get #sent(): Assignments {
-    return (this.#assignments ??= new Assignments(this.result.root, this.#limits, this.sources, this.rules))
-  }
-
-  /** Stores nothing, and says so, unless the request is of the simple kind. */
-  #storeAtOnce(): boolean {
-    const { rules, sources } = this
-    const mindsNames =
-      rules.requiredFields.length > 0 || !rules.ignoreUnknownFields || this.#conversion.config.onIgnored
-    const source = sources.length === 1 && !mindsNames ? sources[0] : undefined
-    if (!source || 'xml' in source) return false
-    return 'pairs' in source ? this.#storePairs(source.pairs) : this.#storeData(source.data, source.notation)
-  }
-
-  #storePairs(pairs: Pairs): boolean {
-    const { root } = this.result
-    const pass = ++passes
-    const places: (FieldPath | undefined)[] = []
-    for (const pair of pairs) {
-      const path = root.find(pair[0], this.#limits.depth)
-      if (path ? !isPlain(path) || path.mayRepeatIn(pass) : this.#hasPrefix(pair[0])) return false
-      if (path) checkName(path, this.#limits)
-      places.push(path)
-    }
-    this.#places = places
-    for (let index = 0; index < places.length; index++) {
-      const path = places[index]
-      if (path) this.#store.single(path, pairs[index]![1], 'form')
-    }
-    return true
-  }
-
-  #storeData(data: unknown, notation: Notation): boolean {
-    const { root, plan } = this.result
-    if (!isRecord(data) || rowsAndUnionsOf(plan.type).length > 0) return false
-    const names = Object.keys(data)
-    const places = names.map((name) => root.child(name))
-    const hasSyntax = (name: string): boolean => /[.[]/.test(name) || this.#hasPrefix(name)
-    if (places.some((path, index) => !path && hasSyntax(names[index]!))) return false
-    for (const path of places) if (path) walkData(path, data[path.key], notation, this.#store)
-    return true
-  }
-
-  #hasPrefix(name: string): boolean {
-    const { fieldMarkerPrefix: marker, fieldDefaultPrefix: fallback } = this.rules
-    return Boolean((marker && name.startsWith(marker)) || (fallback && name.startsWith(fallback)))
-  }
-
-  #collectAndStore(filter: FieldFilter | undefined): void {
-    const sent = this.#sent
-    if (rowsAndUnionsOf(this.result.plan.type).length > 0) {
-      const { byName, failures } = new Arrangement(this.result, filter, sent.byName.values())
-      sent.byName = byName
-      for (const failure of failures) this.#store.failures.push(failure)
-    }
-    if (filter || sent.unknown.length > 0) this.#dropIgnored(filter)
-    if (this.rules.requiredFields.length > 0) this.#dropMissing()
-
-    // A whole list or object comes before its parts, wherever they stood in the request.
-    const wholes: Assignment[] = []
-    const singles: Assignment[] = []
-    for (const assignment of sent.byName.values()) (assignment.path.field.scalar ? singles : wholes).push(assignment)
-    if (wholes.length > 1) wholes.sort((a, b) => a.path.steps.length - b.path.steps.length)
-    for (const whole of wholes) this.#store.whole(whole)
-    for (const single of singles) this.#store.whole(single)
+  #arrange(filter: FieldFilter | undefined): void {
+    const { byName, failures } = new Arrangement(this.result, filter, this.byName.values())
+    this.#sent.byName = byName
+    for (const failure of failures) this.#store.failures.push(failure)
   }
 
   #dropIgnored(filter: FieldFilter | undefined): void {
@@ -227,11 +154,6 @@ export class Binding implements SentValues {
       }
     }
   }
-}
-
-/** Whether a text can be stored at a place without a look at what else was sent. */
-function isPlain({ field: { scalar }, isMovable }: FieldPath): boolean {
-  return scalar !== undefined && !scalar.isUpload && !isMovable
 }
 
 function isFormLike(source: Source): boolean {

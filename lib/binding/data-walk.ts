@@ -32,10 +32,7 @@ export interface Assignment {
 /** Is told what parsed data asks for, a whole before its parts. */
 export interface DataReceiver {
   readonly limits: BindingLimits
-  /** What was sent for a field that holds a single value. */
-  single(path: FieldPath, value: unknown, notation: Notation): void
-  /** Anything that concerns an object or a collection as a whole. */
-  whole(assignment: Assignment): void
+  add(assignment: Assignment): void
   unknown(name: string): void
 }
 
@@ -44,12 +41,11 @@ export function walkData(path: FieldPath, value: unknown, notation: Notation, re
   if (value === undefined) return false
   checkName(path, receiver.limits)
   const { field } = path
-  if (field.scalar) receiver.single(path, value, notation)
-  else if (isSequence(field) && (Array.isArray(value) || value instanceof Set)) {
+  if (isSequence(field) && (Array.isArray(value) || value instanceof Set)) {
     walkElements(path, Array.isArray(value) ? value : [...value], notation, receiver)
-  } else if (!isSequence(field) && (isRecord(value) || value instanceof Map)) {
+  } else if (!field.scalar && !isSequence(field) && (isRecord(value) || value instanceof Map)) {
     return walkEntries(path, value, notation, receiver)
-  } else receiver.whole({ path, action: value === null ? 'clear' : 'set', values: [value], notation })
+  } else receiver.add({ path, action: value === null ? 'clear' : 'set', values: [value], notation })
   return true
 }
 
@@ -73,9 +69,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 function walkElements(path: FieldPath, elements: readonly unknown[], notation: Notation, receiver: DataReceiver): void {
   if (elements.length > 0 && path.field.item!.scalar) {
     const values = [...elements].map((element) => element ?? null)
-    return receiver.whole({ path, action: 'set', values, notation, isArray: notation !== 'form' })
+    return receiver.add({ path, action: 'set', values, notation, isArray: notation !== 'form' })
   }
-  receiver.whole({ path, action: elements.length === 0 ? 'create' : 'replace', values: [], notation })
+  receiver.add({ path, action: elements.length === 0 ? 'create' : 'replace', values: [], notation })
   for (let index = 0; index < elements.length; index++)
     walkData(path.at(index), elements[index] ?? null, notation, receiver)
 }
@@ -89,7 +85,7 @@ function walkEntries(
   const entries = value instanceof Map ? new Map([...value].map(([key, entry]) => [String(key), entry])) : undefined
   const keys = entries ? [...entries.keys()] : Object.keys(value)
   let asks = keys.length === 0 || path.field.item !== undefined
-  if (asks) receiver.whole({ path, action: keys.length === 0 ? 'create' : 'replace', values: [], notation })
+  if (asks) receiver.add({ path, action: keys.length === 0 ? 'create' : 'replace', values: [], notation })
   const member = path.narrowed(value)
   for (const key of keys) {
     const child = member.child(key)
@@ -99,6 +95,6 @@ function walkEntries(
   }
   if (asks || !path.parent!.field.item) return asks
   // An element whose keys are all unknown still takes its place in the list.
-  receiver.whole({ path, action: 'create', values: [value], notation })
+  receiver.add({ path, action: 'create', values: [value], notation })
   return true
 }

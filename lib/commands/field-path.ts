@@ -28,7 +28,6 @@ export class FieldPath {
   readonly isMovable: boolean
   readonly #tree: { readonly byName: Map<string, FieldPath>; room: number }
   #isKept: boolean
-  #lastPass = 0
   #children: Map<string | number, FieldPath> | undefined
   #properties: readonly FieldPath[] | undefined
   #members: ReadonlyMap<string, FieldPath> | undefined
@@ -119,13 +118,6 @@ export class FieldPath {
     const holder = parent.memberOf ?? parent
     const member = holder.narrowed(holder.valueIn(command))
     return (member.field.union ? parent : member).child(this.key) ?? this
-  }
-
-  /** Whether a place was named before in the pass with this number. One that is not kept cannot tell, and says so. */
-  mayRepeatIn(pass: number): boolean {
-    const mayRepeat = !this.#isKept || this.#lastPass === pass
-    this.#lastPass = pass
-    return mayRepeat
   }
 
   /** `child`, for a key that is known to be declared. */

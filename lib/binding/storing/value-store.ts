@@ -3,15 +3,14 @@ import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank } from '../../commands/typed-text.js'
 import type { Failure } from '../arrangement/placement.js'
 import type { Conversion } from '../conversion.js'
-import type { Assignment, DataReceiver } from '../data-walk.js'
+import type { Assignment } from '../data-walk.js'
 import { Pending } from '../lookups.js'
-import type { BindingLimits, Notation } from '../submission.js'
+import type { Notation } from '../submission.js'
 import { CommandWriter, type GrowthLimits, type Holder } from './command-writer.js'
 import { elementValues, singleValue } from './repeats.js'
 
 /** Converts what was sent and stores it in a command. What cannot be converted leaves the old value in place. */
-export class ValueStore implements DataReceiver {
-  readonly limits: BindingLimits
+export class ValueStore {
   readonly failures: Failure[] = []
   readonly #writer: CommandWriter
   /** What is to be stored once the conversion has settled. */
@@ -22,7 +21,6 @@ export class ValueStore implements DataReceiver {
     private readonly conversion: Conversion,
     growth: GrowthLimits,
   ) {
-    this.limits = conversion.config.limits
     this.#writer = new CommandWriter(target, growth)
   }
 
@@ -30,7 +28,17 @@ export class ValueStore implements DataReceiver {
     return this.#waiting !== undefined
   }
 
-  single(path: FieldPath, sent: unknown, notation: Notation): void {
+  /** Stores a whole list or object before its parts, wherever they stood in the request. */
+  storeAll(assignments: ReadonlyMap<string, Assignment>): void {
+    const wholes: Assignment[] = []
+    for (const assignment of assignments.values()) if (!assignment.path.field.scalar) wholes.push(assignment)
+    if (wholes.length > 1) wholes.sort((a, b) => a.path.steps.length - b.path.steps.length)
+    for (const whole of wholes) this.#apply(whole)
+    for (const assignment of assignments.values()) if (assignment.path.field.scalar) this.#apply(assignment)
+    this.#writer.finish()
+  }
+
+  #single(path: FieldPath, sent: unknown, notation: Notation): void {
     const holder = this.#writer.holderOf(path)
     if (!holder || (path.field.keepIfBlank && sent !== null && isBlank(sent))) return
     const value = this.conversion.convert(path, sent, notation)
@@ -38,7 +46,7 @@ export class ValueStore implements DataReceiver {
     else this.#store(holder, path, sent, value, 'typeMismatch')
   }
 
-  whole(assignment: Assignment): void {
+  #apply(assignment: Assignment): void {
     const { path, action } = assignment
     const { field } = path
     if (action === 'set') return this.#set(assignment)
@@ -51,18 +59,11 @@ export class ValueStore implements DataReceiver {
     if (holder) this.#store(holder, path, undefined, this.#valueFor(assignment, holder), 'typeMismatch')
   }
 
-  /** A request is stored without collecting only if nothing minds its unknown names. */
-  unknown(): void {}
-
-  finish(): void {
-    this.#writer.finish()
-  }
-
   /** Stores the values that were pending, at those places for which they are still wanted. */
   resume(isWanted: (path: FieldPath) => boolean): void {
     for (const one of this.#waiting ?? []) if (isWanted(one.path)) one.store()
     this.#waiting = undefined
-    this.finish()
+    this.#writer.finish()
   }
 
   /** The value for an assignment that needs no conversion. */
@@ -87,10 +88,11 @@ export class ValueStore implements DataReceiver {
   }
 
   #set(assignment: Assignment): void {
-    const { path, notation } = assignment
+    const { path, values, notation } = assignment
+    if (path.field.scalar && values.length === 1) return this.#single(path, values[0], notation)
     const { sent, isReadable } = singleValue(assignment)
     const hasElements = isSequence(path.field) && !(typeof sent === 'string' && this.conversion.editorAt(path))
-    if (isReadable && !hasElements) return this.single(path, sent, notation)
+    if (isReadable && !hasElements) return this.#single(path, sent, notation)
     const holder = this.#writer.holderOf(path)
     if (!holder) return
     if (!hasElements) this.failures.push({ path, code: 'typeMismatch', sent })

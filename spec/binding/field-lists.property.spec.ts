@@ -1,5 +1,3 @@
-// A simple request is stored at once, and any other is collected first. A list of fields that bars nothing forces the
-// second way, so the two can be compared.
 import assert from 'node:assert/strict'
 import { it } from 'node:test'
 import fc from 'fast-check'
@@ -22,17 +20,17 @@ class Order extends Command({
 }) {}
 
 async function assertAlike(sent: string | object) {
-  const [quick, collected] = [
+  const [free, filtered] = [
     await submit(new Order(), sent),
     await submit(new Order(), sent, { disallowedFields: ['x'] }),
   ]
-  assert.deepEqual([quick.target, quick.fieldErrors], [collected.target, collected.fieldErrors])
-  for (const { field } of quick.fieldErrors) assert.equal(quick.fieldValue(field), collected.fieldValue(field))
+  assert.deepEqual([free.target, free.fieldErrors], [filtered.target, filtered.fieldErrors])
+  for (const { field } of free.fieldErrors) assert.equal(free.fieldValue(field), filtered.fieldValue(field))
 }
 
 const text = fc.constantFrom('', ' ', '0', '07', 'on', 'abc')
 
-it('binds a form alike both ways', () => {
+it('binds a form alike with a list of fields that bars nothing', () => {
   const names =
     'text done _done note.text note[count] note.count lines[0].count lines[1].notes[1].text counts[1] stock[a] y'
   const pairs = fc.array(fc.tuple(fc.constantFrom(...names.split(' ')), text), { maxLength: 5 })
@@ -42,7 +40,7 @@ it('binds a form alike both ways', () => {
   )
 })
 
-it('binds JSON alike both ways', () => {
+it('binds JSON alike with a list of fields that bars nothing', () => {
   const single = fc.oneof(text, fc.constantFrom(null, 0, 3, true, [], {}))
   const some = (fields: Record<string, fc.Arbitrary<unknown>>) =>
     fc.record({ ...fields, y: single }, { requiredKeys: [] })
