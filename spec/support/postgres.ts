@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { after, before, describe, type TestContext } from 'node:test'
 import { promisify } from 'node:util'
 import pg from 'pg'
-import { freePort } from './redis.js'
+import { freePort } from './free-port.js'
 
 const DEBIAN = '/usr/lib/postgresql'
 
@@ -69,10 +69,21 @@ export class PostgresServer {
   /** The URL of a new, empty database. */
   async createDatabase() {
     const name = `spec_${++this.#databases}`
+    await this.#run(`create database ${name}`)
+    return this.#urlOf(name)
+  }
+
+  /** A URL whose connections see only a new, empty schema. That is much quicker to make than a database. */
+  async createSchema() {
+    const name = `spec_${++this.#databases}`
+    await this.#run(`create schema ${name}`)
+    return `${this.#urlOf('postgres')}?options=${encodeURIComponent(`-c search_path=${name}`)}`
+  }
+
+  async #run(statement: string) {
     const client = new pg.Client(this.#urlOf('postgres'))
     await client.connect()
-    await client.query(`create database ${name}`).finally(() => client.end())
-    return this.#urlOf(name)
+    await client.query(statement).finally(() => client.end())
   }
 
   #urlOf(database: string) {

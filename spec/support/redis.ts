@@ -2,13 +2,16 @@ import { spawn, spawnSync, type ChildProcess } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { createServer, type AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { after, before, describe, type TestContext } from 'node:test'
 import { Redis } from 'ioredis'
-import { FileStore, MemoryStore, RedisStore, type Store } from 'koa-multiaction'
+import { FileStore, MemoryStore, PostgresStore, RedisStore, type Store } from 'koa-multiaction'
 import { createClient } from 'redis'
+import { freePort } from './free-port.js'
+import { describeWithPostgres, poolFor } from './postgres.js'
+
+export { freePort }
 
 const ADVICE = {
   'redis-server': 'apt-get install redis-server, or brew install redis',
@@ -96,7 +99,7 @@ export function describeWithRedis(
 /** Gives an empty store. */
 export type NewStore = (t: TestContext) => Promise<Store>
 
-/** Runs one suite on a `MemoryStore`, a `FileStore`, and a `RedisStore` through each client. */
+/** Runs one suite on a `MemoryStore`, a `FileStore`, a `PostgresStore`, and a `RedisStore` through each client. */
 export function describeOnEveryStore(name: string, suite: (newStore: NewStore) => void) {
   describe(`${name}, in memory`, () => suite(async () => new MemoryStore()))
   describe(`${name}, in files`, () => {
@@ -104,6 +107,9 @@ export function describeOnEveryStore(name: string, suite: (newStore: NewStore) =
     after(() => rmSync(parent, { recursive: true, force: true, maxRetries: 3 }))
     suite(async () => new FileStore(join(parent, randomUUID())))
   })
+  describeWithPostgres(`${name}, in PostgreSQL`, (postgres) =>
+    suite(async (t) => new PostgresStore(poolFor(t, await postgres.createSchema()))),
+  )
   describeWithRedis(`${name}, in Redis`, (redis) => {
     for (const library of CLIENTS) {
       describe(library, () =>
@@ -129,12 +135,4 @@ export function watched(store: Store) {
     delete: (key) => noting('delete', key, store.delete(key)),
     lock: (key, work) => noting('lock', key, store.lock(key, work)),
   } satisfies Store & Record<string, unknown>
-}
-
-export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address() as AddressInfo
-  await once(probe.close(), 'close')
-  return port
 }

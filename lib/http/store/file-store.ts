@@ -1,9 +1,10 @@
-import { createHash } from 'node:crypto'
+import { mkdirSync, realpathSync } from 'node:fs'
 import { open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { ConfigurationError } from '../../errors.js'
 import { FolderClaim, orAbsent } from './folder-claim.js'
+import { hashOf } from './ids.js'
 import { LockQueue } from './lock-queue.js'
 import { pause } from './pause.js'
 import { takeOptions, type Store, type StoreOptions } from './store.js'
@@ -25,6 +26,7 @@ interface Folder {
   sweptAt: number
 }
 
+/** By their real paths, since a symbolic link gives one folder a second path. */
 const folders = new Map<string, Folder>()
 
 /** A store in a folder, for one process at a time. Its sessions and forms outlive a restart. */
@@ -33,51 +35,67 @@ export class FileStore implements Store {
   static {
     takeOptions(this)
   }
-  readonly #folder: Folder
+  readonly #path: string
+  #opened: Folder | undefined
 
   /** The folder is created and claimed on first use, so a tool may import the application while it is running. */
   constructor(folder: string | URL) {
     if (!(folder instanceof URL) && (typeof folder !== 'string' || folder === '')) {
       throw new ConfigurationError("FileStore needs a folder, as in new FileStore('data/sessions').")
     }
-    const path = resolve(folder instanceof URL ? fileURLToPath(folder) : folder)
-    if (!folders.has(path)) {
-      const claim = new FolderClaim(path)
-      folders.set(path, { path, claim, locks: new LockQueue(), files: new LockQueue(), sweptAt: -Infinity })
-    }
-    this.#folder = folders.get(path)!
+    this.#path = resolve(folder instanceof URL ? fileURLToPath(folder) : folder)
   }
 
   async get(key: string): Promise<string | undefined> {
-    const content = await this.#use(nameOf(key), (file) => orAbsent(readFile(file, 'utf8')))
-    return content !== undefined && isLive(content) ? content.slice(content.indexOf('\n') + 1) : undefined
+    return this.#use(key, read)
   }
 
   async set(key: string, text: string, ttlSeconds: number): Promise<void> {
-    const now = Date.now()
-    const expires = Math.min(Math.ceil(now + ttlSeconds * 1000), Number.MAX_SAFE_INTEGER)
-    await this.#use(nameOf(key), async (file) => {
-      await writeFile(`${file}.new`, `${expires}\n${text}`, { mode: 0o600, flush: true })
-      await replace(`${file}.new`, file)
-    })
-    if (now - this.#folder.sweptAt < SWEEP_EVERY) return
-    this.#folder.sweptAt = now
-    // What this sweep fails to remove is left for the next.
-    this.#sweep().catch(() => undefined)
+    await this.#use(key, (file) => this.#write(file, text, ttlSeconds))
   }
 
   async delete(key: string): Promise<void> {
-    await this.#use(nameOf(key), (file) => rm(file, { force: true }))
+    await this.#use(key, (file) => rm(file, { force: true }))
   }
 
-  lock<T>(key: string, work: () => Promise<T>, options?: StoreOptions): Promise<T> {
+  async compareAndExchange(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlSeconds: number,
+  ): Promise<string | undefined> {
+    return this.#use(key, async (file) => {
+      const before = await read(file)
+      if (before === expected)
+        await (text === undefined ? rm(file, { force: true }) : this.#write(file, text, ttlSeconds))
+      return before
+    })
+  }
+
+  async lock<T>(key: string, work: () => Promise<T>, options?: StoreOptions): Promise<T> {
     const { locks, claim } = this.#folder
     return locks.run(key, () => claim.confirm().then(() => work()), options?.signal)
   }
 
-  #use<T>(name: string, work: (file: string) => Promise<T>): Promise<T> {
+  get #folder(): Folder {
+    return (this.#opened ??= openFolder(this.#path))
+  }
+
+  #use<T>(key: string, work: (file: string) => Promise<T>): Promise<T> {
     const { path, files, claim } = this.#folder
+    const name = hashOf(key)
     return files.run(laneOf(name), () => claim.confirm().then(() => work(join(path, name))))
+  }
+
+  async #write(file: string, text: string, ttlSeconds: number): Promise<void> {
+    const now = Date.now()
+    const expires = Math.min(Math.ceil(now + ttlSeconds * 1000), Number.MAX_SAFE_INTEGER)
+    await writeFile(`${file}.new`, `${expires}\n${text}`, { mode: 0o600, flush: true })
+    await replace(`${file}.new`, file)
+    if (now - this.#folder.sweptAt < SWEEP_EVERY) return
+    this.#folder.sweptAt = now
+    // What this sweep fails to remove is left for the next.
+    this.#sweep().catch(() => undefined)
   }
 
   /** Removes what has expired, and what a killed process left half written. Files that are not ours are left alone. */
@@ -94,6 +112,22 @@ export class FileStore implements Store {
   }
 }
 
+/** It runs once for a store, and does not wait, so that the store's first calls keep their order. */
+function openFolder(given: string): Folder {
+  mkdirSync(given, { recursive: true, mode: 0o700 })
+  const path = realpathSync.native(given)
+  if (!folders.has(path)) {
+    const claim = new FolderClaim(path)
+    folders.set(path, { path, claim, locks: new LockQueue(), files: new LockQueue(), sweptAt: -Infinity })
+  }
+  return folders.get(path)!
+}
+
+async function read(file: string): Promise<string | undefined> {
+  const content = await orAbsent(readFile(file, 'utf8'))
+  return content !== undefined && isLive(content) ? content.slice(content.indexOf('\n') + 1) : undefined
+}
+
 /** On Windows a rename fails for a moment while a virus scanner or an indexer has the file open. */
 async function replace(from: string, to: string): Promise<void> {
   for (let wait = 10; ; wait *= 2) {
@@ -105,10 +139,6 @@ async function replace(from: string, to: string): Promise<void> {
       await pause(wait)
     }
   }
-}
-
-function nameOf(key: string): string {
-  return createHash('sha256').update(key).digest('hex')
 }
 
 function laneOf(name: string): string {

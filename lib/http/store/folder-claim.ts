@@ -144,7 +144,7 @@ async function startOf(pid: number): Promise<string | undefined> {
 function inUse(folder: string, { pid, host, script }: Claimant): StoreError {
   return new StoreError(
     `The FileStore in "${folder}" is in use by process ${pid}${script ? ` (${script})` : ''} on ${host}. ` +
-      'Stop that process, or give this one another folder. Several processes need a RedisStore.',
+      'Stop that process, or give this one another folder. Several processes need a RedisStore or a PostgresStore.',
   )
 }
 

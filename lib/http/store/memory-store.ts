@@ -41,13 +41,43 @@ export class MemoryStore implements Store {
   }
 
   async get(key: string): Promise<string | undefined> {
+    return this.#read(key)
+  }
+
+  async set(key: string, text: string, ttlSeconds: number, options?: StoreOptions): Promise<void> {
+    this.#write(key, text, ttlSeconds, options)
+  }
+
+  async delete(key: string): Promise<void> {
+    this.#take(key)
+  }
+
+  async compareAndExchange(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlSeconds: number,
+    options?: StoreOptions,
+  ): Promise<string | undefined> {
+    const before = this.#read(key)
+    if (before !== expected) return before
+    if (text === undefined) this.#take(key)
+    else this.#write(key, text, ttlSeconds, options)
+    return before
+  }
+
+  lock<T>(key: string, work: () => Promise<T>, options?: StoreOptions): Promise<T> {
+    return this.#locks.run(key, () => work(), options?.signal)
+  }
+
+  #read(key: string): string | undefined {
     const entry = this.#take(key)
     if (!entry || entry.expires <= Date.now()) return undefined
     this.#established.add(key, entry)
     return entry.text
   }
 
-  async set(key: string, text: string, ttlSeconds: number, options?: StoreOptions): Promise<void> {
+  #write(key: string, text: string, ttlSeconds: number, options: StoreOptions | undefined): void {
     if (text.length > this.#maxSize) throw new StoreError("A value is larger than the whole MemoryStore's maxSize.")
     this.#take(key)
     const now = Date.now()
@@ -56,14 +86,6 @@ export class MemoryStore implements Store {
     const isFilled = key.startsWith('session:') && !text.includes('"values":[]')
     const tier = options?.provisional ? (isFilled ? this.#filled : this.#provisional) : this.#established
     tier.add(key, { text, expires: now + ttlSeconds * 1000 })
-  }
-
-  async delete(key: string): Promise<void> {
-    this.#take(key)
-  }
-
-  lock<T>(key: string, work: () => Promise<T>, options?: StoreOptions): Promise<T> {
-    return this.#locks.run(key, () => work(), options?.signal)
   }
 
   #take(key: string): Entry | undefined {
@@ -92,7 +114,7 @@ export class MemoryStore implements Store {
     this.#warnedAt = now
     process.emitWarning(
       `The MemoryStore is full (maxEntries: ${this.#maxEntries}, maxSize: ${this.#maxSize}), and has dropped a session ` +
-        'or form that was still in use. Raise its limits, or use a FileStore or a RedisStore.',
+        'or form that was still in use. Raise its limits, or use a FileStore, a PostgresStore or a RedisStore.',
       'ConfigurationWarning',
     )
   }

@@ -1,8 +1,8 @@
 import type { Context } from 'koa'
 import { RequestError, StoreError } from '../../errors.js'
 import { hasClientLeft } from '../body/body-stream.js'
-import { holdsSecretField, seal, unseal, type ApplicationKeys } from './seal.js'
-import { takesOptions, type Store, type StoreOptions } from './store.js'
+import { holdsSecretField, seal, unseal, warnOfUnusableKeys, type ApplicationKeys } from './seal.js'
+import { canExchange, takesOptions, type Store, type StoreOptions } from './store.js'
 
 /** The version of everything that we store. A later release must go on reading every earlier one. */
 const FORMAT = 1
@@ -10,6 +10,10 @@ const FORMAT = 1
 const SEALED_FORMAT = 2
 /** `setTimeout` takes anything longer for 1 ms. */
 const LONGEST_TIMER = 2 ** 31 - 1
+
+/** How `Records.replace` ended. If it did not write, `found` is the record that the key holds instead. */
+export type Replacement<T> =
+  { readonly isReplaced: true } | { readonly isReplaced: false; readonly found: T | undefined }
 
 /** The store as one request uses it: versioned records, and locks. What goes wrong in it comes out as a `StoreError`. */
 export class Records {
@@ -22,6 +26,8 @@ export class Records {
   readonly #held = new Map<string, unknown>()
   /** A record that was sealed once stays so: the digest of a finished form's values would help to guess its secret. */
   readonly #sealed = new Set<string>()
+  /** The text that this request last read or wrote under each key. */
+  readonly #seen = new Map<string, string | undefined>()
 
   constructor(store: Store, ctx: Context, lockSeconds: number) {
     this.#store = store
@@ -31,25 +37,36 @@ export class Records {
 
   /** A record that is damaged, of an unknown format, or sealed with a key that is gone, counts as absent. */
   async read<T extends object>(key: string): Promise<T | undefined> {
-    let record = parse(await guarded(() => this.#store.get(key, ...this.#options('get'))))
-    if (record?.v === SEALED_FORMAT && typeof record.sealed === 'string') {
-      this.#sealed.add(key)
-      record = parse(unseal(record.sealed, key, this.#keys))
-    }
-    return record?.v === FORMAT ? (record as T) : undefined
+    return this.#open<T>(key, await this.#get(key))
   }
 
   /** With `sealSecrets`, a record that holds a command with a secret field is encrypted, if the application has keys. */
   write(key: string, record: object, ttlSeconds: number, { sealSecrets = false } = {}): Promise<void> {
-    const json = JSON.stringify({ v: FORMAT, ...record })
-    if (sealSecrets && this.#keys && holdsSecretField(json)) this.#sealed.add(key)
-    const sealed = this.#sealed.has(key) ? seal(json, key, this.#keys) : undefined
-    const text = sealed === undefined ? json : JSON.stringify({ v: SEALED_FORMAT, sealed })
-    return guarded(() => this.#store.set(key, text, Math.max(1, Math.ceil(ttlSeconds)), ...this.#options('set')))
+    return this.#put(key, this.#textOf(key, record, sealSecrets), ttlSeconds)
   }
 
   delete(key: string): Promise<void> {
-    return guarded(() => this.#store.delete(key, ...this.#options('delete')))
+    return this.#put(key, undefined, 0)
+  }
+
+  /**
+   * Writes a record, or deletes it for `undefined`, only if the key still holds what this request last read, wrote or
+   * found there. For a key that the request has not touched, that is nothing. Our stores do this in one round trip.
+   */
+  async replace<T extends object>(
+    key: string,
+    record: T | undefined,
+    ttlSeconds: number,
+    { sealSecrets = false } = {},
+  ): Promise<Replacement<T>> {
+    const text = record && this.#textOf(key, record, sealSecrets)
+    let expected = this.#seen.get(key)
+    let before = await this.#exchange(key, expected, text, ttlSeconds)
+    // A record that cannot be read counts as absent here too.
+    if (expected === undefined && before !== undefined && !this.#open(key, before))
+      before = await this.#exchange(key, (expected = before), text, ttlSeconds)
+    this.#seen.set(key, before === expected ? text : before)
+    return before === expected ? { isReplaced: true } : { isReplaced: false, found: this.#open<T>(key, before) }
   }
 
   /**
@@ -68,6 +85,59 @@ export class Records {
   /** Fails if the request has lost one of its locks. It is for a write that does not go through this store. */
   async confirmLocks(): Promise<void> {
     if (this.#options('delete')[0]?.tokens?.length) await this.delete('nothing')
+  }
+
+  async #get(key: string): Promise<string | undefined> {
+    const text = (await guarded(() => this.#store.get(key, ...this.#options('get')))) ?? undefined
+    this.#seen.set(key, text)
+    return text
+  }
+
+  async #put(key: string, text: string | undefined, ttlSeconds: number): Promise<void> {
+    await guarded(() =>
+      text === undefined
+        ? this.#store.delete(key, ...this.#options('delete'))
+        : this.#store.set(key, text, wholeSeconds(ttlSeconds), ...this.#options('set')),
+    )
+    this.#seen.set(key, text)
+  }
+
+  #exchange(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlSeconds: number,
+  ): Promise<string | undefined> {
+    const store = this.#store
+    if (canExchange(store)) {
+      const options = this.#options('compareAndExchange')
+      return guarded(
+        async () =>
+          (await store.compareAndExchange!(key, expected, text, wholeSeconds(ttlSeconds), ...options)) ?? undefined,
+      )
+    }
+    return this.lock(`exchange:${key}`, async () => {
+      const before = await this.#get(key)
+      if (before === expected) await this.#put(key, text, ttlSeconds)
+      return before
+    })
+  }
+
+  #open<T>(key: string, text: string | undefined): T | undefined {
+    let record = parse(text)
+    if (record?.v === SEALED_FORMAT && typeof record.sealed === 'string') {
+      this.#sealed.add(key)
+      record = parse(unseal(record.sealed, key, this.#keys))
+    }
+    return record?.v === FORMAT ? (record as T) : undefined
+  }
+
+  #textOf(key: string, record: object, sealSecrets: boolean): string {
+    const json = JSON.stringify({ v: FORMAT, ...record })
+    if (sealSecrets && this.#keys !== undefined && holdsSecretField(json)) this.#sealed.add(key)
+    const sealed = this.#sealed.has(key) ? seal(json, key, this.#keys) : undefined
+    if (this.#sealed.has(key)) warnOfUnusableKeys(this.#ctx.app)
+    return sealed === undefined ? json : JSON.stringify({ v: SEALED_FORMAT, sealed })
   }
 
   async #lock<T>(key: string, work: () => Promise<T>, whileConnected: boolean): Promise<T> {
@@ -140,7 +210,11 @@ class LockTimeoutError extends StoreError {
   }
 }
 
-function parse(text: string | null | undefined): { v?: unknown; sealed?: unknown } | null | undefined {
+function wholeSeconds(seconds: number): number {
+  return Math.max(1, Math.ceil(seconds))
+}
+
+function parse(text: string | undefined): { v?: unknown; sealed?: unknown } | null | undefined {
   try {
     return text == null ? undefined : (JSON.parse(text) as object | null)
   } catch {

@@ -13,6 +13,7 @@ const PURPOSE = 'koa-multiaction sealed record'
 const SALT = 16
 const TAG = 16
 
+const warned = new WeakSet<object>()
 const secretFieldsOf = fieldFinder((field) => field.secret)
 
 /** `text`, encrypted with the first of the application's keys, or nothing if it has none. */
@@ -48,9 +49,30 @@ export function holdsSecretField(json: string): boolean {
   return [...names].flatMap(commandTypesNamed).some((type) => secretFieldsOf(type).length > 0)
 }
 
+/** Says once for an application that its `keys` hold something that is no key, as a variable that is not set gives. */
+export function warnOfUnusableKeys(app: { readonly keys?: unknown }): void {
+  const keys = app.keys as ApplicationKeys
+  const usable = secretsIn(keys).length
+  if (keys === undefined || warned.has(app) || usable >= (Array.isArray(keys) ? keys.length || 1 : 1)) return
+  warned.add(app)
+  const effect =
+    usable === 0
+      ? 'has no usable key, so the secret fields of a form were stored as plain text'
+      : 'has an entry that is no key, and is passed over when a form is encrypted'
+  process.emitWarning(
+    `app.keys ${effect}. It must be a list of strings that are not empty. Is an environment variable not set?`,
+    'ConfigurationWarning',
+  )
+}
+
 function secretsIn(keys: ApplicationKeys): readonly (string | Uint8Array)[] {
   if (typeof keys !== 'object' || keys === null) return []
-  return 'sign' in keys ? [keys.sign(PURPOSE)] : keys.filter((key) => key?.length > 0)
+  if ('sign' in keys) return [keys.sign(PURPOSE)]
+  return Array.isArray(keys) ? keys.filter(isKey) : []
+}
+
+function isKey(key: unknown): key is string | Uint8Array {
+  return (typeof key === 'string' || key instanceof Uint8Array) && key.length > 0
 }
 
 function keyAndNonce(secret: string | Uint8Array, salt: Uint8Array): [key: Buffer, nonce: Buffer] {

@@ -9,6 +9,18 @@ export interface Store {
    * locks can be lost gives `work` a fencing token.
    */
   lock<T>(key: string, work: (token?: unknown) => Promise<T>, options?: StoreOptions): Promise<T>
+  /**
+   * In one atomic step: if the key holds `expected`, writes `text`, and either way gives what the key held before.
+   * `undefined` stands for no value. It is used only with `takesOptions`, and only if no subclass below it overrides
+   * `get`, `set` or `delete`. Otherwise those three and `lock` do its work.
+   */
+  compareAndExchange?(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlSeconds: number,
+    options?: StoreOptions,
+  ): Promise<string | undefined>
   /** A store is passed `options` only if this is `true`. A subclass says so again for the methods that it overrides. */
   readonly takesOptions?: boolean
 }
@@ -30,10 +42,23 @@ export function takeOptions(type: { readonly prototype: Store }): void {
 
 /** Whether a method is passed options. An override that has not asked for them may have a parameter of its own there. */
 export function takesOptions(store: Store, method: keyof Store): boolean {
-  if (store.takesOptions !== true) return false
+  return store.takesOptions === true && !isOverridden(store, method, 'takesOptions')
+}
+
+/** Whether `compareAndExchange` is the one of `Store`, and reaches the same values as the store's other methods. */
+export function canExchange(store: Store): boolean {
+  return (
+    typeof store.compareAndExchange === 'function' &&
+    takesOptions(store, 'compareAndExchange') &&
+    !(['get', 'set', 'delete'] as const).some((method) => isOverridden(store, method, 'compareAndExchange'))
+  )
+}
+
+/** Whether a subclass of the class that has `member` defines `method`. */
+function isOverridden(store: Store, method: keyof Store, member: keyof Store): boolean {
   for (let owner: unknown = store; owner; owner = Object.getPrototypeOf(owner)) {
-    if (Object.hasOwn(owner, 'takesOptions')) return true
-    if (Object.hasOwn(owner, method)) return false
+    if (Object.hasOwn(owner, member)) return false
+    if (Object.hasOwn(owner, method)) return true
   }
-  return true
+  return false
 }

@@ -7,7 +7,7 @@ import { ask, ClusterTopology, SentinelTopology } from '../../support/redis-topo
 import { CLIENTS, skipWithout } from '../../support/redis.js'
 import { increment } from '../session/sessions-site.js'
 import { sharedSuite } from './shared-suite.js'
-import { count, signedIn, storeSuite } from './store-suite.js'
+import { count, exchangeSuite, signedIn, storeSuite } from './store-suite.js'
 
 type Client = ConstructorParameters<typeof RedisStore>[0]
 
@@ -23,7 +23,11 @@ for (const program of ['redis-server', 'valkey-server'] as const) {
       const newStore = async (t: TestContext, library: (typeof CLIENTS)[number], prefix = `${prefixes++}:`) =>
         new RedisStore((await topology.connect(t, library, 'app:')) as Client, { prefix })
 
-      for (const library of CLIENTS) describe(library, () => storeSuite((t) => newStore(t, library)))
+      for (const library of CLIENTS) {
+        describe(library, () => {
+          for (const suite of [storeSuite, exchangeSuite]) suite((t) => newStore(t, library))
+        })
+      }
 
       for (const start of Kind === ClusterTopology ? ['', '{tag}'] : ['']) {
         describe(`with one process on each client${start && ', and a hash tag in the prefix'}`, () =>

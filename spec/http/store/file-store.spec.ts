@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdtempSync, promises, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, promises, readdirSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs'
 import { syncBuiltinESMExports } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -49,6 +49,16 @@ describe('FileStore', () => {
     await store.set('other', 'x', 60)
     await until(() => halfWritten(folder).length === 0)
     assert.equal(await store.get('a'), 'kept')
+  })
+
+  it('is one store by two paths, of which one has a symbolic link, also before the folder exists', async (t) => {
+    const [folder, link] = [newFolder(t), join(newFolder(t), 'link')]
+    symlinkSync(folder, link, 'junction')
+    const stores = [link, folder].map((parent) => new FileStore(join(parent, 'not', 'yet')))
+    const add = (store: FileStore) =>
+      store.lock('n', async () => store.set('n', `${(await store.get('n')) ?? ''}x`, 60))
+    await Promise.all(Array.from({ length: 10 }, (_, index) => add(stores[index % 2]!)))
+    assert.equal(await stores[0]!.get('n'), 'x'.repeat(10))
   })
 
   it('reads a file that has gained a byte-order mark and the line breaks of Windows', async (t) => {

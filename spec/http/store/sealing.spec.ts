@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { createHmac } from 'node:crypto'
 import { describe, it, type TestContext } from 'node:test'
+import { inspect } from 'node:util'
 import Koa from 'koa'
 import { Command, Controller, Dispatcher, field, MemoryStore, redirect } from 'koa-multiaction'
 import { SimpleFormController, WizardFormController, type ActionRequest } from 'koa-multiaction'
@@ -103,4 +104,30 @@ it('seals flash attributes that hold a secret field, and neither a session nor a
     ['flash:', 'session:', 'form:'].map((start) => isSealed(texts(start).at(-1)!)),
     [true, false, false],
   )
+})
+
+describe('app.keys that hold something that is no key', () => {
+  async function warningsWith(t: TestContext, keys: unknown) {
+    const { mock } = t.mock.method(process, 'emitWarning', () => undefined)
+    const { texts, finish } = await start(t, keys as never)
+    assert.equal((await finish()).json.length, 7)
+    return { warnings: mock.calls.map((call) => String(call.arguments[0])), isSealed: texts('form:').every(isSealed) }
+  }
+
+  for (const keys of [[undefined], [''], [null], [], [7], [['key']], 'key', '', null, new Set(['key'])]) {
+    it(`are named once in a warning when a secret is stored as plain text: ${inspect(keys)}`, async (t) => {
+      const { warnings } = await warningsWith(t, keys)
+      assert.equal(warnings.length, 1)
+      assert.match(warnings[0]!, /app\.keys has no usable key.*plain text/)
+    })
+  }
+
+  it('are named when an older key has to stand in for the first', async (t) => {
+    const result = await warningsWith(t, [undefined, 'old'])
+    assert.deepEqual([result.warnings.length, result.isSealed], [1, true])
+  })
+
+  it('are no matter for an application with good keys, or with none', async (t) => {
+    for (const keys of [['key'], undefined]) assert.deepEqual((await warningsWith(t, keys)).warnings, [])
+  })
 })

@@ -97,6 +97,36 @@ export function storeSuite(newStore: NewStore) {
   })
 }
 
+/** What a store that has `compareAndExchange` must do. */
+export function exchangeSuite(newStore: NewStore) {
+  it('exchanges a value only for the one that is expected, and gives what was there', async (t) => {
+    const store = await newStore(t)
+    const texts = [undefined, '', '=', 'ü😀\0']
+    for (const [held, expected, text] of texts.flatMap((a) => texts.flatMap((b) => texts.map((c) => [a, b, c])))) {
+      await (held === undefined ? store.delete('a') : store.set('a', held, 60))
+      const before = await store.compareAndExchange!('a', expected, text, 60)
+      assert.deepEqual([before, await store.get('a')], [held, held === expected ? text : held])
+    }
+  })
+
+  it('exchanges what has expired as nothing, and gives a lifetime only to what it writes', async (t) => {
+    const store = await newStore(t)
+    await store.set('long', 'x', 60)
+    await store.compareAndExchange!('long', 'other', 'y', 0.01)
+    await store.compareAndExchange!('brief', undefined, 'x', 0.02)
+    await until(async () => (await store.get('brief')) === undefined)
+    assert.equal(await store.compareAndExchange!('brief', 'x', 'y', 60), undefined)
+    assert.equal(await store.compareAndExchange!('brief', undefined, 'z', 60), undefined)
+    assert.deepEqual([await store.get('brief'), await store.get('long')], ['z', 'x'])
+  })
+
+  it('lets one of 20 equal exchanges at once succeed', async (t) => {
+    const store = await newStore(t)
+    const all = await Promise.all(Array.from({ length: 20 }, () => store.compareAndExchange!('a', undefined, 'x', 60)))
+    assert.deepEqual([all.filter((before) => before === 'x').length, all.includes(undefined)], [19, true])
+  })
+}
+
 export const count = (session: Session) => session.get('count')
 
 /** A site on a store, and a client that has a session. `seen` counts the requests. */

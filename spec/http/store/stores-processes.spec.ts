@@ -1,20 +1,29 @@
 import assert from 'node:assert/strict'
 import { fork, type ChildProcess } from 'node:child_process'
-import { after, before, it } from 'node:test'
+import { after, before, it, type TestContext } from 'node:test'
 import type { Redis } from 'ioredis'
 import { openTab, outline, until } from '../../support/forms.js'
 import { Client } from '../../support/http.js'
-import { describeWithRedis } from '../../support/redis.js'
+import { describeWithPostgres, poolFor, type PostgresServer } from '../../support/postgres.js'
+import { describeWithRedis, type RedisServer } from '../../support/redis.js'
 
-describeWithRedis('two server processes on one Redis', (server) => {
+describeWithRedis('two server processes on one Redis', (server) => twoProcesses(server))
+describeWithPostgres('two server processes on one PostgreSQL', (postgres) =>
+  describeWithRedis('with their runs counted in Redis', (server) => twoProcesses(server, postgres)),
+)
+
+function twoProcesses(server: RedisServer, postgres?: PostgresServer) {
   const children: ChildProcess[] = []
   const cleanUps: (() => unknown)[] = []
   let origins: string[]
   let redis: Redis
+  let database: string | undefined
 
   function launch(library: string) {
     const execArgv = ['--conditions=koa-multiaction-source', '--import=tsx']
-    const child = fork(new URL('stores-server.ts', import.meta.url), [server.url, library], { execArgv })
+    const child = fork(new URL('stores-server.ts', import.meta.url), [server.url, library, database ?? ''], {
+      execArgv,
+    })
     children.push(child)
     return new Promise<string>((resolve, reject) => {
       child.once('message', (port: number) => resolve(`http://127.0.0.1:${port}`))
@@ -30,7 +39,18 @@ describeWithRedis('two server processes on one Redis', (server) => {
 
   const runsOf = async (name: string) => Number(await redis.get(`runs:${name}`))
 
+  /** How many milliseconds each lock has left. */
+  async function leasesLeft(t: TestContext) {
+    if (!database) return Promise.all((await redis.keys('multiaction:lock:*')).map((lock) => redis.pttl(lock)))
+    const { rows } = await poolFor(t, database).query<{ left: number }>(
+      `select 1000 * extract(epoch from expires - clock_timestamp())::float8 as left from multiaction_store
+       where key like 'lock:%' and arrived is null`,
+    )
+    return rows.map(({ left }) => left)
+  }
+
   before(async () => {
+    database = await postgres?.createSchema()
     origins = await Promise.all([launch('node-redis'), launch('ioredis')])
     redis = (await server.connect({ after: (cleanUp) => cleanUps.push(cleanUp as () => unknown) }, 'ioredis')) as Redis
   })
@@ -102,15 +122,14 @@ describeWithRedis('two server processes on one Redis', (server) => {
   })
 
   // Last, since it leaves one process.
-  it('free the locks of one that is killed, and do not run its submit again unasked', async () => {
+  it('free the locks of one that is killed, and do not run its submit again unasked', async (t) => {
     const [a, b] = visitor()
     const { post } = await openTab(a)
     const id = a.cookies.get('multiaction.sid')!
     const lost = Promise.allSettled([post('name=killed&hold=', a), a.get('/count?hold')])
     await until(async () => (await runsOf('killed')) && (await runsOf(id)))
     const waiting = post('name=killed&hold=', b)
-    const locks = await redis.keys('multiaction:lock:*')
-    const leases = await Promise.all(locks.map((lock) => redis.pttl(lock)))
+    const leases = await leasesLeft(t)
     assert.deepEqual(
       leases.map((left) => left > 0 && left <= 1000),
       [true, true],
@@ -127,4 +146,4 @@ describeWithRedis('two server processes on one Redis', (server) => {
     assert.deepEqual([pages[0]!.json.command.name, await runsOf('killed')], ['killed', 1])
     assert.equal((await b.post('/form', { form: `_form=${pages[0]!.json.formId}&name=killed` })).json.run, 2)
   })
-})
+}

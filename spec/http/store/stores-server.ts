@@ -1,4 +1,5 @@
-// One of several server processes on one Redis: `stores-server.ts <url> <client>`. It tells its parent its port.
+// One of several server processes: `stores-server.ts <Redis URL> <client> [PostgreSQL URL]`. It counts its runs in Redis,
+// has its store in PostgreSQL if that is given and else in Redis, and tells its parent its port.
 import { once } from 'node:events'
 import type { AddressInfo } from 'node:net'
 import { Redis } from 'ioredis'
@@ -8,16 +9,18 @@ import {
   Controller,
   Dispatcher,
   field,
+  PostgresStore,
   RedisStore,
   SimpleFormController,
   WizardFormController,
   type ActionRequest,
 } from 'koa-multiaction'
+import pg from 'pg'
 import { createClient } from 'redis'
 import { until, views } from '../../support/forms.js'
 import { increment } from '../session/sessions-site.js'
 
-const [url, library] = process.argv.slice(2) as [string, string]
+const [url, library, connectionString] = process.argv.slice(2) as [string, string, string?]
 const redis = library === 'ioredis' ? new Redis(url) : await createClient({ url }).connect()
 
 class Trip extends Command({ name: field.string(), day: field.date().optional(), seats: field.integer().optional() }) {}
@@ -62,7 +65,11 @@ class TripWizard extends WizardFormController<Trip> {
 }
 
 const pages = ['name', 'day', 'seats'].map((name) => ({ view: name, fields: [name] }))
-const dispatcher = new Dispatcher({ views, store: new RedisStore(redis, { leaseSeconds: 1 }) })
+const options = { leaseSeconds: 1 }
+const store = connectionString
+  ? new PostgresStore(new pg.Pool({ connectionString }), options)
+  : new RedisStore(redis, options)
+const dispatcher = new Dispatcher({ views, store })
   .map('/count', new Counter({ synchronizeOnSession: true }))
   .map('/form', new TripForm({ commandClass: Trip, sessionForm: true }))
   .map('/wizard', new TripWizard({ commandClass: Trip, pages }))

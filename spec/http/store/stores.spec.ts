@@ -3,12 +3,17 @@ import { describe, it, type TestContext } from 'node:test'
 import { Command, field, MemoryStore, RedisStore, SimpleFormController, type Store } from 'koa-multiaction'
 import { openTab, outline, views } from '../../support/forms.js'
 import { Client, serve } from '../../support/http.js'
-import { CLIENTS, describeOnEveryStore, describeWithRedis, watched } from '../../support/redis.js'
+import { CLIENTS, describeOnEveryStore, describeWithRedis, watched, type NewStore } from '../../support/redis.js'
 import { tsc } from '../../support/tsc.js'
 import { increment, sessionSite } from '../session/sessions-site.js'
-import { count, signedIn, storeSuite } from './store-suite.js'
+import { count, exchangeSuite, signedIn, storeSuite } from './store-suite.js'
 
-describeOnEveryStore('a store', storeSuite)
+function wholeSuite(newStore: NewStore) {
+  storeSuite(newStore)
+  exchangeSuite(newStore)
+}
+
+describeOnEveryStore('a store', wholeSuite)
 
 it('every kind of Redis client, and a store with four methods, fits the types', () => {
   assert.equal(tsc([new URL('stores.types.ts', import.meta.url)]), '')
@@ -20,7 +25,7 @@ describeWithRedis(
     let stores = 0
     for (const library of CLIENTS) {
       describe(library, () =>
-        storeSuite(async (t) => new RedisStore(await valkey.connect(t, library), { prefix: `${stores++}:` })),
+        wholeSuite(async (t) => new RedisStore(await valkey.connect(t, library), { prefix: `${stores++}:` })),
       )
     }
   },

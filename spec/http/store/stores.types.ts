@@ -1,5 +1,6 @@
 import { Cluster, Redis } from 'ioredis'
-import { RedisStore, type Store } from 'koa-multiaction'
+import { PostgresStore, RedisStore, type Store } from 'koa-multiaction'
+import pg from 'pg'
 import { createClient, createClientPool, createCluster, createSentinel } from 'redis'
 
 export const stores = (): Store[] => [
@@ -9,6 +10,7 @@ export const stores = (): Store[] => [
   new RedisStore(createClientPool()),
   new RedisStore(createCluster({ rootNodes: [] })),
   new RedisStore(createSentinel({ name: 'main', sentinelRootNodes: [] })),
+  new PostgresStore(new pg.Pool()),
   // @ts-expect-error A URL is no client.
   new RedisStore('redis://127.0.0.1'),
 ]

@@ -43,8 +43,20 @@ return redis.call('hdel', KEYS[2], ARGV[1])`
 /** What the two scripts below fail with. */
 export const LOCK_LOST = 'LOCKLOST'
 
-/** Both run the command that is ARGV[1] on KEYS[1], with the arguments that follow those of the check. */
-const RUN = (first: string): string => `return redis.call(ARGV[1], KEYS[1], unpack(ARGV, ${first}))`
+/** A command that only the two scripts below know. Its arguments: the expected text, the new one, and its lifetime. */
+export const EXCHANGE = 'EXCHANGE'
+
+/**
+ * Runs the command ARGV[1] on KEYS[1], with the arguments from `first` on. For `EXCHANGE`, a text has `=` before it, and
+ * an empty argument stands for no value.
+ */
+const RUN = (first: string): string => `
+if ARGV[1] ~= '${EXCHANGE}' then return redis.call(ARGV[1], KEYS[1], unpack(ARGV, ${first})) end
+local expected, text, lifetime = unpack(ARGV, ${first})
+local before = redis.call('get', KEYS[1])
+if (before and '=' .. before or '') ~= expected then return before end
+if text == '' then redis.call('del', KEYS[1]) else redis.call('set', KEYS[1], string.sub(text, 2), 'px', lifetime) end
+return before`
 
 /** Runs a command if every lock is still ours. KEYS: the key, the locks. ARGV: the command, the holders' ids, arguments. */
 export const IF_HELD = `

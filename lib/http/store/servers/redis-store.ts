@@ -1,12 +1,9 @@
-import { randomUUID } from 'node:crypto'
-import { performance } from 'node:perf_hooks'
-import { ConfigurationError, StoreError } from '../../errors.js'
-import { checkOptions } from '../../text/wording.js'
-import { LockQueue } from './lock-queue.js'
-import { pause } from './pause.js'
+import { ConfigurationError, StoreError } from '../../../errors.js'
+import { checkOptions } from '../../../text/wording.js'
+import { LeasedLocks, lockLost, PLACE_KEPT, type Lease } from './leased-locks.js'
 import { RedisConnection, type RedisClient } from './redis-connection.js'
-import { GET, IF_HELD, IF_LATEST, LOCK_LOST, RELEASE, RENEW, TAKE } from './redis-scripts.js'
-import { takeOptions, type Store, type StoreOptions } from './store.js'
+import { EXCHANGE, GET, IF_HELD, IF_LATEST, LOCK_LOST, RELEASE, RENEW, TAKE } from './redis-scripts.js'
+import { takeOptions, type Store, type StoreOptions } from '../store.js'
 
 /** Options of a `RedisStore`. */
 export interface RedisStoreOptions {
@@ -18,21 +15,9 @@ export interface RedisStoreOptions {
   timeoutSeconds?: number
 }
 
-/** In milliseconds: how long a waiter that has stopped asking keeps its place, and the longest pause between its tries. */
-const PLACE_KEPT = 1000
-const LONGEST_PAUSE = 25
 /** A write could pass a cluster's fence only if it took longer than this to arrive, once its lease had been confirmed. */
 const FENCE_KEPT = 600_000
-
-/** One turn at a lock. `token` is higher than that of every earlier turn. */
-class Lease {
-  constructor(
-    readonly issuer: RedisStore,
-    readonly lock: string,
-    readonly holder: string,
-    readonly token: string,
-  ) {}
-}
+const FAILOVER = 'Redis restarted or failed over'
 
 /** A store that several processes share: on one Redis or Valkey, behind Sentinel, or on a cluster. */
 export class RedisStore implements Store {
@@ -43,12 +28,7 @@ export class RedisStore implements Store {
   readonly #redis: RedisConnection
   readonly #prefix: string
   readonly #lease: number
-  /** Of this process's waiters for a lock, only the first asks Redis. */
-  readonly #waiters = new LockQueue()
-  /** Work in this process takes turns even if Redis has lost the lock. */
-  readonly #holders = new LockQueue()
-  /** Ends the pause of the first waiter for a lock. */
-  readonly #wakers = new Map<string, () => void>()
+  readonly #locks: LeasedLocks
   /** Whether a script may touch only the keys of one slot. */
   #isSharded: boolean
 
@@ -60,66 +40,66 @@ export class RedisStore implements Store {
     this.#prefix = prefix
     this.#lease = Math.ceil(leaseSeconds * 1000)
     this.#isSharded = this.#redis.isCluster
+    this.#locks = new LeasedLocks(
+      {
+        take: (lock, holder, waited) => this.#take(lock, holder, waited),
+        renew: (lock, holder) => this.#renew(lock, holder),
+        release: (lock, holder) => this.#release(lock, holder),
+        abandon: (lock, holder, reason) => {
+          const wasNeverSent = reason instanceof StoreError && !reason.cause
+          if (!wasNeverSent) this.#redis.scriptLater(RELEASE, this.#keysOf(lock), [holder])
+        },
+      },
+      this.#lease,
+    )
   }
 
   async get(key: string, options?: StoreOptions): Promise<string | undefined> {
-    const text = await this.#read(this.#prefix + key, this.#leasesIn(options))
+    const text = await this.#read(this.#prefix + key, this.#locks.heldIn(options))
     return (text as string | Buffer | null)?.toString()
   }
 
   async set(key: string, text: string, ttlSeconds: number, options?: StoreOptions): Promise<void> {
-    const expiry = String(Math.max(1, Math.ceil(ttlSeconds * 1000)))
-    await this.#write('SET', this.#prefix + key, [text, 'PX', expiry], this.#leasesIn(options))
+    await this.#write('SET', this.#prefix + key, [text, 'PX', lifeOf(ttlSeconds)], this.#locks.heldIn(options))
   }
 
   async delete(key: string, options?: StoreOptions): Promise<void> {
-    await this.#write('DEL', this.#prefix + key, [], this.#leasesIn(options))
+    await this.#write('DEL', this.#prefix + key, [], this.#locks.heldIn(options))
   }
 
-  async lock<T>(key: string, work: (token?: unknown) => Promise<T>, options?: StoreOptions): Promise<T> {
-    const lock = `${this.#prefix}lock:${key}`
-    const { signal } = options ?? {}
-    const arrival = performance.now()
-    const lease = await this.#waiters.run(lock, () => this.#take(lock, arrival, signal), signal)
-    // If Redis is away, the lease ends the lock by itself, and the fence refuses what the work writes after that.
-    const renewal = setInterval(() => void this.#renew(lease).catch(() => false), this.#lease / 3).unref()
-    try {
-      return await this.#holders.run(lock, () => work(lease), signal)
-    } finally {
-      clearInterval(renewal)
-      await this.#release(lock, lease.holder)
-    }
+  async compareAndExchange(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlSeconds: number,
+    options?: StoreOptions,
+  ): Promise<string | undefined> {
+    const texts = [expected, text].map((one) => (one === undefined ? '' : `=${one}`))
+    const before = await this.#write(
+      EXCHANGE,
+      this.#prefix + key,
+      [...texts, lifeOf(ttlSeconds)],
+      this.#locks.heldIn(options),
+    )
+    return (before as string | Buffer | null)?.toString()
   }
 
-  async #take(lock: string, arrival: number, signal: AbortSignal | undefined): Promise<Lease> {
-    const holder = randomUUID()
-    try {
-      for (let wait = 1; ; wait = Math.min(wait * 1.5, LONGEST_PAUSE)) {
-        const woken = new Promise<void>((resolve) => this.#wakers.set(lock, resolve))
-        const times = [this.#lease, performance.now() - arrival, PLACE_KEPT].map(String)
-        const token = String(await this.#redis.script(TAKE, this.#keysOf(lock), [holder, ...times]))
-        if (token !== '') return new Lease(this, lock, holder, token)
-        await Promise.race([woken, pause(wait)])
-        signal?.throwIfAborted()
-      }
-    } catch (error) {
-      // A try that timed out may yet take the lock. One that was never sent needs nothing behind it.
-      if (!(error instanceof StoreError) || error.cause || signal?.aborted)
-        this.#redis.scriptLater(RELEASE, this.#keysOf(lock), [holder])
-      throw error
-    } finally {
-      this.#wakers.delete(lock)
-    }
+  lock<T>(key: string, work: (token?: unknown) => Promise<T>, options?: StoreOptions): Promise<T> {
+    return this.#locks.run(`${this.#prefix}lock:${key}`, work, options?.signal)
   }
 
-  async #renew({ lock, holder }: Lease): Promise<boolean> {
+  async #take(lock: string, holder: string, waited: number): Promise<string | undefined> {
+    const times = [this.#lease, waited, PLACE_KEPT].map(String)
+    return String(await this.#redis.script(TAKE, this.#keysOf(lock), [holder, ...times])) || undefined
+  }
+
+  async #renew(lock: string, holder: string): Promise<boolean> {
     return Number(await this.#redis.script(RENEW, [lock], [holder, String(this.#lease)])) === 1
   }
 
   async #release(lock: string, holder: string): Promise<void> {
     if (this.#redis.isAway) this.#redis.scriptLater(RELEASE, this.#keysOf(lock), [holder])
-    else await this.#redis.script(RELEASE, this.#keysOf(lock), [holder]).catch(() => undefined)
-    this.#wakers.get(lock)?.()
+    else await this.#redis.script(RELEASE, this.#keysOf(lock), [holder])
   }
 
   /** On a cluster a read raises the fence too, so that no earlier holder can write between it and the write to come. */
@@ -129,9 +109,10 @@ export class RedisStore implements Store {
   }
 
   async #write(command: string, key: string, args: readonly string[], leases: readonly Lease[]): Promise<unknown> {
-    if (leases.length === 0) return this.#redis.command(command, key, ...args)
-    if (this.#isSharded) {
-      if ((await Promise.all(leases.map((lease) => this.#renew(lease)))).includes(false)) throw lockLost()
+    if (leases.length === 0 && command !== EXCHANGE) return this.#redis.command(command, key, ...args)
+    if (this.#isSharded && leases.length > 0) {
+      if ((await Promise.all(leases.map(({ lock, holder }) => this.#renew(lock, holder)))).includes(false))
+        throw lockLost(FAILOVER)
       return this.#ifLatest(command, key, args, leases)
     }
     try {
@@ -154,12 +135,8 @@ export class RedisStore implements Store {
     try {
       return await this.#redis.script(script, keys, args)
     } catch (error) {
-      throw failedWith(error, LOCK_LOST) ? lockLost() : error
+      throw failedWith(error, LOCK_LOST) ? lockLost(FAILOVER) : error
     }
-  }
-
-  #leasesIn(options: StoreOptions | undefined): Lease[] {
-    return options?.tokens?.filter((token): token is Lease => token instanceof Lease && token.issuer === this) ?? []
   }
 
   #keysOf(lock: string): string[] {
@@ -177,9 +154,6 @@ function failedWith(error: unknown, code: string): boolean {
   return ((error as Error).cause as Error | undefined)?.message?.includes(code) === true
 }
 
-function lockLost(): StoreError {
-  return new StoreError(
-    'This request lost its lock, so its changes were not stored. The process stalled for longer than leaseSeconds, ' +
-      'or Redis restarted or failed over.',
-  )
+function lifeOf(ttlSeconds: number): string {
+  return String(Math.max(1, Math.ceil(ttlSeconds * 1000)))
 }

@@ -1,4 +1,4 @@
-import { ConfigurationError, StoreError } from '../../errors.js'
+import { ConfigurationError, StoreError } from '../../../errors.js'
 
 /** A client of ioredis, or a connected one of node-redis: for one server, a cluster or Sentinel. */
 export type RedisClient =
