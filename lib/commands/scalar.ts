@@ -45,6 +45,8 @@ export interface Scalar {
   readWith?(editor: Converter, text: string, context: TextContext): unknown
   /** Converts what an editor gave. */
   fromEditor?(value: unknown): unknown
+  /** Converts a database's value that `plain` would refuse or misread. For any other it gives `undefined`. */
+  fromRecord?(value: unknown): unknown
   /** The one text that a repeated name stands for, or `undefined` if there is none. Default: the texts, joined by commas. */
   oneOf?(texts: readonly string[]): string | undefined
   /** Set if the value is a record, which is sent, printed and stored as its key. */

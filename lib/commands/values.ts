@@ -1,14 +1,12 @@
 import { isDeepStrictEqual } from 'node:util'
-import { quote } from '../text/wording.js'
-import type { CommandType } from './command.js'
 import { DEFAULT_CONTEXT } from './editor.js'
-import { fieldNamed, isFile, isMap, isSecret, type DefinedCommand, type FieldDefinition } from './field-definition.js'
+import { fieldNamed, isFile, type DefinedCommand, type FieldDefinition } from './field-definition.js'
 import type { FieldPath } from './field-path.js'
 import { planOf } from './plan.js'
 
 type Holder = Record<string, unknown>
 
-/** A value of a stored form that could not be read or found again. Its field stays `undefined` until it is sent anew. */
+/** A value of a stored form or a loaded record that could not be read or found again. Its field stays `undefined` until it is sent anew. */
 export interface LostValue {
   /** The code of its error. */
   readonly code: string
@@ -23,14 +21,6 @@ export const lostValues: WeakMap<object, Map<string | number, LostValue>> = new 
 
 /** For a list of rows in a kept form, the rows that earlier posts removed. A key that is sent again brings its row back. */
 export const removedRows: WeakMap<object, unknown[]> = new WeakMap()
-
-/**
- * A new command with copies of a record's values for its fields. References and instances of the application's own
- * classes are shared with the record. Secrets and uploads are left out.
- */
-export function commandFrom<T extends object>(type: CommandType<T>, record: object): T {
-  return fromRecord(planOf(type).root, record, new Map()) as T
-}
 
 /** A deep copy of a command. Uploads, references and what the class does not declare are shared with the original. */
 export function copyCommand<T extends object>(command: T): T {
@@ -148,52 +138,12 @@ function holds(path: FieldPath, value: unknown, test: (leaf: FieldPath) => boole
   return path.entriesOf(value).some(([child, entry]) => holds(child, entry, test, seen))
 }
 
-function fromRecord(place: FieldPath, value: unknown, copies: Map<unknown, unknown>): unknown {
-  if (value == null) return value
-  const path = place.narrowed(value)
-  const { field } = path
-  if (field.scalar) return scalarFrom(path, value)
-  if (typeof value !== 'object' || field.union) throw misfit(path)
-  if (field.item) {
-    const isList = !isMap(field) && Symbol.iterator in value
-    if (!isList && !isMap(field)) throw misfit(path)
-    const elements = isList ? [...(value as unknown[])] : value instanceof Map ? value : new Map(Object.entries(value))
-    const copy = mapElements(elements, (element, key) => fromRecord(path.at(key), element, copies))
-    return field.type === Set ? new Set(copy as unknown[]) : copy
-  }
-  if (copies.has(value)) return copies.get(value)
-  const command = new (field.command!())()
-  copies.set(value, command)
-  for (const [child, entry] of path.entriesOf(value)) {
-    const isInherited = child.key in Object.prototype && !Object.hasOwn(value, child.key)
-    if (entry === undefined || isInherited || isSecret(child.field) || isFile(child.field)) continue
-    if (entry !== null || !child.field.createDefault) command[child.key] = fromRecord(child, entry, copies)
-  }
-  copies.delete(value)
-  return command
-}
-
-/** A database may give a boolean as 1, a date as text or a decimal as a number, so these are read as if they were sent. */
-function scalarFrom(path: FieldPath, value: unknown): unknown {
-  const scalar = path.field.scalar!
-  if (scalar.reference || scalar.needsEditor) return value
-  if (scalar.fits(value)) return typeof value === 'object' ? copyScalar(value!) : value
-  if (typeof value === 'object') throw misfit(path)
-  const read = scalar.plain!.read(String(value as string), DEFAULT_CONTEXT)
-  return scalar.fits(read) ? read : value
-}
-
-function misfit({ name, field }: FieldPath): TypeError {
-  return new TypeError(
-    `The record's value for ${quote(name)} does not fit field.${field.kind}(). Convert it when you load it.`,
-  )
-}
-
 function copyScalar(value: object): unknown {
   return value instanceof Date ? new Date(value) : value instanceof URL ? new URL(value) : value
 }
 
-function mapElements(collection: object, convert: (element: unknown, key: string | number) => unknown): unknown {
+/** A new list, set or map of the converted elements. */
+export function mapElements(collection: object, convert: (element: unknown, key: string | number) => unknown): unknown {
   if (collection instanceof Map)
     return new Map([...collection].map(([key, entry]) => [key, convert(entry, String(key))]))
   const elements = [...(collection as Iterable<unknown>)].map(convert)

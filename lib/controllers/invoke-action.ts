@@ -1,7 +1,8 @@
 import type { Awaitable } from '../awaitable.js'
 import { BindingError, BindingResult } from '../binding/binding-result.js'
+import { Conversion } from '../binding/conversion.js'
 import type { CommandType } from '../commands/command.js'
-import { commandFrom } from '../commands/values.js'
+import { fillFromRecord } from '../commands/record-values.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import { isAnswered } from '../http/response.js'
@@ -73,8 +74,9 @@ async function newCommand(controller: CommandHooks, request: DispatcherRequest, 
     throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
   const { record } = request.handler!
   if (typeof record !== 'object' || record === null) return command
-  const copy = commandFrom(command.constructor as CommandType, record)
-  for (const name of Object.keys(copy)) if (name in record) Reflect.set(command, name, Reflect.get(copy, name))
+  const conversion = new Conversion()
+  conversion.configure(request.binderConfig)
+  await fillFromRecord(command, record, conversion)
   return command
 }
 

@@ -1,5 +1,7 @@
 import { ConfigurationError } from '../../errors.js'
+import { DAY, midnightOf } from '../../text/dates/calendar.js'
 import { hasLetter } from '../../text/dates/date-tokens.js'
+import { parseIsoDate } from '../../text/dates/iso-date.js'
 import { checkOptions, quote } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import { rangeInWords } from '../constraints.js'
@@ -94,6 +96,7 @@ export function calendarField(kind: keyof typeof KINDS, options: CalendarOptions
     scalar: {
       plain: trimmed(read),
       fits: (value) => typeof value === 'string' && read(value) === value,
+      fromRecord: notation === ISO_TIME ? undefined : (value) => periodStartingAt(value, notation),
       input: {
         type: () => inputType,
         limits(type, text) {
@@ -116,6 +119,24 @@ export function calendarField(kind: keyof typeof KINDS, options: CalendarOptions
     schema: () => ({ type: 'string', ...schema }),
     limitsInWords: rangeInWords({ minimum, maximum }),
   })
+}
+
+/** The day, week or month that a database's date is the start of. */
+function periodStartingAt(value: unknown, notation: CalendarNotation): string | undefined {
+  const wall =
+    value instanceof Date
+      ? wallTimeOf(value)
+      : typeof value === 'string'
+        ? parseIsoDate(value, 'UTC')?.getTime()
+        : undefined
+  if (wall === undefined || wall % DAY !== 0) return undefined
+  return notation.read(notation.print(wall)) === wall ? notation.print(wall) : undefined
+}
+
+/** pg gives a `date` as its first instant in the process's time zone, and other drivers as midnight in UTC. */
+function wallTimeOf(date: Date): number | undefined {
+  const isLocalMidnight = new Date(date).setHours(0, 0, 0, 0) === date.getTime()
+  return isLocalMidnight ? midnightOf(date.getFullYear(), date.getMonth() + 1, date.getDate()) : date.getTime()
 }
 
 /** Reads and prints in a pattern, by way of the date that has the same wall time in UTC. */

@@ -21,6 +21,7 @@ export function booleanField(options: { mustBe?: true }): Field<boolean> {
     scalar: {
       plain: trimmed(truthOf),
       fits: (value) => typeof value === 'boolean',
+      fromRecord: (value) => (value === 't' ? true : value === 'f' ? false : undefined),
       input: { type: () => 'checkbox' },
       // Other frameworks' forms send a hidden 0 with each box, and a 1 beside it if the box is ticked.
       oneOf(texts) {

@@ -72,7 +72,7 @@ export function dateField(kind: 'date' | 'dateTime', options: DateOptions): Fiel
     kind,
     javaNames: ['java.util.Date'],
     type: Date,
-    scalar: { plain, fits: isDate, input, takesLiteral: () => false },
+    scalar: { plain, fits: isDate, fromRecord: timestampIn, input, takesLiteral: () => false },
     converter: pattern === undefined ? undefined : converterOf(dateEditor(pattern, { timeZone })),
     constraints: { minimum, maximum },
     violation: earliest || latest ? violation : undefined,
@@ -101,6 +101,11 @@ function startOfPeriod(text: string, timeZone: string): Date | undefined {
 function instantOf(limit: Date | string | undefined, timeZone: string): Date | undefined {
   if (typeof limit === 'string') return parseIsoDate(limit, timeZone)
   return isDate(limit) ? limit : undefined
+}
+
+/** SQLite writes a timestamp in UTC, and without an offset. */
+function timestampIn(value: unknown): Date | undefined {
+  return typeof value === 'string' && value.includes(':') ? parseIsoDate(value, 'UTC') : undefined
 }
 
 function isDate(value: unknown): value is Date {

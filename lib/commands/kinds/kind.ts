@@ -16,6 +16,7 @@ const NO_TRAITS: Record<keyof Scalar, undefined> = {
   takesLiteral: undefined,
   readWith: undefined,
   fromEditor: undefined,
+  fromRecord: undefined,
   oneOf: undefined,
   reference: undefined,
   isText: undefined,

@@ -26,6 +26,7 @@ export function integerField(options: NumberOptions): Field<number> {
     // Adding 0 turns -0 into 0.
     plain: trimmed((text) => (INTEGER.test(text) ? Number(text) + 0 : Number(readBigInt(text)))),
     fits: Number.isSafeInteger,
+    fromRecord: (value) => (hasZeroFraction(value) ? Number(value) + 0 : undefined),
     input: numberInput(options.minimum, options.maximum, 0),
   })
 }
@@ -49,6 +50,7 @@ export function bigintField(): Field<bigint> {
     scalar: {
       plain: trimmed(readBigInt),
       fits: (value) => typeof value === 'bigint',
+      fromRecord: (value) => (hasZeroFraction(value) ? readBigInt(value.split('.')[0]!) : undefined),
       input: numberInput(undefined, undefined, 0),
       // Past 2^53 a double has lost digits already.
       takesLiteral: (literal) => typeof literal !== 'number' || Number.isSafeInteger(literal),
@@ -144,6 +146,11 @@ function localized(plain: Converter): Converter {
     },
     print: (value, context) => printLocalizedNumber(plainDecimal(plain.print(value, context)) ?? '0', context.locale),
   }
+}
+
+/** A `numeric` column gives 12 as `'12.00'`. */
+function hasZeroFraction(value: unknown): value is string {
+  return typeof value === 'string' && /^-?\d+\.0+$/.test(value)
 }
 
 function readBigInt(text: string): bigint | undefined {

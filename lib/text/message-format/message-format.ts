@@ -2,8 +2,10 @@ import { ConfigurationError } from '../../errors.js'
 import { boundedCache } from '../bounded-cache.js'
 import { dateStyleOf, intlStyleFormat, type DateFormat } from '../dates/date-format.js'
 import { datePattern } from '../dates/date-pattern.js'
+import { parseDateValue, printMonth, type DateValue } from '../dates/date-value.js'
 import type { TextContext } from '../locale.js'
 import { splitChoice, splitMessage, type Placeholder } from './message-syntax.js'
+import { plainDecimal } from '../numbers/decimal.js'
 import { numberFormat } from '../numbers/number-format.js'
 import { quote, suggestion } from '../wording.js'
 
@@ -87,7 +89,9 @@ function formatFor({ index, type, style }: Placeholder, whole: string): Format {
   const refuse = (value: unknown, wanted: string): never => {
     throw new TypeError(`The message ${quote(whole)} needs ${wanted} for {${index}}, but got ${kindOf(value)}.`)
   }
-  const asNumber = (value: unknown) => (isNumeric(value) ? value : refuse(value, 'a number'))
+  const asNumber = (value: unknown) =>
+    (isNumeric(value) ? value : typeof value === 'string' ? plainDecimal(value) : undefined) ??
+    refuse(value, 'a number')
   const asDate = (value: unknown) => {
     const date = isNumeric(value) ? new Date(Number(value)) : value
     return date instanceof Date && !Number.isNaN(date.getTime()) ? date : refuse(value, 'a date')
@@ -109,11 +113,20 @@ function formatFor({ index, type, style }: Placeholder, whole: string): Format {
     case 'date':
     case 'time': {
       const print = dateFormat(type, style)
-      return (value, context) => print(asDate(value), context)
+      const named = dateStyleOf(style)
+      return (value, context) => {
+        if (typeof value !== 'string') return print(asDate(value), context)
+        const shown = dateInText(value, context) ?? refuse(value, 'a date')
+        // A style would add a day that these values do not have.
+        if (!named || shown.kind === 'instant') return print(shown.date, shown)
+        if (shown.kind === 'time') return dateFormat('time', style)(shown.date, shown)
+        return shown.kind === 'month' ? printMonth(shown, named) : value
+      }
     }
     case 'choice': {
       const choose = choiceFormat(style, whole)
-      return (value, context, args) => choose(asNumber(value))(args, context)
+      return (value, context, args) =>
+        choose(typeof value === 'string' ? Number(asNumber(value)) : (asNumber(value) as number))(args, context)
     }
     default:
       throw new ConfigurationError(`${quote(type)} is not a type of placeholder. ${suggestion(type, TYPES)}`)
@@ -146,6 +159,12 @@ function dateFormat(type: 'date' | 'time', style: string): DateFormat {
   if (named) return type === 'date' ? intlStyleFormat(named, undefined) : intlStyleFormat(undefined, named)
   const pattern = datePattern(style)
   return (date, context) => pattern.print(date, context)
+}
+
+/** A day is the same in every time zone. A timestamp without an offset is in UTC, as SQLite writes it. */
+function dateInText(text: string, { locale, timeZone }: TextContext): DateValue | undefined {
+  const value = parseDateValue(text, { locale, timeZone: 'UTC' })
+  return value?.kind === 'instant' && text.includes(':') ? { ...value, timeZone } : value
 }
 
 function isNumeric(value: unknown): value is number | bigint {

@@ -48,7 +48,7 @@ export class DeclaredResult {
     } catch (error) {
       if (!(error instanceof Misfit)) throw error
       const place = error.path.replace(/^\./, '').slice(0, 300) || 'the result itself'
-      throw new TypeError(`The result of ${this.#action} does not fit its option returns: ${place} ${error.message}.`)
+      throw new TypeError(`The result of ${this.#action} does not fit its option returns: ${place} ${error.message}`)
     }
   }
 

@@ -2,6 +2,7 @@
 // closures, so no field's name becomes code. Whatever is not a common case goes to `filterValue`, which has the rules.
 import { isSequence, type FieldDefinition } from '../../commands/field-definition.js'
 import { plainData } from '../../commands/plain-data.js'
+import { partsFromRecord } from '../../commands/record-values.js'
 import { DEEPEST, filterValue, propertyOf, publicFields, type PrintValue } from './result-filter.js'
 
 /** Gives the JSON of a value, or `undefined` for one that is left out. */
@@ -64,8 +65,10 @@ function objectWriter(
     asNextText: own.scalar?.isText ? `,${JSON.stringify(name)}:"` : undefined,
     write: jsonWriter(own, known),
   }))
-  return (value, print, depth) => {
-    if (!isRecord(value) || depth > DEEPEST) return general(value, print, depth)
+  return (given, print, depth) => {
+    const value = (given?.constructor === Object ? given : partsFromRecord(field, given)) as
+      Record<string, unknown> | undefined
+    if (!value || depth > DEEPEST) return general(given, print, depth)
     let json = ''
     for (const { name, isInherited, asFirst, asNext, asNextText, write } of properties) {
       const part = isInherited ? propertyOf(value, name) : value[name]
@@ -79,13 +82,6 @@ function objectWriter(
     }
     return json === '' ? '{}' : `${json}}`
   }
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false
-  return (
-    value.constructor === Object || !(Symbol.iterator in value || value instanceof Promise || value instanceof Date)
-  )
 }
 
 function isStandardDate(value: {}): value is Date {

@@ -1,5 +1,6 @@
 import { isFile, isSecret, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
 import { put } from '../../commands/plain-data.js'
+import { isBareKey, mayBeRounded, partsFromRecord, remedyFor, scalarFromRecord } from '../../commands/record-values.js'
 
 /** Gives the text of a value that data holds as text, such as an instance of one of the application's classes. */
 export type PrintValue = (field: FieldDefinition, value: unknown) => string
@@ -24,21 +25,24 @@ export function publicFields({ fields }: FieldDefinition): (readonly [name: stri
 }
 
 /**
- * A copy of a value that has the declared fields and nothing else, at any depth. It throws a `Misfit` for a value of the
- * wrong type, or one that is required and missing. Constraints such as `maxLength` are for input, and are not checked.
+ * A copy of a value that has the declared fields and nothing else, at any depth. It throws a `Misfit` for a value that
+ * cannot be converted, or one that is required and missing. Constraints such as `maxLength` are for input, and are not checked.
  */
 export function filterValue(field: FieldDefinition, given: unknown, print: PrintValue, depth = 0): unknown {
   const value = given ?? field.createDefault?.() ?? given
   if (value == null) {
     if (field.isOptional) return value
-    throw new Misfit(`is ${value === null ? 'null' : 'missing'}, and its field is required`)
+    throw new Misfit(
+      `is ${value === null ? 'null' : 'missing'}, and its field is required. Give it a value, or declare it optional().`,
+    )
   }
   if (field.scalar) {
-    if (!field.scalar.fits(value)) throw wrongType(field, value)
     if (field.scalar.reference) return keyOf(field, value)
-    return field.scalar.needsEditor ? print(field, value) : withoutAdditions(value)
+    const converted = scalarFromRecord(field, value)
+    if (converted === undefined) throw wrongType(field, value)
+    return field.scalar.needsEditor ? print(field, converted) : withoutAdditions(converted)
   }
-  if (depth > DEEPEST) throw new Misfit('contains itself')
+  if (depth > DEEPEST) throw new Misfit('contains itself.')
   const inner = (step: string, declared: FieldDefinition, part: unknown): unknown => {
     try {
       return filterValue(declared, part, print, depth + 1)
@@ -47,18 +51,19 @@ export function filterValue(field: FieldDefinition, given: unknown, print: Print
     }
   }
 
-  const isList = Array.isArray(value) || value instanceof Set
-  if (typeof value !== 'object' || isList !== isSequence(field) || isOpaque(value, field)) throw wrongType(field, value)
-  if (isList) return [...value].map((element, index) => inner(`[${index}]`, field.item!, element) ?? null)
+  const parts = partsFromRecord(field, value)
+  if (!parts) throw wrongType(field, value)
+  if (isSequence(field))
+    return [...(parts as Iterable<unknown>)].map((element, index) => inner(`[${index}]`, field.item!, element) ?? null)
   const copy: Record<string, unknown> = {}
   if (field.item) {
-    const entries = value instanceof Map ? [...value] : Object.entries(value)
+    const entries = parts instanceof Map ? [...parts] : Object.entries(parts)
     for (const [key, entry] of entries) put(copy, String(key), inner('[…]', field.item, entry))
   } else {
-    const member = field.narrowed(value)
-    if (member.union) throw new Misfit(`has no ${member.union.tag} that names a member of its union`)
+    const member = field.narrowed(parts)
+    if (member.union) throw new Misfit(`has no ${member.union.tag} that names a member of its union.`)
     for (const [name, own] of publicFields(member))
-      put(copy, name, inner(`.${name}`, own, own.tagOf ? own.valueIn(value, name) : propertyOf(value, name)))
+      put(copy, name, inner(`.${name}`, own, own.tagOf ? own.valueIn(parts, name) : propertyOf(parts, name)))
   }
   return copy
 }
@@ -78,18 +83,19 @@ function withoutAdditions(value: unknown): unknown {
 
 /** A `key` that is given something other than its record tends to answer `String(undefined)`, and not to throw. */
 function keyOf(field: FieldDefinition, record: unknown): string {
+  if (isBareKey(field, record)) {
+    if (mayBeRounded(record)) throw wrongType(field, record)
+    return String(record)
+  }
   const key: unknown = record instanceof Promise ? undefined : field.scalar!.reference!.key(record)
   if (key == null || key === 'undefined') throw wrongType(field, record)
   return String(key as string)
 }
 
-/** Such an object has no properties to read, and would pass for one whose optional fields are all missing. */
-function isOpaque(value: object, field: FieldDefinition): boolean {
-  return value instanceof Promise || value instanceof Date || (value instanceof Map && !field.item)
-}
-
 /** It names the value's type and never the value, which may be a secret. */
 function wrongType(field: FieldDefinition, value: unknown): Misfit {
   const type = typeof value === 'object' ? (value!.constructor?.name ?? 'object') : typeof value
-  return new Misfit(`holds a value of the type ${type} that its ${field.kind} field cannot hold`)
+  return new Misfit(
+    `holds a value of the type ${type} that its ${field.kind} field cannot hold. ${remedyFor(field, value)}`,
+  )
 }

@@ -1,9 +1,8 @@
-import { DAY, midnightOf, wallClock } from '../../text/dates/calendar.js'
 import { DATE_STYLES, dateStyleOf, patternFormat, javaStyleFormat } from '../../text/dates/date-format.js'
 import type { DateFormat, DateStyle } from '../../text/dates/date-format.js'
-import { parseIsoDate } from '../../text/dates/iso-date.js'
+import { parseDateValue, printMonth, type DateValue } from '../../text/dates/date-value.js'
 import { boundedCache } from '../../text/bounded-cache.js'
-import { withFallback, type TextContext } from '../../text/locale.js'
+import type { TextContext } from '../../text/locale.js'
 import { decimalsOf, withCurrency } from '../../text/numbers/currency.js'
 import { plainDecimal } from '../../text/numbers/decimal.js'
 import { numberFormat } from '../../text/numbers/number-format.js'
@@ -26,12 +25,6 @@ export interface FormatNumberOptions {
   currency?: string
 }
 
-/** A value to print as a date. One that has no time zone, such as `'09:30'`, is held and printed in UTC. */
-interface DateValue extends TextContext {
-  readonly kind: 'instant' | 'time' | 'month' | 'week'
-  readonly date: Date
-}
-
 const TYPES = ['date', 'time', 'both']
 
 /** Prints a `Date`, milliseconds or ISO 8601 text in a pattern or style of Java's. A missing value prints nothing. */
@@ -43,7 +36,7 @@ export function formatDate(context: TextContext, value: unknown, format = '', op
   if (style === undefined) return patternFormat(format)(shown.date, shown)
   // A style would add a day that these values do not have.
   if (shown.kind === 'week') return value as string
-  if (shown.kind === 'month') return monthFormats(`${style} ${shown.locale}`).format(shown.date)
+  if (shown.kind === 'month') return printMonth(shown, style)
   return formatFor(style, shown.kind === 'time' ? { ...options, type: 'time' } : options)(shown.date, shown)
 }
 
@@ -95,29 +88,6 @@ function dateValueOf(value: unknown, context: TextContext): DateValue {
   throw new TypeError(`formatDate needs a Date, milliseconds or text such as "1990-05-17", but got ${describe(value)}.`)
 }
 
-/** Reads the values of `field.day`, `field.time`, `field.month` and `field.week`, or a date and time in ISO 8601. */
-function parseDateValue(text: string, { locale, timeZone }: TextContext): DateValue | undefined {
-  const read = (kind: DateValue['kind'], iso: string, zone = 'UTC'): DateValue | undefined => {
-    const date = parseIsoDate(iso, zone)
-    return date && { kind, date, locale, timeZone: zone }
-  }
-  if (/^\d\d:\d\d(?::[\d.]+)?$/.test(text)) return read('time', `1970-01-01T${text}`)
-  if (/^\d{4}-\d\d$/.test(text)) return read('month', `${text}-01`)
-  const [, year, week] = /^(\d{4})-W(\d\d)$/.exec(text) ?? []
-  if (week !== undefined) return isoWeek(Number(year), Number(week), locale)
-  // A day or a time that the zone's clocks skip is still printed as it is written.
-  return read('instant', text, timeZone) ?? read('instant', text)
-}
-
-/** The Monday of an ISO week, with a locale under which `w` and `Y` count weeks as ISO 8601 does. */
-function isoWeek(year: number, week: number, locale: string): DateValue | undefined {
-  const inFirstWeek = midnightOf(year, 1, 4)!
-  const monday = inFirstWeek + (7 * (week - 1) + 1 - wallClock(inFirstWeek).weekday) * DAY
-  if (wallClock(monday + 3 * DAY).year !== year) return undefined
-  const isoLocale = new Intl.Locale(withFallback(locale)[0]!, { calendar: 'iso8601' }).toString()
-  return { kind: 'week', date: new Date(monday), locale: isoLocale, timeZone: 'UTC' }
-}
-
 /** An object counts if it prints as a decimal, as those of decimal libraries and database drivers do. */
 function decimalOf(value: unknown): string {
   const isPrintable = typeof (value as { toString?: unknown }).toString === 'function' && !Array.isArray(value)
@@ -133,9 +103,3 @@ function describe(value: unknown): string {
 }
 
 const numberFormats = boundedCache(200, (style) => numberFormat(style, decimalsOf))
-
-const monthFormats = boundedCache(200, (key) => {
-  const [style, locale = ''] = key.split(' ')
-  const month = ({ short: 'numeric', medium: 'short' } as const)[style as 'short' | 'medium'] ?? 'long'
-  return new Intl.DateTimeFormat(withFallback(locale), { year: 'numeric', month, calendar: 'gregory', timeZone: 'UTC' })
-})

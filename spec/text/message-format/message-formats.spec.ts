@@ -108,11 +108,31 @@ for (const [pattern, cause] of broken) {
   })
 }
 
+test('the text of a decimal, a day, a time, a month or a week is printed as what it stands for', () => {
+  const print = (pattern: string, value: string) =>
+    compileMessage(pattern)([value], { locale: 'de', timeZone: 'America/Los_Angeles' })
+  for (const [pattern, value, expected] of [
+    ['{0,number}', '12', '12'],
+    ['{0,number,#,##0.00}', '12345678901234567890.125', '12.345.678.901.234.567.890,12'],
+    ['{0,number,percent}', '0.25', '25\u00a0%'],
+    ['{0,choice,0#none|1#one|1<many}', '1.00', 'one'],
+    ['{0,date}', '2019-03-14', '14.03.2019'],
+    ['{0,date,d. MMMM}', '2019-03-14', '14. März'],
+    ['{0,time,short}', '09:30', '09:30'],
+    ['{0,date,short}', '09:30', '09:30'],
+    ['{0,date,long}', '2019-03', 'März 2019'],
+    ['{0,date}', '2019-W11', '2019-W11'],
+    ['{0,date,dd.MM. HH:mm}', '2019-03-14 03:04:05', '13.03. 20:04'],
+    ['{0}', '1.50', '1.50'],
+  ] as const)
+    assert.equal(print(pattern, value), expected)
+})
+
 test('an argument of the wrong type is named by its place and type', () => {
   const name = 'TypeError'
-  assert.throws(() => format('{0,number}', ['12']), { name, message: /needs a number for \{0\}, but got a string/ })
+  assert.throws(() => format('{0,number}', ['twelve']), { name, message: /needs a number for \{0\}, but got a string/ })
   assert.throws(() => format('{0,choice,0#a}', [date]), { name, message: /but got a Date/ })
-  assert.throws(() => format('{0,date}', ['2019-03-14']), { name, message: /needs a date/ })
+  assert.throws(() => format('{0,date}', ['2019-02-30']), { name, message: /needs a date/ })
   assert.throws(() => format('{0}', [new Date(NaN)]), { name, message: /Invalid Date/ })
 })
 
