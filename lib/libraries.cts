@@ -1,8 +1,11 @@
 // The libraries that an application may never need, and that would double the time to import this package. They are
-// loaded on first use by `module.require`, which esbuild can follow. Under Node 20's loader hooks the bare `require`
-// fails on a cycle, and ajv has one.
+// loaded on first use, and each is named in two calls. Node needs `module.require`, because under Node 20's loader hooks
+// the bare `require` fails on a cycle, and ajv has one. A bundler such as rolldown follows only the bare `require`.
 
 type AjvClass = typeof import('ajv').Ajv
+
+/** A bundler's stand-in for `module` holds only the exports. */
+const isBundled = typeof module.require !== 'function'
 
 /** Jest's own `require` cannot load an ES module, but it leaves Node's loader within reach. */
 function requireThroughNode<T>(name: string): T {
@@ -11,18 +14,22 @@ function requireThroughNode<T>(name: string): T {
 }
 
 export = {
-  ajv: (): AjvClass => module.require('ajv'),
-  ajv2019: (): AjvClass => module.require('ajv/dist/2019.js'),
-  ajv2020: (): AjvClass => module.require('ajv/dist/2020.js'),
-  ajvFormats: (): typeof import('ajv-formats').default => module.require('ajv-formats'),
-  bodyParser: (): typeof import('koa-bodyparser') => module.require('koa-bodyparser'),
-  busboy: (): typeof import('@fastify/busboy') => module.require('@fastify/busboy'),
+  ajv: (): AjvClass => (isBundled ? require('ajv') : module.require('ajv')),
+  ajv2019: (): AjvClass => (isBundled ? require('ajv/dist/2019.js') : module.require('ajv/dist/2019.js')),
+  ajv2020: (): AjvClass => (isBundled ? require('ajv/dist/2020.js') : module.require('ajv/dist/2020.js')),
+  ajvFormats: (): typeof import('ajv-formats').default =>
+    isBundled ? require('ajv-formats') : module.require('ajv-formats'),
+  bodyParser: (): typeof import('koa-bodyparser') =>
+    isBundled ? require('koa-bodyparser') : module.require('koa-bodyparser'),
+  busboy: (): typeof import('@fastify/busboy') =>
+    isBundled ? require('@fastify/busboy') : module.require('@fastify/busboy'),
   encodings(): typeof import('@exodus/bytes/encoding.js') {
     try {
-      return module.require('@exodus/bytes/encoding.js')
+      return isBundled ? require('@exodus/bytes/encoding.js') : module.require('@exodus/bytes/encoding.js')
     } catch {
       return requireThroughNode('@exodus/bytes/encoding.js')
     }
   },
-  parseXml: (): typeof import('@rgrove/parse-xml') => module.require('@rgrove/parse-xml'),
+  parseXml: (): typeof import('@rgrove/parse-xml') =>
+    isBundled ? require('@rgrove/parse-xml') : module.require('@rgrove/parse-xml'),
 }

@@ -120,14 +120,26 @@ describe('an application runs with timers that were faked before its first impor
   }
 })
 
-it("a bundle that is minified with the manual's settings runs without node_modules", async () => {
-  const folder = project([], {
-    'server.ts': "import { exercise } from './app.js'\nvoid exercise().then(() => console.log('done'))",
-  })
-  const args = manual('npx esbuild').replaceAll('\\\n', '').trim().split(/\s+/).slice(2)
-  await run(folder, bin('esbuild'), ...args)
-  rmSync(join(folder, 'node_modules'), { recursive: true })
-  assert.match(await run(folder, process.execPath, 'dist/server.cjs'), /^done$/m)
+describe("a bundle that is minified with the manual's settings runs without node_modules", () => {
+  const AWAITING = "await exercise()\nconsole.log('done')"
+  for (const [label, file, main] of [
+    ['esbuild-cjs', 'dist/server.cjs', "void exercise().then(() => console.log('done'))"],
+    ['esbuild-esm', 'dist/server.mjs', AWAITING],
+    ['rolldown', 'dist/server.mjs', AWAITING],
+  ] as const) {
+    it(label, async () => {
+      const folder = project([], {
+        'package.json': { type: 'module' },
+        'tsconfig.json': { compilerOptions: { ...compilerOptions, types: ['node'] } },
+        'server.ts': `import { exercise } from './app.js'\n${main}`,
+      })
+      for (const name of ['esbuild', 'rolldown', 'tsc']) link(bin(name), join(folder, 'node_modules/.bin', name))
+      const { code } = codeBlocks(join(ROOT, 'docs/compatibility.md')).find((block) => block.label === label)!
+      await run(folder, 'sh', '-ec', code)
+      rmSync(join(folder, 'node_modules'), { recursive: true })
+      assert.match(await run(folder, process.execPath, file), /^done$/m)
+    })
+  }
 })
 
 it('an application compiles with the types of Koa 2', async () => {
