@@ -3,7 +3,7 @@
 // Node takes three times as long to import two hundred ES modules as one, and keeps more memory afterwards. So the compiled
 // files are joined. Rollup does that because it keeps the names of classes, which show in messages and decide some rules.
 import { execFileSync } from 'node:child_process'
-import { readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join, relative, resolve } from 'node:path'
 import { rollup } from 'rollup'
@@ -44,6 +44,9 @@ await bundle.write({
   minifyInternalExports: false,
   hoistTransitiveImports: false,
 })
+
+// The generators copy these files into projects, so they ship as they are.
+cpSync(join(import.meta.dirname, '../lib/tools/templates'), join(dist, 'templates'), { recursive: true })
 
 compile('tsconfig.commonjs.json', join(dist, 'commonjs'))
 writeFileSync(join(dist, 'commonjs/package.json'), JSON.stringify({ type: 'commonjs' }))

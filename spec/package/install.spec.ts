@@ -7,6 +7,7 @@ import { join } from 'node:path'
 import { after, before, describe, test } from 'node:test'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { promisify } from 'node:util'
+import { templatesIn } from '../../lib/tools/scaffold/template.js'
 import { Client } from '../support/http.js'
 import { codeBlocks } from '../support/markdown.js'
 
@@ -98,9 +99,16 @@ describe('the package, outside its checkout', () => {
   })
   after(() => rmSync(folder, { recursive: true, force: true }))
 
-  test('holds the built code, the licence and the README alone', () => {
+  test('holds the built code, the templates, the licence and the README alone', () => {
     const others = packed.files.map(({ path }) => path).filter((path) => !/^dist\/.*\.(?:c?js|d\.c?ts)$/.test(path))
-    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'dist/commonjs/package.json', 'package.json'])
+    const templates = templatesIn('.').map((path) => `dist/templates/${path}`)
+    assert.deepEqual(others.sort(), [
+      'LICENSE',
+      'README.md',
+      'dist/commonjs/package.json',
+      ...templates,
+      'package.json',
+    ])
   })
 
   test('passes publint and attw', async () => {

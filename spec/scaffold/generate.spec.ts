@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict'
+import { execFileSync } from 'node:child_process'
 import { chmodSync, lstatSync, mkdirSync, renameSync, rmSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, test, type TestContext } from 'node:test'
 import { format } from 'prettier'
 import { generate } from '../../lib/tools/scaffold/generate.js'
-import { AWKWARD, PLANT, project, scratch, snapshot } from './projects.js'
+import { FIELD_TYPES } from '../../lib/tools/scaffold/resource/field-types.js'
+import { EXAMPLE, migrationFile, resourceFiles } from '../../lib/tools/scaffold/resource/resource-files.js'
+import { AWKWARD, filesIn, PLANT, project, scratch, snapshot } from './projects.js'
 
 type Project = Awaited<ReturnType<typeof project>>
 
@@ -21,6 +24,37 @@ test('all that is written is formatted as Prettier would', async (t) => {
   for (const filepath of [...snapshot(folder).keys()].filter((path) => /\.(?:ts|css|json|md)$/.test(path))) {
     assert.equal(read(filepath), await format(read(filepath), { ...options, filepath }))
   }
+})
+
+test('the example resource is what the generator writes for its fields', () => {
+  const required = { isOptional: false, isNullable: false }
+  const target = { names: EXAMPLE, label: 'name', hasExample: true }
+  const fields = [
+    { name: 'name', type: FIELD_TYPES.string, ...required },
+    { name: 'isClean', type: FIELD_TYPES.boolean, ...required },
+    { name: 'parent', target, isOptional: true, isNullable: true },
+  ]
+  const resource = { names: EXAMPLE, fields, label: 'name', isPlaceholder: true }
+  const files = resourceFiles(resource).set('migrations/0001-create-tea-cups.sql', migrationFile(resource))
+  for (const [path, text] of files) {
+    const example = filesIn('lib/tools/templates/site').read(path)
+    assert.equal(text, example.replace(/^.* #(?:end)?region\b.*\n/gm, ''))
+  }
+})
+
+test('a resource may have the names of the example, and no other project holds them', async (t) => {
+  const { folder, read, resource } = await project(t)
+  await resource(PLANT)
+  assert.doesNotMatch([...snapshot(folder)].join(), /tea.?(?:cup|room)|#(?:end)?region/i)
+  await resource('Saucer teaCup:reference')
+  assert.match(read('resources/saucers/saucer.ts'), /teaCup: referenceTo\('tea_cups', 'name'\)/)
+})
+
+test('a project of format 2 takes a resource, and is told that its database.ts must be replaced', async (t) => {
+  const folder = scratch(t)
+  execFileSync('tar', ['-xzf', 'spec/scaffold/fixtures/format-2/garden.tar.gz', '-C', folder])
+  const { notes } = await generate({ folder, operands: ['resource', 'Pot', 'plant:reference'], log: () => undefined })
+  assert.match(notes.join(), /^This project's database\.ts can lose rows.*upgrading\.md/)
 })
 
 describe('names', () => {
@@ -197,7 +231,7 @@ describe('a project that was edited', () => {
 
   test('a dispatcher that has no place for the mapping, or has the URL already, is left alone', async (t) => {
     const garden = await project(t)
-    garden.edit('dispatcher.ts', (text) => text.replace("map('/'", "map('/beds/*'"))
+    garden.edit('dispatcher.ts', (text) => text.replace("resource('/'", "map('/beds/*'"))
     await assertRefused(garden, PLANT, /maps '\/beds\/\*' already/)
     garden.edit('dispatcher.ts', (text) => text.replace('export default dispatcher', 'export default await make()'))
     await assertRefused(garden, 'Pot name', /end the file with: export default dispatcher/)

@@ -21,6 +21,7 @@ export const AWKWARD = [
   'Sheep sheep:reference?',
   'url request:reference',
   'Date on:dateTime',
+  'Call value record:boolean command',
   'seasonal_watering_schedule first_run:dateTime? responsible-head-gardener:reference:Person',
   'Octopus/Octopi arms:enum:one,two,three,four,five,six,seven,eight,more-than-eight,fewer-than-one,nobody-has-counted-them',
 ]

@@ -1,4 +1,5 @@
 import { requireEmpty, skeleton, writeFolder, type Files } from '../scaffold/skeleton.js'
+import { fromTemplate, templatesIn } from '../scaffold/template.js'
 import type { BeanContext } from './beans/bean-context.js'
 import { copyBundles, copyTheme, type Bundles } from './beans/message-sources.js'
 import { readServlets } from './beans/servlets.js'
@@ -7,6 +8,7 @@ import { copyStaticFiles, noteDescriptor, welcomeFiles } from './wiring/web-file
 import { noteOtherBeans, wire } from './wiring/wiring.js'
 import { loadJavaParser } from './java/java-parser.js'
 import { JavaSources } from './java/java-sources.js'
+import { RESERVED_NAMES } from './jsp/nunjucks-code.js'
 import { Pages, type Page } from './jsp/pages.js'
 import { translatePage, withFormState, type Template } from './jsp/templates.js'
 import { Variables } from './jsp/variables.js'
@@ -16,7 +18,6 @@ import { array, object, string } from './project/typescript-file.js'
 import { Report } from './report.js'
 import { SourceFolder } from './source/source-folder.js'
 import { WebApp } from './source/web-app.js'
-import { SUPPORT_FILES } from './support/support-files.js'
 
 export type { Summary }
 
@@ -82,15 +83,20 @@ export async function migrate(options: MigrateOptions): Promise<Summary> {
 
 function skeletonOf({ out, package: spec }: MigrateOptions, project: Project): Files {
   const welcome = welcomeFiles(project).filter((name) => !/\.jspx?$/.test(name))
+  const reserved = RESERVED_NAMES.map((name) => `${string(name)},`)
   return skeleton({
     folder: out,
     package: spec,
     excluded: ['public', 'protected'],
     server: {
       imports: ["import { staticFiles } from './support/static-files.js'"],
-      middleware: [`staticFiles('public', ${array(welcome.map(string))})`],
+      'set-up': false,
+      middleware: `app.use(staticFiles('public', ${array(welcome.map(string))}))`,
     },
-    files: SUPPORT_FILES,
+    // for-paths.ts is added with the first interceptor that needs it.
+    files: templatesIn('migrated')
+      .filter((path) => path !== 'support/for-paths.ts')
+      .map((path) => [path, fromTemplate(`migrated/${path}`, { regions: { reserved } })]),
   })
 }
 

@@ -6,9 +6,8 @@ import { ProjectFolder } from './editing/project-folder.js'
 import type { Names } from './resource/names.js'
 import { readOperands } from './resource/operands.js'
 import { navigationLink } from './resource/pages.js'
-import { resourceFiles } from './resource/resource-files.js'
+import { migrationFile, replacedFiles, resourceFiles } from './resource/resource-files.js'
 import type { Resource } from './resource/resource.js'
-import { migrationFile } from './resource/table-file.js'
 
 /** What the command `generate` is given. */
 export interface GenerateOptions {
@@ -33,12 +32,16 @@ export interface Generated {
 
 const DISPATCHER = 'dispatcher.ts'
 const NAVIGATION = 'views/navigation.njk'
+const UPGRADE =
+  "This project's database.ts can lose rows after the database was locked. Replace it, as docs/upgrading.md of " +
+  'koa-multiaction describes.'
 
 /** The command `generate`. It works out every change first, and then makes all of them or none. */
 export async function generate({ folder, operands, replacePlaceholder, log }: GenerateOptions): Promise<Generated> {
   const { names, fields } = readOperands(operands)
   const project = new ProjectFolder(folder)
-  const { resources, notes } = planResource(project, names, fields)
+  const { resources, notes: choices } = planResource(project, names, fields)
+  const notes = [...choices, ...(losesRows(project) ? [UPGRADE] : [])]
   if (resources.some(({ hasTable }) => hasTable) && !replacePlaceholder) {
     throw new ConfigurationError(
       `${names.name} exists already as a placeholder, and nothing was changed. To replace its files, which no one ` +
@@ -68,11 +71,17 @@ export async function generate({ folder, operands, replacePlaceholder, log }: Ge
   return { resource: names.name, url, created, changed, notes }
 }
 
+/** Whether the project runs libsql through kysely's own dialect. The template sqlite.ts says why that is unsafe. */
+function losesRows(project: ProjectFolder): boolean {
+  const source = project.read('database.ts') ?? ''
+  return /\bSqliteDialect\b/.test(source) && /['"]libsql['"]/.test(source)
+}
+
 /** The resource's files, in the line endings of the project. Those of a placeholder are the only ones ever replaced. */
 function filesOf(project: ProjectFolder, resource: Resource, index: number): Change[] {
   const { names, hasTable } = resource
   const newline = newlineOf(project.read(DISPATCHER) ?? '')
-  const own = resourceFiles(resource)
+  const own = hasTable ? replacedFiles(resource) : resourceFiles(resource)
   const sql = migrationFile(resource)
   const migration = `migrations/${project.nextMigration(index)}-${hasTable ? 'extend' : 'create'}-${names.folder}.sql`
   return [...(sql.trim() === '' ? [] : [[migration, sql] as const]), ...own].flatMap(([path, text]) => {

@@ -1,11 +1,12 @@
 import { resolve } from 'node:path'
 import { ConfigurationError } from '../../errors.js'
-import { FIRST_RESOURCE, home, layout, MIGRATIONS, MISSING, NAVIGATION, OTHER_ERROR, readme } from './project/pages.js'
-import { DATABASE, DISPATCHER, MESSAGES, RECORDS, SITE_TEST, STORE, TEST_CLIENT } from './project/sources.js'
-import { STYLE } from './project/style.js'
 import { capitalized } from './resource/words.js'
 import { ownManifest } from './skeleton-package.js'
 import { projectName, requireEmpty, skeleton, tested, writeFolder } from './skeleton.js'
+import { fromTemplate, templatesIn } from './template.js'
+
+/** The home page and the README propose this command too. */
+const FIRST_RESOURCE = "npx koa-multiaction generate resource Note title:string 'body:text?'"
 
 /** What the command `new` is given. */
 export interface NewProjectOptions {
@@ -38,15 +39,11 @@ export async function newProject({ folder, package: spec, log }: NewProjectOptio
       test: 'node --import tsx --test test/*.test.ts',
     },
     manifest: { engines, prettier },
-    dependencies: { ...tested('kysely', 'libsql', 'redis'), 'koa-static': '^5.0.0' },
-    devDependencies: { '@types/koa-static': '^4.0.4' },
+    dependencies: tested('koa-static', 'kysely', 'libsql', 'redis'),
+    devDependencies: tested('@types/koa-static'),
     ignored: ['/data/'],
-    server: {
-      imports: ["import serveFiles from 'koa-static'", "import { openDatabase } from './database.js'"],
-      setUp: ['openDatabase()'],
-      middleware: ["serveFiles('public')"],
-    },
-    files: Object.entries(ownFiles(capitalized(name.replaceAll('-', ' ')))),
+    server: { imports: true, 'set-up': true, middleware: true },
+    files: siteFiles(capitalized(name.replaceAll('-', ' '))),
   })
   writeFolder(folder, files)
 
@@ -58,22 +55,9 @@ export async function newProject({ folder, package: spec, log }: NewProjectOptio
   return { folder: resolve(folder), name, created: [...files.keys()].sort() }
 }
 
-function ownFiles(title: string): Record<string, string> {
-  return {
-    'README.md': readme(title),
-    'dispatcher.ts': DISPATCHER,
-    'database.ts': DATABASE,
-    'records.ts': RECORDS,
-    'store.ts': STORE,
-    'messages.properties': MESSAGES,
-    'migrations/README.md': MIGRATIONS,
-    'public/style.css': STYLE,
-    'views/layout.njk': layout(title),
-    'views/navigation.njk': NAVIGATION,
-    'views/home.njk': home(title),
-    'views/errors/missing.njk': MISSING,
-    'views/errors/other.njk': OTHER_ERROR,
-    'test/client.ts': TEST_CLIENT,
-    'test/site.test.ts': SITE_TEST,
-  }
+/** The example site under another title, without its resource. The skeleton has the server. */
+function siteFiles(title: string): [path: string, text: string][] {
+  return templatesIn('site')
+    .filter((path) => !path.includes('tea-cup') && path !== 'server.ts')
+    .map((path) => [path, fromTemplate(`site/${path}`, { words: { 'Tea room': title } })])
 }

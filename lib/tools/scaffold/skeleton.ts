@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path'
 import type { Content, Files } from './skeleton-folder.js'
 import { ownManifest, packageSource } from './skeleton-package.js'
+import { fromTemplate, type Region } from './template.js'
 
 export { requireEmpty, writeFolder, type Content, type Files } from './skeleton-folder.js'
 
@@ -19,12 +20,8 @@ export interface SkeletonOptions {
   readonly ignored?: readonly string[]
   /** Folders whose TypeScript files, if they have any, are not the project's own. */
   readonly excluded?: readonly string[]
-  /** More for server.ts: lines of imports, statements before the server starts, and middleware behind the dispatcher. */
-  readonly server?: {
-    readonly imports?: readonly string[]
-    readonly setUp?: readonly string[]
-    readonly middleware?: readonly string[]
-  }
+  /** The regions of server.ts: imports, statements before the server starts, and middleware behind the dispatcher. */
+  readonly server: Readonly<Record<'imports' | 'set-up' | 'middleware', Region>>
   /** The project's own files. The server expects a `dispatcher.ts`, whose default export is the dispatcher. */
   readonly files?: Iterable<readonly [path: string, content: Content]>
 }
@@ -36,7 +33,8 @@ export function skeleton(options: SkeletonOptions): Files {
     ['package.json', json(manifest(options, source.spec))],
     ['tsconfig.json', json(tsconfig(options))],
     ['.gitignore', `${['node_modules/', 'dist/', ...(options.ignored ?? [])].join('\n')}\n`],
-    ['server.ts', server(options)],
+    ['pnpm-workspace.yaml', fromTemplate('site/pnpm-workspace.yaml')],
+    ['server.ts', fromTemplate('site/server.ts', { regions: options.server })],
     ...source.files,
     ...(options.files ?? []),
   ])
@@ -97,27 +95,6 @@ function tsconfig({ excluded = [] }: SkeletonOptions): object {
     },
     exclude: ['node_modules', 'dist', ...excluded],
   }
-}
-
-function server({ server: { imports = [], setUp = [], middleware = [] } = {} }: SkeletonOptions): string {
-  return [
-    "import type { AddressInfo } from 'node:net'",
-    "import Koa from 'koa'",
-    ...imports,
-    "import dispatcher from './dispatcher.js'",
-    '',
-    ...(setUp.length > 0 ? [...setUp, ''] : []),
-    '// Set TRUST_PROXY to true behind a proxy that sets X-Forwarded-Proto and X-Forwarded-Host.',
-    "const app = new Koa({ proxy: process.env.TRUST_PROXY === 'true' })",
-    ...['dispatcher.middleware()', ...middleware].map((one) => `app.use(${one})`),
-    '',
-    '// Set HOST to 0.0.0.0 to accept requests from other machines.',
-    "const host = process.env.HOST || '127.0.0.1'",
-    'const server = app.listen(Number(process.env.PORT || 3000), host, () => {',
-    '  console.log(`Listening on http://${host}:${(server.address() as AddressInfo).port}/`)',
-    '})',
-    '',
-  ].join('\n')
 }
 
 function sorted(entries: Readonly<Record<string, string>>): object {

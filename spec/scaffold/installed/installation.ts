@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url))
+export const SERVE = 'PORT=0 node --import tsx server.ts'
 
 // npm would otherwise take the project's own settings from the script that runs these specs.
 const OURS = /^npm_(?:config_local_prefix|package_|lifecycle_)|^(?:NODE_TEST.*|NODE_ENV|DATA_DIR|REDIS_URL|HOST|PORT)$/

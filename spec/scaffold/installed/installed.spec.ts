@@ -6,14 +6,16 @@ import type { Page } from 'playwright-core'
 import { FIELD_TYPES } from '../../../lib/tools/scaffold/resource/field-types.js'
 import { describeInBrowser, fill, press, pressUnchecked, violations } from '../../support/browser.js'
 import { Client } from '../../support/http.js'
+import { codeBlocks } from '../../support/markdown.js'
 import { describeWithRedis } from '../../support/redis.js'
 import { AWKWARD, filesIn, PLANT, scratch } from '../projects.js'
-import { pack, ROOT, run, start } from './installation.js'
+import { pack, ROOT, run, SERVE, start } from './installation.js'
+import { assertOutlivesLock } from './locks.js'
 import { BLOCKS, follow, transcript } from './tutorial.js'
 
 const JSON_ONLY = { accept: 'application/json' }
+const HTML_ONLY = { accept: 'text/html' }
 const CHECKS = 'npm run typecheck\nnpm run check -- --strict'
-const SERVE = 'PORT=0 node --import tsx server.ts'
 
 /** Checks a page on a narrow dark screen and a wide light one. Set SCREENSHOTS to a folder to see them. */
 async function audit(page: Page, heading: string) {
@@ -34,12 +36,13 @@ async function audit(page: Page, heading: string) {
 describe('a project from the packed package', { timeout: 1_800_000, concurrency: 2 }, () => {
   const home = scratch({ after })
   const installed = join(home, 'garden')
+  const tarball = join(home, 'koa-multiaction-0.1.0.tgz')
   const fromSources = join(home, 'from-sources')
 
   // All projects share what the tutorial's first commands install. While those wait for the registry, another is built.
   before(async () => {
     const { code } = BLOCKS.find(({ label }) => label === 'new')!
-    const tarball = await pack(home)
+    cpSync(await pack(home), tarball)
     await Promise.all([
       run(home, code.replace(/path\/to\/\S+/, tarball)),
       run(ROOT, `node --import tsx lib/tools/cli/main.ts new "${fromSources}"`),
@@ -124,14 +127,70 @@ describe('a project from the packed package', { timeout: 1_800_000, concurrency:
       const { id: _, ...saved } = (await client.get(location!, JSON_ONLY)).json.note
       assert.deepEqual(saved, json)
     }
-    assert.doesNotMatch((await client.get('/notes/2')).text, /–/)
-    assert.equal((await client.get('/notes/3')).text.match(/–/g)?.length, 5)
+    assert.doesNotMatch((await client.get('/notes/2', HTML_ONLY)).text, /–/)
+    assert.equal((await client.get('/notes/3', HTML_ONLY)).text.match(/–/g)?.length, 5)
     for (const body of ['before\0after', 'half \ud83d']) {
       const { status, json } = await client.post('/notes', { json: { body } })
       assert.deepEqual([status, json.errors[0].field, json.errors[0].code], [422, 'body', 'unstorable'])
     }
     await client.send('DELETE', '/notes/3')
     assert.equal((await client.post('/notes', { json: {} })).headers.location, '/notes/4')
+  })
+
+  test('what was confirmed is committed, also after another program has held the database', async (t) => {
+    await assertOutlivesLock(t, (await project(t, 'Bed name')).folder)
+  })
+
+  test('a project of format 2 is upgraded as the manual says, opens whole and takes more resources', async (t) => {
+    const folder = scratch(t)
+    const fixture = join(ROOT, 'spec/scaffold/fixtures/format-2')
+    await run(folder, `tar -xzf "${fixture}/garden.tar.gz"`)
+    const page = codeBlocks(join(ROOT, 'docs/upgrading.md'))
+    const steps = page.slice(page.findIndex(({ label }) => label === 'upgrade')).slice(0, 3)
+    for (const step of steps) await follow(folder, { ...step, code: step.code.replace(/path\/to\/\S+/, tarball) })
+    const generate = (words: string) => run(folder, `node_modules/.bin/koa-multiaction generate resource ${words}`)
+    assert.doesNotMatch(await generate('Pot size:integer plant:reference'), /can lose rows/)
+
+    const server = await start(t, folder, SERVE)
+    for (const [name, served] of Object.entries(JSON.parse(filesIn(fixture).read('served.json')))) {
+      assert.deepEqual((await new Client(server.origin).get(`/${name}`, { accept: '*/*' })).json, served)
+    }
+    await server.stop()
+    await assertOutlivesLock(t, folder)
+
+    await generate('Bed width:number --replace-placeholder')
+    await run(folder, CHECKS)
+    await assertTestsPassTogether(folder)
+  })
+
+  test('a client that accepts anything gets JSON, and still the pages that have none', async (t) => {
+    const { folder } = await project(t, 'Bed name')
+    const { origin } = await start(t, folder, SERVE)
+    const typeOf = async (path: string) => (await fetch(origin + path)).headers.get('content-type')?.split(';')[0]
+    await new Client(origin).post('/beds', { json: { name: 'North' } })
+    for (const path of ['/beds', '/beds/1']) assert.equal(await typeOf(path), 'application/json')
+    assert.equal(await typeOf('/beds/2'), 'application/problem+json')
+    for (const path of ['/', '/beds/new', '/beds/1/edit']) assert.equal(await typeOf(path), 'text/html')
+  })
+
+  test('ON DELETE RESTRICT is a 409, and an INTEGER that a number cannot hold is not rounded', async (t) => {
+    const { folder, write } = await project(t, 'Bed name size:integer')
+    write(
+      'migrations/0002.sql',
+      `INSERT INTO beds VALUES (1, 'North', 9007199254740993);
+       CREATE TABLE hoses (bed REFERENCES beds ON DELETE RESTRICT); INSERT INTO hoses VALUES (1)`,
+    )
+    const client = new Client((await start(t, folder, SERVE)).origin)
+    assert.equal((await client.send('DELETE', '/beds/1')).status, 409)
+    assert.match((await client.get('/beds/1', HTML_ONLY)).text, /9007199254740993/)
+    for (const answer of [
+      await client.get('/beds/1.json'),
+      await client.get('/beds/1/edit'),
+      await client.send('PATCH', '/beds/1', { json: { name: 'South' } }),
+    ]) {
+      assert.ok(answer.status >= 400 || answer.text.includes('9007199254740993'), answer.text)
+    }
+    assert.match((await client.get('/beds/1', HTML_ONLY)).text, /9007199254740993/)
   })
 
   test('a placeholder that is generated afterwards keeps its records', async (t) => {
@@ -176,9 +235,9 @@ describe('a project from the packed package', { timeout: 1_800_000, concurrency:
       const { folder } = await project(t, 'Bed name')
       const serve = async () => (await start(t, folder, `REDIS_URL=${redis.url} ${SERVE}`)).origin
       const [one, other] = (await Promise.all([serve(), serve()])).map((origin) => new Client(origin))
-      const { location } = (await one!.post('/beds', { form: { name: 'North' } })).headers
+      const { location } = (await one!.post('/beds', { form: { name: 'North' }, headers: HTML_ONLY })).headers
       for (const [name, value] of one!.cookies) other!.cookies.set(name, value)
-      assert.match((await other!.get(location!)).text, /The bed was added/)
+      assert.match((await other!.get(location!, HTML_ONLY)).text, /The bed was added/)
       assert.deepEqual(readdirSync(join(folder, 'data')), ['database.sqlite'])
     })
   })

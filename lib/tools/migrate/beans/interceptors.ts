@@ -1,8 +1,8 @@
+import { fromTemplate } from '../../scaffold/template.js'
 import { patternFlaw } from '../../../text/ant/ant-syntax.js'
 import type { Collaborators } from '../classes/collaborators.js'
 import { array, string } from '../project/typescript-file.js'
 import { childrenOf } from '../source/xml-file.js'
-import { FOR_PATHS_SOURCE } from '../support/support-files.js'
 import type { Bean } from './bean-context.js'
 import { valueOf } from './bean-files.js'
 import { localeChangeOf, type LocaleSettings } from './locale-resolvers.js'
@@ -60,7 +60,7 @@ export class Interceptors {
           ...(excluded.length > 0 ? [served(excluded)] : []),
         ]
         const forPaths = { name: 'forPaths', module: 'support/for-paths.ts' }
-        files.set(forPaths.module, FOR_PATHS_SOURCE)
+        files.set(forPaths.module, fromTemplate(`migrated/${forPaths.module}`))
         this.shared.add(
           `${dispatcher.use(forPaths)}(${[interceptor, ...lists.map((list) => array(list.map(string)))].join(', ')})`,
         )

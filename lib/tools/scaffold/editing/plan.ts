@@ -2,7 +2,7 @@ import { ConfigurationError } from '../../../errors.js'
 import { FIELD_TYPES } from '../resource/field-types.js'
 import { namesOf, type Names } from '../resource/names.js'
 import type { FieldOperand } from '../resource/operands.js'
-import { resourceFiles } from '../resource/resource-files.js'
+import { replacedFiles } from '../resource/resource-files.js'
 import { pathsOf, type Resource, type ResourceField, type ReferencedResource } from '../resource/resource.js'
 import { withArticle, wordsOf } from '../resource/words.js'
 import type { ProjectFolder } from './project-folder.js'
@@ -80,7 +80,7 @@ function labelAmong(fields: readonly FieldOperand[]): string | undefined {
 /** Only a placeholder that no one has touched may be generated again, since that loses nothing. */
 function checkPlaceholder(project: ProjectFolder, names: Names, given: Names, fields: readonly FieldOperand[]): void {
   const { name, folder } = names
-  if (![...resourceFiles(placeholder(names))].every(([path, text]) => project.holds(path, text))) {
+  if (![...replacedFiles(placeholder(names))].every(([path, text]) => project.holds(path, text))) {
     throw new ConfigurationError(
       `${name} exists already, in resources/${folder}, and nothing was changed. ` +
         'To add a field, write a migration and edit those files.',

@@ -52,7 +52,7 @@ export class ProjectFolder {
   /** An existing resource as the target of a reference. Its label is the column that is the title of its page. */
   targetOf(names: Names): ReferencedResource {
     const paths = pathsOf(names)
-    const title = /set\s+title\s*=\s*\w+\.(\w+)/.exec(this.read(`${paths.views}/show.njk`) ?? '')?.[1]
+    const title = /set\s+title\s*=\s*\w+\.(\w+)/.exec(this.read(paths.show) ?? '')?.[1]
     const table = this.read(paths.table) ?? ''
     const label = [title, 'name', 'title'].find((name) => name && new RegExp(`\\b${name}: string\\b`).test(table))
     return { names, label: label ?? 'id', hasExample: this.has(paths.example) }

@@ -1,21 +1,19 @@
-// The templates write each statement on one line. How long it gets depends on the user's names.
+// A template has each statement on one line, which the user's names can make too long.
 const WIDTH = 120
 
-/** Joins lines, and leaves out those that are `false` or `undefined`. */
-export function lines(...parts: readonly (string | false | undefined | readonly string[])[]): string {
-  return parts.flatMap((part) => (part === false || part === undefined ? [] : part)).join('\n')
-}
-
-/** `plant`, or `class: classRecord`. */
-export function property(key: string, value: string): string {
-  return key === value ? key : `${key}: ${value}`
-}
-
-/** An import of names in alphabetical order, without those that are `false`. */
-export function importOf(from: string, ...wanted: readonly (string | false)[]): string {
-  const order = (name: string): string => name.toLowerCase().replace(/^type /, '~')
-  const names = wanted.filter((name) => name !== false).sort((a, b) => (order(a) < order(b) ? -1 : 1))
-  return `import { ${names.join(', ')} } from '${from}'`
+/** Takes from each import the names that the code does not use, so that a template can import all that it may need. */
+export function withoutUnusedImports(code: string): string {
+  const imports = /^(import (?:type )?)\{ (.*) \}( from .*\n)/gm
+  const used = new Set(
+    code
+      .replace(imports, '')
+      .replace(/\/\*.*\*\/|'.*?'|\/\/ .*/g, '')
+      .match(/\w+/g),
+  )
+  return code.replace(imports, (_, start: string, names: string, end: string) => {
+    const needed = names.split(', ').filter((name) => used.has(name.replace(/^type /, '')))
+    return needed.length > 0 ? `${start}{ ${needed.join(', ')} }${end}` : ''
+  })
 }
 
 /** Whether a line needs no break. */
@@ -32,7 +30,8 @@ function wrap(line: string): string[] {
   if (fits(line) || /^\s*(?:\/\/|\/\*|\*|import \{ \w+ \})/.test(line)) return [line]
   const indent = /^ */.exec(line)![0]
   const flat = flattened(line)
-  const broken = asUnion(line, indent) ?? asChain(line, flat, indent) ?? asList(line, flat, indent)
+  const broken =
+    asUnion(line, indent) ?? asCall(line, indent) ?? asChain(line, flat, indent) ?? asList(line, flat, indent)
   return broken?.flatMap(wrap) ?? [line]
 }
 
@@ -41,6 +40,13 @@ function asUnion(line: string, indent: string): string[] | undefined {
   if (union === undefined) return undefined
   const whole = `${indent}  ${union}`
   return [name!, ...(fits(whole) ? [whole] : union.split(' | ').map((member) => `${indent}  | ${member}`))]
+}
+
+/** A method whose one parameter is destructured has a line for each member. */
+function asCall(line: string, indent: string): string[] | undefined {
+  const [, head, members, tail] = /^( *(?:async )?\w+\(\{) (.*) (\}: Call\b.*)$/.exec(line) ?? []
+  if (members === undefined) return undefined
+  return [head!, ...members.split(', ').map((member) => `${indent}  ${member},`), indent + tail!]
 }
 
 /** One call on each line. A short object, such as `db`, keeps its first call only at the start of a statement. */

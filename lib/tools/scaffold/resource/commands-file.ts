@@ -1,40 +1,14 @@
-import { importOf, lines } from './code-layout.js'
+import type { Regions } from '../template.js'
 import { FIELD_TYPES } from './field-types.js'
-import { referencesOf, type Resource, type ResourceField } from './resource.js'
-import { withArticle } from './words.js'
+import type { Resource, ResourceField } from './resource.js'
 
-/** resources/plants/plant.ts: the form and the declared results. */
-export function commandsFile(resource: Resource): string {
-  const { name, key, listKey, noun } = resource.names
-  const { fields, isPlaceholder } = resource
-  const refers = referencesOf(resource).length > 0
-  const note = `// A placeholder, since another resource refers to ${withArticle(noun)}. Until you edit one of its files,
-// "koa-multiaction generate resource ${name} <fields> --replace-placeholder" can give it more fields.
-`
-  return `${isPlaceholder ? note : ''}import { Command, field } from 'koa-multiaction'
-${importOf('../../records.js', 'ID', refers && 'Link', refers && 'referenceTo')}
-
-/** What a request may set. */
-export class ${name}Form extends Command({
-${lines(fields.map((field) => `  ${field.name}: ${inForm(field)},`))}
-}) {}
-
-/** All that a program is told of ${withArticle(noun)}. */
-export class ${name}Data extends Command({
-  id: ID,
-${lines(fields.map((field) => `  ${field.name}: ${inResult(field)},`))}
-}) {}
-
-export class One${name} extends Command({
-  ${key}: field.object(${name}Data),
-}) {}
-
-export class ${name}Page extends Command({
-  ${listKey}: field.list(field.object(${name}Data)),
-  page: field.integer(),
-  pageCount: field.integer(),
-}) {}
-`
+/** For resources/plants/plant.ts: the form and the declared results. */
+export function commandsRegions({ fields, isPlaceholder = false }: Resource): Regions {
+  return {
+    placeholder: isPlaceholder,
+    form: fields.map((field) => `${field.name}: ${inForm(field)},`),
+    data: fields.map((field) => `${field.name}: ${inResult(field)},`),
+  }
 }
 
 function inForm({ type, target, isOptional }: ResourceField): string {

@@ -37,7 +37,7 @@ const TAKEN =
   false finally for function if implements import in instanceof interface let new null package private protected public
   return static super switch this throw true try typeof undefined var void while with yield and or not is none loop
   action db field id link old redirect request row rows values notice
-  ActionRequest ActionResponse BigInt Command Date Generated Link MultiActionController Number Omit Paging Promise
+  BigInt Call Command Date Generated Link MultiActionController Number Omit Paging Promise
   Redirect Selectable Tables Converted InferResult Insertable JoinedRow ReturnType fromRow toRow selectRows countPages`
     .split(/\s+/)
     .concat(TEMPLATE_NAMES)
@@ -76,7 +76,7 @@ export function namesFrom(words: readonly string[], plurals: readonly string[]):
     name: pascalCase(words),
     type: free(pascalCase(words), TAKEN, 'Record'),
     one: free(singular, TAKEN, 'Record'),
-    queries: free(plural, [...TAKEN, singular, 'page'], 'Table'),
+    queries: free(plural, [...TAKEN, singular, 'page', 'value'], 'Table'),
     // The pages have no use for the helper `message`, and a program expects that key.
     key: singular === 'message' ? singular : free(singular, TEMPLATE_NAMES, 'Record'),
     listKey: free(plural, [...TAKEN.filter((name) => !name.endsWith('s')), 'page', 'pageCount'], 'List'),

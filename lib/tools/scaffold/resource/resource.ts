@@ -46,12 +46,14 @@ export interface ReferencedResource {
 export function pathsOf({
   file,
   folder,
-}: Names): Record<'commands' | 'table' | 'controller' | 'views' | 'example' | 'test', string> {
+}: Names): Record<'commands' | 'table' | 'controller' | 'list' | 'show' | 'edit' | 'example' | 'test', string> {
   return {
     commands: `resources/${folder}/${file}.ts`,
     table: `resources/${folder}/${file}-table.ts`,
     controller: `resources/${folder}/${file}-controller.ts`,
-    views: `views/${folder}`,
+    list: `views/${folder}/list.njk`,
+    show: `views/${folder}/show.njk`,
+    edit: `views/${folder}/edit.njk`,
     example: `test/${file}-example.ts`,
     test: `test/${folder}.test.ts`,
   }

@@ -1,5 +1,4 @@
-/** support/spring-tags.ts of the new project. */
-export const SPRING_TAGS_SOURCE: string = String.raw`// What Spring's tags do, beyond the form helpers.
+// What Spring's tags do, beyond the form helpers.
 import { BindingResult, type FieldError, type ObjectError } from 'koa-multiaction'
 import { el, entries, items, plain, text } from './el.js'
 import { unescaped, urlOf } from './jsp-tags.js'
@@ -72,7 +71,8 @@ export function springTags(page: Page) {
     const [name, expression] = splitPath(path)
     const found = errorsOf(name).filter((error) => covers(expression, error))
     const steps = expression.match(/[^.[\]'"]+/g) ?? []
-    const actualValue = steps.length > 0 ? steps.reduce(el.at, page.find(name)) : undefined
+    const actualValue =
+      steps.length > 0 ? steps.reduce((value, step) => el.at(value, step), page.find(name)) : undefined
     const list = items(actualValue)
     const shown = shownValue(name, expression)
     const isText = shown !== undefined && !list && (shown !== '' || found.length > 0 || actualValue == null)
@@ -165,4 +165,3 @@ export function springTags(page: Page) {
     },
   }
 }
-`

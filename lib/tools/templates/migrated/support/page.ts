@@ -1,7 +1,4 @@
-import { RESERVED_NAMES } from '../jsp/nunjucks-code.js'
-
-/** support/page.ts of the new project. */
-export const PAGE_SOURCE: string = String.raw`// One request for a page: JSP's scopes and implicit objects.
+// One request for a page: JSP's scopes and implicit objects.
 import { templateHelpers, type ActionRequest, type ActionResponse, type Model, type Session } from 'koa-multiaction'
 import { plain } from './el.js'
 
@@ -16,7 +13,9 @@ export interface Renderer {
 }
 
 const RESERVED = new Set([
-${RESERVED_NAMES.map((name) => `  '${name}',`).join('\n')}
+  // #region reserved
+  'form',
+  // #endregion
 ])
 
 /** What every request shares, as a ServletContext's attributes were. */
@@ -199,4 +198,3 @@ export class Page {
     }
   }
 }
-`

@@ -1,5 +1,4 @@
-/** support/jsp-views.ts of the new project. */
-export const JSP_VIEWS_SOURCE: string = String.raw`// Renders the migrated templates, and gives them what a JSP had.
+// Renders the migrated templates, and gives them what a JSP had.
 import { MessageSource, NunjucksViewResolver, type Model, type View } from 'koa-multiaction'
 import { el, plain, printable, text } from './el.js'
 import { escapeXml, fn } from './functions.js'
@@ -129,4 +128,3 @@ export class JspViewResolver extends NunjucksViewResolver {
     }
   }
 }
-`
