@@ -35,6 +35,23 @@ export class RequestError extends StatusError {
   }
 }
 
+/**
+ * Bad input that is found late, such as a value that a unique index refuses. It rolls the transaction back, and is then
+ * a binding error at `path`, or of the whole form if that is `null`.
+ */
+export class RejectedValueError extends StatusError {
+  override name = 'RejectedValueError'
+
+  constructor(
+    readonly path: string | null,
+    code: string,
+    /** The arguments for the message of `code`, and a message to use if it has none. */
+    readonly options: { readonly args?: readonly unknown[]; readonly message?: string } = {},
+  ) {
+    super(422, code, options.message ?? 'The request has an invalid value.')
+  }
+}
+
 /** The resolver named no action, or one that the controller does not declare. */
 export class NoSuchActionError extends StatusError {
   override name = 'NoSuchActionError'

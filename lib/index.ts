@@ -18,16 +18,16 @@ export type { StringOptions } from './commands/kinds/text.js'
 export type { UnionOf } from './commands/kinds/union.js'
 export type { CheckFailure, FieldCheck } from './commands/context.js'
 export type { Upload } from './commands/upload.js'
-export type { ActionOptions } from './controllers/action-options.js'
-export { action, type Actions } from './controllers/action.js'
+export type { ActionOptions } from './actions/action-options.js'
+export { action, type Actions } from './actions/action.js'
 export { BaseCommandController } from './controllers/base-command-controller.js'
 export type { CommandControllerOptions } from './controllers/binding-controller.js'
-export type { ActionResult } from './controllers/action-result.js'
-export type { ControllerOptions } from './controllers/definition.js'
+export type { ActionResult } from './actions/action-result.js'
+export type { ControllerOptions } from './actions/definition.js'
 export { CommandController } from './controllers/command-controller.js'
 export { Controller } from './controllers/controller.js'
-export type { DispatcherOptions } from './controllers/dispatcher-options.js'
-export { handles, type ErrorHandlers } from './controllers/error-handlers.js'
+export type { DispatcherOptions, Transaction } from './dispatch/dispatcher-options.js'
+export { handles, type ErrorHandlers } from './actions/error-handlers.js'
 export { AbstractFormController } from './controllers/forms/abstract-form-controller.js'
 export type { Interceptor } from './controllers/interceptor.js'
 export { MultiActionController, type MultiActionControllerOptions } from './controllers/multi-action-controller.js'
@@ -41,24 +41,26 @@ export {
   type WizardFormControllerOptions,
 } from './controllers/forms/wizard/wizard-form-controller.js'
 export type { RequestDiagnostics } from './dispatch/diagnostics.js'
-export { localeChange, type LocaleChangeOptions } from './controllers/spring/locale-change.js'
+export { localeChange, type LocaleChangeOptions } from './dispatch/locale-change.js'
 export {
   ParameterizableViewController,
   UrlFilenameViewController,
   type ParameterizableViewControllerOptions,
   type UrlFilenameViewControllerOptions,
 } from './controllers/spring/view-controllers.js'
-export { Dispatcher } from './dispatch/dispatcher.js'
-export type { OpenApiDocument } from './dispatch/openapi/document.js'
+export { Dispatcher } from './dispatcher.js'
+export type { OpenApiDocument } from './openapi/document.js'
 export {
   ConfigurationError,
   NoSuchActionError,
   NotFoundError,
+  RejectedValueError,
   RequestError,
   SessionRequiredError,
   StoreError,
 } from './errors.js'
 export type { ActionRequest, ActionResponse } from './http/request/action-request.js'
+export type { Call, DraftCall, ErrorCall } from './http/request/call.js'
 export type { CheckContext, FieldContext } from './http/request/request-binders.js'
 export { FileStore } from './http/store/file-store.js'
 export { MemoryStore } from './http/store/memory-store.js'

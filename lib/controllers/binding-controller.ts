@@ -1,3 +1,12 @@
+import { nameOf } from '../actions/declarations.js'
+import {
+  DEFINITION,
+  OPTION_NAMES,
+  OPTIONS,
+  SPRING_CLASS,
+  type ControllerDefinition,
+  type ControllerOptions,
+} from '../actions/definition.js'
 import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { BindingErrorProcessor } from '../binding/binding.js'
@@ -6,15 +15,13 @@ import type { MessageCodesResolver } from '../binding/message-codes.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType, Draft } from '../commands/command.js'
 import { isCommand, planOf } from '../commands/plan.js'
+import { copyCommand } from '../commands/values.js'
+import { Invocation } from '../dispatch/invocation.js'
+import { rejectLostUploads } from '../dispatch/once/kept-uploads.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import { DispatcherRequest } from '../http/request/request.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition, type ControllerOptions } from './definition.js'
 import { Controller, prepareBinder } from './controller.js'
-import { nameOf } from './declarations.js'
-import { KeptForm } from './forms/kept/kept-form.js'
-import { rejectLostUploads } from './forms/kept/kept-uploads.js'
-import { RemovedRows } from './forms/kept/removed-rows.js'
 
 /** Options of the controllers that work on one command. */
 export interface CommandControllerOptions<T extends object = object> extends ControllerOptions {
@@ -36,6 +43,8 @@ export interface CommandControllerOptions<T extends object = object> extends Con
 
 /** The binding hooks that command, form and wizard controllers share. */
 export abstract class BindingController<T extends object> extends Controller {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'BaseCommandController'
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
     ...Controller[OPTION_NAMES],
@@ -80,7 +89,7 @@ export abstract class BindingController<T extends object> extends Controller {
 
   /** Binds the request onto a command and validates it, with the hooks below in between. It is yours to call, and no hook. */
   protected async bindAndValidate(request: ActionRequest, command: T): Promise<BindingResult<T>> {
-    return (await bindAndValidate(this, request, command)).result
+    return (await bindAndValidate(this, Invocation.of(request), command)).result
   }
 
   /** If `true`, nothing is bound or validated, and none of the hooks below is called. */
@@ -127,21 +136,23 @@ export interface BindingSteps<T extends object> {
 /** Binds the request onto a command and validates it, with the controller's hooks in between. */
 export async function bindAndValidate<T extends object>(
   controller: BindingController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   command: T,
   steps: BindingSteps<T> = {},
 ): Promise<DataBinder<T>> {
-  const binder = await binderOf(controller, request, command)
+  const { request } = invocation
+  const binder = await binderOf(controller, invocation, command)
   const { result } = binder
   if (await controller.suppressBinding(request)) return binder
   await (steps.bind?.(binder) ?? bindAndSettle(binder, request))
-  if (KeptForm.at(request)) await rejectLostUploads(result)
+  if (invocation.form) await rejectLostUploads(result)
   await controller.onBind(request, result.target, result)
   const validates = controller[OPTIONS].validateOnBinding !== false && !steps.skipsValidation
   if (validates && !(await controller.suppressValidation(request, result.target, result))) {
     await (steps.validate?.(binder) ?? validate(controller, request, binder))
   }
   await controller.onBindAndValidate(request, result.target, result, steps.page)
+  if (invocation.action.workflow) invocation.asBound = copyCommand(binder.target)
   return binder
 }
 
@@ -151,44 +162,29 @@ export function bindAndSettle(binder: DataBinder, request: ActionRequest): Promi
   return binder.settle()
 }
 
-/** `bindAndSettle` for the command that a kept form has stored. `takeBack` undoes earlier answers first. */
-export async function bindStored(
-  binder: DataBinder,
-  request: ActionRequest,
-  takeBack?: () => Promise<void>,
-): Promise<void> {
-  const removed = await RemovedRows.recall(binder, KeptForm.of(request))
-  await takeBack?.()
-  removed?.offer()
-  await bindAndSettle(binder, request)
-  await removed?.remember(DispatcherRequest.of(request).config.limits.formSize)
-}
-
 /** The controller's binder for its command. */
 export async function binderOf<T extends object>(
   controller: BindingController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   command: T,
 ): Promise<DataBinder<T>> {
-  const { binderConfig, binders } = DispatcherRequest.of(request)
+  const { request } = invocation
   const binder = (await controller.createBinder(request, command)) as DataBinder<T>
-  binder.configure(binderConfig)
+  binder.configure(request.binderConfig)
   // An error handler may show this result in a view of its own, which must still name the form.
-  binder.result.state = KeptForm.at(request)?.hiddenFields
-  return (binders.bound = binder)
+  binder.result.state = invocation.form?.hiddenFields
+  invocation.result = binder.result
+  return (request.binders.bound = binder)
 }
 
 /** Checks the fields' constraints, then runs the dispatcher's validators and the controller's. */
 export function validate<T extends object>(
   controller: BindingController<T>,
-  request: ActionRequest,
+  { config }: DispatcherRequest,
   binder: DataBinder<T>,
 ): Promise<unknown> {
   checkSupport(controller, binder.target.constructor as CommandType)
-  return binder.validate([
-    ...DispatcherRequest.of(request).config.validators,
-    ...(controller[OPTIONS].validators ?? []),
-  ])
+  return binder.validate([...config.validators, ...(controller[OPTIONS].validators ?? [])])
 }
 
 /** A new instance of `commandClass`, which is what `hook` gives unless it is overridden. */

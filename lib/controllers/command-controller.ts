@@ -1,18 +1,18 @@
+import type { ActionResult } from '../actions/action-result.js'
+import { DEFINITION, SPRING_CLASS, type ControllerDefinition } from '../actions/definition.js'
 import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { Draft } from '../commands/command.js'
+import { Invocation } from '../dispatch/invocation.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
-import type { ActionResult } from './action-result.js'
-import { bindAndValidate, BindingController, checkedCommand, newCommand } from './binding-controller.js'
-import type { CommandControllerOptions } from './binding-controller.js'
-import { DEFINITION, type ControllerDefinition } from './definition.js'
+import { BaseCommandController } from './base-command-controller.js'
+import { bindAndValidate, checkedCommand, newCommand } from './binding-controller.js'
 
 /** Binds every request onto a command and passes it to `handle`, with or without errors. */
-export abstract class CommandController<T extends object = object> extends BindingController<T> {
-  constructor(options: CommandControllerOptions<T> = {}) {
-    super(options)
-  }
+export abstract class CommandController<T extends object = object> extends BaseCommandController<T> {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'AbstractCommandController'
 
   /** Answers the request. `result.valid()` gives the command its full type, or throws a `BindingError`. */
   abstract handle(
@@ -22,15 +22,10 @@ export abstract class CommandController<T extends object = object> extends Bindi
     result: BindingResult<T>,
   ): Awaitable<ActionResult>
 
-  /** The command to bind onto. Default: a new instance of `commandClass`. */
-  getCommand(_request: ActionRequest): Awaitable<T> {
-    return newCommand(this, 'getCommand')
-  }
-
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const command = checkedCommand(this, 'getCommand', await this.getCommand(request))
-    const { result } = await bindAndValidate(this, request, command)
+    const { result } = await bindAndValidate(this, Invocation.of(request), command)
     return this.handle(request, response, result.target, result)
   }
 

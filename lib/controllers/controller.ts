@@ -1,21 +1,29 @@
 import type { Middleware } from 'koa'
+import { checkStepOptions, httpMethods, STEP_OPTIONS } from '../actions/action-options.js'
+import type { ActionResult } from '../actions/action-result.js'
+import { nameOf } from '../actions/declarations.js'
+import {
+  DEFINITION,
+  OPTION_NAMES,
+  OPTIONS,
+  SPRING_CLASS,
+  type Action,
+  type ControllerDefinition,
+  type ControllerOptions,
+} from '../actions/definition.js'
+import { ErrorHandlerTable } from '../actions/error-handlers.js'
 import type { Awaitable } from '../awaitable.js'
 import { DataBinder } from '../binding/data-binder.js'
+import { DispatcherConfig } from '../dispatch/config.js'
+import { middlewareOf } from '../dispatch/dispatch.js'
+import type { DispatcherOptions } from '../dispatch/dispatcher-options.js'
+import { callerOf } from '../dispatch/routing/caller.js'
 import { ConfigurationError } from '../errors.js'
 import { setCacheHeaders } from '../http/caching.js'
 import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { checkOptions } from '../text/wording.js'
-import type { ActionResult } from './action-result.js'
-import { httpMethods } from './action-options.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS } from './definition.js'
-import type { ControllerDefinition, ControllerOptions } from './definition.js'
-import { nameOf } from './declarations.js'
-import type { DispatcherOptions } from './dispatcher-options.js'
-import { ErrorHandlerTable } from './error-handlers.js'
-
-/** `controller.middleware()` needs a `Dispatcher`, which this layer may not import. dispatcher.ts fills this in. */
-export const standalone: { middleware?: (controller: Controller, options?: DispatcherOptions) => Middleware } = {}
+import { unusedHookWarnings } from './spring/unused-hooks.js'
 
 /** A controller with a single action, `handleRequest`. All the others extend it. */
 export class Controller {
@@ -24,7 +32,7 @@ export class Controller {
     'interceptors',
     'supportedMethods',
     'requireSession',
-    'synchronizeOnSession',
+    ...STEP_OPTIONS,
     'cacheSeconds',
     'useExpiresHeader',
     'useCacheControlHeader',
@@ -32,10 +40,13 @@ export class Controller {
     'alwaysMustRevalidate',
   ]
   /** @internal */
+  static readonly [SPRING_CLASS]: string = 'AbstractController'
+  /** @internal */
   readonly [OPTIONS]: ControllerOptions & { commandName?: string }
 
   constructor(options: ControllerOptions = {}) {
     checkOptions(nameOf(this), options, new.target[OPTION_NAMES])
+    checkStepOptions(nameOf(this), options)
     const { supportedMethods, cacheSeconds = -1 } = options
     if (!Number.isInteger(cacheSeconds))
       throw new ConfigurationError(`${nameOf(this)}: cacheSeconds must be a whole number.`)
@@ -81,7 +92,10 @@ export class Controller {
 
   /** A dispatcher with this one controller at `/**`. */
   middleware(options?: DispatcherOptions): Middleware {
-    return standalone.middleware!(this, options)
+    const config = new DispatcherConfig(options ?? {})
+    // oxlint-disable-next-line typescript/unbound-method -- it only marks a place on the stack
+    config.mappings.add(['/**'], this, callerOf(this.middleware))
+    return middlewareOf(config)
   }
 
   /** @internal */
@@ -90,15 +104,24 @@ export class Controller {
     if (this.handleRequest === Controller.prototype.handleRequest) {
       throw new ConfigurationError(`${name} does not define handleRequest(request, response).`)
     }
-    const run = (request: DispatcherRequest): unknown => this.handleRequest(request, request.ctx.response)
-    const handlers = new ErrorHandlerTable(this)
-    return { name, options: this[OPTIONS], actions: [{ name: 'handleRequest', run }], handlers, views: [] }
+    const invoke = (request: DispatcherRequest): unknown => this.handleRequest(request, request.ctx.response)
+    return definitionOf(this, this, [{ name: 'handleRequest', invoke }])
   }
 }
 
-/** Whether a controller may give its binders editors that the dispatcher does not know. */
-export function setsUpBinders(controller: Controller): boolean {
-  return controller.initBinder !== Controller.prototype.initBinder || 'propertyEditorRegistrars' in controller[OPTIONS]
+/** The definition of a controller whose actions and error handlers are methods of `owner`. */
+export function definitionOf(controller: Controller, owner: object, actions: readonly Action[]): ControllerDefinition {
+  const options = controller[OPTIONS]
+  const handlers = new ErrorHandlerTable(owner)
+  return {
+    name: nameOf(owner),
+    options,
+    actions,
+    handlers,
+    views: actions.flatMap(({ view, formView }) => [view, formView].filter((one) => one !== undefined)),
+    setsUpBinders: controller.initBinder !== Controller.prototype.initBinder || 'propertyEditorRegistrars' in options,
+    warnings: unusedHookWarnings(controller, owner, handlers),
+  }
 }
 
 /** Gives a new binder the dispatcher's editors and limits, then runs the dispatcher's `initBinder` and the controller's. */

@@ -1,3 +1,14 @@
+import type { ActionResult } from '../actions/action-result.js'
+import { declaredActions } from '../actions/action.js'
+import { nameOf } from '../actions/declarations.js'
+import {
+  DEFINITION,
+  OPTION_NAMES,
+  OPTIONS,
+  SPRING_CLASS,
+  type ControllerDefinition,
+  type ControllerOptions,
+} from '../actions/definition.js'
 import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { DataBinder } from '../binding/data-binder.js'
@@ -9,14 +20,8 @@ import type { ActionDeclaration } from '../http/request/handler-method.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { InternalPathMethodNameResolver } from '../resolvers/internal-path.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
-import type { ActionResult } from './action-result.js'
-import { declaredActions } from './action.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS } from './definition.js'
-import type { ControllerDefinition, ControllerOptions } from './definition.js'
-import { Controller } from './controller.js'
-import { nameOf } from './declarations.js'
-import { ErrorHandlerTable } from './error-handlers.js'
-import { actionOf } from './invoke-action.js'
+import { Controller, definitionOf } from './controller.js'
+import { actionOf } from './method-action.js'
 
 /** Options of `MultiActionController`. */
 export interface MultiActionControllerOptions extends ControllerOptions {
@@ -43,6 +48,8 @@ const HOOKS = [
 
 /** Groups related actions in one class. Declare each with `@action()` or in `static actions`. */
 export class MultiActionController extends Controller {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'MultiActionController'
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
     ...Controller[OPTION_NAMES],
@@ -111,16 +118,13 @@ export class MultiActionController extends Controller {
     if (typeof resolver === 'function' && typeof resolver.prototype?.resolve === 'function') {
       throw new ConfigurationError(`${name}: methodNameResolver is a class. Write new ${resolver.name}(…).`)
     }
-    const run = (request: DispatcherRequest): unknown =>
+    const invoke = (request: DispatcherRequest): unknown =>
       this.handleNoSuchAction(request, request.ctx.response, new NoSuchActionError())
     return {
-      name,
+      ...definitionOf(this, owner, actions),
       options: { ...options, alwaysMustRevalidate: true },
-      actions,
       resolver: typeof resolver === 'function' ? { resolve: resolver } : resolver,
-      fallback: hasFallback ? { name: 'handleNoSuchAction', run } : undefined,
-      handlers: new ErrorHandlerTable(owner),
-      views: actions.flatMap(({ view, formView }) => [view, formView].filter((one) => one !== undefined)),
+      fallback: hasFallback ? { name: 'handleNoSuchAction', invoke } : undefined,
     }
   }
 }

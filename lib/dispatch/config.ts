@@ -1,35 +1,36 @@
 import type { Context, Middleware } from 'koa'
+import { nameOf } from '../actions/declarations.js'
+import { ErrorHandlerTable } from '../actions/error-handlers.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import { EditorTable } from '../commands/editor-table.js'
 import { DEFAULT_CONTEXT, overriding } from '../commands/editor.js'
-import { nameOf } from '../controllers/declarations.js'
-import type { DispatcherOptions } from '../controllers/dispatcher-options.js'
-import { ErrorHandlerTable } from '../controllers/error-handlers.js'
 import { ConfigurationError } from '../errors.js'
-import type { UrlParameters } from '../http/request/action-request.js'
 import { crossOriginGuard } from '../http/cross-origin.js'
-import type { DispatcherRequest, FormTarget, RequestConfig } from '../http/request/request.js'
 import { limitsFrom, type Limits } from '../http/limits.js'
-import { MemoryStore } from '../http/store/memory-store.js'
+import type { UrlParameters } from '../http/request/action-request.js'
+import type { DispatcherRequest, FormTarget, RequestConfig } from '../http/request/request.js'
 import { sessionSettings, type SessionSettings } from '../http/session/session.js'
+import { MemoryStore } from '../http/store/memory-store.js'
 import type { Store } from '../http/store/store.js'
 import { uploadFolderFrom } from '../http/upload-folders.js'
 import { messageSourceFor, type MessageSource } from '../messages/message-source.js'
 import { charsetOf } from '../text/charset.js'
 import { checkLists, checkOptions, quote } from '../text/wording.js'
 import { ViewResolverChain } from '../views/view-resolver-chain.js'
-import { ErrorViews } from './error-views.js'
-import { checkInterceptors } from './interceptors.js'
+import type { DispatcherOptions, Transaction } from './dispatcher-options.js'
+import { ErrorViews } from './responding/error-views.js'
 import { formTargetOf } from './routing/form-target.js'
 import { urlsOf } from './routing/links.js'
 import { Mappings } from './routing/mappings.js'
 import type { Selection } from './routing/selection.js'
+import { checkInterceptors } from './steps/interceptors.js'
 
 const OPTIONS: readonly (keyof DispatcherOptions)[] = [
   'views',
   'messages',
   'locales',
   'interceptors',
+  'transaction',
   'advice',
   'errorViews',
   'methodOverride',
@@ -63,6 +64,7 @@ export class DispatcherConfig implements RequestConfig {
   readonly sessions: SessionSettings
   readonly validators: readonly Validator[]
   readonly initBinder: DispatcherOptions['initBinder']
+  readonly transaction: Transaction | undefined
   readonly advice: readonly ErrorHandlerTable[]
   readonly errorViews: ErrorViews
   readonly methodOverride: boolean
@@ -89,9 +91,8 @@ export class DispatcherConfig implements RequestConfig {
     this.uploadFolder = uploadFolderFrom(options.uploads)
     this.sessions = sessionSettings(options.sessions)
     checkValidators('Dispatcher', (this.validators = options.validators ?? []))
-    if (options.initBinder !== undefined && typeof options.initBinder !== 'function')
-      throw new ConfigurationError('Dispatcher: initBinder is a function, (request, binder) => { … }.')
-    this.initBinder = options.initBinder
+    this.initBinder = checkHook(options, 'initBinder', '(request, binder)')
+    this.transaction = checkHook(options, 'transaction', '(work, call)')
     this.advice = (options.advice ?? []).map(adviceTable)
     this.errorViews = new ErrorViews(options.errorViews)
     this.methodOverride = options.methodOverride ?? false
@@ -120,6 +121,15 @@ export class DispatcherConfig implements RequestConfig {
   ): FormTarget {
     return formTargetOf(this, request, action, values, owner)
   }
+}
+
+function checkHook<Name extends keyof DispatcherOptions>(
+  options: DispatcherOptions,
+  name: Name,
+  parameters: string,
+): DispatcherOptions[Name] {
+  if (options[name] === undefined || typeof options[name] === 'function') return options[name]
+  throw new ConfigurationError(`Dispatcher: ${name} is a function, ${parameters} => { … }.`)
 }
 
 function formCharset(label: string): string {

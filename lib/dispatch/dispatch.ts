@@ -1,20 +1,40 @@
-import type { Context, Next } from 'koa'
+import { tmpdir } from 'node:os'
+import type { Context, Middleware, Next } from 'koa'
 import { joinBatch, leaveBatch } from '../http/batching.js'
 import { handOver } from '../http/body/body.js'
-import { DebugRequest } from '../http/request/debug-request.js'
 import { debug } from '../http/debug.js'
+import { mountedPath, spellingOf, type MountedPath, type PathSpelling } from '../http/paths.js'
+import { DebugRequest } from '../http/request/debug-request.js'
 import { NOTHING, type PathVariables } from '../http/request/location.js'
-import { spellingOf, type MountedPath, type PathSpelling } from '../http/paths.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { cutIfBodyBreaks } from '../http/response.js'
+import { sweepRegularly } from '../http/upload-folders.js'
 import type { DispatcherConfig, Request } from './config.js'
 import { publishRequest, requestChannel } from './diagnostics.js'
-import { errorOf, fail, report } from './failures.js'
-import { handle } from './handle.js'
-import { answerNotFound, reasonFor, type NoMatch } from './not-found.js'
+import { takesUploads } from './once/kept-uploads.js'
+import { handle } from './pipeline.js'
+import { errorOf, fail, report } from './responding/failures.js'
+import { answerNotFound, reasonFor, type NoMatch } from './responding/not-found.js'
+import { checkReach } from './routing/reach.js'
 import { locationOf, redirectedToCanonicalPath, refuseMalformedPath } from './routing/request-path.js'
 
-/** The dispatcher as Koa middleware: serves a request, or passes it on if no action takes it. */
+/** A dispatcher as Koa middleware. */
+export function middlewareOf(config: DispatcherConfig): Middleware {
+  start(config)
+  return (ctx, next) => dispatch(config, ctx, next, mountedPath(ctx))
+}
+
+/** Does what can be done only when every controller has been mapped. */
+export function start({ mappings, uploadFolder, sessions }: DispatcherConfig): void {
+  checkReach(mappings)
+  const actions = [...mappings.controllers.values()].flatMap(({ definition }) => definition.actions)
+  // The process before this one may have crashed, and left uploads behind.
+  if (uploadFolder !== undefined || actions.some(({ command }) => command && takesUploads(command))) {
+    sweepRegularly(uploadFolder ?? tmpdir(), sessions.idleSeconds)
+  }
+}
+
+/** Serves a request, or passes it on if no action takes it. */
 export async function dispatch(
   config: DispatcherConfig,
   ctx: Context,

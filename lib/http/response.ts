@@ -43,6 +43,22 @@ export function discardAnswer(ctx: Context, status: number): void {
   response.status = status
 }
 
+/** Notes the status, the headers and the body as they are now. The function puts them back, and can be called again. */
+export function markAnswer(ctx: Context): () => void {
+  const { res, response } = ctx
+  const { status, body } = response
+  const isExplicit = hasStatus(ctx)
+  const headers = structuredClone(Object.entries(res.getHeaders()))
+  return () => {
+    if (res.headersSent) return
+    if (response.body !== body) response.body = body
+    response.status = status
+    Object.assign(response, { _explicitStatus: isExplicit, _explicitNullBody: false })
+    for (const name of res.getHeaderNames()) res.removeHeader(name)
+    for (const [name, value] of structuredClone(headers)) res.setHeader(name, value!)
+  }
+}
+
 /**
  * Keeps a browser from taking data for something else. It would save `/export/setup.bat` under that name, so unless
  * the path ends in the data's own extension, the name is ours.

@@ -1,10 +1,11 @@
+import type { ActionResult } from '../../actions/action-result.js'
+import { DEFINITION, type ControllerDefinition } from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
+import { Invocation } from '../../dispatch/invocation.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import type { ActionResult } from '../action-result.js'
-import { DEFINITION, type ControllerDefinition } from '../definition.js'
 import { FormController, type FormControllerOptions } from './form-controller.js'
 import { handleForm, showAsTyped } from './form-workflow.js'
 
@@ -24,7 +25,7 @@ export abstract class AbstractFormController<T extends object = object> extends 
   ): Awaitable<ActionResult>
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult> {
-    return handleForm(this, request, response)
+    return handleForm(this, Invocation.of(request), response)
   }
 
   /** Given the stored command at the submit of a `sessionForm`; may bring it up to date. */
@@ -34,7 +35,7 @@ export abstract class AbstractFormController<T extends object = object> extends 
 
   /** Responds to the submit of a `sessionForm` that has expired or ended. Default: a new form, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return showAsTyped(this, request)
+    return showAsTyped(this, Invocation.of(request))
   }
 
   /** @internal */

@@ -1,17 +1,33 @@
+import type { ActionResult } from '../../actions/action-result.js'
+import { nameOf } from '../../actions/declarations.js'
+import {
+  DEFINITION,
+  OPTION_NAMES,
+  OPTIONS,
+  SPRING_CLASS,
+  type ControllerDefinition,
+  type FormWorkflow,
+} from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
+import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
+import { Invocation } from '../../dispatch/invocation.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import { DispatcherRequest } from '../../http/request/request.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
-import type { ActionResult } from '../action-result.js'
-import { bindAndSettle, binderOf, BindingController, checkedCommand, newCommand } from '../binding-controller.js'
-import type { CommandControllerOptions } from '../binding-controller.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
-import { nameOf } from '../declarations.js'
-import { KeptForm } from './kept/kept-form.js'
-import { noteArrival } from './kept/submit-once.js'
+import {
+  bindAndSettle,
+  binderOf,
+  BindingController,
+  checkedCommand,
+  newCommand,
+  type CommandControllerOptions,
+} from '../binding-controller.js'
+import { RemovedRows } from './removed-rows.js'
+
+/** The key of the method that tells the steps of a request about a form controller. */
+export const WORKFLOW: unique symbol = Symbol('workflow')
 
 /** The options that all form controllers have. Their `cacheSeconds` is 0 by default. */
 export interface FormControllerOptions<T extends object = object> extends CommandControllerOptions<T> {
@@ -23,6 +39,8 @@ export interface FormControllerOptions<T extends object = object> extends Comman
 
 /** The hooks that simple, wizard and two-phase forms share. An async hook has a second signature, which lets an override be synchronous. */
 export abstract class FormController<T extends object> extends BindingController<T> {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'AbstractFormController'
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
     ...BindingController[OPTION_NAMES],
@@ -72,17 +90,17 @@ export abstract class FormController<T extends object> extends BindingController
     view: string,
     controlModel?: object,
   ): Promise<ModelAndView> {
-    const isKept =
-      this[OPTIONS].sessionForm === true ||
-      DispatcherRequest.of(request).handler!.reservedParameters?.includes('_form') === true
-    return formPage(this, request, result, { view, isKept, controlModel })
+    const invocation = Invocation.of(request)
+    const isKept = this[OPTIONS].sessionForm === true || invocation.reservedParameters?.includes('_form') === true
+    return formPage(this, invocation, result, { view, isKept, controlModel })
   }
 
   /** Shows a new form, as for a request that is no submit. */
   showNewForm(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   async showNewForm(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    KeptForm.leave(request)
-    const binder = await binderOf(this, request, await backingObject(this, request))
+    const invocation = Invocation.of(request)
+    invocation.form = undefined
+    const binder = await binderOf(this, invocation, await backingObject(this, request))
     const { result } = binder
     if (this[OPTIONS].bindOnNewForm) {
       await bindAndSettle(binder, request)
@@ -96,9 +114,15 @@ export abstract class FormController<T extends object> extends BindingController
     // Stops the start, and not the first request, if there is no commandClass.
     if (this.formBackingObject === FormController.prototype.formBackingObject) newCommand(this, 'formBackingObject')
     const definition = super[DEFINITION]()
+    const workflow = this[WORKFLOW]()
+    return { ...definition, actions: definition.actions.map((action) => ({ ...action, workflow })) }
+  }
+
+  /** @internal */
+  [WORKFLOW](): FormWorkflow {
     return {
-      ...definition,
-      actions: definition.actions.map((action) => ({ ...action, beforeSessionLock: noteArrival })),
+      mayBeKept: () => this[OPTIONS].sessionForm === true,
+      showAgain: (request, result) => this.showForm(request, request.ctx.response, result as BindingResult<T>),
     }
   }
 }
@@ -124,16 +148,16 @@ export async function backingObject<T extends object>(
 /** A form's view and model: the command and its errors, the form's id, the reference data, then the control model. */
 export async function formPage<T extends object>(
   controller: FormController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   result: BindingResult<T>,
   { view, isKept, page, status, controlModel }: FormPageOptions,
 ): Promise<ModelAndView> {
-  let form = isKept ? KeptForm.of(request) : undefined
+  let form = isKept ? invocation.keptForm() : undefined
   // Shown without an error after its submit, a form has succeeded. It gets a new id, or a reload would submit it again.
-  if (form?.ending === 'done' && !result.hasErrors) form = form.successor()
+  if (form?.ending === 'done' && !result.hasErrors) form = invocation.form = form.successor()
   await form?.keepUploads(result)
   result.state = form?.hiddenFields
-  const referenceData = await controller.referenceData(request, result.target, result, page)
+  const referenceData = await controller.referenceData(invocation.request, result.target, result, page)
   await form?.show(result.target as object)
   const model = {
     ...result.model,
@@ -141,7 +165,7 @@ export async function formPage<T extends object>(
     ...modelOf(referenceData ?? {}),
     ...modelOf(controlModel ?? {}),
   }
-  return new ModelAndView(view ?? DispatcherRequest.of(request).handler!.defaultView, model, { status })
+  return new ModelAndView(view ?? invocation.defaultView, model, { status })
 }
 
 /** `successView`, with the command and its errors. */
@@ -159,8 +183,22 @@ export function successPage<T extends object>(
 }
 
 /** Tells the person at the form why their submit was not accepted. `sentence` is the code of a more exact message. */
-export function rejectInvalidSubmit(request: ActionRequest, result: BindingResult, sentence?: string): void {
-  const { config, binderConfig } = DispatcherRequest.of(request)
+export function rejectInvalidSubmit(invocation: Invocation, result: BindingResult, sentence?: string): void {
+  const { config, binderConfig } = invocation.request
   const message = sentence && config.messages.resolve(sentence, undefined, binderConfig.context)
-  result.reject(KeptForm.of(request).replaces?.code ?? 'formExpired', { message })
+  result.reject(invocation.keptForm().replaces?.code ?? 'formExpired', { message })
+}
+
+/** `bindAndSettle` for the command that a kept form has stored. `takeBack` undoes earlier answers first. */
+export async function bindStored(
+  binder: DataBinder,
+  invocation: Invocation,
+  takeBack?: () => Promise<void>,
+): Promise<void> {
+  const { request } = invocation
+  const removed = await RemovedRows.recall(binder, invocation.keptForm())
+  await takeBack?.()
+  removed?.offer()
+  await bindAndSettle(binder, request)
+  await removed?.remember(request.config.limits.formSize)
 }

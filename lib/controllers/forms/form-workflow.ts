@@ -1,14 +1,14 @@
+import type { ActionResult } from '../../actions/action-result.js'
+import { OPTIONS } from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
+import type { Invocation } from '../../dispatch/invocation.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import type { ActionResult } from '../action-result.js'
-import { bindAndValidate, bindStored, checkedCommand } from '../binding-controller.js'
-import { OPTIONS } from '../definition.js'
-import { backingObject, rejectInvalidSubmit, type FormController } from './form-controller.js'
-import { reserveParameters } from './form-controls.js'
-import { submitOnce } from './kept/submit-once.js'
+import { bindAndValidate, checkedCommand } from '../binding-controller.js'
+import { backingObject, bindStored, rejectInvalidSubmit, type FormController } from './form-controller.js'
+import { submitKeptForm } from './submit-kept-form.js'
 
 /** The hooks of a form that has one page and one phase. */
 type Form<T extends object> = FormController<T> & {
@@ -33,12 +33,13 @@ export interface Cancelling<T extends object> {
 /** The workflow of a form: show a new one, or get the command, bind and validate it, and call `processFormSubmission`. */
 export async function handleForm<T extends object>(
   form: Form<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   response: ActionResponse,
   cancelling?: Cancelling<T>,
 ): Promise<ActionResult> {
   const { sessionForm } = form[OPTIONS]
-  reserveParameters(request, [...(sessionForm ? ['_form'] : []), ...(cancelling?.buttons ?? [])])
+  const { request } = invocation
+  invocation.reservedParameters = [...(sessionForm ? ['_form'] : []), ...(cancelling?.buttons ?? [])]
   if (!(await form.isFormSubmission(request))) return form.showNewForm(request, response)
 
   const submit = async (stored?: T): Promise<ActionResult> => {
@@ -46,12 +47,12 @@ export async function handleForm<T extends object>(
       ? checkedCommand(form, 'currentFormObject', await form.currentFormObject(request, stored))
       : await backingObject(form, request)
     const skipsValidation = await cancelling?.isCancelRequest()
-    const bind = stored && ((binder: DataBinder<T>) => bindStored(binder, request))
-    const { result } = await bindAndValidate(form, request, command, { bind, skipsValidation })
+    const bind = stored && ((binder: DataBinder<T>) => bindStored(binder, invocation))
+    const { result } = await bindAndValidate(form, invocation, command, { bind, skipsValidation })
     return form.processFormSubmission(request, response, result.target, result)
   }
   if (!sessionForm) return submit()
-  return submitOnce<T>(form, request, {
+  return submitKeptForm<T>(form, invocation, {
     submit,
     handleInvalidSubmit: () => form.handleInvalidSubmit(request, response),
   })
@@ -60,12 +61,13 @@ export async function handleForm<T extends object>(
 /** The default of `handleInvalidSubmit`: a new form that holds what was typed, with a message. */
 export async function showAsTyped<T extends object>(
   form: FormController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   cancelling?: Cancelling<T>,
 ): Promise<ActionResult> {
+  const { request } = invocation
   const command = await backingObject(form, request)
-  const { result } = await bindAndValidate(form, request, command, { skipsValidation: true })
+  const { result } = await bindAndValidate(form, invocation, command, { skipsValidation: true })
   if (await cancelling?.isCancelRequest()) return cancelling!.onCancel(result.target)
-  rejectInvalidSubmit(request, result)
+  rejectInvalidSubmit(invocation, result)
   return form.showForm(request, request.ctx.response, result)
 }

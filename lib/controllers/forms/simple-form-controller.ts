@@ -1,24 +1,20 @@
+import type { ActionResult } from '../../actions/action-result.js'
+import { nameOf } from '../../actions/declarations.js'
+import { DEFINITION, OPTION_NAMES, OPTIONS, SPRING_CLASS, type ControllerDefinition } from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
+import { Invocation } from '../../dispatch/invocation.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
+import { isButtonPressed } from '../../http/request/form-controls.js'
 import { isAnswered } from '../../http/response.js'
-import type { ActionResult } from '../action-result.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
-import { nameOf } from '../declarations.js'
-import { FormController, formPage, successPage } from './form-controller.js'
-import type { FormControllerOptions } from './form-controller.js'
-import { isButtonPressed } from './form-controls.js'
+import { formPage, successPage } from './form-controller.js'
 import { handleForm, showAsTyped, type Cancelling } from './form-workflow.js'
-import { KeptForm } from './kept/kept-form.js'
+import { SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
 
 /** Options of `SimpleFormController`. */
-export interface SimpleFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
-  /** Default: the fixed text of the mapping, so `/orders/new` shows `orders/new`. */
-  formView?: string
-  /** Shown after a submit; usually `redirect:/…`. */
-  successView?: string
+export interface SimpleFormControllerOptions<T extends object = object> extends SinglePageFormOptions<T> {
   /** Shown when the form is cancelled. Without it, or your own `onCancel`, a form cannot be cancelled. */
   cancelView?: string
   /** The name of the button that cancels. Default: `_cancel`. */
@@ -26,12 +22,12 @@ export interface SimpleFormControllerOptions<T extends object = object> extends 
 }
 
 /** One form: shown on GET, and on POST bound, validated, and then submitted or shown again. */
-export class SimpleFormController<T extends object = object> extends FormController<T> {
+export class SimpleFormController<T extends object = object> extends SinglePageFormController<T> {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'CancellableFormController'
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
-    ...FormController[OPTION_NAMES],
-    'formView',
-    'successView',
+    ...SinglePageFormController[OPTION_NAMES],
     'cancelView',
     'cancelParamKey',
   ]
@@ -45,17 +41,7 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    return handleForm(this, request, response, cancellingOf(this, request, response))
-  }
-
-  /** The option `formView`. */
-  protected getFormView(): string | undefined {
-    return this[OPTIONS].formView
-  }
-
-  /** The option `successView`. */
-  protected getSuccessView(): string | undefined {
-    return this[OPTIONS].successView
+    return handleForm(this, Invocation.of(request), response, cancellingOf(this, request, response))
   }
 
   /** The option `cancelView`. */
@@ -81,7 +67,7 @@ export class SimpleFormController<T extends object = object> extends FormControl
     command: Draft<T>,
     result: BindingResult<T>,
   ): Promise<ActionResult> {
-    const form = KeptForm.at(request)
+    const { form } = Invocation.of(request)
     if (await this.isCancelRequest(request)) {
       if (form) form.ending = 'cancelled'
       return this.onCancel(request, response, command)
@@ -105,35 +91,13 @@ export class SimpleFormController<T extends object = object> extends FormControl
     controlModel?: object,
   ): Awaitable<ActionResult> {
     const { formView: view, sessionForm: isKept = false } = this[OPTIONS]
-    return formPage(this, request, result, { view, isKept, controlModel })
+    return formPage(this, Invocation.of(request), result, { view, isKept, controlModel })
   }
 
   /** Default: a POST, or any request that cancels. */
   override isFormSubmission(request: ActionRequest): Awaitable<boolean> {
     return request.method === 'POST' || this.isCancelRequest(request)
   }
-
-  /** Whether the request only changes the form, as a button that adds a row does. It is bound, but not validated. */
-  isFormChangeRequest(_request: ActionRequest, _command: Draft<T>): Awaitable<boolean> {
-    return false
-  }
-
-  /** Default: whether it is a form change request. */
-  override suppressValidation(
-    request: ActionRequest,
-    command: Draft<T>,
-    _result: BindingResult<T>,
-  ): Awaitable<boolean> {
-    return this.isFormChangeRequest(request, command)
-  }
-
-  /** Changes the command before the form is shown again. */
-  onFormChange(
-    _request: ActionRequest,
-    _response: ActionResponse,
-    _command: Draft<T>,
-    _result: BindingResult<T>,
-  ): Awaitable<void> {}
 
   /** Default: `doSubmitAction`, then `successView`. To bring the form back, add an error and return `showForm`. */
   onSubmit(
@@ -152,11 +116,6 @@ export class SimpleFormController<T extends object = object> extends FormControl
     return successPage(this, this[OPTIONS].successView, result)
   }
 
-  /** The work of a submit that needs only the command. */
-  doSubmitAction(_command: T): Awaitable<unknown> {
-    return undefined
-  }
-
   /** Default: whether the form can be cancelled and the button `cancelParamKey` was pressed. */
   isCancelRequest(request: ActionRequest): Awaitable<boolean> {
     return canCancel(this) && isButtonPressed(request, this[OPTIONS].cancelParamKey ?? '_cancel')
@@ -171,16 +130,17 @@ export class SimpleFormController<T extends object = object> extends FormControl
 
   /** Answers the submit of a `sessionForm` that has expired or ended. Default: a new form, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult> {
-    return showAsTyped(this, request, cancellingOf(this, request, response))
+    return showAsTyped(this, Invocation.of(request), cancellingOf(this, request, response))
   }
 
   /** @internal */
   override [DEFINITION](): ControllerDefinition {
-    const { formView, successView, cancelView, cancelParamKey } = this[OPTIONS]
+    const { cancelView, cancelParamKey } = this[OPTIONS]
     if (cancelParamKey !== undefined && !canCancel(this)) {
       throw new ConfigurationError(`${nameOf(this)}: cancelParamKey needs a cancelView, or your own onCancel().`)
     }
-    return { ...super[DEFINITION](), views: [formView, successView, cancelView].filter((view) => view !== undefined) }
+    const definition = super[DEFINITION]()
+    return cancelView === undefined ? definition : { ...definition, views: [...definition.views, cancelView] }
   }
 }
 

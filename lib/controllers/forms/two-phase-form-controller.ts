@@ -1,30 +1,25 @@
+import type { ActionResult } from '../../actions/action-result.js'
+import { OPTION_NAMES, OPTIONS, SPRING_CLASS, type FormWorkflow } from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
+import { Invocation } from '../../dispatch/invocation.js'
+import { KeptForm } from '../../dispatch/once/kept-form.js'
+import { carryUploads } from '../../dispatch/once/kept-uploads.js'
+import { restoreErrors, storedErrors } from '../../dispatch/once/stored-errors.js'
 import { SessionRequiredError } from '../../errors.js'
-import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import { DispatcherRequest } from '../../http/request/request.js'
 import { encodePath } from '../../http/paths.js'
+import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { isAnswered } from '../../http/response.js'
 import { redirect, type Redirect } from '../../views/redirect.js'
-import type { ActionResult } from '../action-result.js'
-import { bindAndValidate, binderOf, bindStored } from '../binding-controller.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../definition.js'
-import { rejectInvalidSubmit, backingObject, FormController, formPage, successPage } from './form-controller.js'
-import type { FormControllerOptions } from './form-controller.js'
-import { reserveParameters } from './form-controls.js'
-import { KeptForm } from './kept/kept-form.js'
-import { carryUploads } from './kept/kept-uploads.js'
-import { restoreErrors, storedErrors } from './kept/stored-errors.js'
-import { storedCommand, submitOnce } from './kept/submit-once.js'
+import { bindAndValidate, binderOf } from '../binding-controller.js'
+import { backingObject, bindStored, formPage, rejectInvalidSubmit, successPage, WORKFLOW } from './form-controller.js'
+import { SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
+import { storedCommand, submitKeptForm } from './submit-kept-form.js'
 
 /** Options of `TwoPhaseFormController`. */
-export interface TwoPhaseFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
-  /** Default: the fixed text of the mapping. */
-  formView?: string
-  /** What the render phase shows after a submit. */
-  successView?: string
+export interface TwoPhaseFormControllerOptions<T extends object = object> extends SinglePageFormOptions<T> {
   /** The parameters that go on to the render phase when it shows the form again. */
   renderParameters?: readonly string[]
   /** Says that `onSubmitAction` redirects by itself. If it then does not, a new form follows. */
@@ -32,12 +27,12 @@ export interface TwoPhaseFormControllerOptions<T extends object = object> extend
 }
 
 /** A form whose POST (the action phase) only acts and redirects, so that every page (the render phase) can be reloaded. */
-export class TwoPhaseFormController<T extends object = object> extends FormController<T> {
+export class TwoPhaseFormController<T extends object = object> extends SinglePageFormController<T> {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'portlet.SimpleFormController'
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
-    ...FormController[OPTION_NAMES],
-    'formView',
-    'successView',
+    ...SinglePageFormController[OPTION_NAMES],
     'renderParameters',
     'redirectAction',
   ]
@@ -50,17 +45,18 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    const { method, parameters } = request
-    reserveParameters(request, ['_form'])
-    if (method === 'GET' || method === 'HEAD') {
+    const { parameters } = request
+    const invocation = Invocation.of(request)
+    invocation.reservedParameters = ['_form']
+    if (isRenderPhase(request)) {
       if (parameters.get('form-submit') !== 'true') return this.showNewForm(request, response)
       if (parameters.get('invalid-submit') === 'true') return this.renderInvalidSubmit(request, response)
-      return renderPhase(this, request)
+      return renderPhase(this, invocation)
     }
-    if (!(await this.isFormSubmission(request))) return toRenderPhase(request, {}, this[OPTIONS].renderParameters)
-    return submitOnce(this, request, {
-      submit: (stored) => actionPhase(this, request, response, stored),
-      handleInvalidSubmit: () => invalidActionPhase(this, request, response),
+    if (!(await this.isFormSubmission(request))) return toRenderPhase(invocation, {}, this[OPTIONS].renderParameters)
+    return submitKeptForm(this, invocation, {
+      submit: (stored) => actionPhase(this, invocation, stored),
+      handleInvalidSubmit: () => invalidActionPhase(this, invocation),
     })
   }
 
@@ -70,17 +66,7 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     result: BindingResult<T>,
     controlModel?: object,
   ): Awaitable<ActionResult> {
-    return formPage(this, request, result, { view: this[OPTIONS].formView, isKept: true, controlModel })
-  }
-
-  /** The option `formView`. */
-  protected getFormView(): string | undefined {
-    return this[OPTIONS].formView
-  }
-
-  /** The option `successView`. */
-  protected getSuccessView(): string | undefined {
-    return this[OPTIONS].successView
+    return formPage(this, Invocation.of(request), result, { view: this[OPTIONS].formView, isKept: true, controlModel })
   }
 
   /** Decides in the action phase between the errors, a form change and `onSubmitAction`. */
@@ -101,7 +87,7 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
       await this.onFormChange(request, response, command, result)
       return undefined
     }
-    KeptForm.of(request).ending = 'done'
+    Invocation.of(request).keptForm().ending = 'done'
     return this.onSubmitAction(request, response, result.valid(), result)
   }
 
@@ -113,7 +99,7 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     result: BindingResult<T>,
   ): Awaitable<ActionResult> {
     // The URL decides nothing: only a form that was submitted has a receipt, whatever its parameters say.
-    if (KeptForm.at(request)?.ending !== 'done') return this.showForm(request, response, result)
+    if (Invocation.of(request).form?.ending !== 'done') return this.showForm(request, response, result)
     return this.onSubmitRender(request, response, command as T, result)
   }
 
@@ -122,29 +108,7 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
     return true
   }
 
-  /** Whether the request only changes the form. It is bound, but not validated. */
-  isFormChangeRequest(_request: ActionRequest, _command: Draft<T>): Awaitable<boolean> {
-    return false
-  }
-
-  /** Default: whether it is a form change request. */
-  override suppressValidation(
-    request: ActionRequest,
-    command: Draft<T>,
-    _result: BindingResult<T>,
-  ): Awaitable<boolean> {
-    return this.isFormChangeRequest(request, command)
-  }
-
-  /** Changes the command, in the action phase. */
-  onFormChange(
-    _request: ActionRequest,
-    _response: ActionResponse,
-    _command: Draft<T>,
-    _result: BindingResult<T>,
-  ): Awaitable<void> {}
-
-  /** Runs once. Default: `doSubmitAction`. An error that it adds to `result` brings the form back. */
+  /** Runs once. Default: `doSubmitAction`. What it changes on the command is kept, and an error that it adds brings the form back. */
   onSubmitAction(
     request: ActionRequest,
     response: ActionResponse,
@@ -153,11 +117,6 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
   ): Awaitable<ActionResult>
   async onSubmitAction(_request: ActionRequest, _response: ActionResponse, command: T): Promise<ActionResult> {
     await this.doSubmitAction(command)
-  }
-
-  /** The work of a submit that needs only the command. What it changes on the command is kept for the render phase. */
-  doSubmitAction(_command: T): Awaitable<unknown> {
-    return undefined
   }
 
   /** Runs at every reload, so it must change nothing. Default: `successView`. */
@@ -172,94 +131,114 @@ export class TwoPhaseFormController<T extends object = object> extends FormContr
 
   /** The action phase of a form that has expired or ended. Default: keeps a new form, as typed, with a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return keepAsTyped(this, request)
+    return keepAsTyped(this, Invocation.of(request))
   }
 
   /** The render phase that follows `handleInvalidSubmit`. Default: as any other. */
   renderInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return renderPhase(this, request)
+    return renderPhase(this, Invocation.of(request))
   }
 
   /** @internal */
-  override [DEFINITION](): ControllerDefinition {
-    const { formView, successView } = this[OPTIONS]
-    return { ...super[DEFINITION](), views: [formView, successView].filter((view) => view !== undefined) }
+  override [WORKFLOW](): FormWorkflow {
+    return {
+      mayBeKept: (request) => !isRenderPhase(request),
+      showAgain: async (request, result) => {
+        if (isRenderPhase(request)) return this.showForm(request, request.ctx.response, result as BindingResult<T>)
+        const invocation = Invocation.of(request)
+        await keepOpen(invocation, result)
+        return toOutcome(invocation, this[OPTIONS].renderParameters)
+      },
+    }
   }
+}
+
+function isRenderPhase({ method }: ActionRequest): boolean {
+  return method === 'GET' || method === 'HEAD'
 }
 
 /** The workflow of a POST: bind, validate, submit or change the form, store the outcome, and redirect to it. */
 async function actionPhase<T extends object>(
   controller: TwoPhaseFormController<T>,
-  request: ActionRequest,
-  response: ActionResponse,
+  invocation: Invocation,
   stored: T,
 ): Promise<ActionResult> {
   const { sessionForm, renderParameters, redirectAction } = controller[OPTIONS]
-  const form = KeptForm.of(request)
+  const { request } = invocation
+  const form = invocation.keptForm()
   const command = sessionForm ? stored : carryUploads(stored, await backingObject(controller, request))
-  const bind = sessionForm ? (binder: DataBinder<T>) => bindStored(binder, request) : undefined
-  const { result } = await bindAndValidate(controller, request, command, { bind })
-  const answer = await controller.processFormSubmission(request, response, result.target, result)
+  const bind = sessionForm ? (binder: DataBinder<T>) => bindStored(binder, invocation) : undefined
+  const { result } = await bindAndValidate(controller, invocation, command, { bind })
+  const answer = await controller.processFormSubmission(request, request.ctx.response, result.target, result)
+  const hasResponded = answer != null || isAnswered(request.ctx)
   // An override that has responded by itself, as to a cancel button, has ended the form without submitting it.
-  if (!form.ending && !form.isShown && (answer != null || isAnswered(request.ctx))) form.ending = 'cancelled'
+  if (!form.ending && !form.isShown && hasResponded) form.ending = 'cancelled'
 
   const staysOpen = form.ending === 'done' ? result.hasErrors : form.ending === undefined
-  if (staysOpen) await form.keepUploads(result)
-  form.contents.errors = storedErrors(result)
-  if (staysOpen) await form.show(command)
+  if (staysOpen) await keepOpen(invocation, result)
   else form.remains = { command: await form.stored(command) }
-  if (answer != null || isAnswered(request.ctx)) return answer
-  if (redirectAction && !form.isShown) return toRenderPhase(request, {})
-  return toRenderPhase(request, { 'form-submit': 'true', _form: form.id }, form.isShown ? renderParameters : [])
+  if (hasResponded) return answer
+  if (redirectAction && !form.isShown) return toRenderPhase(invocation, {})
+  return toOutcome(invocation, form.isShown ? renderParameters : [])
 }
 
 async function invalidActionPhase<T extends object>(
   controller: TwoPhaseFormController<T>,
-  request: ActionRequest,
-  response: ActionResponse,
+  invocation: Invocation,
 ): Promise<ActionResult> {
-  const answer = await controller.handleInvalidSubmit(request, response)
+  const { request } = invocation
+  const answer = await controller.handleInvalidSubmit(request, request.ctx.response)
   if (answer != null || isAnswered(request.ctx)) return answer
-  const query = { 'form-submit': 'true', 'invalid-submit': 'true', _form: KeptForm.of(request).id }
-  return toRenderPhase(request, query, controller[OPTIONS].renderParameters)
+  return toOutcome(invocation, controller[OPTIONS].renderParameters, { 'invalid-submit': 'true' })
 }
 
 /** The workflow of the GET that follows: show the stored outcome, which is the form again or the success view. */
 async function renderPhase<T extends object>(
   controller: TwoPhaseFormController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
 ): Promise<ActionResult> {
-  const { response } = request.ctx
-  const form = await KeptForm.named(request, request.parameters.get('_form'))
+  const { request } = invocation
+  const form = (invocation.form = await KeptForm.named(request, invocation, request.parameters.get('_form')))
   const record = await form?.read()
   const command = form && record && (await storedCommand(controller, request, form))
   if (!command || record.state === 'cancelled')
     throw new SessionRequiredError('This form has expired, or belongs to another session.')
-  const { result } = await binderOf(controller, request, command)
+  const { result } = await binderOf(controller, invocation, command)
   restoreErrors(result, record.contents.errors ?? [])
   if (record.state === 'done') form.ending = 'done'
-  return controller.renderFormSubmission(request, response, result.target, result)
+  return controller.renderFormSubmission(request, request.ctx.response, result.target, result)
 }
 
 async function keepAsTyped<T extends object>(
   controller: TwoPhaseFormController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
 ): Promise<void> {
-  const command = await backingObject(controller, request)
-  const { result } = await bindAndValidate(controller, request, command, { skipsValidation: true })
-  rejectInvalidSubmit(request, result)
-  const form = KeptForm.of(request)
+  const command = await backingObject(controller, invocation.request)
+  const { result } = await bindAndValidate(controller, invocation, command, { skipsValidation: true })
+  rejectInvalidSubmit(invocation, result)
+  await keepOpen(invocation, result)
+}
+
+/** Keeps the command with its uploads and its errors, for the render phase to show as the form. */
+async function keepOpen(invocation: Invocation, result: BindingResult): Promise<void> {
+  const form = invocation.keptForm()
   await form.keepUploads(result)
   form.contents.errors = storedErrors(result)
-  await form.show(command)
+  await form.show(result.target)
+  invocation.isInputBad = result.hasErrors
+}
+
+/** The redirect to the render phase of the request's form. */
+function toOutcome(invocation: Invocation, passed: readonly string[] | undefined, marks = {}): Redirect {
+  return toRenderPhase(invocation, { 'form-submit': 'true', ...marks, _form: invocation.keptForm().id }, passed)
 }
 
 function toRenderPhase(
-  request: ActionRequest,
+  { request }: Invocation,
   marks: Record<string, string>,
   passed: readonly string[] = [],
 ): Redirect {
-  const { config, prefix } = DispatcherRequest.of(request)
+  const { config, prefix } = request
   const query = new URLSearchParams(marks)
   for (const name of passed) for (const value of request.parameters.getAll(name)) query.append(name, value)
   if (config.charset !== 'utf-8' && String(query).includes('%')) query.append('_charset_', 'utf-8')

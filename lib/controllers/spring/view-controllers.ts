@@ -1,16 +1,23 @@
+import type { ActionResult } from '../../actions/action-result.js'
+import { nameOf } from '../../actions/declarations.js'
+import {
+  DEFINITION,
+  OPTION_NAMES,
+  OPTIONS,
+  SPRING_CLASS,
+  type ControllerDefinition,
+  type ControllerOptions,
+} from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
+import { Invocation } from '../../dispatch/invocation.js'
 import { ConfigurationError, NoSuchActionError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import { DispatcherRequest } from '../../http/request/request.js'
 import { splitPath } from '../../text/ant/ant-matcher.js'
 import { segmentsOf } from '../../text/ant/ant-syntax.js'
 import { NamedViewResolver, resolversFor } from '../../views/named-views.js'
 import { NunjucksViewResolver } from '../../views/templates/nunjucks-views.js'
 import { TemplateDefinition } from '../../views/views-file.js'
-import type { ActionResult } from '../action-result.js'
 import { Controller } from '../controller.js'
-import { nameOf } from '../declarations.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition, type ControllerOptions } from '../definition.js'
 
 /** Options of `ParameterizableViewController`. */
 export interface ParameterizableViewControllerOptions extends ControllerOptions {
@@ -59,6 +66,8 @@ export class ParameterizableViewController extends Controller {
 /** Shows the template that the path names: mapped to `/help/**`, `/help/faq.html` shows `<prefix>faq<suffix>`. */
 export class UrlFilenameViewController extends Controller {
   /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'UrlFilenameViewController'
+  /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [...Controller[OPTION_NAMES], 'prefix', 'suffix']
   /** @internal */
   declare readonly [OPTIONS]: UrlFilenameViewControllerOptions
@@ -77,14 +86,13 @@ export class UrlFilenameViewController extends Controller {
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest): Promise<ActionResult> {
     const { prefix, suffix = '' } = this[OPTIONS]
-    const own = DispatcherRequest.of(request)
-    const segments = pathWithinMapping(own)
+    const segments = pathWithinMapping(request.path, Invocation.of(request).pattern)
       .replace(/\.[^./]*$/, '')
       .split('/')
     // After the prefix `pages`, the path `-private/x` would name another folder.
     const leavesFolder = segments.length > 1 && prefix !== '' && !prefix.endsWith('/')
     const name = prefix + segments.join('/') + suffix
-    if (leavesFolder || !segments.every(isFileName) || !(await hasTemplate(own, prefix, name))) {
+    if (leavesFolder || !segments.every(isFileName) || !(await hasTemplate(request, prefix, name))) {
       throw new NoSuchActionError()
     }
     return name
@@ -92,9 +100,9 @@ export class UrlFilenameViewController extends Controller {
 }
 
 /** As in Spring: the path from the pattern's first `*` or `?` on, or the whole path if that leaves nothing. */
-function pathWithinMapping({ handler, path }: DispatcherRequest): string {
+function pathWithinMapping(path: string, pattern: string): string {
   const isWildcard = ({ kind }: { kind: string }): boolean => kind !== 'text' && kind !== 'variable'
-  const fixed = segmentsOf(handler!.pattern).findIndex((tokens) => tokens.some(isWildcard))
+  const fixed = segmentsOf(pattern).findIndex((tokens) => tokens.some(isWildcard))
   const segments = splitPath(path)
   return segments.slice(Math.max(fixed, 0)).join('/') || segments.join('/')
 }

@@ -1,6 +1,6 @@
+import { encodeComponent, encodePath } from '../../http/paths.js'
 import type { UrlParameters } from '../../http/request/action-request.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
-import { encodeComponent, encodePath } from '../../http/paths.js'
 import { ResourceMethodNameResolver } from '../../resolvers/resource.js'
 import { quote, suggestion } from '../../text/wording.js'
 import { urlTexts, urlValues } from '../../views/templates/url-values.js'
@@ -122,7 +122,7 @@ function folderOf(pattern: string): string {
 /** The request's path, without an extension that only chose the format. */
 function currentPath(request: DispatcherRequest): string {
   const { path, extension } = request.location
-  if (!extension || request.handler!.pattern.endsWith(extension)) return encodePath(path)
+  if (!extension || request.handler?.pattern.endsWith(extension)) return encodePath(path)
   const bare = path.slice(0, -extension.length)
   return encodePath(bare + endingFor(bare, request))
 }

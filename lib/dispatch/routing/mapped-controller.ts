@@ -1,28 +1,29 @@
 import { METHODS } from 'node:http'
 import type { Middleware } from 'koa'
-import type { EditorTable } from '../../commands/editor-table.js'
-import { checkCommand } from '../../commands/plan.js'
+import { STEP_OPTIONS } from '../../actions/action-options.js'
 import {
   DEFINITION,
   type Action,
   type ControllerDefinition,
   type ControllerOptions,
-} from '../../controllers/definition.js'
-import { setsUpBinders, type Controller } from '../../controllers/controller.js'
-import type { ErrorHandlerLookup } from '../../controllers/error-handlers.js'
-import { unusedHookWarnings } from '../../controllers/spring/unused-hooks.js'
+  type Mappable,
+} from '../../actions/definition.js'
+import type { ErrorHandlerLookup } from '../../actions/error-handlers.js'
+import type { EditorTable } from '../../commands/editor-table.js'
+import { checkCommand } from '../../commands/plan.js'
 import { ConfigurationError } from '../../errors.js'
 import { ListedResolver, type Route } from '../../resolvers/method-name-resolver.js'
 import type { ResourceMethodNameResolver } from '../../resolvers/resource.js'
 import { DeclaredResult } from '../../views/data/declared-result.js'
 import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
-import { formViewHandler } from '../form-view.js'
-import { checkInterceptors } from '../interceptors.js'
+import { formViewHandler } from '../responding/form-view.js'
+import { checkInterceptors } from '../steps/interceptors.js'
 
 /** What a controller takes from its dispatcher when it is mapped. */
 export interface MappingConfig {
   readonly editors: EditorTable
   readonly initBinder: unknown
+  readonly transaction: unknown
   readonly interceptors: readonly Middleware[]
   readonly advice: readonly ErrorHandlerLookup[]
   readonly views: ViewResolverChain
@@ -92,7 +93,7 @@ export class MappedController {
   #routes: { readonly key: string; readonly list: readonly Route[] } | undefined
 
   constructor(
-    readonly controller: Controller,
+    readonly controller: Mappable,
     config: MappingConfig,
     /** In place of the controller's own resolver. */
     resource?: ResourceMethodNameResolver,
@@ -101,7 +102,7 @@ export class MappedController {
     this.definition = resource ? { ...own, resolver: resource } : own
     const { name, options, actions, resolver, fallback, handlers } = this.definition
     const shared = [...config.interceptors, ...checkInterceptors(name, options.interceptors)]
-    const editors = config.initBinder || setsUpBinders(controller) ? undefined : config.editors
+    const editors = config.initBinder || own.setsUpBinders ? undefined : config.editors
     const add = (action: Action, endpoint = new Endpoint(action.name, options.supportedMethods)): Endpoint => {
       for (const type of [action.command, action.form]) if (type) checkCommand(type, editors)
       if (action.path !== undefined && !resource) {
@@ -114,7 +115,13 @@ export class MappedController {
       const declaredResult = action.returns && new DeclaredResult(`${name}.${action.name}`, action.returns)
       const interceptors = [...shared, ...checkInterceptors(`${name}.${action.name}`, action.interceptors)]
       const produces = action.produces?.map((type) => config.views.negotiator.mediaType(type))
-      endpoint.add(Object.assign({}, action, { interceptors, produces, errorHandlers, options, declaredResult }))
+      const steps = Object.fromEntries(STEP_OPTIONS.map((step) => [step, action[step] ?? options[step]]))
+      if (steps['transaction'] && !config.transaction) {
+        throw new ConfigurationError(
+          `${name}.${action.name} has transaction: true, but the dispatcher has no transaction.`,
+        )
+      }
+      endpoint.add(Object.assign({}, action, steps, { interceptors, produces, errorHandlers, options, declaredResult }))
       return endpoint
     }
     for (const action of actions) this.endpoints.set(action.name, add(action, this.endpoints.get(action.name)))
@@ -122,7 +129,7 @@ export class MappedController {
     if (resolver instanceof ListedResolver) {
       resolver.check({ name, actions: new Map([...this.endpoints].map(([action, { limit }]) => [action, limit])) })
     }
-    for (const warning of unusedHookWarnings(controller, own)) process.emitWarning(warning, 'ConfigurationWarning')
+    for (const warning of own.warnings) process.emitWarning(warning, 'ConfigurationWarning')
   }
 
   /** The addresses of its actions, or nothing if its resolver is the application's own. The same list until they change. */

@@ -1,7 +1,6 @@
-import type { HandlerMethod } from '../../http/request/handler-method.js'
 import { segmentsOf, type AntToken } from '../../text/ant/ant-syntax.js'
 import { placeOf, type Caller } from './caller.js'
-import type { MappedAction, MappedController } from './mapped-controller.js'
+import type { MappedController } from './mapped-controller.js'
 import type { ResourceOptions } from './resource-options.js'
 
 /** One pattern, and the controller behind it. */
@@ -20,22 +19,6 @@ export class Mapping {
   /** The file and line of the call to `map` that made it. */
   get place(): string | undefined {
     return placeOf(this.caller)
-  }
-
-  /** What a request is told of the action that serves it. */
-  handlerMethod(action: MappedAction, respond: HandlerMethod['respond']): HandlerMethod {
-    const { controller, patterns } = this.mapped
-    return {
-      controller,
-      action,
-      pattern: this.pattern,
-      firstPattern: patterns[0]!,
-      defaultView: action.view ?? this.defaultView(action.name),
-      record: undefined,
-      reservedParameters: undefined,
-      keptForm: undefined,
-      respond,
-    }
   }
 
   /**

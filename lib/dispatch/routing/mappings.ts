@@ -1,6 +1,4 @@
-import { Controller } from '../../controllers/controller.js'
-import { OPTIONS } from '../../controllers/definition.js'
-import { MultiActionController } from '../../controllers/multi-action-controller.js'
+import type { Mappable } from '../../actions/definition.js'
 import { ConfigurationError } from '../../errors.js'
 import { ResourceMethodNameResolver, resourceRoutes } from '../../resolvers/resource.js'
 import { isLiteral, lostBackslashWarning, patternFlaw } from '../../text/ant/ant-syntax.js'
@@ -22,8 +20,7 @@ export class Mappings {
   constructor(private readonly config: MappingConfig) {}
 
   /** Maps patterns to a controller. Everything is checked first, so that a mistake leaves the dispatcher as it was. */
-  add(given: readonly string[], controller: Controller, caller: Caller): void {
-    checkInstance('map()', controller)
+  add(given: readonly string[], controller: Mappable, caller: Caller): void {
     if (given.length === 0 || !given.every((pattern) => typeof pattern === 'string' && pattern !== '')) {
       throw new ConfigurationError('map() needs a pattern such as "/contacts/**", or a list of them.')
     }
@@ -35,15 +32,11 @@ export class Mappings {
   }
 
   /** Maps the URL of each action of a resource. */
-  addResource(given: string, controller: Controller, options: ResourceOptions, caller: Caller): void {
-    checkInstance('resource()', controller)
+  addResource(given: string, controller: Mappable, options: ResourceOptions, caller: Caller): void {
     if (typeof given !== 'string' || /[*?]/.test(given.replace(/\{.*?\}/g, ''))) {
       throw new ConfigurationError(
         'resource() needs a base without wildcards, such as "/issues" or "/teams/{team}/issues".',
       )
-    }
-    if (!(controller instanceof MultiActionController) || controller[OPTIONS].methodNameResolver) {
-      throw new ConfigurationError('resource() needs a MultiActionController that has no methodNameResolver.')
     }
     const mapped =
       this.controllers.get(controller) ??
@@ -118,12 +111,6 @@ export class Mappings {
     const matches = patterns.filter(isLiteral).map((path) => [path, this.#index.find(path)] as const)
     return new Map(matches.filter(([, match]) => !match?.variables))
   }
-}
-
-function checkInstance(caller: string, controller: unknown): void {
-  if (controller instanceof Controller) return
-  const remedy = typeof controller === 'function' ? `Write new ${controller.name}(…).` : 'Extend MultiActionController.'
-  throw new ConfigurationError(`${caller} needs an instance of a controller. ${remedy}`)
 }
 
 function mappedBothWays({ definition }: MappedController): ConfigurationError {

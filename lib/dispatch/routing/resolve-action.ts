@@ -46,12 +46,12 @@ async function overrideMethod(request: Request): Promise<void> {
 }
 
 /** A multipart body is read after the action is chosen. Ignoring its `_method` would let a Delete button save the form. */
-export function refuseLateOverride(request: Request): void {
+export function refuseLateOverride(request: Request, action: string): void {
   if (request.method !== 'POST' || !request.input.body?.pairs) return
   const method = request.parameters.get('_method')?.toUpperCase()
   if (method === undefined || !OVERRIDING_METHODS.includes(method)) return
   // `update` takes a POST as it takes a PUT or a PATCH, so nothing is misread.
-  if (method !== 'DELETE' && request.handler!.action.name === 'update') return
+  if (method !== 'DELETE' && action === 'update') return
   const message = `_method is not read from a multipart form. Add ?_method=${method} to the form's URL, as url.form() does.`
   throw new RequestError(message, { code: 'invalidParameter' })
 }

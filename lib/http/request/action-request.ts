@@ -1,8 +1,8 @@
 import type { Context, Response } from 'koa'
 import type { Field } from '../../commands/command.js'
 import type { Upload } from '../../commands/upload.js'
-import type { Parameters } from './parameters.js'
 import type { Session } from '../session/session.js'
+import type { Parameters } from './parameters.js'
 
 /** Koa's own `ctx.response`. */
 export type ActionResponse = Response
@@ -32,12 +32,13 @@ export interface ActionRequest {
   readonly format: string
   /** A path variable, or else a parameter, as a value of `field`. A bad variable is a 404, and a bad parameter a 422. */
   value<T, Optional extends boolean>(
+    this: void,
     name: string,
     field: Field<T, Optional>,
   ): Optional extends true ? T | null | undefined : T
   /** The URL of an action, with the mount's prefix. `controller` is another mapped controller, or its class. */
-  url(action?: string, parameters?: UrlParameters, controller?: object): string
+  url(this: void, action?: string, parameters?: UrlParameters, controller?: object): string
   /** The session, which is loaded only now, and created if there is none. */
-  session(options?: { create?: true }): Promise<Session>
-  session(options: { create: boolean }): Promise<Session | undefined>
+  session(this: void, options?: { create?: true }): Promise<Session>
+  session(this: void, options: { create: boolean }): Promise<Session | undefined>
 }

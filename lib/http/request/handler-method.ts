@@ -1,4 +1,5 @@
 import type { Awaitable } from '../../awaitable.js'
+import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { CommandType } from '../../commands/command.js'
 import type { ActionRequest } from './action-request.js'
@@ -25,11 +26,9 @@ export interface HandlerMethod {
   /** The view for a model that the action returns without naming one. */
   readonly defaultView: string
   /** What the action's `load` found. */
-  record: unknown
+  readonly record: unknown
+  /** The action's command, and the outcome of binding it. */
+  readonly result: BindingResult | undefined
   /** The parameters that steer a form, such as `_page`. They must not act as markers on a field named `page`. */
-  reservedParameters: readonly string[] | undefined
-  /** The `KeptForm` of a form controller. In a WeakMap it would keep the whole request alive until a full collection. */
-  keptForm: object | undefined
-  /** Runs `work` and renders its result, or that of the handler for its error. */
-  respond(work: () => unknown): Promise<void>
+  readonly reservedParameters: readonly string[] | undefined
 }

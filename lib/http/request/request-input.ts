@@ -7,6 +7,7 @@ import { unsupported } from '../body/body-errors.js'
 import { hasBody, readBody, type Body, type BodySettings } from '../body/body.js'
 import { parseUrlencoded, type Pair } from '../body/urlencoded.js'
 import { limitExceeded } from '../limits.js'
+import { bytesOf } from './body-bytes.js'
 import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type RequestLocation } from './location.js'
 import { PairList, type Parameters } from './parameters.js'
@@ -16,6 +17,8 @@ export class RequestInput {
   readonly #ctx: Context
   readonly #settings: BodySettings
   #body: Body | undefined
+  #reading: Promise<void> | undefined
+  #bytes: Promise<Buffer> | undefined
   #data: unknown
   #ignored: readonly string[] | undefined
   #query: { readonly text: string; readonly pairs: readonly Pair[]; parameters?: Parameters } | undefined
@@ -49,7 +52,17 @@ export class RequestInput {
     return (this.#query!.parameters ??= new PairList([...pairs, ...(this.#body?.pairs?.filter(isText) ?? [])]))
   }
 
-  async readBody(location: RequestLocation): Promise<void> {
+  /** The body before any parsing. One of a type that we do not parse is read only now. */
+  async bytes(location: RequestLocation): Promise<Buffer> {
+    if (this.hasUnreadBody) await this.readBody(location)
+    return (this.#bytes ??= bytesOf(this.#ctx, this.#body, this.#settings.limits))
+  }
+
+  readBody(location: RequestLocation): Promise<void> {
+    return (this.#reading ??= this.#read(location))
+  }
+
+  async #read(location: RequestLocation): Promise<void> {
     const { limits } = this.#settings
     this.#body = await readBody(this.#ctx, this.#settings)
     this.#query = undefined

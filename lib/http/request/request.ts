@@ -1,28 +1,29 @@
 import type { Context } from 'koa'
+import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import { SUBMISSION, type BinderConfig, type Source, type Submission } from '../../binding/submission.js'
 import type { Validator } from '../../binding/validator.js'
-import type { Field } from '../../commands/command.js'
 import type { EditorTable } from '../../commands/editor-table.js'
 import type { Upload } from '../../commands/upload.js'
 import { RequestError } from '../../errors.js'
 import type { MessageSource } from '../../messages/message-source.js'
-import { canonicalLocale } from '../../text/locale.js'
+import { canonicalLocale, isTimeZone } from '../../text/locale.js'
 import { quote } from '../../text/wording.js'
 import { preferredLocale } from '../accept.js'
-import type { ActionRequest, UrlParameters } from './action-request.js'
 import type { BodySettings } from '../body/body.js'
+import { HostSession } from '../session/host-session.js'
+import type { OwnedSession, SessionAccess, SessionContext, SessionSettings } from '../session/session.js'
+import { StoredSessions } from '../session/stored-session.js'
+import { Records } from '../store/records.js'
+import type { Store } from '../store/store.js'
+import type { ActionRequest, ActionResponse, UrlParameters } from './action-request.js'
+import type { Call } from './call.js'
 import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type PathVariables, type RequestLocation } from './location.js'
 import type { Parameters } from './parameters.js'
 import { RequestBinders } from './request-binders.js'
 import { RequestErrors } from './request-errors.js'
 import { RequestInput } from './request-input.js'
-import { HostSession } from '../session/host-session.js'
-import type { OwnedSession, Session, SessionAccess, SessionContext, SessionSettings } from '../session/session.js'
-import { StoredSessions } from '../session/stored-session.js'
-import { Records } from '../store/records.js'
-import type { Store } from '../store/store.js'
 import { readValue } from './request-value.js'
 
 /** The part of a dispatcher's configuration that a request needs. */
@@ -49,14 +50,19 @@ export interface RequestConfig extends BodySettings {
   }
 }
 
+interface OpenSession {
+  (options?: { create?: true }): Promise<OwnedSession>
+  (options: { create: boolean }): Promise<OwnedSession | undefined>
+}
+
 /** The attributes of a `<form>` that reaches an action. */
 export interface FormTarget {
   readonly method: 'get' | 'post'
   readonly action: string
 }
 
-/** The `ActionRequest` that a dispatcher makes. Its `location`, `input`, `binders`, `errors` and `store` each keep their own state. */
-export class DispatcherRequest<Config extends RequestConfig = RequestConfig> implements ActionRequest, Submission {
+/** The `Call` that a dispatcher makes. Its `location`, `input`, `binders`, `errors` and `store` each keep their own state. */
+export class DispatcherRequest<Config extends RequestConfig = RequestConfig> implements Call, Submission {
   flash: Readonly<Record<string, unknown>> = NOTHING
   /** The controller and the action, once they are known. */
   handler: HandlerMethod | undefined
@@ -64,6 +70,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   readonly binders: RequestBinders = new RequestBinders()
   #errors: RequestErrors | undefined
   #locale: string | undefined
+  #timeZone: string | undefined
   #binderConfig: BinderConfig | undefined
   #sessions: SessionAccess | undefined
   #store: Records | undefined
@@ -78,7 +85,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     this.input = new RequestInput(ctx, config)
   }
 
-  /** The request that a hook was given, with the members that the application does not see. */
+  /** A request that the application hands back to us, with the members that it does not see. */
   static of(request: ActionRequest): DispatcherRequest {
     if (request instanceof DispatcherRequest) return request
     throw new TypeError('This is not a request from a dispatcher. In tests, use koa-multiaction/testing.')
@@ -132,7 +139,33 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   }
 
   get timeZone(): string {
-    return this.config.timeZone
+    return this.#timeZone ?? this.config.timeZone
+  }
+
+  set timeZone(timeZone: string) {
+    if (typeof timeZone !== 'string' || !isTimeZone(timeZone))
+      throw new RequestError(`${quote(String(timeZone))} is not a time zone.`, { code: 'invalidParameter' })
+    this.#timeZone = timeZone
+  }
+
+  get response(): ActionResponse {
+    return this.ctx.response
+  }
+
+  get record(): unknown {
+    return this.handler?.record
+  }
+
+  get command(): unknown {
+    return this.handler?.result?.target
+  }
+
+  get result(): BindingResult | undefined {
+    return this.handler?.result
+  }
+
+  get error(): Error | undefined {
+    return this.#errors?.handled
   }
 
   get binderConfig(): BinderConfig {
@@ -159,8 +192,26 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.#sessions
   }
 
-  url(action?: string, parameters: UrlParameters = NOTHING, controller?: object | string): string {
-    return this.config.url(this, action, parameters ?? NOTHING, controller)
+  // The methods of a call are bound when they are read, so that they can be destructured.
+
+  get url(): (action?: string, parameters?: UrlParameters, controller?: object | string) => string {
+    return this.#url.bind(this)
+  }
+
+  get value(): Call['value'] {
+    return readValue.bind(undefined, this) as Call['value']
+  }
+
+  get session(): OpenSession {
+    return this.#session.bind(this) as OpenSession
+  }
+
+  get message(): Call['message'] {
+    return this.#message.bind(this)
+  }
+
+  get bytes(): Call['bytes'] {
+    return this.input.bytes.bind(this.input, this.location)
   }
 
   /** For the template helper `url.form`. */
@@ -168,20 +219,50 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.config.formTarget(this, action, parameters, controller)
   }
 
-  value<T, Optional extends boolean>(name: string, field: Field<T, Optional>): never {
-    return readValue(this, name, field) as never
-  }
-
-  session(options?: { create?: true }): Promise<Session & OwnedSession>
-  session(options: { create: boolean }): Promise<OwnedSession | undefined>
-  session(options?: { create?: boolean }): Promise<Session | undefined> {
-    this.#sessions ??= this.config.sessions.isHosted
-      ? new HostSession(this.sessionContext)
-      : new StoredSessions(this.sessionContext)
-    return this.#sessions.open(options?.create ?? true)
-  }
-
   sources(): readonly Source[] {
     return this.input.sources(this.location, this.handler)
   }
+
+  /** Notes the session as it is now. The function puts it back, whether or not it has been loaded yet. */
+  markSession(): () => void {
+    return this.config.sessions.isHosted && !this.ctx['session'] ? () => undefined : this.#access().mark()
+  }
+
+  #url(action?: string, parameters?: UrlParameters, controller?: object | string): string {
+    return this.config.url(this, action, parameters ?? NOTHING, controller)
+  }
+
+  #message(code: string, ...args: unknown[]): string {
+    return this.config.messages.resolve(code, args, this)
+  }
+
+  #session(options?: { create?: boolean }): Promise<OwnedSession | undefined> {
+    return this.#access().open(options?.create ?? true)
+  }
+
+  #access(): SessionAccess {
+    const Access = this.config.sessions.isHosted ? HostSession : StoredSessions
+    return (this.#sessions ??= new Access(this.sessionContext))
+  }
+}
+
+// A program may keep values of its own on the request, under names that a call has too. What it assigns hides our member
+// from it, and changes nothing for the dispatcher.
+for (const name of [
+  'command',
+  'result',
+  'record',
+  'error',
+  'response',
+  'message',
+  'bytes',
+  'url',
+  'value',
+  'session',
+]) {
+  Object.defineProperty(DispatcherRequest.prototype, name, {
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true })
+    },
+  })
 }

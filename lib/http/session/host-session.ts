@@ -121,6 +121,19 @@ export class HostSession implements SessionAccess, OwnedSession {
     this.#hadTurn = true
   }
 
+  /** A host stores its session as JSON, so that is all there is to put back. */
+  mark(): () => void {
+    const needsNewId = this.#needsNewId
+    const texts = this.#textsOf(this.#values)
+    return () => {
+      this.#needsNewId = needsNewId
+      if (!this.#values) this.#ctx.session = {}
+      const values = this.#values!
+      for (const key of this.#keysOf(values)) if (texts.get(key) === undefined) delete values[key]
+      for (const [key, text] of texts) if (JSON.stringify(values[key]) !== text) values[key] = JSON.parse(text)
+    }
+  }
+
   commit(): Promise<void> {
     return this.#save(this.#hadTurn)
   }
@@ -177,7 +190,10 @@ export class HostSession implements SessionAccess, OwnedSession {
   }
 
   #snapshot(values: HostValues | null = this.#values): Map<string, string> {
-    if (!this.#host.store) return new Map()
+    return this.#host.store ? this.#textsOf(values) : new Map()
+  }
+
+  #textsOf(values: HostValues | null): Map<string, string> {
     return new Map(this.#keysOf(values).map((key) => [key, JSON.stringify(values![key])]))
   }
 

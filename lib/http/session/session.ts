@@ -2,8 +2,8 @@ import type { Context } from 'koa'
 import type { EditorTable } from '../../commands/editor-table.js'
 import { ConfigurationError, StoreError } from '../../errors.js'
 import { checkOptions } from '../../text/wording.js'
-import { Cookie, type CookieOptions } from './cookies.js'
 import type { Records } from '../store/records.js'
+import { Cookie, type CookieOptions } from './cookies.js'
 
 /** What the server keeps for one client. Changes are stored when the request ends, before the answer is sent. */
 export interface Session {
@@ -62,6 +62,8 @@ export interface SessionAccess {
   open(create: boolean): Promise<OwnedSession | undefined>
   /** Forgets what was read, so that the holder of a lock sees what the one before it stored. */
   refresh(): Promise<void>
+  /** Notes the changes so far. The function takes back all later ones, and can be called again. */
+  mark(): () => void
   /** Stores the changes so far. If that fails they are dropped, so that no later call stores them outside their lock. */
   commit(): Promise<void>
   /** `commit`, and has a host store its session now too, so that the response holds every cookie. */

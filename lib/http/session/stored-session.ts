@@ -1,7 +1,7 @@
 import { StoreError } from '../../errors.js'
-import { SessionNotSavedError, type OwnedSession, type SessionAccess, type SessionContext } from './session.js'
 import { isId, newId } from '../store/ids.js'
 import { fromStored, toStored } from '../store/stored-value.js'
+import { SessionNotSavedError, type OwnedSession, type SessionAccess, type SessionContext } from './session.js'
 
 /** Format 1 of `session:<id>`. Times are epoch milliseconds. */
 interface SessionRecord {
@@ -38,6 +38,16 @@ export class StoredSessions implements SessionAccess {
 
   async refresh(): Promise<void> {
     await this.#sessions.at(-1)?.refresh()
+  }
+
+  mark(): () => void {
+    const loading = this.#loading
+    const resets = this.#sessions.map((session) => session.mark())
+    return () => {
+      this.#loading = loading
+      this.#sessions.length = resets.length
+      for (const reset of resets) reset()
+    }
   }
 
   async commit(): Promise<void> {
@@ -136,6 +146,24 @@ class StoredSession implements OwnedSession {
     this.#collectChanges()
     this.#lent.clear()
     this.#adopt(await readLive(this.#context, this.#storedId))
+  }
+
+  /** The changes are kept in their stored form, since an object may be changed in place afterwards. */
+  mark(): () => void {
+    const { editors } = this.#context
+    this.#collectChanges()
+    const [id, isEnded] = [this.#id, this.#isEnded]
+    const changes = [...this.#changes].map(
+      ([key, value]) => [key, value === DELETED ? DELETED : toStored(value, editors)] as const,
+    )
+    return () => {
+      this.#id = id
+      this.#isEnded = isEnded
+      this.#lent.clear()
+      this.#changes.clear()
+      for (const [key, stored] of changes)
+        this.#changes.set(key, stored === DELETED ? DELETED : fromStored(stored, editors))
+    }
   }
 
   async commit(): Promise<void> {

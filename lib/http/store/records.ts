@@ -77,9 +77,13 @@ export class Records {
     return this.#lock(key, work, false)
   }
 
-  /** `lock`, for work that has yet to call the action. The wait also ends when the client leaves. */
-  takeTurn<T>(key: string, work: () => Promise<T>): Promise<T> {
-    return this.#lock(key, work, true)
+  /** Takes a lock before the action is called, and gives the function that frees it. The wait also ends when the client leaves. */
+  hold(key: string): Promise<() => Promise<void>> {
+    return new Promise((resolve, reject) => {
+      const untilFreed = (): Promise<void> => new Promise((free) => resolve(() => (free(), held)))
+      const held: Promise<void> = this.#lock(key, untilFreed, true)
+      held.catch(reject)
+    })
   }
 
   /** Fails if the request has lost one of its locks. It is for a write that does not go through this store. */

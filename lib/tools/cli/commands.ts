@@ -1,4 +1,4 @@
-import { Dispatcher } from '../../dispatch/dispatcher.js'
+import { Dispatcher } from '../../dispatcher.js'
 import type { Inspection } from './arguments.js'
 import { check } from './check/check.js'
 import { explain } from './explain.js'

@@ -1,4 +1,4 @@
-import { OPTIONS } from '../../controllers/definition.js'
+import { OPTIONS } from '../../actions/definition.js'
 import type { MappedAction } from '../../dispatch/routing/mapped-controller.js'
 import type { Mapping } from '../../dispatch/routing/mapping.js'
 import { routeTable, type RouteEntry } from '../../dispatch/routing/route-table.js'

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { describe, test } from 'node:test'
 import * as library from 'koa-multiaction'
-import { OPTION_NAMES } from '../../../lib/controllers/definition.js'
+import { OPTION_NAMES } from '../../../lib/actions/definition.js'
 import { SPRING_CLASSES, uncalledHooks } from '../../../lib/controllers/spring/spring-members.js'
 
 const read = (path: string) => readFileSync(new URL(`../../../${path}`, import.meta.url), 'utf8')

@@ -5,10 +5,10 @@ import { isSecret } from '../../../commands/field-definition.js'
 import type { FieldPath } from '../../../commands/field-path.js'
 import { planOf } from '../../../commands/plan.js'
 import { copyCommand, copyValue, holdsFile, resetFields, sameValue } from '../../../commands/values.js'
-import type { ActionRequest } from '../../../http/request/action-request.js'
+import type { Invocation } from '../../../dispatch/invocation.js'
+import { KeptForm, type FormContents } from '../../../dispatch/once/kept-form.js'
+import { restoreErrors, storedErrors, type StoredError } from '../../../dispatch/once/stored-errors.js'
 import { DispatcherRequest } from '../../../http/request/request.js'
-import { KeptForm, type FormContents } from '../kept/kept-form.js'
-import { restoreErrors, storedErrors, type StoredError } from '../kept/stored-errors.js'
 
 type FieldNames = readonly string[]
 
@@ -20,11 +20,11 @@ export class WizardAnswers<T extends object> {
   #watched: { readonly fields: FieldNames; readonly before: object } | undefined
 
   constructor(
-    request: ActionRequest,
+    invocation: Invocation,
     readonly command: T,
   ) {
-    this.#request = DispatcherRequest.of(request)
-    this.#form = KeptForm.of(request)
+    this.#request = invocation.request
+    this.#form = invocation.keptForm()
     this.#root = planOf(command.constructor).root
   }
 

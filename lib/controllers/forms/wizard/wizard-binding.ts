@@ -2,9 +2,9 @@ import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import type { DataBinder } from '../../../binding/data-binder.js'
 import type { Draft } from '../../../commands/command.js'
-import type { ActionRequest } from '../../../http/request/action-request.js'
-import { bindAndValidate, bindStored, validate, type BindingController } from '../../binding-controller.js'
-import { KeptForm } from '../kept/kept-form.js'
+import type { Invocation } from '../../../dispatch/invocation.js'
+import { bindAndValidate, validate, type BindingController } from '../../binding-controller.js'
+import { bindStored } from '../form-controller.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { fieldsOf, firstPageWithError, pageCount, type Paged } from './wizard-pages.js'
 
@@ -17,25 +17,25 @@ type Wizard<T extends object> = BindingController<T> &
 /** Binds the fields of one page, in place of that page's earlier answers. */
 export function bindPage<T extends object>(
   wizard: Wizard<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   answers: WizardAnswers<T>,
   { page, skipsValidation }: { page: number; skipsValidation: boolean },
 ): Promise<DataBinder<T>> {
   const fields = fieldsOf(wizard, page)
-  KeptForm.of(request).contents.page = page
-  return bindAndValidate(wizard, request, answers.command, {
+  invocation.keptForm().contents.page = page
+  return bindAndValidate(wizard, invocation, answers.command, {
     page,
     skipsValidation,
     async bind(binder) {
       binder.scope = fields
-      await bindStored(binder, request, () => answers.takeBack(fields))
+      await bindStored(binder, invocation, () => answers.takeBack(fields))
       answers.keepRejectedText(binder.result, fields)
       answers.watchHooks(fields)
     },
     // The validators see a command whose later pages are empty, so only what they find on this one counts.
     async validate(binder) {
       const earlier = new Set(binder.result.rejections)
-      await validate(wizard, request, binder)
+      await validate(wizard, invocation.request, binder)
       binder.result.retain((error) => earlier.has(error) || error.path?.isWithin(fields) === true)
     },
   })
@@ -56,14 +56,15 @@ export async function validatePage<T extends object>(
 /** Validates each page in turn, then the command as a whole. Gives the page to show if it has an error or is still to be passed. */
 export async function validateAllPages<T extends object>(
   wizard: Wizard<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   binder: DataBinder<T>,
   posted: number,
 ): Promise<number | undefined> {
+  const { request } = invocation
   const { result } = binder
   const isSuppressed = await wizard.suppressValidation(request, result.target, result)
   const count = await pageCount(wizard, request, result.target)
-  const { contents } = KeptForm.of(request)
+  const { contents } = invocation.keptForm()
   contents.unpassed &&= contents.unpassed.filter((page) => page !== posted)
   const unpassed = contents.unpassed?.find((page) => page < count)
   if (isSuppressed) return unpassed
@@ -73,7 +74,7 @@ export async function validateAllPages<T extends object>(
   await binder.validateFields()
   result.retain(() => false)
 
-  const answers = new WizardAnswers(request, binder.target)
+  const answers = new WizardAnswers(invocation, binder.target)
   for (let page = 0; page < count; page++) {
     if (page === unpassed) return page
     answers.recallRejectedText(result, fieldsOf(wizard, page))

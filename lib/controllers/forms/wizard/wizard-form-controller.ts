@@ -1,20 +1,33 @@
+import { checkFields } from '../../../actions/action-options.js'
+import type { ActionResult } from '../../../actions/action-result.js'
+import { nameOf } from '../../../actions/declarations.js'
+import {
+  DEFINITION,
+  OPTION_NAMES,
+  OPTIONS,
+  SPRING_CLASS,
+  type ControllerDefinition,
+  type FormWorkflow,
+} from '../../../actions/definition.js'
 import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import type { Draft } from '../../../commands/command.js'
+import { Invocation } from '../../../dispatch/invocation.js'
 import { ConfigurationError, RequestError } from '../../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../../http/request/action-request.js'
+import { isButtonPressed } from '../../../http/request/form-controls.js'
 import { checkOptions } from '../../../text/wording.js'
 import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
-import type { ActionResult } from '../../action-result.js'
-import { checkFields } from '../../action-options.js'
 import { checkedCommand } from '../../binding-controller.js'
-import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '../../definition.js'
-import { nameOf } from '../../declarations.js'
-import { backingObject, FormController, formPage, rejectInvalidSubmit } from '../form-controller.js'
-import type { FormControllerOptions } from '../form-controller.js'
-import { isButtonPressed, reserveParameters } from '../form-controls.js'
-import { KeptForm } from '../kept/kept-form.js'
-import { submitOnce } from '../kept/submit-once.js'
+import {
+  backingObject,
+  FormController,
+  formPage,
+  rejectInvalidSubmit,
+  WORKFLOW,
+  type FormControllerOptions,
+} from '../form-controller.js'
+import { submitKeptForm } from '../submit-kept-form.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { bindPage, validateAllPages, validatePage } from './wizard-binding.js'
 import {
@@ -25,8 +38,8 @@ import {
   passPages,
   sentPage,
   targetPage,
+  type WizardPage,
 } from './wizard-pages.js'
-import type { WizardPage } from './wizard-pages.js'
 
 /** Options of `WizardFormController`. */
 export interface WizardFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
@@ -46,6 +59,8 @@ export interface WizardFormControllerOptions<T extends object = object> extends 
 
 /** One command filled in over several pages, steered by the buttons `_target0`, `_target1`, … `_finish` and `_cancel`. */
 export abstract class WizardFormController<T extends object = object> extends FormController<T> {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'AbstractWizardFormController'
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
     ...FormController[OPTION_NAMES],
@@ -75,10 +90,11 @@ export abstract class WizardFormController<T extends object = object> extends Fo
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const targets = this[OPTIONS].pages.map((_, page) => `_target${page}`)
-    reserveParameters(request, ['_form', '_page', '_finish', '_cancel', ...targets])
+    const invocation = Invocation.of(request)
+    invocation.reservedParameters = ['_form', '_page', '_finish', '_cancel', ...targets]
     if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
-    return submitOnce(this, request, {
-      submit: (stored) => submitPage(this, request, response, stored),
+    return submitKeptForm(this, invocation, {
+      submit: (stored) => submitPage(this, invocation, stored),
       handleInvalidSubmit: () => this.handleInvalidSubmit(request, response),
     })
   }
@@ -95,12 +111,12 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     result: BindingResult<T>,
     controlModel?: object,
   ): Awaitable<ActionResult> {
-    return wizardPage(this, request, result, undefined, controlModel)
+    return wizardPage(this, Invocation.of(request), result, undefined, controlModel)
   }
 
   /** Shows one page. */
   showPage(request: ActionRequest, result: BindingResult<T>, page: number): Awaitable<ActionResult> {
-    return wizardPage(this, request, result, page)
+    return wizardPage(this, Invocation.of(request), result, page)
   }
 
   /** The views of the option `pages`. */
@@ -158,7 +174,12 @@ export abstract class WizardFormController<T extends object = object> extends Fo
 
   /** Answers a page of a wizard that has expired or ended. Default: a new wizard with what is left, and a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return showAsTyped(this, request)
+    return showAsTyped(this, Invocation.of(request))
+  }
+
+  /** @internal */
+  override [WORKFLOW](): FormWorkflow {
+    return { ...super[WORKFLOW](), mayBeKept: () => true }
   }
 
   /** @internal */
@@ -185,31 +206,32 @@ export abstract class WizardFormController<T extends object = object> extends Fo
 /** The workflow of a posted page: bind it, then cancel, finish, or validate it and move. */
 async function submitPage<T extends object>(
   wizard: WizardFormController<T>,
-  request: ActionRequest,
-  response: ActionResponse,
+  invocation: Invocation,
   stored: T,
 ): Promise<ActionResult> {
   const { allowDirtyBack = true, allowDirtyForward = false } = wizard[OPTIONS]
-  const form = KeptForm.of(request)
+  const { request } = invocation
+  const form = invocation.keptForm()
   const command = checkedCommand(wizard, 'currentFormObject', await wizard.currentFormObject(request, stored))
   const draft = command as Draft<T>
-  const page = sentPage(request, await pageCount(wizard, request, draft)) ?? (await currentPage(wizard, request, draft))
+  const page =
+    sentPage(request, await pageCount(wizard, request, draft)) ?? (await currentPage(wizard, invocation, draft))
   const isCancel = isButtonPressed(request, '_cancel')
-  const answers = new WizardAnswers(request, command)
-  const binder = await bindPage(wizard, request, answers, { page, skipsValidation: isCancel })
+  const answers = new WizardAnswers(invocation, command)
+  const binder = await bindPage(wizard, invocation, answers, { page, skipsValidation: isCancel })
   const { result } = binder
 
   if (isCancel) {
     form.ending = 'cancelled'
-    return wizard.processCancel(request, response, draft, result)
+    return wizard.processCancel(request, request.ctx.response, draft, result)
   }
 
   if (isButtonPressed(request, '_finish')) {
-    const faulty = result.hasErrors ? page : await validateAllPages(wizard, request, binder, page)
+    const faulty = result.hasErrors ? page : await validateAllPages(wizard, invocation, binder, page)
     if (faulty !== undefined) return wizard.showPage(request, result, faulty)
     form.ending = 'done'
     form.remains = await answers.remains()
-    return wizard.processFinish(request, response, result.valid(), result)
+    return wizard.processFinish(request, request.ctx.response, result.valid(), result)
   }
 
   if (!(await wizard.suppressValidation(request, draft, result))) await validatePage(wizard, binder, page, false)
@@ -224,7 +246,7 @@ async function submitPage<T extends object>(
   if (target === page || (result.hasErrors && !mayLeaveErrors)) return wizard.showPage(request, result, page)
   // A rejected file is kept too, so that it stops the finish as rejected text does. One that does not fit stops the move.
   if (!(await form.keepUploads(result, true))) return wizard.showPage(request, result, page)
-  if (target > page) passPages(request, command, page, target, count)
+  if (target > page) passPages(invocation, command, page, target, count)
   const isOnTargetPage: typeof result.isOnPage = (path) => path.isWithin(fieldsOf(wizard, target))
   result.isOnPage = isOnTargetPage
   return wizard.showPage(request, result, target)
@@ -233,20 +255,20 @@ async function submitPage<T extends object>(
 /** A page of a wizard that has expired or ended was posted. What the old one still held goes into the new. */
 async function showAsTyped<T extends object>(
   wizard: WizardFormController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
 ): Promise<ActionResult> {
-  const { response } = request.ctx
   const { commandClass, pages } = wizard[OPTIONS]
-  const form = KeptForm.of(request)
+  const { request } = invocation
+  const form = invocation.keptForm()
   const fresh = await backingObject(wizard, request)
   form.contents = { initial: await form.stored(fresh), ...form.replaces?.contents }
   const restored = await form.restore(form.contents.command, commandClass)
   const command = restored ?? fresh
   const draft = command as Draft<T>
-  const page = sentPage(request, pages.length) ?? (await currentPage(wizard, request, draft))
-  const answers = new WizardAnswers(request, command)
-  const { result } = await bindPage(wizard, request, answers, { page, skipsValidation: true })
-  if (isButtonPressed(request, '_cancel')) return wizard.processCancel(request, response, draft, result)
+  const page = sentPage(request, pages.length) ?? (await currentPage(wizard, invocation, draft))
+  const answers = new WizardAnswers(invocation, command)
+  const { result } = await bindPage(wizard, invocation, answers, { page, skipsValidation: true })
+  if (isButtonPressed(request, '_cancel')) return wizard.processCancel(request, request.ctx.response, draft, result)
   const isLost = !restored && pages.length > 1
   if (isLost) {
     const first = await wizard.getInitialPage(request, draft)
@@ -254,7 +276,7 @@ async function showAsTyped<T extends object>(
     await form.keepUploads(result, true)
     result.retain(({ path }) => page === first || !path)
   }
-  rejectInvalidSubmit(request, result, isLost ? 'formRestarted' : undefined)
+  rejectInvalidSubmit(invocation, result, isLost ? 'formRestarted' : undefined)
   // The answers that led to this page may have changed, and the page may be gone with them.
   const exists = !isLost && page < (await pageCount(wizard, request, draft))
   return wizard.showPage(request, result, exists ? page : await wizard.getInitialPage(request, draft))
@@ -263,24 +285,25 @@ async function showAsTyped<T extends object>(
 /** A page's view and model, with any text that was rejected there before. */
 async function wizardPage<T extends object>(
   wizard: WizardFormController<T>,
-  request: ActionRequest,
+  invocation: Invocation,
   result: BindingResult<T>,
   wanted: number | undefined,
   controlModel?: object,
 ): Promise<ModelAndView> {
   const { pageAttribute } = wizard[OPTIONS]
-  const form = KeptForm.of(request)
+  const { request } = invocation
+  const form = invocation.keptForm()
   const draft = result.target
   const count = await pageCount(wizard, request, draft)
-  const page = wanted ?? firstPageWithError(wizard, result, count) ?? (await currentPage(wizard, request, draft))
+  const page = wanted ?? firstPageWithError(wizard, result, count) ?? (await currentPage(wizard, invocation, draft))
   if (!Number.isInteger(page) || page < 0 || page >= count) {
     throw new RangeError(`${nameOf(wizard)} has no page ${page}. Its pages are numbered 0 to ${count - 1}.`)
   }
-  new WizardAnswers(request, draft as T).recallRejectedText(result, fieldsOf(wizard, page))
+  new WizardAnswers(invocation, draft as T).recallRejectedText(result, fieldsOf(wizard, page))
   form.contents.initial ??= await form.stored(draft as T)
   form.contents.page = page
   result.pageFields = fieldsOf(wizard, page)
-  return formPage(wizard, request, result, {
+  return formPage(wizard, invocation, result, {
     view: await wizard.getViewName(request, draft, page),
     isKept: true,
     page,

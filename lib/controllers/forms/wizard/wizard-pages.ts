@@ -1,14 +1,14 @@
+import { nameOf } from '../../../actions/declarations.js'
+import { OPTIONS } from '../../../actions/definition.js'
 import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import type { Draft } from '../../../commands/command.js'
 import { planOf } from '../../../commands/plan.js'
+import type { Invocation } from '../../../dispatch/invocation.js'
 import { RequestError } from '../../../errors.js'
 import type { ActionRequest } from '../../../http/request/action-request.js'
+import { controlsOf } from '../../../http/request/form-controls.js'
 import { quote } from '../../../text/wording.js'
-import { nameOf } from '../../declarations.js'
-import { OPTIONS } from '../../definition.js'
-import { controlsOf } from '../form-controls.js'
-import { KeptForm } from '../kept/kept-form.js'
 
 /** One page of a wizard. */
 export interface WizardPage {
@@ -38,8 +38,8 @@ export async function pageCount<T>(wizard: Paged<T>, request: ActionRequest, com
 }
 
 /** The page that the wizard is on; for a new one, `getInitialPage`. */
-export async function currentPage<T>(wizard: Paged<T>, request: ActionRequest, command: Draft<T>): Promise<number> {
-  return KeptForm.of(request).contents.page ?? wizard.getInitialPage(request, command)
+export async function currentPage<T>(wizard: Paged<T>, invocation: Invocation, command: Draft<T>): Promise<number> {
+  return invocation.keptForm().contents.page ?? wizard.getInitialPage(invocation.request, command)
 }
 
 /** The page that the parameter `_page` names, if it was sent. */
@@ -58,10 +58,10 @@ export function targetPage(request: ActionRequest, command: object, count: numbe
 }
 
 /** Notes a move forward in a wizard that was restarted. A page that `getTargetPage` skips counts as passed, too. */
-export function passPages(request: ActionRequest, command: object, from: number, to: number, count: number): void {
-  const { contents } = KeptForm.of(request)
+export function passPages(invocation: Invocation, command: object, from: number, to: number, count: number): void {
+  const { contents } = invocation.keptForm()
   if (!contents.unpassed) return
-  const asked = targetPage(request, command, Math.max(count, to)) ?? from
+  const asked = targetPage(invocation.request, command, Math.max(count, to)) ?? from
   contents.unpassed = contents.unpassed.filter((page) => page !== from && !(page >= Math.max(asked, from) && page < to))
 }
 

@@ -1,5 +1,4 @@
-import { OPTIONS } from '../../../controllers/definition.js'
-import type { Controller } from '../../../controllers/controller.js'
+import { OPTIONS, type Mappable } from '../../../actions/definition.js'
 import { SimpleFormController } from '../../../controllers/forms/simple-form-controller.js'
 import { TwoPhaseFormController } from '../../../controllers/forms/two-phase-form-controller.js'
 import { shortPlace } from '../../../dispatch/routing/caller.js'
@@ -122,7 +121,7 @@ async function checkView(
 }
 
 /** The hook that a form without a `successView` has to define, if it does not. */
-function missingEnd(controller: Controller): string | undefined {
+function missingEnd(controller: Mappable): string | undefined {
   const { successView } = controller[OPTIONS] as { successView?: string }
   const inherits = (type: { prototype: object }, hooks: string[]): boolean =>
     hooks.every((hook) => Reflect.get(controller, hook) === Reflect.get(type.prototype, hook))

@@ -1,0 +1,193 @@
+// The steps of a request once its mapping is known, in their order. Every kind of controller takes them, and a step that
+// an action does not declare is passed over.
+//
+//   resolve → guard → interceptors → read the body → locks, once
+//           → transaction[ load → lastModified → bind, validate → invoke ] → error handlers → render
+import { findHandler, type ErrorHandlerLookup } from '../actions/error-handlers.js'
+import { BindingError } from '../binding/binding-result.js'
+import { copyCommand } from '../commands/values.js'
+import { NoSuchActionError, RejectedValueError, SessionRequiredError } from '../errors.js'
+import { applyPreconditions, setCacheHeaders } from '../http/caching.js'
+import { addVariables } from '../http/request/location.js'
+import { checkVariables } from '../http/request/request-value.js'
+import { isAnswered } from '../http/response.js'
+import type { PatternMatch } from '../text/ant/pattern-index.js'
+import type { Request } from './config.js'
+import { Invocation } from './invocation.js'
+import { FormSubmit } from './once/form-submit.js'
+import { errorOf, fail, reportHandled, reportHidden, startErrorResponse } from './responding/failures.js'
+import { reasonFor, type NoMatch } from './responding/not-found.js'
+import { render, type ForwardResult, type ResultRules } from './responding/rendering.js'
+import { causeOf, ReferenceDataFailure, rulesForAction, rulesForHandler } from './responding/result-rules.js'
+import type { Mapping } from './routing/mapping.js'
+import { forwardLocation } from './routing/request-path.js'
+import { refuseLateOverride, resolveAction } from './routing/resolve-action.js'
+import type { Selection } from './routing/selection.js'
+import { intercept } from './steps/interceptors.js'
+import { rejectLate } from './steps/late-rejection.js'
+import { isCacheable, isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './steps/preconditions.js'
+import { lockSession } from './steps/session-lock.js'
+import { hasTransaction, inTransaction } from './steps/transaction.js'
+
+/** Resolves the action and serves it inside its interceptors. If no action takes the request, it gives the reason. */
+export async function handle(request: Request, match: PatternMatch<Mapping>): Promise<NoMatch | undefined> {
+  const { config, ctx } = request
+  const mapping = match.value
+  request.location.pattern = mapping.pattern
+  addVariables(request.location, match.variables)
+  let selection: Selection
+  try {
+    selection = await resolveAction(request, mapping.mapped)
+  } catch (thrown) {
+    await handleError(request, thrown, config.advice, { defaultView: mapping.defaultView('error') })
+    return undefined
+  }
+  const { action, name, allow } = selection
+  if (!action) return allow ? undefined : { mapping, name }
+  if (config.dryRun) return undefined
+
+  const invocation = (request.handler = new Invocation(request, action, mapping))
+  ctx.state['action'] = { controller: mapping.mapped.controller, name: action.name, request, call: request }
+  if (config.sessions.flashCookie.read(ctx)) await receiveFlash(request)
+  let hasDeclined = false
+  try {
+    await intercept(ctx, action.interceptors, async () => {
+      await serve(invocation)
+      hasDeclined = action.name === 'handleNoSuchAction' && !isAnswered(ctx)
+    })
+  } catch (thrown) {
+    await handleActionError(invocation, thrown)
+  }
+  return hasDeclined ? { mapping } : undefined
+}
+
+/** What the interceptors wrap. The body is read before any lock or transaction, so that a slow client holds up no one. */
+async function serve(invocation: Invocation): Promise<void> {
+  const { request, action, mapping } = invocation
+  const { config, ctx, input } = request
+  if (action.options.requireSession && (await lacksRequiredSession(invocation))) return refuseWithoutSession(invocation)
+  if (action.name !== 'handleNoSuchAction') setCacheHeaders(ctx, action.options)
+  try {
+    if (mapping.resource?.variables) await checkVariables(request, mapping.resource.variables)
+    if (action.produces) config.views.negotiator.checkAcceptable(request, action.produces)
+    if (input.hasUnreadBody) await input.readBody(request.location)
+    if (config.methodOverride) refuseLateOverride(request, action.name)
+    if (action.workflow?.mayBeKept(request)) invocation.submit = await FormSubmit.arrive(invocation)
+  } catch (thrown) {
+    return handleActionError(invocation, thrown)
+  }
+
+  try {
+    // The request that had the lock before this one may have ended the session.
+    const hasWaited = action.synchronizeOnSession && (await lockSession(invocation))
+    if (hasWaited && (await lacksRequiredSession(invocation))) return await refuseWithoutSession(invocation)
+    await respond(invocation)
+    if (invocation.submit) await invocation.submit.storeResponse()
+  } catch (error) {
+    await invocation.submit?.storeFailure(error)
+    throw error
+  } finally {
+    if (invocation.holdsLocks) await invocation.release()
+  }
+  if (isCacheable(request)) applyPreconditions(ctx)
+}
+
+/** Does the action's work and renders its result. An error of the work goes to the error handlers; one of the view does not. */
+async function respond(invocation: Invocation): Promise<void> {
+  const { request, submit } = invocation
+  let result: unknown
+  try {
+    if (submit) await submit.takeTurn()
+    result = await (hasTransaction(invocation) ? inTransaction(invocation, perform) : perform(invocation))
+  } catch (thrown) {
+    if (!(thrown instanceof RejectedValueError)) return handleActionError(invocation, thrown)
+    try {
+      result = await rejectLate(invocation, thrown)
+    } catch (failure) {
+      return handleActionError(invocation, failure)
+    }
+  }
+  if (result instanceof BindingError) return handleBadInput(invocation, result)
+  try {
+    const rules = rulesForAction(invocation)
+    const forwarding = await render(request, result, rules)
+    if (forwarding) await forward(request, forwarding, rules)
+  } catch (thrown) {
+    if (thrown instanceof ReferenceDataFailure) return handleActionError(invocation, causeOf(thrown))
+    throw request.errors.markUnhandled(errorOf(thrown))
+  }
+}
+
+/** The action's work, which a transaction wraps. It gives the action's result, or the `BindingError` for bad input. */
+async function perform(invocation: Invocation): Promise<unknown> {
+  const { request, action } = invocation
+  if (action.needsSession && !(await request.session({ create: false }))) throw new SessionRequiredError()
+  if (action.load) await loadRecord(invocation)
+  if (action.lastModified && (await isNotModified(invocation))) return undefined
+  if (action.bind) {
+    const result = (invocation.result = await action.bind(request, invocation.record))
+    if (result.hasErrors && !action.errors) return new BindingError(result)
+    if (action.formView) invocation.asBound = copyCommand(result.target)
+  }
+  const result = await action.invoke(request, invocation)
+  invocation.work = 'done'
+  return result
+}
+
+/** Responds with the first of `tables` that has a handler for the error, or throws it on. */
+async function handleError(
+  request: Request,
+  thrown: unknown,
+  tables: readonly ErrorHandlerLookup[],
+  rules: ResultRules,
+): Promise<void> {
+  const { ctx } = request
+  const error = errorOf(thrown)
+  const handler = findHandler(request, error, tables)
+  if (!handler) throw request.errors.markUnhandled(error)
+  request.errors.handled = error
+  try {
+    startErrorResponse(ctx, error)
+    const forwarding = await render(request, await handler(request, ctx.response, error), rules)
+    if (forwarding) await forward(request, forwarding, rules)
+  } catch (thrownByHandler) {
+    const failure = errorOf(causeOf(thrownByHandler))
+    reportHidden(ctx, error, failure)
+    throw request.errors.markUnhandled(failure)
+  }
+  reportHandled(ctx, error)
+}
+
+function handleActionError(invocation: Invocation, thrown: unknown): Promise<void> {
+  return handleError(invocation.request, thrown, invocation.action.errorHandlers, rulesForHandler(invocation))
+}
+
+/** Throwing is slow, and bad input is common. It is thrown only if an interceptor, a forward or a handler could catch it. */
+function handleBadInput(invocation: Invocation, error: BindingError): Promise<void> {
+  const { request, action } = invocation
+  const canBeCaught =
+    action.interceptors.length > 0 || request.location.forward || findHandler(request, error, action.errorHandlers)
+  return canBeCaught ? handleActionError(invocation, error) : fail(request, error)
+}
+
+/** As in Spring, the controller's own error handlers are not asked about a missing session. */
+function refuseWithoutSession({ request, defaultView }: Invocation): Promise<void> {
+  return handleError(request, new SessionRequiredError(), request.config.advice, { defaultView })
+}
+
+/** Serves another URL of this dispatcher as part of the same request. It takes all the steps anew. */
+async function forward(request: Request, { url, model }: ForwardResult, { returns }: ResultRules): Promise<void> {
+  const { config, ctx, location: from, handler } = request
+  const action: unknown = ctx.state['action']
+  const to = forwardLocation(request, url, { model, returns })
+  const match = config.mappings.find(to.path, to.extension)
+  Object.assign(request, { location: to, handler: undefined })
+  try {
+    const noMatch = match ? await handle(request, match) : {}
+    const explains = ctx.app.env !== 'production'
+    if (noMatch) throw new NoSuchActionError(explains ? `A forward failed. ${reasonFor(to.path, noMatch)}` : undefined)
+  } finally {
+    Object.assign(request, { location: from, handler })
+    ctx.state['action'] = action
+  }
+}

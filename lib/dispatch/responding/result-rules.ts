@@ -1,0 +1,46 @@
+import { holdsErrors } from '../../binding/binding-result.js'
+import { modelOf, valuesOf } from '../../views/model-and-view.js'
+import type { Model } from '../../views/view.js'
+import type { Invocation } from '../invocation.js'
+import type { ResultRules } from './rendering.js'
+
+/** What `referenceData` threw. It runs while the result is rendered, but its errors go to the handlers as an action's do. */
+export class ReferenceDataFailure {
+  constructor(readonly thrown: unknown) {}
+}
+
+/** The rules for an action's own result. After a forward, the `returns` of the action that the client asked for holds. */
+export function rulesForAction(invocation: Invocation): ResultRules {
+  const { request, action, defaultView } = invocation
+  return {
+    defaultView,
+    returns: (request.location.forward?.returns as ResultRules['returns']) ?? action.declaredResult,
+    status: action.status,
+    pageModel: (action.load ?? action.referenceData) && ((model) => pageModel(invocation, model, true)),
+  }
+}
+
+/** The rules for an error handler's result. Its page gets the reference data only if it shows the form again. */
+export function rulesForHandler(invocation: Invocation): ResultRules {
+  const { action, defaultView } = invocation
+  return {
+    defaultView,
+    pageModel: (action.load ?? action.referenceData) && ((model) => pageModel(invocation, model, holdsErrors(model))),
+  }
+}
+
+/** The reference data, then the record, then the model itself. Later entries win. */
+async function pageModel({ request, action, record }: Invocation, model: Model, needsData: boolean): Promise<Model> {
+  let data: unknown
+  try {
+    if (needsData) data = await action.referenceData?.(request, ...(action.load ? [record] : []))
+  } catch (thrown) {
+    throw new ReferenceDataFailure(thrown)
+  }
+  return { ...valuesOf(modelOf(data ?? {})), ...(record !== undefined && { record }), ...valuesOf(model) }
+}
+
+/** What was really thrown while a result was rendered. */
+export function causeOf(thrown: unknown): unknown {
+  return thrown instanceof ReferenceDataFailure ? thrown.thrown : thrown
+}
