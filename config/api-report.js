@@ -1,5 +1,6 @@
-// Holds the built package's public surface against the checked-in reports, or with --update rewrites them.
-import { mkdtempSync, rmSync } from 'node:fs'
+// Holds the built package's public surface against the checked-in reports, or with --update rewrites them. It also fails
+// if a public signature names a type that the package does not export.
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -19,7 +20,7 @@ for (const [reportFileName, entry] of Object.entries(ENTRIES)) {
     mainEntryPointFilePath: join(root, entry),
     newlineKind: 'lf',
     compiler: { overrideTsconfig: { compilerOptions, files: [entry] } },
-    // A type that is reached only through an export, such as an options object, is part of the promise too.
+    // The report of `testing` repeats the types that it takes from the main entry.
     apiReport: {
       enabled: true,
       reportFileName,
@@ -41,5 +42,16 @@ for (const [reportFileName, entry] of Object.entries(ENTRIES)) {
     console.error(`The public surface differs from config/${reportFileName}.api.md. If that is meant, run: npm run api`)
   }
   if (!succeeded || (apiReportChanged && !localBuild)) process.exitCode = 1
+}
+
+const reports = Object.keys(ENTRIES).map((name) => readFileSync(join(reportTempFolder, `${name}.api.md`), 'utf8'))
+const declared = [
+  ...reports.join('').matchAll(/^(export )?(?:abstract )?(?:class|interface|type|function|const) (\w+)/gm),
+]
+const exported = new Set(declared.filter(([, isExported]) => isExported).map(([, , name]) => name))
+const missing = new Set(declared.map(([, , name]) => name).filter((name) => !exported.has(name)))
+if (missing.size > 0) {
+  console.error(`A public signature names these types, so export them: ${[...missing].join(', ')}`)
+  process.exitCode = 1
 }
 rmSync(reportTempFolder, { recursive: true })

@@ -40,10 +40,10 @@ export type CallOf<Options, Record = unknown> = Options extends { command: Comma
   : Call<unknown, Record>
 
 /** What the method that `load` names gives. */
-type RecordOf<This, Options> = RecordArgument<This, Options> extends [infer Loaded] ? Loaded : unknown
+export type RecordOf<This, Options> = RecordArgument<This, Options> extends [infer Loaded] ? Loaded : unknown
 
 /** What the method that `load` names gives, as the action's last argument. */
-type RecordArgument<This, Options> = Options extends { load: infer Name extends keyof This }
+export type RecordArgument<This, Options> = Options extends { load: infer Name extends keyof This }
   ? This[Name] extends (...args: never) => infer Loaded
     ? [record: NonNullable<Settled<Loaded>>]
     : []
@@ -52,10 +52,10 @@ type RecordArgument<This, Options> = Options extends { load: infer Name extends 
     : []
 
 /** `Awaited`, in a form that also resolves within a generic class. */
-type Settled<T> = [T] extends [PromiseLike<infer Value>] ? Value : Awaited<T>
+export type Settled<T> = [T] extends [PromiseLike<infer Value>] ? Value : Awaited<T>
 
 /** Nothing, if the methods that the options name exist; otherwise a sentence that shows in the compiler's error. */
-type HavingMethods<This, Options> = (Options extends { load: infer Name extends string }
+export type HavingMethods<This, Options> = (Options extends { load: infer Name extends string }
   ? This extends Record<Name, (call: Call) => unknown>
     ? unknown
     : `load must name a public method that takes the request, and ${Name} is none`
@@ -70,7 +70,7 @@ type HavingMethods<This, Options> = (Options extends { load: infer Name extends 
     : unknown)
 
 /** Nothing, if all that a method returns can fit `returns`; otherwise the type that it should have returned. */
-type Returning<Method extends (...args: never) => unknown, Options> = Options extends { returns: infer Declared }
+export type Returning<Method extends (...args: never) => unknown, Options> = Options extends { returns: infer Declared }
   ? Awaited<ReturnType<Method>> extends infer Result
     ? [Result] extends [Fitting<Result, ResultData<DeclaredValue<Declared>>>]
       ? unknown
@@ -79,18 +79,18 @@ type Returning<Method extends (...args: never) => unknown, Options> = Options ex
   : unknown
 
 /** The members of `Result` that fit. A view's name and a `ModelAndView` are checked when they are rendered. */
-type Fitting<Result, Data> =
+export type Fitting<Result, Data> =
   Result extends Redirect<infer Sent>
     ? unknown extends Sent
       ? Result
       : Redirect<Data | null | undefined>
     : Data | ModelAndView | string | null | undefined | void
 
-type DeclaredValue<Declared> =
+export type DeclaredValue<Declared> =
   Declared extends CommandType<infer T> ? T : Declared extends Field<infer T, boolean> ? T : never
 
 /** Anything that has the data of a `T`: a plain object for a command, and a list or a set for either. */
-type ResultData<T> = T extends Date | URL | Intl.Locale | Upload
+export type ResultData<T> = T extends Date | URL | Intl.Locale | Upload
   ? T
   : T extends readonly (infer Item)[] | ReadonlySet<infer Item>
     ? readonly ResultData<Item>[] | ReadonlySet<ResultData<Item>>

@@ -18,7 +18,7 @@ export interface ErrorHandlerLookup {
   find(error: Error): ErrorHandler | undefined
 }
 
-type ErrorOf<Class> = Class extends ErrorClass<infer E> ? E : never
+export type ErrorOf<Class> = Class extends ErrorClass<infer E> ? E : never
 
 const declarations = new Declarations<ErrorHandlers[string]>('handles', 'errorHandlers')
 

@@ -56,7 +56,8 @@ export interface CommandClass<T extends object> {
 }
 
 /** The properties of a command that are not methods. */
-type FieldName<T> = { [K in keyof T]-?: T[K] extends (...args: never[]) => unknown ? never : K }[keyof T] & keyof T
+export type FieldName<T> = { [K in keyof T]-?: T[K] extends (...args: never[]) => unknown ? never : K }[keyof T] &
+  keyof T
 
 /** A command that has not passed validation: any part of it may be missing. */
 export type Draft<T> = T extends Date | URL | Intl.Locale | Upload | ((...args: never[]) => unknown)

@@ -2,7 +2,7 @@ import type { Context, Response } from 'koa'
 import type { Field } from '../../commands/command.js'
 import type { Upload } from '../../commands/upload.js'
 import type { Session } from '../session/session.js'
-import type { Parameters } from './parameters.js'
+import type { RequestParameters } from './parameters.js'
 
 /** Koa's own `ctx.response`. */
 export type ActionResponse = Response
@@ -17,13 +17,13 @@ export interface ActionRequest {
   /** Decoded, and relative to where the dispatcher is mounted. */
   readonly path: string
   /** The query, then the text values of a form. */
-  readonly parameters: Parameters
+  readonly parameters: RequestParameters
   /** From `{name}` in Ant patterns and `:name` in the host's router. */
   readonly pathVariables: Readonly<Record<string, string>>
   /** A JSON or XML body, as plain data. */
   readonly body: unknown
   /** The uploads, by the names of their fields. */
-  readonly files: Parameters<Upload>
+  readonly files: RequestParameters<Upload>
   /** One of the dispatcher's `locales`, chosen by `Accept-Language`. An interceptor may set another. */
   locale: string
   /** The attributes that the redirect to this address carried. */

@@ -3,7 +3,7 @@ import type { Upload } from '../../commands/upload.js'
 import { quote } from '../../text/wording.js'
 import { debug } from '../debug.js'
 import { DispatcherRequest, type RequestConfig } from './request.js'
-import { PairList, type Parameters } from './parameters.js'
+import { PairList, type RequestParameters } from './parameters.js'
 
 const MOST_NAMES = 50
 
@@ -14,11 +14,11 @@ export class DebugRequest<Config extends RequestConfig> extends DispatcherReques
   #unbound: string[] | undefined
   #isBodyRead = false
 
-  override get parameters(): Parameters {
+  override get parameters(): RequestParameters {
     return new WatchedList(super.parameters, this.#reading)
   }
 
-  override get files(): Parameters<Upload> {
+  override get files(): RequestParameters<Upload> {
     return new WatchedList(super.files, this.#reading)
   }
 
@@ -66,7 +66,7 @@ interface Reading {
 class WatchedList<V> extends PairList<V> {
   readonly #reading: Reading
 
-  constructor(list: Parameters<V>, reading: Reading) {
+  constructor(list: RequestParameters<V>, reading: Reading) {
     super([...list])
     this.#reading = reading
   }

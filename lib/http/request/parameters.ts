@@ -1,7 +1,7 @@
 import type { Pair } from '../body/urlencoded.js'
 
 /** Named values in the order in which they were sent, read as on `URLSearchParams`. */
-export interface Parameters<V = string> extends Iterable<[name: string, value: V]> {
+export interface RequestParameters<V = string> extends Iterable<[name: string, value: V]> {
   readonly size: number
   /** The first value, or `null`. */
   get(name: string): V | null
@@ -13,8 +13,8 @@ export interface Parameters<V = string> extends Iterable<[name: string, value: V
   forEach(visit: (value: V, name: string) => void): void
 }
 
-/** `Parameters` over a list of pairs, which is indexed on the first lookup. */
-export class PairList<V> implements Parameters<V> {
+/** `RequestParameters` over a list of pairs, which is indexed on the first lookup. */
+export class PairList<V> implements RequestParameters<V> {
   readonly #pairs: readonly Pair<V>[]
   #byName: Map<string, V[]> | undefined
 
@@ -71,6 +71,6 @@ export class PairList<V> implements Parameters<V> {
 }
 
 /** Whether a button was pressed. An image button sends `name.x` and `name.y` in place of its name. */
-export function isPressed(parameters: Parameters, button: string): boolean {
+export function isPressed(parameters: RequestParameters, button: string): boolean {
   return parameters.has(button) || parameters.has(`${button}.x`) || parameters.has(`${button}.y`)
 }

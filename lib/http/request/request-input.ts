@@ -10,7 +10,7 @@ import { limitExceeded } from '../limits.js'
 import { bytesOf } from './body-bytes.js'
 import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type RequestLocation } from './location.js'
-import { PairList, type Parameters } from './parameters.js'
+import { PairList, type RequestParameters } from './parameters.js'
 
 /** The values that a request sent in its query and its body. Each is parsed when it is first needed. */
 export class RequestInput {
@@ -21,7 +21,7 @@ export class RequestInput {
   #bytes: Promise<Buffer> | undefined
   #data: unknown
   #ignored: readonly string[] | undefined
-  #query: { readonly text: string; readonly pairs: readonly Pair[]; parameters?: Parameters } | undefined
+  #query: { readonly text: string; readonly pairs: readonly Pair[]; parameters?: RequestParameters } | undefined
 
   constructor(ctx: Context, settings: BodySettings) {
     this.#ctx = ctx
@@ -42,12 +42,12 @@ export class RequestInput {
     return (this.#data ??= this.#body?.data?.())
   }
 
-  get files(): Parameters<Upload> {
+  get files(): RequestParameters<Upload> {
     return new PairList(this.#body?.pairs?.filter((pair): pair is Pair<Upload> => !isText(pair)) ?? [])
   }
 
   /** The query, then the text values of a form. */
-  parameters(location: RequestLocation): Parameters {
+  parameters(location: RequestLocation): RequestParameters {
     const pairs = this.#queryPairs(location)
     return (this.#query!.parameters ??= new PairList([...pairs, ...(this.#body?.pairs?.filter(isText) ?? [])]))
   }

@@ -4,7 +4,7 @@ import { Command, type CommandType, type Field } from '../../commands/command.js
 import { FieldDefinition } from '../../commands/field-definition.js'
 import { NotFoundError } from '../../errors.js'
 import type { RequestLocation } from './location.js'
-import type { Parameters } from './parameters.js'
+import type { RequestParameters } from './parameters.js'
 
 type AnyField = Field<unknown, boolean>
 
@@ -12,7 +12,7 @@ type AnyField = Field<unknown, boolean>
 interface ValueSource {
   readonly pathVariables: Readonly<Record<string, string>>
   readonly location: RequestLocation
-  readonly parameters: Parameters
+  readonly parameters: RequestParameters
   readonly binderConfig: BinderConfig
 }
 

@@ -20,7 +20,7 @@ import type { ActionRequest, ActionResponse, UrlParameters } from './action-requ
 import type { Call } from './call.js'
 import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type PathVariables, type RequestLocation } from './location.js'
-import type { Parameters } from './parameters.js'
+import type { RequestParameters } from './parameters.js'
 import { RequestBinders } from './request-binders.js'
 import { RequestErrors } from './request-errors.js'
 import { RequestInput } from './request-input.js'
@@ -107,11 +107,11 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.location.variables
   }
 
-  get parameters(): Parameters {
+  get parameters(): RequestParameters {
     return this.input.parameters(this.location)
   }
 
-  get files(): Parameters<Upload> {
+  get files(): RequestParameters<Upload> {
     return this.input.files
   }
 

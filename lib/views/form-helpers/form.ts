@@ -25,8 +25,8 @@ export interface BoundField {
   readonly constraints: InputConstraints
 }
 
-type WithAttributes = [attributes?: Attributes | null]
-type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
+export type WithAttributes = [attributes?: Attributes | null]
+export type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
 
 /** What `form()` gives a template: labels, controls and errors for the fields of one command, by path. */
 export class Form {
