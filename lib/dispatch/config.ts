@@ -44,6 +44,7 @@ const OPTIONS: readonly (keyof DispatcherOptions)[] = [
   'limits',
   'charset',
   'timeZone',
+  'batching',
 ]
 
 /** The dispatchers of one application share a cookie, so by default they share a store too. */
@@ -68,6 +69,7 @@ export class DispatcherConfig implements RequestConfig {
   readonly advice: readonly ErrorHandlerTable[]
   readonly errorViews: ErrorViews
   readonly methodOverride: boolean
+  readonly batching: boolean
   readonly interceptors: readonly Middleware[]
   readonly guardOrigin: (ctx: Context) => void
   readonly views: ViewResolverChain
@@ -96,6 +98,7 @@ export class DispatcherConfig implements RequestConfig {
     this.advice = (options.advice ?? []).map(adviceTable)
     this.errorViews = new ErrorViews(options.errorViews)
     this.methodOverride = options.methodOverride ?? false
+    this.batching = options.batching ?? true
     this.interceptors = checkInterceptors('Dispatcher', options.interceptors)
     this.guardOrigin = crossOriginGuard(options.crossOrigin)
     this.views = new ViewResolverChain(options.views)

@@ -59,7 +59,7 @@ export async function dispatch(
   }
   if (!noMatch) {
     cutIfBodyBreaks(ctx)
-    return await leaveBatch(ctx)
+    return config.batching ? await leaveBatch(ctx) : undefined
   }
   // `_method` is for our own actions.
   ctx.req.method = method
@@ -75,7 +75,7 @@ async function serve(request: Request, mount: MountedPath, spelling: PathSpellin
     return {}
   }
   if (redirectedToCanonicalPath(request, mount, spelling)) return undefined
-  await joinBatch(ctx.req)
+  await joinBatch(ctx, config.batching)
   try {
     return await handle(request, match)
   } finally {

@@ -50,4 +50,6 @@ export interface DispatcherOptions {
   charset?: string
   /** Default: UTC. */
   timeZone?: string
+  /** Whether requests that arrive together run together, which saves processor time. Default: `true`. */
+  batching?: boolean
 }

@@ -22,7 +22,7 @@ class Server {
   constructor(side) {
     this.side = side
     this.child = new Child('server.js', {
-      args: [side.peer, side.app, side.size ?? 0],
+      args: [side.peer, side.app, side.size ?? 0, ...(side.isUnbatched ? ['--unbatched'] : [])],
       build: side.build ?? settings.build,
     })
   }

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { copyBuild, DIST, NO_BATCHING } from './builds.js'
+import { copyBuild, DIST } from './builds.js'
 import { roundTrips, startRedis } from './kept-form.js'
 import { describeMachine, pinLoadGenerator } from './machine.js'
 import { check, compare, linearity, profile, settings, startUp, withConnection } from './measure.js'
@@ -81,26 +81,31 @@ function checkInstallation() {
   }
 }
 
-function prepareBuild(dist, patch) {
+function prepareBuild(dist) {
   try {
-    return copyBuild(dist, patch)
+    return copyBuild(dist)
   } catch (error) {
     return stop(`${error.message} A build is the dist folder that "npm run build" makes.`)
   }
 }
 
 /** Gives the function that lists, for a workload, the name and the side of all that ours is measured against. */
-function chooseReferences({ peers, against, build, check: isCheck }) {
-  const builds = {
-    unbatched: peers?.includes('unbatched') && prepareBuild(build, NO_BATCHING),
-    'other build': against && prepareBuild(against),
-  }
+function chooseReferences({ peers, against, check: isCheck }) {
+  const builds = { 'other build': against && prepareBuild(against) }
   return (workload) => {
     const usual = isCheck ? PEERS : workload.against
     const names = against ? ['other build', ...(peers ?? [])] : (peers ?? usual)
     return names
       .filter((name) => !PEERS.includes(name) || (workload.only ?? PEERS).includes(name))
-      .map((name) => [name, { ...workload, peer: PEERS.includes(name) ? name : 'ours', build: builds[name] }])
+      .map((name) => [
+        name,
+        {
+          ...workload,
+          peer: PEERS.includes(name) ? name : 'ours',
+          build: builds[name],
+          isUnbatched: name === 'unbatched',
+        },
+      ])
   }
 }
 

@@ -1,4 +1,4 @@
-// One side of a comparison: `server.js <peer> <app> [size]`. It reports its port, then takes orders from its parent.
+// One side of a comparison: `server.js <peer> <app> [size] [--unbatched]`. It reports its port, then takes orders from its parent.
 import { once } from 'node:events'
 
 const [peer, app, size] = process.argv.slice(2)

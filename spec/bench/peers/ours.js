@@ -19,8 +19,13 @@ import {
   VIEWS,
 } from './domain.js'
 
-const { Command, dateEditor, Dispatcher, field, MultiActionController, PropertiesMethodNameResolver, trimEditor } =
-  product
+const { Command, dateEditor, field, MultiActionController, PropertiesMethodNameResolver, trimEditor } = product
+
+class Dispatcher extends product.Dispatcher {
+  constructor(options = {}) {
+    super(process.argv.includes('--unbatched') ? { ...options, batching: false } : options)
+  }
+}
 
 class Address extends Command({ street: field.string(), city: field.string() }) {}
 
