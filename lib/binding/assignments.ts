@@ -83,7 +83,7 @@ export class Assignments {
     else if (!isPair) walkData(path, value, notation, this.#receiverFor(into))
     else {
       const sent = readingFor(path.field.item ?? path.field, value)
-      if (sent === '' && isFile(path.field)) return
+      if (sent === '' && isFile(path.field) && !hasTextBeside(path)) return
       const repeated = into.get(path.name)
       if (repeated) repeated.values.push(sent)
       else into.set(path.name, { path, action: 'set', values: [sent], notation })
@@ -135,4 +135,10 @@ export class Assignments {
 /** The value of the marker by which a page names a file that the command holds. Two files may have one name and size. */
 export function keptFileMarker({ size, name, keptAt = '' }: Upload & { readonly keptAt?: string }): string {
   return KEPT_FILE + createHash('sha256').update(`${size}:${name}:${keptAt}`).digest('base64url').slice(0, 22)
+}
+
+/** Whether another member of a union has a field of this name that is no file. */
+function hasTextBeside({ parent, key }: FieldPath): boolean {
+  const members = [...(parent!.memberOf?.members.values() ?? [])]
+  return members.some((member) => member.child(key) && !isFile(member.at(key).field))
 }

@@ -226,6 +226,12 @@ export class DataBinder<T extends object = object> {
   sentAt(path: FieldPath): readonly unknown[] | undefined {
     return this.#binding?.valuesAt(path)
   }
+
+  /** @internal */
+  sentPlaces(): ReadonlySet<string> {
+    const sent = [...(this.#binding?.byName.values() ?? [])]
+    return new Set(sent.flatMap(({ path }) => path.steps.map(({ name }) => name)))
+  }
 }
 
 function checkList(name: string, list: unknown): void {

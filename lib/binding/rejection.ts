@@ -34,6 +34,8 @@ export interface ResultOwner {
   readonly isPending: boolean
   /** What the request sent for a place. */
   sentAt(path: FieldPath): readonly unknown[] | undefined
+  /** The names of the places at or below which the request sent anything. */
+  sentPlaces(): ReadonlySet<string>
 }
 
 /** An error before it is worded, in the form in which a stored form keeps it. */

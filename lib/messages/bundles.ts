@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path'
 import { ConfigurationError } from '../errors.js'
 import { canonicalLocale, localeCandidates } from '../text/locale.js'
 import { hasLoneQuote } from '../text/message-format/message-format.js'
+import type { PropertiesEntry } from '../text/properties/properties-entry.js'
 import { readProperties } from '../text/properties/properties.js'
 import { quote } from '../text/wording.js'
 
@@ -60,18 +61,52 @@ export function bundleFiles(base: string): BundleFile[] {
   )
 }
 
+/** A warning for each file beside a family that seems to belong to it, but is not read: `messages-de.properties`. */
+export function misnamedBundles(base: string): string[] {
+  const folder = dirname(base)
+  const stem = basename(base).replace(/\.properties$/, '')
+  const read = new Set(bundleFiles(base).map(({ path }) => basename(path)))
+  return filesIn(folder).flatMap((file) => {
+    if (read.has(file) || !file.toLowerCase().startsWith(stem.toLowerCase())) return []
+    const [, name = '', ending] = NEARLY_A_BUNDLE.exec(file.slice(stem.length)) ?? []
+    const locale = name && canonicalLocale(name.replace(/[. ]/g, '-'))
+    const isLanguage = locale === '' || (locale !== undefined && Intl.Collator.supportedLocalesOf(locale).length > 0)
+    if (ending === undefined || !isLanguage) return []
+    const right = `${stem}${locale && `_${locale.replaceAll('-', '_')}`}.${ending.toLowerCase()}`
+    return `${join(folder, file)} is not read. If it belongs to these messages, name it ${right}.`
+  })
+}
+
+const NEARLY_A_BUNDLE = /^(?:[-_. ]+([a-z]{2,3}(?:[-_.][a-z\d]{2,4})*))? ?\.(properties|xml)(?:\.(?:txt|properties))?$/i
+
 /** The entries of one file, by key. */
 export function readBundle({ path, locale }: BundleFile): Map<string, Message> {
   const encoding = path.endsWith('.xml') || WESTERN.includes(locale.split('-')[0]!) ? undefined : 'utf-8'
   const entries = readProperties(readFileSync(path), { source: path, encoding })
   return new Map(
-    entries.flatMap(({ key, value, line }) => {
+    entries.flatMap(withPlainSpaces).flatMap(({ key, value, line }) => {
       const code = key.replace(ESCAPED_BYTE_ORDER_MARK, '')
       const isCommentOrBlank = code !== key && /^(?:[#!]|$)/.test(code)
       return isCommentOrBlank ? [] : [[code, { code, text: value, place: `${path}:${line}` }]]
     }),
   )
 }
+
+/** Text that was pasted from a page or a word processor has other spaces around its keys, which Java takes for letters. */
+function withPlainSpaces(entry: PropertiesEntry): PropertiesEntry[] {
+  const [head = ''] = KEY_AND_SEPARATOR.exec(entry.raw) ?? []
+  if (entry.raw.startsWith('<')) return [{ ...entry, key: entry.key.replace(OUTER_SPACES, '') }]
+  const plain = head.replace(OTHER_SPACE, ' ')
+  if (plain === head) return [entry]
+  return readProperties(plain + entry.raw.slice(head.length)).map((read) => ({ ...read, line: entry.line }))
+}
+
+/** White space, and the characters that take no room. */
+const SPACE = String.raw`[\s\u200b\u200e\u200f\u2060]`
+const OTHER_SPACE = new RegExp(`(?![ \\t\\n])${SPACE}`, 'g')
+const OUTER_SPACES = new RegExp(`^${SPACE}+|${SPACE}+$`, 'g')
+/** The indentation, and the key with what follows it: up to its `=` or `:`, or one space if the line has neither. */
+const KEY_AND_SEPARATOR = new RegExp(`^${SPACE}*(?:(?:(?!${SPACE})[^=:])+(?:${SPACE}*[=:]|${SPACE}(?=[^=:]*$)))?`)
 
 /** What Java's native2ascii makes of a byte order mark, from UTF-8 or from ISO-8859-1. */
 const ESCAPED_BYTE_ORDER_MARK = /^(?:\ufeff|ï»¿)+/

@@ -4,7 +4,15 @@ import { canonicalLocale, type TextContext } from '../text/locale.js'
 import { compileMessage } from '../text/message-format/message-format.js'
 import { checkOptions, quote } from '../text/wording.js'
 import { BUILT_IN } from './built-in.js'
-import { bundlesFrom, fallbackChain, loneQuoteWarning, readBundles, type Bundles, type Message } from './bundles.js'
+import {
+  bundlesFrom,
+  fallbackChain,
+  loneQuoteWarning,
+  misnamedBundles,
+  readBundles,
+  type Bundles,
+  type Message,
+} from './bundles.js'
 
 /** Something that has a message under one of several codes: an error, or a label among an error's arguments. */
 export interface Resolvable {
@@ -39,7 +47,7 @@ const OFFERED: unique symbol = Symbol('offered locales')
 export class MessageSource {
   /** The bundles of each base name, in the order in which they are searched. @internal */
   readonly families: readonly Bundles[]
-  /** Why the files of locales that are not offered were skipped. @internal */
+  /** Why files were skipped: they are misnamed, or faulty and of a locale that is not offered. @internal */
   readonly skipped: readonly string[]
   readonly #chain = boundedCache(200, (locale) => {
     const chain = fallbackChain(locale)
@@ -67,6 +75,7 @@ export class MessageSource {
       skipped.push(`${error.message} The file is skipped, since the locale ${locale} is not offered.`)
     }
     this.families = bundles ? [bundlesFrom(bundles)] : [basename!].flat().map((base) => readBundles(base, onFault))
+    skipped.push(...[basename ?? []].flat().flatMap(misnamedBundles))
 
     const inUse = this.families.flatMap((family) => [...family].filter(([locale]) => isOffered(locale)))
     for (const warning of [...skipped, ...inUse.flatMap(([, bundle]) => loneQuoteWarning(bundle) ?? [])]) {

@@ -24,6 +24,7 @@ const ENTITIES: Record<string, string> = {
   '\0': '\ufffd',
 }
 const ATTRIBUTE_NAME = /^[^\s"'<>/=\p{Cc}]+$/u
+const WRITTEN_ATTRIBUTE = / ([^ =]+)(?:="[^"]*")?/g
 /** The attributes whose values are the words "true" and "false". */
 const TAKES_WORDS = /^(?:aria-|data-|hx-|(?:value|spellcheck|draggable|contenteditable)$)/
 
@@ -35,11 +36,6 @@ export function escapeHtml(text: string): string {
     markup += text.slice(copied, SPECIAL.lastIndex - 1) + ENTITIES[text[SPECIAL.lastIndex - 1]!]!
   }
   return copied === 0 ? text : markup + text.slice(copied)
-}
-
-/** Markup that is kept. V8 holds a concatenated string as a tree of its pieces, which each page would walk again. */
-export function flat(markup: string): string {
-  return structuredClone(markup)
 }
 
 /** Marks markup as safe to print. Nothing stays `''`, so that a template can test for it. */
@@ -54,9 +50,19 @@ export function contentOf(content: unknown): string {
 
 /** An element around `markup`, which is not escaped. Without it, the element is a void one such as `<input>`. */
 export function element(name: string, attributes: Attributes, markup?: string): string {
-  let tag = `<${name}`
-  for (const key of Object.keys(attributes)) tag += attribute(key, attributes[key])
-  return markup === undefined ? `${tag}>` : `${tag}>${markup}</${name}>`
+  const tag = `<${name}${withAttributes('', attributes)}>`
+  return markup === undefined ? tag : `${tag}${markup}</${name}>`
+}
+
+/** Attributes that are written already, with `given` ones in the place of those of the same name, or else after them. */
+export function withAttributes(written: string, given: Attributes): string {
+  if (given === NO_ATTRIBUTES) return written
+  const others = new Set(Object.keys(given))
+  let markup = written.replace(WRITTEN_ATTRIBUTE, (own, name: string) =>
+    others.delete(name) ? attribute(name, given[name]) : own,
+  )
+  for (const name of others) markup += attribute(name, given[name])
+  return markup
 }
 
 /** Attributes without some of them. If none is left, that is `NO_ATTRIBUTES` itself. */

@@ -91,3 +91,76 @@ describe('a base file that is not in UTF-8', () => {
     assert.deepEqual([new MessageSource({ basename }).message('c'), warnings()], ['à', []])
   })
 })
+
+test('a file that is nearly named for a locale is named in a warning', (t) => {
+  const near = ['M_it.properties', 'm-de.properties', 'm.fr-CA.properties', 'm_es.properties.txt']
+  const others = ['m.properties', 'm-admin.properties', 'm-old.properties', 'mail.properties', 'm.properties.bak']
+  const { basename, warnings } = bundlesOf(t, Object.fromEntries([...near, ...others].map((name) => [name, 'a=A'])))
+  assert.equal(new MessageSource({ basename }).message('a'), 'A')
+  assert.deepEqual(
+    warnings().map((text) => text.replace(/ is not read.* name it/, '')),
+    near.map((name, index) => `${name} m_${['it', 'de', 'fr_CA', 'es'][index]}.properties.`),
+  )
+})
+
+test('a no-break space or an invisible one around a key is a space', (t) => {
+  const lines = [
+    'a\u00a0=A',
+    'b \u00a0= B',
+    '\u00a0\u3000c\u200b: C',
+    'd\u00a0D',
+    '\u00a0# e=E',
+    'f\u00a0g=\u00a0G',
+    'h \u00a0H',
+  ]
+  const { basename } = bundlesOf(t, { 'm.properties': lines.join('\n') })
+  const messages = new MessageSource({ basename })
+  assert.deepEqual(
+    ['a', 'b', 'c', 'd', '\u00a0#', 'f\u00a0g', 'h'].map((code) => messages.message(code)),
+    ['A', 'B', 'C', 'D', '\u00a0#', '\u00a0G', '\u00a0H'],
+  )
+})
+
+describe('a base file that is read as windows-1252', () => {
+  const warningsFor = (t: TestContext, value: string) => {
+    const { basename, warnings } = bundlesOf(t, { 'm.properties': Buffer.from(`a=A\nb=${value}`, 'latin1') })
+    assert.equal(new MessageSource({ basename }).message('a'), 'A')
+    return warnings().join()
+  }
+  const SHIFT_JIS = ['\x96\xbc\x91O', '\x93\xfa', '\x94N', '{0}\x89~', '\x93d\x98b']
+  const MAC_ROMAN = [
+    'Gr\x9f\xa7e',
+    'L\x9aschen',
+    '\x80ndern',
+    'caf\x8e',
+    'a\x96o',
+    'informaci\x97n',
+    'm\x87s',
+    'voil\x88',
+    'Z\x8ahler',
+    '\x86bersicht',
+  ]
+  const WESTERN = [
+    '\x84Gr\xfc\xdfe\x93',
+    '\x93{0}\x94',
+    'don\x92t',
+    '5 \x80',
+    '\x80{0}',
+    '\xa7 5',
+    'c\x9cur',
+    'A\x96Z',
+    'Wait\x85',
+    '\x85',
+    '\x96',
+    'Acme\x99',
+    '\xbfQu\xe9?',
+    '\xc9t\xe9',
+    '\x93Yes\x94',
+    '\x95 One',
+  ]
+  for (const value of [...SHIFT_JIS, ...MAC_ROMAN]) {
+    test(`gets a warning for ${escape(value)}`, (t) =>
+      assert.match(warningsFor(t, value), /^m\.properties:2: .* another charset/))
+  }
+  for (const value of WESTERN) test(`gets none for ${escape(value)}`, (t) => assert.equal(warningsFor(t, value), ''))
+})

@@ -48,7 +48,25 @@ export function placeUnion(placement: Placement, place: FieldPath, stored: unkno
   for (const part of parts) if (!belongs(part)) showAgain(placement, place, part)
   if (!member || (!sentTag && parts.length === 0)) return
   placement.add({ path: member, action: 'member', values: [], notation: 'form' })
-  placement.placeParts(member, member === held ? stored : undefined, parts)
+  placement.placeParts(
+    member,
+    member === held ? stored : undefined,
+    parts.flatMap((part) => ownValues(member, part)),
+  )
+}
+
+/** Where one member has a file and another a text under one name, a page has a control for each. A member takes its own. */
+function ownValues(member: FieldPath, part: Assignment): Assignment[] {
+  const keys = part.path.steps.slice(member.steps.length).map(({ key }) => key)
+  const takesFile = (one: FieldPath): boolean | undefined => {
+    const path = keys.reduce<FieldPath | undefined>((parent, key) => parent?.child(key), one)
+    return path && isFile(path.field)
+  }
+  const isOwnFile = part.action === 'set' && part.notation === 'form' ? takesFile(member) : undefined
+  const others = [...member.memberOf!.members.values()]
+  if (isOwnFile === undefined || !others.some((other) => takesFile(other) === !isOwnFile)) return [part]
+  const values = part.values.filter((value) => isUpload(value) === isOwnFile)
+  return values.length > 0 ? [{ ...part, values }] : []
 }
 
 function showAgain(placement: Placement, place: FieldPath, { path, action, values }: Assignment): void {

@@ -8,6 +8,7 @@ import type { ActionRequest } from './action-request.js'
 export interface ActionDeclaration {
   readonly name: string
   readonly view?: string
+  readonly formView?: string
   readonly produces?: readonly string[]
   readonly command?: CommandType
   readonly allowedFields?: readonly string[]
@@ -19,6 +20,8 @@ export interface ActionDeclaration {
 export interface HandlerMethod {
   readonly controller: { createBinder(request: ActionRequest, command: object): Awaitable<DataBinder> }
   readonly action: ActionDeclaration
+  /** All the controller's actions. A form on this page may be sent to one of them. */
+  readonly actions: readonly ActionDeclaration[]
   /** The pattern that matched. */
   readonly pattern: string
   /** The controller's first pattern, which identifies it in every process. */

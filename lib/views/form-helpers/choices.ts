@@ -48,23 +48,22 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
   }
 
   const texts = field.shownTexts
-  // What is left in it are the values that are no choices.
-  const others = new Set(texts)
-  others.delete('')
-  const held = texts.length > 1 ? new Set(others) : undefined
+  const held = texts.length > 1 ? new Set(texts) : undefined
   const optionOf = ([value, label]: Pair): Option => {
-    const isChosen = held ? held.has(value) : value === texts[0] && value !== ''
-    if (isChosen) others.delete(value)
-    return { value, label: label ?? field.names.labelFor(value), isChosen }
+    const isChosen = value !== '' && (held ? held.has(value) : value === texts[0])
+    return { value, label: label ?? field.labelFor(value), isChosen }
   }
   const options = pairs.map(optionOf)
-  if (others.size === 0) return options
+  if (!held && (!texts[0] || options.some(({ isChosen }) => isChosen))) return options
+  const offered = new Set(['', ...options.map(({ value }) => value)])
+  const others = [...(held ?? texts)].filter((text) => !offered.has(text))
+  if (others.length === 0) return options
   const records =
     !reference || field.value == null ? [] : single === path ? [field.value] : [...(field.value as unknown[])]
   const labels = new Map(
     records.filter((record) => record != null).map((record) => ofRecord(record) as [string, unknown]),
   )
-  return [...options, ...[...others].map((value) => optionOf([value, labels.get(value)]))]
+  return [...options, ...others.map((value) => optionOf([value, labels.get(value)]))]
 }
 
 /** Whether a field, or each of its elements, has choices of its own. A boolean's do not count. */

@@ -1,13 +1,18 @@
 import { isFile, isSecret, isSequence } from '../../commands/field-definition.js'
+import { boundedCache } from '../../text/bounded-cache.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, without, type Attributes } from '../html.js'
+import { attribute, contentOf, element, escapeHtml, without, type Attributes } from '../html.js'
 import { hasChoices, optionsOf, type Option } from './choices.js'
 import { slug } from './field-names.js'
 import { fileInput } from './file-input.js'
 import type { FormField } from './form-field.js'
-import { inputAttributes, mustBeFilled } from './input-constraints.js'
+import { constraintsMarkup, inputFor, mustBeFilled } from './input-constraints.js'
 import { marker, unanswered } from './markers.js'
 
+/** Writes a control that shows one text. */
+type WriteText = (text: string, attributes: Attributes, id: string) => string
+
+const inputOf = boundedCache(50, (type) => ['<input', attribute('type', type)].join(''))
 const BLANK: Option = { value: '', label: '', isChosen: false }
 
 /** The input that suits a field, or that of the `type` among the attributes. `spare` adds a blank one to a list's. */
@@ -22,10 +27,13 @@ export function input(field: FormField, attributes: Attributes, spare = false): 
   if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
   if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
   if (!type && hasLines(path.field.separator) && !isSecret(path.field)) return textarea(field, given)
-  return forEachText(field, given, spare, (text, control) => {
-    const own = inputAttributes(field, text, asked)
-    return element('input', control(own.type === 'password' || isFile(path.field) ? { ...own, value: undefined } : own))
-  })
+  const write: WriteText = (text, attributes, id) => {
+    const { type, value, limits } = inputFor(field, text, asked)
+    const shown = type === 'password' || isFile(path.field) ? '' : ` value="${escapeHtml(value)}"`
+    const own = shown + constraintsMarkup(field, limits)
+    return field.control(inputOf(type), own, attributes, id)
+  }
+  return forEachText(field, given, spare, write)
 }
 
 /** Whether a value is a text with a line break, which an input would drop. */
@@ -35,14 +43,16 @@ export function hasLines(value: unknown): boolean {
 
 /** A textarea, with the field's limits on length. */
 export function textarea(field: FormField, given: Attributes): string {
-  return forEachText(field, given, false, (text, control) => {
-    const { required, minlength, maxlength } = inputAttributes(field, text, 'text')
-    return element('textarea', control({ required, minlength, maxlength }), textareaContent(text))
-  })
+  const { minlength, maxlength } = inputFor(field, '', 'text').limits ?? {}
+  const own =
+    constraintsMarkup(field, undefined) + attribute('minlength', minlength) + attribute('maxlength', maxlength)
+  const write: WriteText = (text, attributes, id) =>
+    `${field.control('<textarea', own, attributes, id)}${textareaContent(text)}</textarea>`
+  return forEachText(field, given, false, write)
 }
 
 /** A browser drops a line break that follows the tag, so one that starts the text needs another before it. */
-export function textareaContent(text: string): string {
+function textareaContent(text: string): string {
   const content = text.includes('\r') ? escapeHtml(text).replaceAll('&#13;', '\r') : escapeHtml(text)
   return text[0] === '\r' || text[0] === '\n' ? `\n${content}` : content
 }
@@ -57,7 +67,7 @@ export function select(field: FormField, attributes: Attributes): string {
   const isOptional = (path.field.tagOf ? path.parent!.memberOf! : path).field.isOptional
   const mayBeBlank = !multiple && (isOptional || !options.some(({ isChosen }) => isChosen))
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
-  let markup = element('select', field.control({ multiple, required }, given))
+  let markup = field.control('<select', `${multiple ? ' multiple' : ''}${required ? ' required' : ''}`, given)
   for (const { value, label, isChosen } of options) {
     markup += `<option value="${escapeHtml(value)}"${isChosen ? ' selected' : ''}>${contentOf(label)}</option>`
   }
@@ -66,23 +76,24 @@ export function select(field: FormField, attributes: Attributes): string {
 }
 
 /**
- * A fieldset with a labelled box for each choice. The id is the fieldset's, and other attributes go on each box.
- * `none` is the label of one more radio, which takes the choice back.
+ * A fieldset with a labelled box for each choice. The attributes go on each box, but for the id. That is the fieldset's,
+ * or after an error the first box's, to which the summary's link moves the focus. `none` is the label of one more
+ * radio, which takes the choice back.
  */
 export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes, none?: unknown): string {
-  const { choices, itemValue, itemLabel, legend, ...given } = attributes
-  const { id, ...shared } = field.control({ type, required: type === 'radio' && mustBeFilled(field, false) }, given)
+  const usualId = field.id('control')
+  const { choices, itemValue, itemLabel, legend, id = usualId, ...given } = attributes
   const options = optionsOf(field, { choices, itemValue, itemLabel })
   if (none !== undefined) options.push({ value: '', label: none, isChosen: !options.some(({ isChosen }) => isChosen) })
-  const labels = options.map(({ value, label, isChosen }) =>
-    element('label', {}, `${element('input', { ...shared, value, checked: isChosen })} ${contentOf(label)}`),
-  )
-  const hiddenPart = type === 'checkbox' ? marker(field, shared) : unanswered(field, shared)
-  return element(
-    'fieldset',
-    { id },
-    element('legend', {}, contentOf(legend ?? field.names.label)) + hiddenPart + labels.join(''),
-  )
+  const required = type === 'radio' && mustBeFilled(field, false) ? ' required' : ''
+  const isLinked = field.errors.length > 0 && id === usualId && options.length > 0
+  const labels = options.map(({ value, label, isChosen }, index) => {
+    const own = { ...given, id: isLinked && index === 0 && id, value, checked: isChosen }
+    return `<label>${field.control(inputOf(type), required, own, usualId)} ${contentOf(label)}</label>`
+  })
+  const hiddenPart = type === 'checkbox' ? marker(field, given) : unanswered(field, given)
+  const content = `<legend>${contentOf(legend ?? field.label)}</legend>${hiddenPart}${labels.join('')}`
+  return element('fieldset', { id: !isLinked && id }, content)
 }
 
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */
@@ -100,12 +111,13 @@ export function box(field: FormField, type: 'checkbox' | 'radio', attributes: At
       : optionsOf(field, { choices: [[choice, '']] })[0]!
   const required = (type === 'radio' || isOnlyBox) && mustBeFilled(field, isOnlyBox)
   const id = field.id(isOnlyBox ? 'control' : 'field')
-  const own = { type, value, checked: isChosen, required }
+  const own = ` value="${escapeHtml(value)}"${isChosen ? ' checked' : ''}${required ? ' required' : ''}`
   const hiddenPart = !hasMarker ? '' : type === 'checkbox' ? marker(field, given) : unanswered(field, given)
-  return (
-    hiddenPart +
-    element('input', field.control(own, isOnlyBox ? given : { id: `${id}--is-${slug(value)}`, ...given }, id))
-  )
+  if (isOnlyBox) return hiddenPart + field.control(inputOf(type), own, given, id)
+  // None of these boxes has the field's id, so the summary's link gets a target before the first.
+  const isLinked = field.errors.length > 0 && !field.form.ids.hasControl(id)
+  const target = isLinked ? `<span id="${field.id('control')}" tabindex="-1"></span>` : ''
+  return hiddenPart + target + field.control(inputOf(type), own, { id: `${id}--is-${slug(value)}`, ...given }, id)
 }
 
 /** A row or a union's member that does not exist yet shows a box as it was sent, or else as its default has it. */
@@ -117,6 +129,7 @@ function isTicked({ path, value, shownTexts, conversion }: FormField): boolean {
     : path.field.createDefault?.() === true
 }
 
+/** It is never disabled: an action may well read the parameter of a field that it does not bind, such as an id. */
 function hidden(field: FormField, given: Attributes): string {
   const own = { type: 'hidden', id: field.isRepeated ? undefined : field.id('control'), name: field.path.name }
   const inputs = field.texts().map((value) => element('input', { ...own, value, ...given }))
@@ -124,19 +137,13 @@ function hidden(field: FormField, given: Attributes): string {
 }
 
 /** One control, or for a list one for each value, since the binder would read `a,b` as one. The first has the id. */
-function forEachText(
-  field: FormField,
-  given: Attributes,
-  spare: boolean,
-  write: (text: string, control: (own: object) => Attributes) => string,
-): string {
+function forEachText(field: FormField, given: Attributes, spare: boolean, write: WriteText): string {
   const texts = isFile(field.path.field) ? [] : field.texts()
   const id = field.id('control')
-  const first = write(texts[0] ?? '', (own) => field.control(own as Attributes, given, id))
+  const first = write(texts[0] ?? '', given, id)
   if (texts.length <= 1 && !spare) return first
   // A value is removed by emptying its input, so a browser must not insist on these.
-  const unlabelled = (own: object): Attributes =>
-    field.control({ ...own, required: undefined, 'aria-label': field.names.label }, { ...given, id: undefined }, id)
+  const unlabelled = { required: undefined, 'aria-label': field.label, ...given, id: undefined }
   const others = [...texts.slice(1), ...(spare && texts.length > 0 && !texts.includes('') ? [''] : [])]
-  return first + others.map((text) => write(text, unlabelled)).join('')
+  return first + others.map((text) => write(text, unlabelled, id)).join('')
 }

@@ -33,9 +33,9 @@ export class FieldIds {
     }
   }
 
-  /** Whether a field's control will get its usual id. */
-  hasNoControl(first: string): boolean {
-    return this.claims.get(first)?.control === undefined && !this.#copies?.has(first)
+  /** Whether the page has an element with this id. */
+  hasControl(id: string): boolean {
+    return this.claims.get(id)?.control !== undefined
   }
 
   #isTaken(claim: Record<Part, FieldIds | undefined>, part: Part, isCheckbox: boolean): boolean {

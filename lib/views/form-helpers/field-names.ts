@@ -1,77 +1,124 @@
+import { createHash } from 'node:crypto'
 import type { BindingResult } from '../../binding/binding-result.js'
 import { labelOf } from '../../binding/message-codes.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import type { MessageSource } from '../../messages/message-source.js'
-import type { TextContext } from '../../text/locale.js'
-import { element, escapeHtml, flat } from '../html.js'
+import type { MessageSource, Resolvable } from '../../messages/message-source.js'
+import { boundedCache } from '../../text/bounded-cache.js'
+import { attribute, escapeHtml } from '../html.js'
 
-/** Writes a field's control for a value; `undefined` if that value needs other markup. */
-export type PreparedControl = (value: unknown, context: TextContext) => string | undefined
-
-const latest = new WeakMap<FieldPath, Map<string, FieldNames>>()
-
-/** What a field is called on a page: its id, its label and those of its values. They are worked out once for each locale. */
-export class FieldNames {
+/** How a page names a place. */
+export interface FieldNames {
+  readonly formName: string
   /** Such as `order-lines-0-sku`. */
   readonly id: string
+  /** The `id` and `name` of its control. */
+  readonly attributes: string
+  /** The start of its `<label>`. */
   readonly label: string
-  /** The `<label>` of a page's first form. */
-  readonly labelMarkup: string
-  /** The usual name of the field's marker. */
-  readonly marker: string
-  /** The field's controls, by the helpers that have written one. */
-  readonly controls: Partial<Record<string, PreparedControl>> = {
-    input: undefined,
-    textarea: undefined,
-    select: undefined,
-    checkbox: undefined,
-  }
-  readonly #valueLabels = new Map<string, string>()
+}
 
-  private constructor(
-    private readonly path: FieldPath,
-    readonly formName: string,
-    private readonly objectName: string,
-    private readonly messages: MessageSource,
-    private readonly locale: string,
-  ) {
-    this.id = [formName, ...path.steps.map(({ key }) => String(key))].map(slug).join('-')
-    this.label = messages.message(labelOf(path, objectName), undefined, locale)
-    this.labelMarkup = flat(element('label', { for: this.id }, escapeHtml(this.label)))
-    this.marker = `_${path.name}`
-  }
+/** A label, as text and as the rest of its element after the start tag. */
+interface Label {
+  readonly text: string
+  readonly end: string
+}
 
-  /** `formName` is the command's name in the model, with which the id starts. */
-  static of(result: BindingResult, path: FieldPath, formName: string): FieldNames {
-    const { objectName, conversion } = result.owner
-    const { messages, context } = conversion.config
-    const { locale } = context
-    let byLocale = latest.get(path)
-    const known = byLocale?.get(locale)
-    if (known?.objectName === objectName && known.formName === formName && known.messages === messages) return known
-    // An interceptor may take the locale from the request.
-    if (!byLocale || byLocale.size >= 16) latest.set(path, (byLocale = new Map()))
-    const names = new FieldNames(path, formName, objectName, messages, locale)
-    byLocale.set(locale, names)
-    return names
-  }
+/** The texts of one declared field in one locale, as far as a page has asked for them. All its rows share them. */
+interface Texts {
+  label: Label | undefined
+  readonly values: Map<string, string>
+}
 
-  /** The label of one of the field's values: the message for `status.PAID`, or else the value. */
-  labelFor(value: string): string {
-    let label = this.#valueLabels.get(value)
-    if (label !== undefined) return label
-    const codes = labelOf(this.path, this.objectName).codes.map((code) => `${code}.${value}`)
-    label = this.messages.message({ codes, message: value }, undefined, this.locale)
-    // Any other value may be a visitor's text.
-    const { choices, scalar } = this.path.field.item ?? this.path.field
-    const isDeclared =
-      choices && [value, Number(value), value === 'true'].some((one) => String(one) === value && scalar!.fits(one))
-    if (isDeclared) this.#valueLabels.set(value, label)
-    return label
-  }
+/** The texts that were found in one `MessageSource`. */
+interface Found {
+  /** A field's name is without its indexes. */
+  readonly texts: (locale: string) => (objectName: string) => (field: string) => Texts
+  /** The indexes and keys that a code names, such as `[0]` for `lines[0].sku`. */
+  readonly indexes: ReadonlySet<string>
+}
+
+/** A map's key is a visitor's text, and stands in the id of every field below it. */
+const LONGEST_SLUG = 100
+
+const names = new WeakMap<FieldPath, FieldNames>()
+const found = new WeakMap<MessageSource, Found>()
+
+/** `formName` is the command's name in the model, with which the id starts. */
+export function namesOf(path: FieldPath, formName: string): FieldNames {
+  let known = names.get(path)
+  if (known?.formName === formName) return known
+  const id = [formName, ...path.steps.map(({ key }) => String(key))].map(slug).join('-')
+  // V8 keeps a concatenated string as a tree of its pieces, which each page would walk again. A joined one is one piece.
+  const attributes = [attribute('id', id), attribute('name', path.name)].join('')
+  names.set(path, (known = { formName, id, attributes, label: ['<label for="', id, '">'].join('') }))
+  return known
 }
 
 /** Different keys give different slugs, and none holds a dash or is empty. */
 export function slug(key: string): string {
-  return key.replace(/[^A-Za-z\d]/g, (character) => `_${character.charCodeAt(0).toString(16)}_`) || '_'
+  const spelled = key.replace(/[^A-Za-z\d]/g, (character) => `_${character.charCodeAt(0).toString(16)}_`) || '_'
+  return spelled.length > LONGEST_SLUG
+    ? `__${createHash('sha256').update(spelled).digest('hex').slice(0, 24)}`
+    : spelled
+}
+
+/** The labels of a command's fields and of their values. Each is looked up once for a declaration and a locale. */
+export class Labels {
+  readonly #texts: (field: string) => Texts
+  readonly #indexes: ReadonlySet<string>
+
+  constructor(private readonly result: BindingResult) {
+    const { messages, context } = result.owner.conversion.config
+    const { texts, indexes } = found.get(messages) ?? found.set(messages, nothingFoundIn(messages)).get(messages)!
+    this.#texts = texts(context.locale)(result.objectName)
+    this.#indexes = indexes
+  }
+
+  /** The message for `order.lines.count`, `lines.count` or `count`, or else "Count". */
+  of(path: FieldPath): Label {
+    const texts = this.#textsAt(path)
+    if (texts.label) return texts.label
+    const text = this.#message(labelOf(path, this.result.objectName))
+    // A copy does not keep alive the request's body, from which a name may have been cut.
+    return (texts.label = structuredClone({ text, end: `${escapeHtml(text)}</label>` }))
+  }
+
+  /** The label of one of a field's values: the message for `status.PAID`, or else the value. */
+  ofValue(path: FieldPath, value: string): string {
+    const { values } = this.#textsAt(path)
+    const known = values.get(value)
+    if (known !== undefined) return known
+    const codes = labelOf(path, this.result.objectName).codes.map((code) => `${code}.${value}`)
+    const label = this.#message({ codes, message: value })
+    // Any value that is not declared may be a visitor's text.
+    const isDeclared = (path.field.item ?? path.field).choices?.some((choice) => String(choice) === value)
+    if (isDeclared) values.set(...structuredClone<[string, string]>([value, label]))
+    return label
+  }
+
+  #textsAt(path: FieldPath): Texts {
+    return this.#indexes.size > 0 && this.#isNamedAlone(path) ? noTexts() : this.#texts(path.bare)
+  }
+
+  /** Whether a code may name this very element, which then cannot share the texts of the others. */
+  #isNamedAlone({ steps }: FieldPath): boolean {
+    return steps.some(({ name, parent }) => this.#indexes.has(name.slice(parent!.name.length)))
+  }
+
+  #message(subject: Resolvable): string {
+    const { messages, context } = this.result.owner.conversion.config
+    return messages.message(subject, undefined, context.locale)
+  }
+}
+
+function nothingFoundIn({ families }: MessageSource): Found {
+  const codes = families.flatMap((family) => [...family.values()].flatMap((bundle) => [...bundle.keys()]))
+  return {
+    texts: boundedCache(32, () => boundedCache(100, () => boundedCache(1000, noTexts))),
+    indexes: new Set(codes.flatMap((code) => code.match(/\['.*?'\](?!\])|\[.*?\]/g) ?? [])),
+  }
+}
+
+function noTexts(): Texts {
+  return { label: undefined, values: new Map() }
 }

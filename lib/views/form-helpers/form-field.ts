@@ -1,16 +1,22 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Conversion } from '../../binding/conversion.js'
-import { isSequence } from '../../commands/field-definition.js'
+import type { FieldFilter } from '../../binding/field-filter.js'
+import { isFile, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, type Attributes } from '../html.js'
-import { FieldIds, type Part } from './field-ids.js'
-import { FieldNames } from './field-names.js'
+import { contentOf, element, escapeHtml, NO_ATTRIBUTES, withAttributes, type Attributes } from '../html.js'
+import type { FieldIds, Part } from './field-ids.js'
+import { namesOf, type FieldNames, type Labels } from './field-names.js'
+import type { Gaps } from './gaps.js'
 
 /** What the fields of one `form()` share. */
 export interface FormContext {
   readonly result: BindingResult
   readonly ids: FieldIds
+  readonly labels: Labels
+  readonly gaps: Gaps
+  /** Those of the actions to which the form may be sent. None if one of them binds every field. */
+  readonly filters: readonly FieldFilter[]
   /** The parameters that steer the form's controller, such as `_cancel`. */
   readonly reserved: readonly string[]
 }
@@ -26,32 +32,51 @@ export class FormField {
   constructor(
     readonly form: FormContext,
     readonly path: FieldPath,
-    /** Stands in for the value that the command holds. */
-    private readonly held?: { readonly value: unknown },
   ) {
     this.result = form.result
     this.conversion = form.result.owner.conversion
   }
 
   get names(): FieldNames {
-    return (this.#names ??= FieldNames.of(this.result, this.path, this.form.ids.objectName))
+    return (this.#names ??= namesOf(this.path, this.form.ids.objectName))
+  }
+
+  get label(): string {
+    return this.form.labels.of(this.path).text
+  }
+
+  /** The label of one of the field's values. */
+  labelFor(value: string): string {
+    return this.form.labels.ofValue(this.path, value)
+  }
+
+  /** Whether a value that is sent for this field would be dropped. */
+  get isBarred(): boolean {
+    const { filters } = this.form
+    return filters.length > 0 && !filters.some((filter) => filter.permits(this.path))
   }
 
   get value(): unknown {
-    return this.held ? this.held.value : this.path.valueIn(this.result.target)
+    return this.#isOthers ? undefined : this.path.valueIn(this.result.target)
   }
 
   /** The texts of the value: one for each element of a list, else one. What was rejected is as it was typed. */
   get shownTexts(): readonly string[] {
-    return this.held ? [this.conversion.print(this.path, this.held.value)] : this.result.textsAt(this.path)
+    return this.#isOthers && this.path.valueIn(this.result.target) != null ? [] : this.result.textsAt(this.path)
   }
 
   /** The messages. One control stands for a whole list of single values, so it has those of the elements too. */
   get errors(): readonly string[] {
     const { result, path } = this
-    if (!result.hasErrors) return NO_ERRORS
+    if (!result.hasErrors || this.#isOthers) return NO_ERRORS
     const ofElements = isSequence(path.field) && path.field.item!.scalar ? result.errorsAt(path, true) : []
     return [...result.errorsAt(path), ...ofElements].map(({ message }) => message)
+  }
+
+  /** Whether the command holds another member of a union, which has another shape under this name. */
+  get #isOthers(): boolean {
+    const { path } = this
+    return path.isInUnion && shapeOf(path.in(this.result.target).field) !== shapeOf(path.field)
   }
 
   /** Whether this is a list whose values are sent one by one, as they are unless an editor reads the whole. */
@@ -68,17 +93,13 @@ export class FormField {
       throw new TypeError(`${quote(path.name)} is not a single value. Name a part, as in ${quote(example)}.`)
     }
     const texts = this.shownTexts
-    return isRepeated || texts.length === 1 ? texts : [texts.join(path.field.separator ?? ',')]
+    if (isRepeated) return this.form.gaps.without(path, texts)
+    return texts.length === 1 ? texts : [texts.join(path.field.separator ?? ',')]
   }
 
   /** Another field of the same form. */
   at(path: FieldPath): FormField {
     return new FormField(this.form, path)
-  }
-
-  /** This field with another value, on a page of its own. */
-  holding(value: unknown): FormField {
-    return new FormField({ ...this.form, ids: new FieldIds(this.form.ids.objectName, new Map()) }, this.path, { value })
   }
 
   id(part: Part): string {
@@ -92,11 +113,10 @@ export class FormField {
   }
 
   /** The `<label>`, with the field's own text unless one is given. */
-  labelMarkup(text?: unknown, given?: Attributes): string {
-    const { names } = this
-    const id = this.id('label')
-    if (text == null && !given && id === names.id) return names.labelMarkup
-    return element('label', { for: id, ...given }, contentOf(text ?? names.label))
+  labelMarkup(text?: unknown, given: Attributes = NO_ATTRIBUTES): string {
+    const end = text == null ? this.form.labels.of(this.path).end : `${contentOf(text)}</label>`
+    const start = this.#withId(this.names.label, this.id('label'))
+    return given === NO_ATTRIBUTES ? start + end : `${withAttributes(start.slice(0, -1), given)}>${end}`
   }
 
   /** The messages in their element; nothing if there are none. */
@@ -105,12 +125,32 @@ export class FormField {
     return errors.length === 0 ? '' : errorList(errors, { id: errorsId(this.id('errors')) }, given)
   }
 
-  /** The attributes of a control: its `own`, those `given` by the template over them, and the tie to its errors. */
-  control(own: Attributes, given: Attributes, id: string = this.id('control')): Attributes {
-    const attributes = Object.assign({ type: own['type'], id, name: this.path.name }, own, given)
-    if (this.errors.length === 0) return attributes
-    return { ...attributes, 'aria-invalid': 'true', 'aria-describedby': describedBy(given, errorsId(id)) }
+  /**
+   * The tag that `start` opens, such as `<select`: with the field's id and name, the control's `own` attributes, those
+   * `given` by the template over them, and the tie to its errors.
+   */
+  control(start: string, own: string, given: Attributes, id: string = this.id('control')): string {
+    const usual = this.#withId(this.names.attributes, id) + (this.isBarred ? `${own} disabled` : own)
+    const markup = withAttributes(start + usual, given)
+    if (this.errors.length === 0) return `${markup}>`
+    return `${withAttributes(markup, { 'aria-invalid': 'true', 'aria-describedby': describedBy(given, errorsId(id)) })}>`
   }
+
+  /** Markup with the field's usual id, or with that of a second form on the page. */
+  #withId(markup: string, id: string): string {
+    return id === this.names.id ? markup : markup.replace(`"${this.names.id}"`, `"${id}"`)
+  }
+
+  /** Whether a control with these attributes is disabled, so that a browser sends nothing for it. */
+  isDisabled(given: Attributes): boolean {
+    const disabled = 'disabled' in given ? given['disabled'] : this.isBarred
+    return disabled != null && disabled !== false
+  }
+}
+
+/** Fields of one shape can share a control: a `file`, any `text`, or the kind of an object or a collection. */
+export function shapeOf(field: FieldDefinition): string {
+  return isFile(field) ? 'file' : (isSequence(field) ? field.item! : field).scalar ? 'text' : field.kind
 }
 
 /** The element that shows messages. */

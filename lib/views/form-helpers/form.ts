@@ -3,15 +3,17 @@ import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import type { InputConstraints } from '../../commands/scalar.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
-import { element, escapeHtml, hiddenInput, html, NO_ATTRIBUTES, type Attributes, type Html } from '../html.js'
+import { element, escapeHtml, hiddenInput, html, NO_ATTRIBUTES, without, type Attributes, type Html } from '../html.js'
 import { splitArguments, unboxed } from '../templates/template-arguments.js'
+import { filtersOf } from './barred-fields.js'
 import type { Choices } from './choices.js'
-import { boxes, input, select, textarea } from './controls.js'
+import { box, boxes, input, select, textarea } from './controls.js'
 import type { FieldIds } from './field-ids.js'
+import { Labels } from './field-names.js'
 import { errorList, FormField, type FormContext } from './form-field.js'
-import { Groups } from './groups.js'
+import { Gaps } from './gaps.js'
+import { Groups, INDEX, SPARE_INDEX, withPlaceholder } from './groups.js'
 import { inputConstraints } from './input-constraints.js'
-import { usualControl } from './prepared-controls.js'
 
 /** Everything about one field, for markup of one's own. */
 export interface BoundField {
@@ -23,6 +25,8 @@ export interface BoundField {
   /** The messages of its errors. */
   readonly errors: readonly string[]
   readonly constraints: InputConstraints
+  /** Set if the field is barred from binding, so that a value for it would be dropped. */
+  readonly disabled?: true
 }
 
 export type WithAttributes = [attributes?: Attributes | null]
@@ -34,11 +38,19 @@ export class Form {
   readonly #context: FormContext
   readonly #request: DispatcherRequest
   #latest: FormField | undefined
+  #hasNewRow = false
 
   /** @internal */
-  constructor(result: BindingResult, ids: FieldIds, request: DispatcherRequest) {
+  constructor(result: BindingResult, ids: FieldIds, request: DispatcherRequest, view?: string) {
     this.#result = result
-    this.#context = { result, ids, reserved: request.handler?.reservedParameters ?? [] }
+    this.#context = {
+      result,
+      ids,
+      labels: new Labels(result),
+      gaps: new Gaps(result),
+      filters: filtersOf(result, request, view),
+      reserved: request.handler?.reservedParameters ?? [],
+    }
     this.#request = request
   }
 
@@ -55,18 +67,19 @@ export class Form {
     const value = this.#result.textsAt(path).join(path.field.separator ?? ',')
     const constraints = inputConstraints(field, value)
     return {
-      name: path.name,
-      id: field.id('field'),
-      label: field.names.label,
+      name: this.#asNamed(name, path.name),
+      id: this.#asNamed(name, field.id('field')),
+      label: field.label,
       value,
       errors: [...field.errors],
       constraints,
+      ...(field.isBarred && { disabled: true }),
     }
   }
 
   /** A field's label, the control that suits it and its errors. For an object, rows or a union it is a fieldset of them. */
   group(name: string, ...rest: WithAttributes): Html {
-    return html(new Groups(this.#context, false).group(this.#result.pathTo(String(name)), attributesIn(rest)))
+    return this.#html(name, new Groups(this.#context, false).group(this.#pathTo(String(name)), attributesIn(rest)))
   }
 
   /** The `group` of every field that the binder would bind, in the order of the declarations. */
@@ -76,7 +89,7 @@ export class Form {
 
   /** A `<template>` with a blank row. A script adds the row by replacing `__index__` in it with a new number. */
   newRow(name: string, ...rest: WithAttributes): Html {
-    return html(new Groups(this.#context, true).newRow(this.#result.pathTo(String(name)), attributesIn(rest)))
+    return this.#html(name, new Groups(this.#context, true).newRow(this.#pathTo(String(name)), attributesIn(rest)))
   }
 
   /** The hidden fields that the controller needs back: the form's id and a wizard's page. */
@@ -107,22 +120,21 @@ export class Form {
   /** The text is the field's label from the messages, unless one is given. */
   label(name: string, ...rest: [text?: string | Html | Attributes | null, attributes?: Attributes | null]): Html {
     const field = this.#field(name)
-    if (rest.length === 0) return html(field.labelMarkup())
+    if (rest.length === 0) return this.#html(name, field.labelMarkup())
     const { text, ...given } = attributesIn(rest, typeof unboxed(rest[0]) === 'object' ? undefined : 'text')
-    return html(field.labelMarkup(text, given))
+    return this.#html(name, field.labelMarkup(text, given))
   }
 
   /** The messages of a field; nothing if it has none. `*` gives all the form's, and `lines*` those whose path starts so. */
   errors(name: string, ...rest: WithAttributes): Html {
     const matching = this.#errorsMatching(name)
     if (matching) return matching.length === 0 ? '' : html(errorList(matching, {}, attributesIn(rest)))
-    return html(this.#field(name).errorsMarkup(attributesIn(rest)))
+    return this.#html(name, this.#field(name).errorsMarkup(attributesIn(rest)))
   }
 
   /** The input that suits the field's type, with its constraints. */
   input(name: string, ...rest: WithAttributes): Html {
-    if (rest.length === 0) return html(usualControl(this.#field(name), 'input'))
-    return html(input(this.#field(name), attributesIn(rest)))
+    return this.#html(name, input(this.#field(name), attributesIn(rest)))
   }
 
   password(name: string, ...rest: WithAttributes): Html {
@@ -140,39 +152,55 @@ export class Form {
 
   /** A box for a boolean, or with a `value` for one member of a list. */
   checkbox(name: string, ...rest: WithAttributes): Html {
-    if (rest.length === 0) return html(usualControl(this.#field(name), 'checkbox'))
-    return this.#typed('checkbox', name, rest)
+    return this.#html(name, box(this.#field(name), 'checkbox', without(attributesIn(rest), 'type')))
   }
 
   textarea(name: string, ...rest: WithAttributes): Html {
-    if (rest.length === 0) return html(usualControl(this.#field(name), 'textarea'))
-    return html(textarea(this.#field(name), attributesIn(rest)))
+    return this.#html(name, textarea(this.#field(name), attributesIn(rest)))
   }
 
   /** For a list it is a multiple select. Otherwise it starts with a blank option if no value is needed or chosen. */
   select(name: string, ...rest: WithChoices): Html {
-    if (rest.length === 0) return html(usualControl(this.#field(name), 'select'))
-    return html(select(this.#field(name), attributesIn(rest, 'choices')))
+    return this.#html(name, select(this.#field(name), attributesIn(rest, 'choices')))
   }
 
   /** A fieldset with the field's label as its legend, and a box for each choice. The attributes go on each box. */
   checkboxes(name: string, ...rest: WithChoices): Html {
-    return html(boxes(this.#field(name), 'checkbox', attributesIn(rest, 'choices')))
+    return this.#html(name, boxes(this.#field(name), 'checkbox', attributesIn(rest, 'choices')))
   }
 
   /** As `checkboxes`, for a single value. */
   radios(name: string, ...rest: WithChoices): Html {
-    return html(boxes(this.#field(name), 'radio', attributesIn(rest, 'choices')))
+    return this.#html(name, boxes(this.#field(name), 'radio', attributesIn(rest, 'choices')))
   }
 
   #typed(type: string, name: string, rest: WithAttributes): Html {
-    return html(input(this.#field(name), { ...attributesIn(rest), type }))
+    return this.#html(name, input(this.#field(name), { ...attributesIn(rest), type }))
   }
 
   #field(name: string): FormField {
     // A label, its control and its errors come one after the other.
     if (this.#latest && this.#latest.path.name === name) return this.#latest
-    return (this.#latest = new FormField(this.#context, this.#result.pathTo(String(name))))
+    return (this.#latest = new FormField(this.#context, this.#pathTo(String(name))))
+  }
+
+  /** In the template of a new row, `__index__` stands for an index. The row is written under one that no list reaches. */
+  #pathTo(name: string): FieldPath {
+    if (!name.includes(INDEX)) return this.#result.pathTo(name)
+    this.#hasNewRow = true
+    const indexIn = (list: string): unknown => (isSequence(this.#result.pathTo(list).field) ? SPARE_INDEX : INDEX)
+    return this.#result.pathTo(
+      name.split(`[${INDEX}]`).reduce((list, rest) => `${list}[${String(indexIn(list))}]${rest}`),
+    )
+  }
+
+  /** A name, an id or markup for a path, with `__index__` where the template wrote that. */
+  #asNamed(name: string, text: string): string {
+    return this.#hasNewRow && String(name).includes(INDEX) ? withPlaceholder(text) : text
+  }
+
+  #html(name: string, markup: string): Html {
+    return html(this.#asNamed(name, markup))
   }
 
   #errorsMatching(pattern: string): string[] | undefined {

@@ -6,15 +6,14 @@ import { quote } from '../../text/wording.js'
 import { contentOf, element, escapeHtml, html, NO_ATTRIBUTES, without, type Attributes } from '../html.js'
 import { hasChoices } from './choices.js'
 import { box, boxes, hasLines, input, select, textarea } from './controls.js'
-import { errorsId, FormField, type FormContext } from './form-field.js'
+import { errorsId, FormField, shapeOf, type FormContext } from './form-field.js'
 import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
-import { usualControl } from './prepared-controls.js'
 
 /** What stands for a row's index in the template of a new row. */
-const INDEX = '__index__'
+export const INDEX = '__index__'
 /** The index under which that template is written, before it is replaced. */
-const SPARE_INDEX = 987_654_321_012
+export const SPARE_INDEX = 987_654_321_012
 /** A longer text gets a textarea. */
 const ONE_LINE = 255
 /** For a name that the members of a union declare in different ways. */
@@ -37,7 +36,7 @@ export class Groups {
 
   constructor(
     private readonly form: FormContext,
-    isFiltered: boolean,
+    private readonly isFiltered: boolean,
   ) {
     const { root, owner, pageFields: scope } = form.result
     const { allowedFields, disallowedFields } = owner
@@ -60,7 +59,7 @@ export class Groups {
     // An unticked box sends nothing, so each boolean of a list needs a name of its own.
     const isBoxes = field.isRepeated && item!.scalar?.isCheckbox && given['type'] == null && given['choices'] == null
     if (scalar || (isSequence(path.field) && item!.scalar && !isBoxes) || field.conversion.editorAt(path)) {
-      return (this.#filter?.permits(path) ?? true) ? this.#single(field, label, given) : ''
+      return this.#shows(field) ? this.#single(field, label, given) : ''
     }
     const { value } = field
     if (this.#open.has(value) || this.#wouldNeverEnd(field)) return ''
@@ -69,7 +68,7 @@ export class Groups {
       ? this.#rows(field, Number(spare ?? 1), given)
       : union
         ? this.#union(field, given)
-        : this.#each(item ? path.entriesOf(value).map(([child]) => child) : path.properties, given)
+        : this.#each(item ? this.#elements(field) : path.properties, given)
     this.#open.delete(value)
     return parts && fieldset(field, { class: 'fields', 'data-rows': rows && path.name }, label, parts)
   }
@@ -78,7 +77,16 @@ export class Groups {
   newRow(list: FieldPath, given: Attributes): string {
     if (!list.field.rows) throw new TypeError(`newRow(): ${quote(list.name)} is not a field.rows().`)
     const row = this.#row(new FormField(this.form, list), SPARE_INDEX, given)
-    return element('template', { 'data-new-row': list.name }, row.replaceAll(String(SPARE_INDEX), INDEX))
+    return element('template', { 'data-new-row': list.name }, withPlaceholder(row))
+  }
+
+  #shows({ path, isBarred }: FormField): boolean {
+    return !this.isFiltered || (!isBarred && (this.#filter?.permits(path) ?? true))
+  }
+
+  #elements({ path, value }: FormField): readonly FieldPath[] {
+    const elements = path.entriesOf(value).map(([element]) => element)
+    return isSequence(path.field) ? this.form.gaps.without(path, elements) : elements
   }
 
   #each(paths: readonly FieldPath[], given: Attributes): string {
@@ -94,23 +102,18 @@ export class Groups {
     const isChoice = given['choices'] != null || hasChoices(path)
     const control = type ?? (isChoice ? (field.isRepeated || path.field.separator ? 'checkbox' : 'select') : undefined)
     const isBox = path.field.scalar?.isCheckbox && (control ?? 'checkbox') === 'checkbox'
-    const isUsual = attributes === NO_ATTRIBUTES
     let markup: string
     if (isBox) {
-      const hasMarker = !isUnset(field)
-      markup = isUsual && hasMarker ? usualControl(field, 'checkbox') : box(field, 'checkbox', given, hasMarker)
-      markup += ` ${labelFor(field, label, given)}`
+      markup = `${box(field, 'checkbox', given, !isUnset(field))} ${labelFor(field, label, given)}`
     } else if (control === 'checkbox' || control === 'radio') {
       const none = control === 'radio' && path.field.isOptional ? html(field.message('blankChoice')) : undefined
-      markup = boxes(field, control, { legend: label, ...yesOrNo(field), ...given }, none)
+      markup = boxes(field, control, { legend: label, ...yesOrNo(field, given) }, none)
     } else if (control === 'hidden') return input(field, attributes) + field.errorsMarkup()
     else {
       markup = `${labelFor(field, label, given)} `
-      if (control === 'select')
-        markup += isUsual ? usualControl(field, 'select') : select(field, { ...yesOrNo(field), ...given })
-      else if (control === 'textarea' || (!control && needsTextarea(field, given)))
-        markup += isUsual ? usualControl(field, 'textarea') : textarea(field, given)
-      else if (!field.isRepeated) markup += isUsual ? usualControl(field, 'input') : input(field, attributes)
+      if (control === 'select') markup += select(field, yesOrNo(field, given))
+      else if (control === 'textarea' || (!control && needsTextarea(field, given))) markup += textarea(field, given)
+      else if (!field.isRepeated) markup += input(field, attributes)
       else
         markup += input(
           field,
@@ -129,7 +132,8 @@ export class Groups {
     const count = Math.max(held, Math.min(Math.max(held + spare, minItems), maxItems))
     let rows = ''
     for (let index = 0; index < count; index++) rows += this.#row(list, index, given)
-    return count > 0 && rows === '' ? '' : marker(list, given) + rows
+    // A list of allowed fields may name the fields of the rows, and not the rows themselves.
+    return count > 0 && rows === '' ? '' : marker(list, { disabled: false, ...given }) + rows
   }
 
   #row(list: FormField, index: number, given: Attributes): string {
@@ -153,7 +157,7 @@ export class Groups {
         : removedBy === undefined
           ? this.#removeBox(row, given)
           : this.group(row.path.at(removedBy), given)
-    const { label } = list.names
+    const { label } = list
     const legend =
       value == null ? row.message('newRowLegend', label) : row.message('rowLegend', label, String(index + 1))
     return fieldset(row, { class: 'field-row', 'data-row': list.path.name }, html(legend), keyInput + parts + remover)
@@ -163,37 +167,45 @@ export class Groups {
     const name = markerName(row)
     const list = row.path.parent!
     const isKey = (leaf: FieldPath): boolean => leaf.key === list.field.rows!.key && leaf.parent!.name === row.path.name
-    if (name === undefined || this.#filter?.mayReplace(row.path, row.value, isKey) === false) return ''
-    const tick = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled })
+    const mayRemove = (filter: FieldFilter | undefined): boolean =>
+      filter?.mayReplace(row.path, row.value, isKey) ?? true
+    const isLocked = this.form.filters.length > 0 && !this.form.filters.some(mayRemove)
+    if (name === undefined || (this.isFiltered && (isLocked || !mayRemove(this.#filter)))) return ''
+    const tick = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled: disabled ?? isLocked })
     return `<div class="field field-checkbox"><label class="field-remove">${tick} ${row.message('removeRow')}</label></div>\n`
   }
 
   /** Radios for the tag, the fields that members share, then a fieldset for each member. A stylesheet may hide the others. */
   #union(field: FormField, given: Attributes): string {
-    const { path, result } = field
+    const { path } = field
     const tag = field.at(path.at(path.field.union!.tag))
-    const declarations = new Map<string | number, FieldPath[]>()
-    for (const member of path.members.values()) {
-      for (const own of member.properties.slice(1))
-        declarations.set(own.key, [...(declarations.get(own.key) ?? []), own])
-    }
+    const declarations = bySharingKey([...path.members.values()].flatMap((member) => member.properties.slice(1)))
     let markup = ''
-    if (this.#filter?.permits(tag.path) ?? true) {
+    if (this.#shows(tag)) {
       const none = isRequired(path.field) && !path.isMovable ? undefined : html(field.message('blankChoice'))
       markup = `<div class="field">${boxes(tag, 'radio', given, path.field.createDefault ? undefined : none)}${tag.errorsMarkup()}</div>\n`
     }
-    for (const paths of declarations.values()) {
-      if (paths.length > 1) markup += this.group(paths[0]!.in(result.target), { ...commonTo(paths), ...given })
-    }
+    for (const paths of declarations.values()) markup += this.#shared(paths, given)
     for (const [name, member] of path.members) {
-      const parts = this.#each(
-        member.properties.filter(({ key }) => declarations.get(key)?.length === 1),
-        given,
-      )
-      const legend = element('legend', {}, escapeHtml(tag.names.labelFor(name)))
+      const isOwn = (own: FieldPath): boolean => declarations.get(sharingKey(own))?.length === 1
+      const parts = this.#each(member.properties.filter(isOwn), given)
+      const legend = element('legend', {}, escapeHtml(tag.labelFor(name)))
       if (parts) markup += `${element('fieldset', { class: 'field-member', 'data-member': name }, legend + parts)}\n`
     }
     return markup
+  }
+
+  /** What several members of a union declare under one name. Objects of different classes have the fields of them all. */
+  #shared(paths: readonly FieldPath[], given: Attributes): string {
+    if (paths.length === 1) return ''
+    const held = paths[0]!.in(this.form.result.target)
+    const path = paths.some(({ field }) => field === held.field) ? held : paths[0]!
+    const isOneClass = paths.every(({ field }) => field.command?.() === path.field.command?.())
+    if (isOneClass || paths.some((one) => one.isRecurring)) return this.group(path, { ...commonTo(paths), ...given })
+    const parts = [...bySharingKey(paths.flatMap(({ properties }) => properties)).values()]
+      .map((alike) => this.#shared(alike, given) || this.group(alike[0]!, given))
+      .join('')
+    return parts && fieldset(new FormField(this.form, path), { class: 'fields' }, undefined, parts)
   }
 
   /** An element has its collection's label, so its number or key is added. */
@@ -201,11 +213,7 @@ export class Groups {
     const { parent, key } = field.path
     if (!parent!.field.item) return undefined
     return html(
-      field.message(
-        'rowLegend',
-        field.at(parent!).names.label,
-        isMap(parent!.field) ? key : String((key as number) + 1),
-      ),
+      field.message('rowLegend', field.at(parent!).label, isMap(parent!.field) ? key : String((key as number) + 1)),
     )
   }
 
@@ -215,25 +223,30 @@ export class Groups {
   }
 }
 
+/** Markup that was written for the spare index, with `__index__` in its place. */
+export function withPlaceholder(markup: string): string {
+  return markup.replaceAll(String(SPARE_INDEX), INDEX)
+}
+
 function fieldset(field: FormField, attributes: Attributes, label: unknown, parts: string): string {
   const id = field.id('control')
   const errors = field.errorsMarkup()
-  const legend = `<legend>${contentOf(label ?? field.names.label)}</legend>\n`
-  return `${element('fieldset', { id, ...attributes, 'aria-describedby': errors ? errorsId(id) : undefined }, legend + errors + parts)}\n`
+  const legend = `<legend>${contentOf(label ?? field.label)}</legend>\n`
+  return `${element('fieldset', { id, ...attributes, ...(errors && { 'aria-describedby': errorsId(id), tabindex: -1 }) }, legend + errors + parts)}\n`
 }
 
 function labelFor(field: FormField, label: unknown, { id }: Attributes): string {
   return field.labelMarkup(label, id == null ? undefined : { for: id })
 }
 
-/** The choices of a boolean, in words unless the application has messages such as `gift.true`. */
-function yesOrNo(field: FormField): Attributes {
-  if (!field.path.field.scalar?.isCheckbox) return {}
+/** The attributes with the choices of a boolean, in words unless the application has messages such as `gift.true`. */
+function yesOrNo(field: FormField, given: Attributes): Attributes {
+  if (!field.path.field.scalar?.isCheckbox) return given
   const choices = [true, false].map((value) => {
-    const label = field.names.labelFor(String(value))
+    const label = field.labelFor(String(value))
     return [value, label === String(value) ? html(field.message(value ? 'yesChoice' : 'noChoice')) : label]
   })
-  return { choices }
+  return { choices, ...given }
 }
 
 /** An optional boolean that has no value needs no marker, which would turn it into `false` when the form is saved. */
@@ -248,6 +261,17 @@ function needsTextarea({ path: { field }, value }: FormField, given: Attributes)
   if (field.item) return [...((value ?? []) as Iterable<unknown>)].some(hasLines)
   const { maxLength = 0, format, pattern } = field.constraints
   return hasLines(value) || given['rows'] != null || (maxLength > ONE_LINE && !format && !pattern)
+}
+
+/** The members of a union share the control for a name, unless one needs a file, an object or a collection there. */
+function sharingKey({ key, field }: FieldPath): string {
+  return `${key} ${shapeOf(field)}`
+}
+
+function bySharingKey(paths: readonly FieldPath[]): Map<string, FieldPath[]> {
+  const alike = new Map<string, FieldPath[]>()
+  for (const path of paths) alike.set(sharingKey(path), [...(alike.get(sharingKey(path)) ?? []), path])
+  return alike
 }
 
 /** One control serves all the members that have a name, so it may insist only on what holds for them all. */

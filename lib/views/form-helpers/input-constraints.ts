@@ -6,6 +6,7 @@ import type { Input, InputConstraints } from '../../commands/scalar.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { isUpload, type Upload } from '../../commands/upload.js'
 import { parseIsoDate } from '../../text/dates/iso-date.js'
+import { withAttributes } from '../html.js'
 import type { FormField } from './form-field.js'
 
 /** A type of input that a browser empties, or fills in itself, if it cannot read the value. */
@@ -14,6 +15,16 @@ interface StrictType {
   /** Texts that such an input may send. A field has to read one of them. */
   readonly samples: readonly string[]
 }
+
+/** An input, as it shows one text. */
+interface TextInput {
+  readonly type: string
+  readonly value: string
+  readonly limits: Partial<InputConstraints> | undefined
+}
+
+/** Most fields give the same object each time, so its markup is kept with the declaration. */
+const writtenLimits = new WeakMap<object, string>()
 
 const HTML_NUMBER = /^-?(?:\d+|\d*\.\d+)(?:e[+-]?\d+)?$/i
 const HTML_DAY_AND_TIME = /^(?!0000)\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?)?$/
@@ -41,11 +52,7 @@ const STRICT_TYPES = new Map<string, StrictType>(
  * The type, the value and the constraints of the input that shows `text`. A browser empties a number or date input
  * whose value it cannot read, so a rejected text, and any in an editor's own notation, gets a text input.
  */
-export function inputAttributes(
-  field: FormField,
-  text: string,
-  asked: string | undefined,
-): InputConstraints & { value: string } {
+export function inputFor(field: FormField, text: string, asked: string | undefined): TextInput {
   const { result, path, conversion } = field
   const input = path.field.scalar?.input
   const { context } = conversion.config
@@ -60,27 +67,40 @@ export function inputAttributes(
     else value = type === 'datetime-local' && fitting.length === 10 ? `${fitting}T00:00` : fitting
   }
   const limits = type === 'file' ? fileLimits(path.field) : input?.limits?.(type, value, context)
-  return Object.assign({ type, value, required: mustBeFilled(field) || undefined }, limits)
+  return { type, value, limits }
+}
+
+/** A field's `required` and its limits, as attributes. */
+export function constraintsMarkup(field: FormField, limits: TextInput['limits']): string {
+  const required = mustBeFilled(field) ? ' required' : ''
+  if (!limits) return required
+  let markup = writtenLimits.get(limits)
+  if (markup === undefined) writtenLimits.set(limits, (markup = structuredClone(withAttributes('', limits))))
+  return required + markup
 }
 
 /** Whether an input of this type can show a text, and let it be corrected. */
-export function canShow(type: string, text: string, input: Input | undefined): boolean {
+function canShow(type: string, text: string, input: Input | undefined): boolean {
   const strict = STRICT_TYPES.get(type)
   if (!strict || text === '') return true
   // Without `min`, a browser counts steps from the value, so one between two steps could never be corrected.
   return strict.holds(text) && (strict !== NUMBER || (input?.isOnStep?.(text) ?? true))
 }
 
-/** `inputAttributes` as a template is given them: without the value, and without those that are not set. */
+/** The type and the constraints of a field's input, for a template. Those that are not set are left out. */
 export function inputConstraints(field: FormField, text: string): InputConstraints {
-  const entries = Object.entries(inputAttributes(field, text, undefined))
-  return Object.fromEntries(entries.filter(([name, limit]) => name !== 'value' && limit !== undefined)) as never
+  const { type, limits } = inputFor(field, text, undefined)
+  const entries = Object.entries({ type, required: mustBeFilled(field) || undefined, ...limits })
+  return Object.fromEntries(entries.filter(([, limit]) => limit !== undefined)) as never
 }
 
 /** Whether a browser is to insist on a field. A box is the only control that answers by staying empty. */
-export function mustBeFilled({ result, path }: FormField, isCheckbox = path.field.scalar?.isCheckbox): boolean {
+export function mustBeFilled(
+  { result, path, isBarred }: FormField,
+  isCheckbox = path.field.scalar?.isCheckbox,
+): boolean {
   const { field } = path
-  if (isCheckbox && !field.constraints.mustBe) return false
+  if (isBarred || (isCheckbox && !field.constraints.mustBe)) return false
   if (
     isFile(field)
       ? filesIn(path.valueIn(result.target)).some(isKept)

@@ -7,7 +7,7 @@ import type { FormField } from './form-field.js'
  */
 export function marker(field: FormField, attributes: Attributes): string {
   const name = markerName(field)
-  if (name !== undefined) return isDisabled(attributes) ? '' : hiddenInput(name, 'on', attributes['form'])
+  if (name !== undefined) return field.isDisabled(attributes) ? '' : hiddenInput(name, 'on', attributes['form'])
   return field.path.field.scalar?.isCheckbox
     ? fallback(field, field.conversion.print(field.path, false), attributes)
     : ''
@@ -25,11 +25,7 @@ export function markerName({ result, path, form }: FormField): string | undefine
   return prefix && !form.reserved.includes(prefix + path.name) ? prefix + path.name : undefined
 }
 
-function fallback({ result, path }: FormField, value: string, attributes: Attributes): string {
-  const prefix = result.owner.fieldDefaultPrefix
-  return prefix && !isDisabled(attributes) ? hiddenInput(prefix + path.name, value, attributes['form']) : ''
-}
-
-function isDisabled({ disabled }: Attributes): boolean {
-  return disabled != null && disabled !== false
+function fallback(field: FormField, value: string, attributes: Attributes): string {
+  const prefix = field.result.owner.fieldDefaultPrefix
+  return prefix && !field.isDisabled(attributes) ? hiddenInput(prefix + field.path.name, value, attributes['form']) : ''
 }

@@ -80,7 +80,12 @@ export class NunjucksViewResolver implements ViewResolver {
         contentType: 'text/html',
         render: async (model, request, response) => {
           const context = (): DispatcherRequest => DispatcherRequest.of(request)
-          response.body = await this.engine.page(template, model, context, () => new LazyHelpers(model, context()))
+          response.body = await this.engine.page(
+            template,
+            model,
+            context,
+            () => new LazyHelpers(model, context(), name),
+          )
         },
       }
     })

@@ -7,7 +7,7 @@ import { contentOf } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
 import { filtersFor, HELPER_NAMES, type PageHelpers } from './template-helpers.js'
-import { adapt, Frame } from './template-runtime.js'
+import { templateRuntime } from './template-runtime.js'
 import type { Model } from '../view.js'
 
 type AnyFunction = (this: unknown, ...args: unknown[]) => unknown
@@ -30,6 +30,7 @@ interface Page {
  */
 export class TemplateEngine extends nunjucks.Environment {
   #page: Page | undefined
+  readonly #runtime = templateRuntime()
   readonly #filters = filtersFor(() => this.#page?.context() ?? DEFAULT_CONTEXT)
 
   constructor(folder: TemplateFolder) {
@@ -40,7 +41,9 @@ export class TemplateEngine extends nunjucks.Environment {
     this.addFilter('replace', escapingInsert(super.getFilter('replace') as AnyFunction, 2))
     this.addFilter('truncate', escapingInsert(super.getFilter('truncate') as AnyFunction, 3))
     for (const [name, filter] of Object.entries(this.#filters)) this.addFilter(name, filter)
-    const { globals } = this as unknown as { globals: object }
+    const { globals, filters } = this as unknown as { globals: object; filters: Record<string, AnyFunction> }
+    for (const [name, filter] of Object.entries(filters))
+      if (!(name in this.#filters)) this.addFilter(name, withoutHelpers(filter))
     for (const name of HELPER_NAMES) {
       Object.defineProperty(globals, name, {
         configurable: true,
@@ -63,9 +66,8 @@ export class TemplateEngine extends nunjucks.Environment {
       let helpers: PageHelpers | undefined
       const page: Page = { context, helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
       const template = this.getTemplate(name) as unknown as { render: Render }
-      // Given a frame, nunjucks calls back as soon as it is done.
       this.#withPage(page, () =>
-        template.render(valuesOf(model), new Frame(), (error, text) => {
+        template.render(valuesOf(model), this.#runtime.newFrame(), (error, text) => {
           if (error) reject(error)
           else if (page.awaited.length > 0) reject(notAwaited(name, page.awaited[0]!))
           else resolve(text!)
@@ -78,9 +80,11 @@ export class TemplateEngine extends nunjucks.Environment {
   override getTemplate(name: string, ...rest: unknown[]): nunjucks.Template {
     const following = typeof rest[0] === 'function' ? rest : rest.slice(1)
     const adapting = following.map((arg) =>
-      typeof arg === 'function' ? (error: unknown, template: unknown): unknown => arg(error, adapt(template)) : arg,
+      typeof arg === 'function'
+        ? (error: unknown, template: unknown): unknown => arg(error, this.#runtime.adapt(template))
+        : arg,
     )
-    return adapt(super.getTemplate(name, true, ...(adapting as [])))
+    return this.#runtime.adapt(super.getTemplate(name, true, ...(adapting as [])))
   }
 
   /** An async filter calls back, as nunjucks has it, or is an async function. */
@@ -146,6 +150,13 @@ function notAwaited(template: string, filter: string): Error {
     `${template}: nunjucks did not wait for the async filter ${quote(filter)}, so a part of the page is missing. ` +
       'Keep it out of macros, and use asyncEach and ifAsync around an include that has it.',
   )
+}
+
+/** Where the model has no key `message`, a filter gets the helper of that name. It is to get a missing value. */
+function withoutHelpers(filter: AnyFunction): AnyFunction {
+  return function (value, ...args) {
+    return filter.call(this, typeof value === 'function' ? undefined : value, ...args)
+  }
 }
 
 /** These filters keep markup marked as safe, together with the argument that they put into it. That is escaped first. */

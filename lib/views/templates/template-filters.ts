@@ -61,7 +61,8 @@ export function formatNumber(
 /** Whether a value is missing, `''`, or a list, set, map or plain object without entries. `0` and `false` are not. */
 export function isEmpty(subject: unknown): boolean {
   const value = unboxed(subject)
-  if (value == null || value === '') return true
+  // A function is a helper, which a template finds where the model lacks a key such as `message`.
+  if (value == null || value === '' || typeof value === 'function') return true
   if (typeof value !== 'object') return false
   if (Symbol.iterator in value) {
     const { length, size } = value as { length?: unknown; size?: unknown }

@@ -2,7 +2,7 @@ import { readFileSync, realpathSync, statSync } from 'node:fs'
 import { dirname, join, resolve, sep } from 'node:path'
 import type nunjucks from 'nunjucks'
 import { ConfigurationError } from '../../errors.js'
-import { decode, decodeDocument } from '../../text/charset.js'
+import { decodeLeniently } from '../../text/properties/properties-encoding.js'
 import { quote } from '../../text/wording.js'
 
 /** A nunjucks loader that reads nothing outside its root, by any name or link. */
@@ -11,6 +11,7 @@ export class TemplateFolder implements nunjucks.ILoader {
   /** Where nunjucks keeps the compiled templates. */
   cache: object = Object.create(null)
   readonly #versions = new Map<string, string | undefined>()
+  readonly #warnings = new Set<string>()
 
   constructor(root: string) {
     if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
@@ -43,7 +44,12 @@ export class TemplateFolder implements nunjucks.ILoader {
     // nunjucks takes null for "not here", though its types do not say so.
     if (path === undefined) return null as never
     this.#versions.set(path, versionOf(path))
-    return { src: textOf(readFileSync(path)), path, noCache: false }
+    const warnAt = (line: number, message: string): void => {
+      const warning = `${path}:${line}: ${message}`
+      if (!this.#warnings.has(warning)) process.emitWarning(warning, 'ConfigurationWarning')
+      this.#warnings.add(warning)
+    }
+    return { src: decodeLeniently(readFileSync(path), warnAt), path, noCache: false }
   }
 
   isRelative(name: string): boolean {
@@ -70,12 +76,4 @@ export class TemplateFolder implements nunjucks.ILoader {
 function versionOf(path: string): string | undefined {
   const stats = statSync(path, { throwIfNoEntry: false })
   return stats && `${stats.mtimeMs} ${stats.size}`
-}
-
-function textOf(bytes: Buffer): string {
-  try {
-    return decodeDocument(bytes)
-  } catch {
-    return decode(bytes, 'windows-1252')
-  }
 }

@@ -107,18 +107,20 @@ const LOCALE: PropertyDescriptor = {
 export class LazyHelpers implements PageHelpers {
   readonly #model: Model
   readonly #request: DispatcherRequest
+  readonly #view: string | undefined
   #form: PageHelpers['form'] | undefined
   #message: MessageHelper | undefined
   #url: UrlHelper | undefined
   #mvc: MvcHelpers | undefined
 
-  constructor(model: Model, request: DispatcherRequest) {
+  constructor(model: Model, request: DispatcherRequest, view?: string) {
+    this.#view = view
     this.#model = model
     this.#request = request
   }
 
   get form(): PageHelpers['form'] {
-    return (this.#form ??= formHelper(this.#model, this.#request))
+    return (this.#form ??= formHelper(this.#model, this.#request, this.#view))
   }
 
   get message(): MessageHelper {
@@ -142,13 +144,24 @@ export class LazyHelpers implements PageHelpers {
   }
 }
 
-function formHelper(model: Model, request: DispatcherRequest): PageHelpers['form'] {
+function formHelper(model: Model, request: DispatcherRequest, view: string | undefined): PageHelpers['form'] {
   const claims: Claims = new Map()
-  return (...args) => {
+  const form: PageHelpers['form'] = (...args) => {
     const [[first], { objectName = first }] = splitArguments(args)
     const name = nameIn(model, unboxed(objectName) ?? 'command')
-    return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request)
+    return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request, view)
   }
+  return unprinted(form)
+}
+
+/** A page may print `url`, meaning a key that its model lacks. That is to give nothing, and not the helper's source code. */
+function unprinted<T extends object>(helper: T): T {
+  helper.toString = nothing
+  return helper
+}
+
+function nothing(): string {
+  return ''
 }
 
 function mvcHelpers(request: DispatcherRequest): MvcHelpers {
@@ -175,7 +188,7 @@ function messageHelper(request: DispatcherRequest): MessageHelper {
     messages.resolve(unboxed(code) as string, args.map(unboxed), request)
   const asHtml = (code: string, ...args: unknown[]): Html =>
     html(messages.resolve(unboxed(code) as string, args, request, contentOf))
-  return Object.assign(message, { html: asHtml })
+  return unprinted(Object.assign(message, { html: asHtml }))
 }
 
 function urlHelper(request: DispatcherRequest): UrlHelper {
@@ -194,7 +207,7 @@ function urlHelper(request: DispatcherRequest): UrlHelper {
     const { method, action } = request.formTarget(...linkOf(args))
     return html(`method="${method}" action="${escapeHtml(action)}"`)
   }
-  return Object.assign(url, { path: toPath, form })
+  return unprinted(Object.assign(url, { path: toPath, form }))
 }
 
 /** The commands in a model that have no binding result beside them, by name. */

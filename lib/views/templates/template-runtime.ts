@@ -3,48 +3,93 @@
 import nunjucks from 'nunjucks'
 
 /** The parts of nunjucks that its types leave out. */
-interface BaseFrame {
+interface Frame {
   readonly variables: Record<string, unknown>
   set(name: string, value: unknown, resolveUp?: boolean): void
 }
 interface Runtime {
-  readonly Frame: new (parent?: BaseFrame, isolateWrites?: boolean) => BaseFrame
+  readonly Frame: new (parent?: Frame, isolateWrites?: boolean) => Frame
   suppressValue(value: unknown, autoescape: boolean): unknown
+  memberLookup(owner: Record<string, unknown> | null | undefined, name: string): unknown
 }
-type RenderFunction = (env: unknown, context: unknown, frame: unknown, runtime: Runtime, done: unknown) => void
+interface Compiled {
+  rootRenderFunc?: (env: unknown, context: unknown, frame: unknown, runtime: Runtime, done: unknown) => void
+  render(context: object, frame?: Frame): string
+}
+
+/** What templates run on. */
+export interface TemplateRuntime {
+  /** Makes a compiled template, and the layouts that it extends, run on this runtime. */
+  adapt<T>(template: T): T
+  /** The scope that a page starts with. Given one, nunjucks calls back as soon as it is done. */
+  newFrame(): unknown
+}
 
 const base = nunjucks.runtime as unknown as Runtime
 const SPECIAL = /[&"'<>\\]/
-const ENTITIES: readonly (string | undefined)[] = Array.from({ length: 128 }, (_, code) => {
-  const character = String.fromCharCode(code)
-  return SPECIAL.test(character) ? String(base.suppressValue(character, true)) : undefined
+/** By the code of their character. */
+const ENTITIES: readonly (string | undefined)[] = Object.assign(Array.from<string | undefined>({ length: 128 }), {
+  34: '&quot;',
+  38: '&amp;',
+  39: '&#39;',
+  60: '&lt;',
+  62: '&gt;',
+  92: '&#92;',
 })
+const PLAIN: TemplateRuntime = { adapt: (template) => template, newFrame: () => undefined }
+/** Uses each part that is replaced. */
+const TRIAL =
+  '{% set n = 0 %}{% for x in xs %}{% set n = n + 1 %}{{ x }} {{ loop.index }}{{ loop.last }}{% endfor %}{{ n }}'
 
-/** The variables of a scope. nunjucks' own splits a name at its dots each time, which a loop does eight times a row. */
-export class Frame extends base.Frame {
-  override set(name: string, value: unknown, resolveUp?: boolean): void {
-    const loop = resolveUp ? undefined : (this.variables['loop'] as Record<string, unknown> | undefined)
-    if (loop && setInLoop(loop, name, value)) return
-    if (resolveUp || name.includes('.')) super.set(name, value, resolveUp)
-    else this.variables[name] = value
+/** Our runtime, if a trial shows that the private parts of the installed nunjucks are as it expects. Else nunjucks' own. */
+export function templateRuntime(): TemplateRuntime {
+  try {
+    const quick = quickRuntime()
+    const model = { xs: [`<a b="&" c='\\'>`, 1.5, null] }
+    const environment = new nunjucks.Environment([], { autoescape: true })
+    const template = new nunjucks.Template(TRIAL, environment, undefined, true) as unknown as Compiled
+    const expected = template.render(model)
+    const isAsKnown = template.rootRenderFunc?.length === 5
+    if (isAsKnown && quick.adapt(template).render(model, quick.newFrame() as Frame) === expected) return quick
+  } catch {
+    // A part is missing, or works in another way.
   }
-
-  push(isolateWrites?: boolean): Frame {
-    return new Frame(this, isolateWrites)
-  }
+  const message =
+    'The installed nunjucks differs from the version that koa-multiaction knows, so pages render more slowly.'
+  process.emitWarning(message, 'ConfigurationWarning')
+  return PLAIN
 }
 
-const runtime: Runtime = Object.assign(Object.create(base) as Runtime, { Frame, suppressValue, memberLookup })
-const adapted = new WeakSet<object>()
+function quickRuntime(): TemplateRuntime {
+  /** The variables of a scope. nunjucks' own splits a name at its dots each time, which a loop does eight times a row. */
+  class QuickFrame extends base.Frame {
+    override set(name: string, value: unknown, resolveUp?: boolean): void {
+      const loop = resolveUp ? undefined : (this.variables['loop'] as Record<string, unknown> | undefined)
+      if (loop && setInLoop(loop, name, value)) return
+      if (resolveUp || name.includes('.')) super.set(name, value, resolveUp)
+      else this.variables[name] = value
+    }
 
-/** Makes a compiled template, and the layouts that it extends, run on this runtime. */
-export function adapt<T>(template: T): T {
-  const compiled = template as { rootRenderFunc?: RenderFunction } | undefined
-  const render = compiled?.rootRenderFunc
-  if (!render || adapted.has(compiled)) return template
-  adapted.add(compiled)
-  compiled.rootRenderFunc = (env, context, frame, _, done) => render(env, context, frame, runtime, done)
-  return template
+    push(isolateWrites?: boolean): Frame {
+      return new QuickFrame(this, isolateWrites)
+    }
+  }
+  const runtime: Runtime = Object.assign(Object.create(base) as Runtime, { Frame: QuickFrame, suppressValue })
+  const withLookup: Runtime = Object.assign(Object.create(runtime) as Runtime, { memberLookup })
+  // `installJinjaCompat()` may at any time replace nunjucks' lookup with one that takes more arguments, and knows more.
+  const runtimeNow = (): Runtime => (base.memberLookup.length === 2 ? withLookup : runtime)
+  const adapted = new WeakSet<object>()
+  return {
+    newFrame: () => new QuickFrame(),
+    adapt(template) {
+      const compiled = template as Compiled | undefined
+      const render = compiled?.rootRenderFunc
+      if (!render || adapted.has(compiled)) return template
+      adapted.add(compiled)
+      compiled.rootRenderFunc = (env, context, frame, _, done) => render(env, context, frame, runtimeNow(), done)
+      return template
+    },
+  }
 }
 
 /** Each name is spelled out, since a store under a computed key takes several times as long. */
@@ -69,6 +114,8 @@ function memberLookup(owner: Record<string, unknown> | null | undefined, name: s
 function suppressValue(value: unknown, autoescape: boolean): unknown {
   if (autoescape && typeof value === 'string') return SPECIAL.test(value) ? escaped(value) : value
   if (autoescape && typeof value === 'number') return String(value)
+  // nunjucks would print the source code of a helper such as `message`, where the model has no key of that name.
+  if (typeof value === 'function') return ''
   return value instanceof Promise ? refusePromise(value) : base.suppressValue(value, autoescape)
 }
 

@@ -1,5 +1,5 @@
 import { DataBinder } from '../../binding/data-binder.js'
-import { isFile } from '../../commands/field-definition.js'
+import { isFile, isSecret, isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isCommand } from '../../commands/plan.js'
 import type { UrlParameters } from '../../http/request/action-request.js'
@@ -7,6 +7,8 @@ import type { DispatcherRequest } from '../../http/request/request.js'
 import { printIsoDate } from '../../text/dates/iso-date.js'
 import { quote } from '../../text/wording.js'
 import { unboxed } from './template-arguments.js'
+
+type Entry = [name: string, texts: readonly string[]]
 
 /** The parameters of a link, from an object, from pairs (a `Map`, `request.parameters`) or from a command's fields. */
 export function urlValues(parameters: unknown, request: DispatcherRequest): UrlParameters {
@@ -37,10 +39,28 @@ function commandValues(command: object, request: DispatcherRequest): UrlParamete
   const printers = [...(request.binders.printers?.values() ?? []), request.binders.bound]
   const binder = printers.find((one) => one?.target === command) ?? new DataBinder(command)
   binder.configure(request.binderConfig)
-  const entriesAt = ([path, value]: [FieldPath, unknown]): [string, readonly string[]][] => {
-    if (value == null || isFile(path.field)) return []
-    const isText = path.field.scalar !== undefined || binder.conversion.editorAt(path) !== undefined
-    return isText ? [[path.name, binder.result.textsAt(path)]] : path.entriesOf(value).flatMap(entriesAt)
+  const { result, conversion, fieldMarkerPrefix: marker } = binder
+  // Following the link binds onto a new command. So the link has to take away what `initial` has, and the value lacks.
+  const entriesAt = (path: FieldPath, value: unknown, initial: unknown): Entry[] => {
+    const { field, name } = path
+    if (isFile(field) || isSecret(field)) return []
+    if (value == null) return initial == null || field.createDefault ? [] : [[name, ['']]]
+    const parts = path.entriesOf(value)
+    const initialSize = field.item ? path.entriesOf(initial).length : 0
+    if (parts.length === 0 && initialSize > 0 && marker) return [[marker + name, ['on']]]
+    if (field.scalar || conversion.editorAt(path)) return [[name, result.textsAt(path)]]
+    const isShortened = isSequence(field) && !field.rows && parts.length < initialSize
+    if (isShortened && field.item!.scalar) return [[name, result.textsAt(path)]]
+    const holder = isShortened || field.rows ? undefined : initial
+    const below = parts.flatMap(([part, held]) => entriesAt(part, held, initialAt(part, holder)))
+    return isShortened ? [[name, ['']], ...below] : below
   }
-  return Object.fromEntries(binder.result.root.entriesOf(command).flatMap(entriesAt))
+  const entries = result.root.entriesOf(command).flatMap(([path, value]) => entriesAt(path, value, initialAt(path)))
+  return Object.fromEntries(entries)
+}
+
+/** What binding finds at a place before it stores anything: a part of the default around it, or its own default. */
+function initialAt(path: FieldPath, holder?: unknown): unknown {
+  const { createDefault, scalar } = path.field
+  return path.valueInParent(holder) ?? (scalar ? undefined : createDefault?.())
 }

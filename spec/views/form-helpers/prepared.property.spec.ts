@@ -22,7 +22,7 @@ const FIELDS: [Field<unknown, boolean>, fc.Arbitrary<unknown>, string[]][] = [
   [field.boolean().default(true), fc.boolean(), ['checkbox']],
 ]
 
-it('writes the same control without attributes, from markup that it has kept, as with none', async (t) => {
+it('writes the same control without attributes as with an empty object of them', async (t) => {
   const cases = FIELDS.map(([x, values, helpers]) => {
     const type = Command({ x, rows: field.rows(Command({ x })), other: field.string() })
     const value = fc.oneof(values, fc.constantFrom(undefined, null))

@@ -16,6 +16,7 @@ import {
   type DispatcherOptions,
   type MultiActionControllerOptions,
 } from 'koa-multiaction'
+import { submit } from '../../binding/submit.js'
 import { serve } from '../../support/http.js'
 import { controllerOf, folderOf } from '../site.js'
 
@@ -189,4 +190,26 @@ it('reads redirect: as relative to the mount, with the simple values of its mode
   const controller = controllerOf({ save: () => new ModelAndView('redirect:/list?a=1#top', { b: ['x y', 2], c: {} }) })
   const client = await serve(t, mount('/shop', controller.middleware()))
   assert.equal((await client.post('/shop/save')).headers.location, '/shop/list?a=1&b=x+y&b=2#top')
+})
+
+it('leads to the same command, where that lacks a part of a default', async (t) => {
+  const Line = Command({ sku: field.string() })
+  const Range = Command({ from: field.integer().optional(), tags: field.list(field.string()) })
+  class Search extends Command({
+    tags: field.list(field.string()).default(['a', 'b']),
+    sizes: field.set(field.integer()).default(new Set([1, 2])),
+    stock: field.map(field.integer()).default(new Map([['north', 1]])),
+    lines: field.list(field.object(Line)).default([{ sku: 'a' }, { sku: 'b' }]),
+    range: field.object(Range).default({ from: 1, tags: ['a'] }),
+  }) {}
+  const request = await (await linked(t, '/*', undefined, plain))('/list')
+  for (const values of [
+    { tags: [], sizes: new Set(), stock: new Map(), lines: [], range: { from: null, tags: [] } },
+    { tags: ['c'], sizes: new Set([3]), lines: [{ sku: 'c' }] },
+    {},
+  ]) {
+    const search = new Search(values as never)
+    const query = request.url('list', search as never).split('?')[1]!
+    assert.equal(JSON.stringify((await submit(new Search(), query)).valid()), JSON.stringify(search))
+  }
 })

@@ -1,0 +1,49 @@
+import type { BindingResult } from '../../binding/binding-result.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { sameValue } from '../../commands/values.js'
+
+/** How many gaps a page shows, beyond one for each element that is none. A script that removes rows leaves a few. */
+const SHOWN_GAPS = 20
+/** A kept form's blank elements may be the gaps of an earlier request, or the application's own. So it shows more. */
+const SHOWN_BLANKS = 200
+
+/**
+ * The blank elements with which binding fills a list up to an index that was sent. `lines[999].count=1` makes 999 of
+ * them, and a page that showed them all would be out of all proportion to the request.
+ */
+export class Gaps {
+  #sent: ReadonlySet<string> | undefined
+  #room = { gaps: SHOWN_GAPS, blanks: SHOWN_BLANKS }
+
+  constructor(private readonly result: BindingResult) {}
+
+  /** What stands for each element of a list, without its gaps if there are more than a page shows. */
+  without<T>(list: FieldPath, elements: readonly T[]): readonly T[] {
+    const { owner, target, state } = this.result
+    const sent = (this.#sent ??= owner.sentPlaces())
+    if (elements.length <= 1 || (sent.size === 0 && !state)) return elements
+    const entries = list.entriesOf(list.valueIn(target))
+    if (entries.length !== elements.length) return elements
+    const isFilled = entries.map(([path, value]) => sent.has(path.name) || !isBlank(path, value))
+    const lastSent = entries.findLastIndex(([path]) => sent.has(path.name))
+    const isShown = (kind: 'gaps' | 'blanks', end: number): boolean => {
+      const filled = isFilled.slice(0, end + 1).filter(Boolean).length
+      // Each of an element's controls repeats the list's name, which a map's key can make long.
+      const excess = Math.max(0, end + 1 - 2 * filled) * Math.ceil(list.name.length / 40)
+      if (excess > this.#room[kind]) return false
+      this.#room[kind] -= excess
+      return true
+    }
+    const lastFilled = state ? isFilled.lastIndexOf(true) : -1
+    const end = !isShown('blanks', lastFilled) ? lastFilled : !isShown('gaps', lastSent) ? lastSent : -1
+    return elements.filter((_, index) => index > end || isFilled[index])
+  }
+}
+
+/** Whether an element holds nothing but defaults. */
+function isBlank(path: FieldPath, value: unknown): boolean {
+  const isDefault = ([{ field }, held]: [FieldPath, unknown]): boolean =>
+    held == null ||
+    (field.createDefault !== undefined && (!field.hasFixedDefault || sameValue(field, held, field.createDefault())))
+  return path.field.scalar ? isDefault([path, value]) : path.entriesOf(value).every(isDefault)
+}
