@@ -46,6 +46,10 @@ export class Invocation implements HandlerMethod {
     return this.mapping.mapped.controller
   }
 
+  get actions(): HandlerMethod['actions'] {
+    return this.mapping.mapped.definition.actions
+  }
+
   get pattern(): string {
     return this.mapping.pattern
   }

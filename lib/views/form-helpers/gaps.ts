@@ -40,10 +40,11 @@ export class Gaps {
   }
 }
 
-/** Whether an element holds nothing but defaults. */
+/** Whether an element holds nothing but defaults, and the `false` of a box that was not sent. */
 function isBlank(path: FieldPath, value: unknown): boolean {
   const isDefault = ([{ field }, held]: [FieldPath, unknown]): boolean =>
     held == null ||
+    (held === false && !field.createDefault) ||
     (field.createDefault !== undefined && (!field.hasFixedDefault || sameValue(field, held, field.createDefault())))
   return path.field.scalar ? isDefault([path, value]) : path.entriesOf(value).every(isDefault)
 }
