@@ -108,7 +108,7 @@ export class ControllerWriter {
     if (error && !this.#handled.has(error)) return this.#handler(method, error)
     const name = this.#freeName(method.name)
     if (actions.some((one) => `${one.name}LastModified` === method.name)) {
-      return this.#stub(name, { parameters: ['request: ActionRequest'], returns: 'Date | undefined', java: overloads })
+      return this.#stub(name, { parameters: ['call: Call'], returns: 'Date | undefined', java: overloads })
     }
     const spring = base?.spring === 'ParameterizableViewController' ? 'AbstractController' : base?.spring
     const advice = spring && uncalledHooks(spring).get(method.name)?.advice
@@ -149,15 +149,11 @@ export class ControllerWriter {
         this.#type.source?.methods.some((one) => one.name === lastModified) ? string(lastModified) : undefined,
       ],
     ])
-    const parameters = [
-      'request: ActionRequest',
-      'response: ActionResponse',
-      ...(takesSession ? ['session: Session'] : []),
-      ...(command ? [`command: ${command.name}`] : []),
-    ]
+    const members = [...(command ? ['command'] : []), ...(takesSession ? ['session'] : [])].join(', ')
+    const parameters = [`${members ? `{ ${members} }` : 'call'}: Call${command ? `<${command.name}>` : ''}`]
     const advice =
       httpMethods &&
-      'Its annotated arguments are not declared: use the option `command`, `request.parameters` and `request.pathVariables`.'
+      "Its annotated arguments are not declared: use the option `command`, and the call's `parameters` and `pathVariables`."
     const stub = this.#stub(own, { parameters, returns: 'Promise<ActionResult>', java: method ? [method] : [], advice })
     return `@${file.use('action')}(${options === '{}' ? '' : options})\n${stub}`
   }
@@ -166,7 +162,7 @@ export class ControllerWriter {
     this.#handled.add(error)
     const firstStatement =
       error === 'Error' ? `if (error instanceof ${this.#file.use(NOT_PORTED)}) throw error` : undefined
-    const parameters = ['request: ActionRequest', 'response: ActionResponse', `error: ${error}`]
+    const parameters = [`{ error }: ErrorCall<${error}>`]
     const stub = this.#stub(this.#freeName(method.name), {
       parameters,
       returns: 'Promise<ActionResult>',

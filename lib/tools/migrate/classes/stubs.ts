@@ -75,7 +75,7 @@ export function origin(type: JavaClass | undefined, fallback: Place): string {
 /** Imports the types of ours that some code names, and gives the code. */
 export function withTypes(text: string, file: TypeScriptFile): string {
   for (const [name] of text.matchAll(
-    /\b(?:Action(?:Request|Response|Result)|BindingResult|CommandType|DataBinder|Draft|NoSuchActionError|Session|Upload)\b/g,
+    /\b(?:Action(?:Request|Response|Result)|BindingResult|(?:Draft|Error)?Call|CommandType|DataBinder|Draft|Upload)\b/g,
   ))
     file.useType(name)
   return text

@@ -11,11 +11,11 @@ const WIDTH = 120
 /** The names that generated files take from JavaScript and from their imports. */
 const TAKEN = `Array Boolean Date Error Function Intl JSON Map Math Number Object Promise Record Set String Symbol URL
   AbstractFormController ActionRequest ActionResponse ActionResult AntPattern BaseCommandController BindingError
-  BindingResult Command CommandController CommandType Controller DataBinder Dispatcher Draft Interceptor
+  BindingResult Call Command CommandController CommandType Controller DataBinder Dispatcher Draft Interceptor
   InternalPathMethodNameResolver JspViewResolver JsonView MultiActionController NamedViewResolver NoSuchActionError
   NotPortedError ParameterMethodNameResolver ParameterizableViewController PropertiesMethodNameResolver Session
   SessionRequiredError SimpleFormController T Upload UrlFilenameViewController Validator WizardFormController
-  localeChange pages forPaths Context Next Model View`.split(/\s+/)
+  DraftCall ErrorCall localeChange pages forPaths Context Next Model View`.split(/\s+/)
 
 /** Gives each class of the new project a name and a file that no other has. */
 export class Exports {
