@@ -1,11 +1,5 @@
 import { readFile } from 'node:fs/promises'
-import {
-  action,
-  MultiActionController,
-  PropertiesMethodNameResolver,
-  type ActionRequest,
-  type ActionResponse,
-} from 'koa-multiaction'
+import { action, MultiActionController, PropertiesMethodNameResolver, type Call } from 'koa-multiaction'
 
 /** The index page, and the style sheet of every page. */
 export class HomeController extends MultiActionController {
@@ -20,7 +14,7 @@ export class HomeController extends MultiActionController {
   }
 
   @action()
-  async style(_request: ActionRequest, response: ActionResponse): Promise<void> {
+  async style({ response }: Call): Promise<void> {
     response.type = 'css'
     response.body = await readFile(new URL('style.css', import.meta.url))
   }

@@ -7,11 +7,9 @@ import {
   ParameterMethodNameResolver,
   redirect,
   SessionRequiredError,
-  type ActionRequest,
-  type ActionResponse,
-  type BindingResult,
-  type Draft,
-  type Session,
+  type Call,
+  type DraftCall,
+  type ErrorCall,
   type Redirect,
 } from 'koa-multiaction'
 import { passwordMatches } from './accounts.js'
@@ -34,44 +32,41 @@ export class LoginController extends MultiActionController {
   }
 
   @action({ methods: ['POST'], command: Credentials, errors: true })
-  async login(
-    request: ActionRequest,
-    _: ActionResponse,
-    _draft: Draft<Credentials>,
-    result: BindingResult<Credentials>,
-  ): Promise<Redirect> {
+  async login(call: DraftCall<Credentials>): Promise<Redirect> {
+    const { result, url } = call
     const { username, password } = result.valid()
     if (!(await passwordMatches(username, password))) {
       result.reject('wrongPassword')
       throw new BindingError(result)
     }
-    const session = await request.session()
+    const session = await call.session()
     session.regenerate() // An id that someone learned before the login is worth nothing after it.
     session.set('user', { name: username, since: new Date() })
-    return redirect(request.url('account'))
+    return redirect(url('account'))
   }
 
   @action({ session: true })
-  account(_request: ActionRequest, _response: ActionResponse, session: Session): ModelAndView {
+  async account(call: Call): Promise<ModelAndView> {
+    const session = await call.session()
     const user = session.get('user')
     if (!user) throw new SessionRequiredError() // The other samples start sessions too.
     return new ModelAndView('login/account', { user })
   }
 
   @action({ methods: ['POST'] })
-  async logout(request: ActionRequest): Promise<Redirect> {
-    const session = await request.session({ create: false })
+  async logout(call: Call): Promise<Redirect> {
+    const session = await call.session({ create: false })
     session?.invalidate()
-    return redirect(request.url('form'), { flash: { reason: 'login.loggedOut' } })
+    return redirect(call.url('form'), { flash: { reason: 'login.loggedOut' } })
   }
 
   @handles(BindingError)
-  invalid(_request: ActionRequest, _response: ActionResponse, error: BindingError): ModelAndView {
+  invalid({ error }: ErrorCall<BindingError>): ModelAndView {
     return new ModelAndView('login/form', error.result.model)
   }
 
   @handles(SessionRequiredError)
-  notLoggedIn(request: ActionRequest): Redirect {
-    return redirect(request.url('form'), { flash: { reason: 'login.needed' } })
+  notLoggedIn({ url }: Call): Redirect {
+    return redirect(url('form'), { flash: { reason: 'login.needed' } })
   }
 }

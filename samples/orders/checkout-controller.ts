@@ -4,10 +4,10 @@ import {
   field,
   redirect,
   WizardFormController,
-  type ActionRequest,
-  type ActionResponse,
   type BindingResult,
+  type Call,
   type Draft,
+  type DraftCall,
   type Redirect,
 } from 'koa-multiaction'
 import { Line, tally } from './line.js'
@@ -62,32 +62,28 @@ export class CheckoutController extends WizardFormController<Checkout> {
 
   /** Whoever collects the order skips the address, going forward and going back. */
   override async getTargetPage(
-    request: ActionRequest,
+    call: Call,
     checkout: Draft<Checkout>,
     result: BindingResult<Checkout>,
     page: number,
   ): Promise<number> {
-    const target = await super.getTargetPage(request, checkout, result, page)
+    const target = await super.getTargetPage(call, checkout, result, page)
     if (target !== ADDRESS || checkout.delivery === 'ship') return target
     return page < ADDRESS ? ADDRESS + 1 : ADDRESS - 1
   }
 
   /** An address that was begun and then not needed must not stand in the way of finishing. */
-  override postProcessPage(_request: ActionRequest, checkout: Draft<Checkout>): void {
-    if (checkout.delivery === 'collect') checkout.address = null
+  override postProcessPage({ command }: DraftCall<Checkout>): void {
+    if (command.delivery === 'collect') command.address = null
   }
 
-  override async processFinish(
-    request: ActionRequest,
-    _response: ActionResponse,
-    checkout: Checkout,
-  ): Promise<Redirect> {
-    const { customer, line, giftLabel } = checkout
+  override async processFinish({ command, url }: Call<Checkout>): Promise<Redirect> {
+    const { customer, line, giftLabel } = command
     const { items, cents } = tally([line])
     const file = giftLabel && { name: giftLabel.name, bytes: await buffer(giftLabel.stream()) }
     const described = file ? `${items}, labelled with ${file.name} (${file.bytes.length} bytes)` : items
-    const number = await orders.place({ customer, items: described, cents, form: checkout }, file)
-    const list = request.url(undefined, {}, OrderListController)
+    const number = await orders.place({ customer, items: described, cents, form: command }, file)
+    const list = url(undefined, {}, OrderListController)
     return redirect(list, { flash: { notice: `Order ${number} was placed.` } })
   }
 }

@@ -5,8 +5,7 @@ import {
   redirect,
   SessionRequiredError,
   TwoPhaseFormController,
-  type ActionRequest,
-  type ActionResponse,
+  type Call,
   type DataBinder,
   type Redirect,
 } from 'koa-multiaction'
@@ -26,18 +25,18 @@ export class GiftCardController extends TwoPhaseFormController<GiftCard> {
     super({ commandClass: GiftCard, commandName: 'card', formView: 'orders/gift-card', successView: 'orders/receipt' })
   }
 
-  override initBinder(_request: ActionRequest, binder: DataBinder): void {
+  override initBinder(_call: Call, binder: DataBinder): void {
     binder.disallowedFields = ['orderNumber'] // Ours to set, for the receipt.
   }
 
-  override async onSubmitAction(_request: ActionRequest, _response: ActionResponse, card: GiftCard): Promise<void> {
+  override async onSubmitAction({ command: card }: Call<GiftCard>): Promise<void> {
     const cents = Math.round(Number(card.amount) * 100)
     card.orderNumber = await orders.place({ customer: card.customer, items: 'Gift card', cents, form: card })
   }
 
   /** A receipt is kept in the session that bought the card, and ends with it. */
   @handles(SessionRequiredError)
-  expired(request: ActionRequest): Redirect {
-    return redirect(request.url(), { flash: { notice: 'That page has expired. Here is a new form.' } })
+  expired({ url }: Call): Redirect {
+    return redirect(url(), { flash: { notice: 'That page has expired. Here is a new form.' } })
   }
 }

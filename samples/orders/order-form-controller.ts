@@ -5,11 +5,9 @@ import {
   redirect,
   SimpleFormController,
   validator,
-  type ActionRequest,
-  type ActionResponse,
-  type BindingResult,
+  type Call,
   type DataBinder,
-  type Draft,
+  type DraftCall,
   type Redirect,
 } from 'koa-multiaction'
 import { Line, tally } from './line.js'
@@ -48,7 +46,7 @@ export class OrderFormController extends SimpleFormController<Order> {
     return new Order({ orderDate: new Date(), lines: [new Line()] })
   }
 
-  override initBinder(_request: ActionRequest, binder: DataBinder): void {
+  override initBinder(_call: Call, binder: DataBinder): void {
     binder.registerCustomEditor(Date, dateEditor('d-MM-yyyy'))
     binder.registerCustomEditor(Date, 'deliveryDate', dateEditor('MMM d, yyyy'))
   }
@@ -58,17 +56,12 @@ export class OrderFormController extends SimpleFormController<Order> {
   }
 
   /** These buttons change the form without submitting it, so a half-filled one is not told off. */
-  override isFormChangeRequest({ parameters }: ActionRequest): boolean {
+  override isFormChangeRequest({ parameters }: Call): boolean {
     return ['addLine', 'removeLine', 'moveUp'].some((button) => parameters.has(button))
   }
 
-  override onFormChange(
-    { parameters }: ActionRequest,
-    _response: ActionResponse,
-    order: Draft<Order>,
-    result: BindingResult<Order>,
-  ): void {
-    const lines = (order.lines ??= [])
+  override onFormChange({ command, parameters, result }: DraftCall<Order>): void {
+    const lines = (command.lines ??= [])
     const rowOf = (button: string): number => lines.findIndex((_, index) => String(index) === parameters.get(button))
     if (parameters.has('addLine')) lines.push(new Line())
     // Text that could not be read is shown at its place, so no row moves until it has been corrected.
@@ -78,9 +71,9 @@ export class OrderFormController extends SimpleFormController<Order> {
     else if (moved > 0) lines.splice(moved - 1, 0, ...lines.splice(moved, 1))
   }
 
-  override async onSubmit(request: ActionRequest, _response: ActionResponse, order: Order): Promise<Redirect> {
-    const number = await orders.place({ customer: order.customer, ...tally(order.lines), form: order })
-    const list = request.url(undefined, {}, OrderListController)
+  override async onSubmit({ command, url }: Call<Order>): Promise<Redirect> {
+    const number = await orders.place({ customer: command.customer, ...tally(command.lines), form: command })
+    const list = url(undefined, {}, OrderListController)
     return redirect(list, { flash: { notice: `Order ${number} was placed.` } })
   }
 }

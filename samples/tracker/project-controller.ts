@@ -1,5 +1,5 @@
 import { action, Command, field, MultiActionController, redirect } from 'koa-multiaction'
-import type { ActionRequest, ActionResponse, Redirect } from 'koa-multiaction'
+import type { Call, Redirect } from 'koa-multiaction'
 import { IssueController } from './issue-controller.js'
 import { Named } from './issue.js'
 import { projects } from './records.js'
@@ -17,9 +17,9 @@ export class ProjectController extends MultiActionController {
   add(): void {}
 
   @action({ command: ProjectForm, formView: 'projects/add', returns: Named, status: 201 })
-  async create(request: ActionRequest, _response: ActionResponse, form: ProjectForm): Promise<Redirect<Named>> {
-    const project = await projects.add(form)
-    const itsIssues = request.url('list', { project: project.id }, IssueController)
+  async create({ command, url }: Call<ProjectForm>): Promise<Redirect<Named>> {
+    const project = await projects.add(command)
+    const itsIssues = url('list', { project: project.id }, IssueController)
     return redirect(itsIssues, { flash: { notice: 'The project was added.' }, data: project })
   }
 }

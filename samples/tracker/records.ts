@@ -1,3 +1,5 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { Transaction } from 'koa-multiaction'
 import { sql, type Generated, type Kysely } from 'kysely'
 import { openDatabase } from '../database.js'
 
@@ -52,7 +54,7 @@ interface Tables {
   issue_labels: { issue: number; label: number }
 }
 
-const db = openDatabase<Tables>('tracker.db', [
+const database = openDatabase<Tables>('tracker.db', [
   `CREATE TABLE users (id INTEGER PRIMARY KEY, name TEXT NOT NULL, email TEXT NOT NULL);
    CREATE TABLE labels (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
    CREATE TABLE projects (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL);
@@ -66,12 +68,20 @@ const db = openDatabase<Tables>('tracker.db', [
    INSERT INTO projects (name) VALUES ('Web shop')`,
 ])
 
+const current = new AsyncLocalStorage<Kysely<Tables>>()
+
+/** The transaction of the request that is being served, or else the database. */
+const db = (): Kysely<Tables> => current.getStore() ?? database
+
+/** A request loads, checks and writes in one transaction. SQLite runs these in turn, so what was checked still holds. */
+export const transaction: Transaction = (work) => database.transaction().execute((trx) => current.run(trx, work))
+
 const PAGE_SIZE = 10
 
 export const users = {
-  all: (): Promise<User[]> => db.selectFrom('users').selectAll().orderBy('name').execute(),
+  all: (): Promise<User[]> => db().selectFrom('users').selectAll().orderBy('name').execute(),
   byKey: (key: string): Promise<User | undefined> =>
-    db
+    db()
       .selectFrom('users')
       .selectAll()
       .where('id', '=', Number(key) || 0)
@@ -79,9 +89,9 @@ export const users = {
 }
 
 export const labels = {
-  all: (): Promise<Label[]> => db.selectFrom('labels').selectAll().orderBy('name').execute(),
+  all: (): Promise<Label[]> => db().selectFrom('labels').selectAll().orderBy('name').execute(),
   byKey: (key: string): Promise<Label | undefined> =>
-    db
+    db()
       .selectFrom('labels')
       .selectAll()
       .where('id', '=', Number(key) || 0)
@@ -89,18 +99,18 @@ export const labels = {
 }
 
 export const projects = {
-  all: (): Promise<Project[]> => db.selectFrom('projects').selectAll().orderBy('name').execute(),
+  all: (): Promise<Project[]> => db().selectFrom('projects').selectAll().orderBy('name').execute(),
   byId: (id: number): Promise<Project | undefined> =>
-    db.selectFrom('projects').selectAll().where('id', '=', id).executeTakeFirst(),
+    db().selectFrom('projects').selectAll().where('id', '=', id).executeTakeFirst(),
   add: ({ name }: Pick<Project, 'name'>): Promise<Project> =>
-    db.insertInto('projects').values({ name }).returningAll().executeTakeFirstOrThrow(),
+    db().insertInto('projects').values({ name }).returningAll().executeTakeFirstOrThrow(),
 }
 
 export const issues = {
   /** One page of a project's issues, the newest first. */
   async page(project: number, page: number): Promise<{ issues: Issue[]; page: number; pages: number }> {
-    const own = db.selectFrom('issues').where('project', '=', project)
-    const { total } = await own.select(db.fn.countAll<number>().as('total')).executeTakeFirstOrThrow()
+    const own = db().selectFrom('issues').where('project', '=', project)
+    const { total } = await own.select(db().fn.countAll<number>().as('total')).executeTakeFirstOrThrow()
     const rows = await selectIssues(project)
       .orderBy('id', 'desc')
       .limit(PAGE_SIZE)
@@ -116,43 +126,33 @@ export const issues = {
 
   /** Whether another issue of the same project has this title. */
   async isTaken(title: string, { project, id }: NewIssue): Promise<boolean> {
-    const same = db.selectFrom('issues').select('id').where('project', '=', project.id).where('title', '=', title)
+    const same = db().selectFrom('issues').select('id').where('project', '=', project.id).where('title', '=', title)
     const other = await same.executeTakeFirst()
     return other !== undefined && other.id !== id
   },
 
   /** Adds an issue, or replaces the values of one that has an id. */
-  save: (issue: NewIssue, values: IssueValues): Promise<Issue> =>
-    db.transaction().execute(async (trx) => {
-      const { title, description = null, state, due = null, assignee } = values
-      const row = { project: issue.project.id, title, description, state, due, assignee: assignee?.id ?? null }
-      const query =
-        issue.id === undefined
-          ? trx.insertInto('issues').values(row).returning('id')
-          : trx.updateTable('issues').set(row).where('id', '=', issue.id).returning('id')
-      const { id } = await query.executeTakeFirstOrThrow()
-      await replaceLabels(trx, id, values.labels)
-      return {
-        id,
-        project: issue.project,
-        title,
-        description,
-        state,
-        due,
-        assignee: assignee ?? null,
-        labels: values.labels,
-      }
-    }),
+  async save({ id: oldId, project }: NewIssue, values: IssueValues): Promise<Issue> {
+    const { title, description = null, state, due = null, assignee = null, labels } = values
+    const row = { project: project.id, title, description, state, due, assignee: assignee?.id ?? null }
+    const query =
+      oldId === undefined
+        ? db().insertInto('issues').values(row).returning('id')
+        : db().updateTable('issues').set(row).where('id', '=', oldId).returning('id')
+    const { id } = await query.executeTakeFirstOrThrow()
+    await replaceLabels(id, labels)
+    return { ...row, id, project, assignee, labels }
+  },
 
   async remove({ id }: Issue): Promise<void> {
-    await db.deleteFrom('issues').where('id', '=', id).execute()
+    await db().deleteFrom('issues').where('id', '=', id).execute()
   },
 }
 
-async function replaceLabels(trx: Kysely<Tables>, issue: number, labels: readonly Label[]): Promise<void> {
-  await trx.deleteFrom('issue_labels').where('issue', '=', issue).execute()
+async function replaceLabels(issue: number, labels: readonly Label[]): Promise<void> {
+  await db().deleteFrom('issue_labels').where('issue', '=', issue).execute()
   for (const label of new Set(labels.map(({ id }) => id))) {
-    await trx.insertInto('issue_labels').values({ issue, label }).execute()
+    await db().insertInto('issue_labels').values({ issue, label }).execute()
   }
 }
 
@@ -164,7 +164,7 @@ function selectIssues(project: number) {
     'assignee', json((SELECT json_object('id', id, 'name', name, 'email', email) FROM users WHERE id = assignee)),
     'labels', json((SELECT json_group_array(json_object('id', labels.id, 'name', name))
                     FROM issue_labels JOIN labels ON labels.id = label WHERE issue = issues.id)))`
-  return db.selectFrom('issues').select(json.as('json')).where('project', '=', project)
+  return db().selectFrom('issues').select(json.as('json')).where('project', '=', project)
 }
 
 function toIssue({ json }: { json: string }): Issue {

@@ -8,6 +8,7 @@ import {
 import { IssueController } from './issue-controller.js'
 import { ID } from './issue.js'
 import { ProjectController } from './project-controller.js'
+import { transaction } from './records.js'
 
 const MESSAGES = {
   'taken.title': 'Another issue of this project has that title',
@@ -17,9 +18,9 @@ const MESSAGES = {
 
 /** Anyone may read. Every other action, also one that is added later, needs the session of the login sample. */
 const loginGuard: Interceptor = async (ctx, next) => {
-  const { name, request } = ctx.state.action
+  const { name, call } = ctx.state.action
   if (name === 'list' || name === 'show') return next()
-  const session = await request.session({ create: false })
+  const session = await call.session({ create: false })
   if (!session?.get('user')) ctx.throw(401, 'Log in to make changes.')
   await next()
 }
@@ -30,6 +31,7 @@ export function createTracker(store?: Store): Dispatcher {
     views: new ContentNegotiatingViewResolver({ views: 'samples/tracker/views' }),
     messages: new MessageSource({ bundles: { '': MESSAGES } }),
     interceptors: [loginGuard],
+    transaction,
     methodOverride: true,
     errorViews: [
       [401, 'errors/log-in'],

@@ -62,6 +62,21 @@ describe('the tracker', () => {
     assert.equal((await member.send('PUT', location!, { json: { title: 'Same' }, headers })).status, 200)
   })
 
+  test('of many who ask for one title at once, one gets it and the others are told that it is taken', async () => {
+    const issues = await newProject()
+    const answers = await Promise.all(Array.from({ length: 20 }, () => add(issues, { title: 'Wanted', labels: [1] })))
+    const outcomes = answers.map(({ status, json }) => `${status} ${json.errors?.[0].code ?? ''}`.trim())
+    assert.deepEqual(outcomes.sort(), ['201', ...Array(19).fill('422 taken')])
+  })
+
+  test('patches of different fields that arrive at once are all kept', async () => {
+    const url = (await add(await newProject(), { title: 'Old' })).headers.location!
+    const patches = [{ title: 'New' }, { description: 'Why' }, { state: 'closed' }, { due: '2030-01-20' }]
+    await Promise.all(patches.map((json) => member.send('PATCH', url, { json, headers })))
+    const { title, description, state, due } = (await member.get(url, headers)).json.issue
+    assert.deepEqual({ title, description, state, due }, Object.assign({}, ...patches))
+  })
+
   test('an issue is not found under another project, nor under another spelling of its id', async () => {
     const [own, other] = [await newProject(), await newProject()]
     const { id } = (await add(own, { title: 'Mine' })).json.issue
