@@ -37,9 +37,10 @@ export async function kill(child: ChildProcess) {
   if (child.kill('SIGKILL')) await once(child, 'exit')
 }
 
-/** Runs samples/server.ts in a process of its own, on a free port and with empty data unless `env` says otherwise. */
-export async function startSamples(scope: Scope, env: Record<string, string> = {}) {
+/** Runs samples/server.ts of `cwd` in a process of its own, on a free port and with empty data unless `env` says otherwise. */
+export async function startSamples(scope: Scope, env: Record<string, string> = {}, cwd = '.') {
   const child = spawn(process.execPath, [...FROM_SOURCE, 'samples/server.ts'], {
+    cwd,
     env: { ...process.env, PORT: '0', REDIS_URL: '', DATA_DIR: env.DATA_DIR ?? newFolder(), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   })
