@@ -41,7 +41,7 @@ it('shows a form again in a page, and keeps memory, in proportion to the request
   const collect = runInNewContext('gc') as () => void
   const held = () => (collect(), process.memoryUsage().heapUsed)
   const views = folderOf(t, { 'form.njk': '{% set f = form() %}{{ f.summary() }}{{ f.groups() }}' })
-  const client = await siteOf(t, { save: [{ command: Node, formView: 'form' }, () => 'form'] }, { views })
+  const client = await siteOf(t, { save: [{ command: Node, formView: 'form' }, () => 'redirect:/done'] }, { views })
   const empty = (await client.post('/save', { form: '', headers: BROWSER })).text.length
   const before = held()
   let shown = 0
