@@ -9,6 +9,7 @@ import { textOf } from './conversion.js'
 import { ErrorIndex } from './errors/error-index.js'
 import { errorFor } from './errors/error-wording.js'
 import { optionsFrom, type RejectDetails, type RejectOptions } from './errors/reject-options.js'
+import { SentIndexes } from './errors/sent-indexes.js'
 import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
 import { split } from './storing/repeats.js'
 
@@ -34,6 +35,7 @@ export class BindingResult<T extends object = object> {
   #globalErrors: ObjectError[] = []
   readonly #plan: CommandPlan
   #omitted = 0
+  #sentIndexes: SentIndexes | undefined
   #typed: Map<string, readonly string[]> | undefined
   #unbound: Set<string> | undefined
 
@@ -89,6 +91,18 @@ export class BindingResult<T extends object = object> {
     return (this.#typed ??= new Map())
   }
 
+  /** @internal */
+  get sentIndexes(): SentIndexes {
+    return (this.#sentIndexes ??= new SentIndexes())
+  }
+
+  /** The field errors under the names that were sent, for a client that is not shown the form again. @internal */
+  get errorsAsSent(): readonly FieldError[] {
+    const indexes = this.#sentIndexes
+    if (!indexes?.isOfForm) return this.#fieldErrors
+    return this.#fieldErrors.map((error, at) => ({ ...error, field: indexes.nameOf(this.failedPaths[at]!) }))
+  }
+
   /** The places whose text could not be bound. @internal */
   get unbound(): Set<string> {
     return (this.#unbound ??= new Set())
@@ -120,7 +134,12 @@ export class BindingResult<T extends object = object> {
 
   /** All the errors at a path, which may end in `*` as for `fieldError`. */
   fieldErrorsAt(path: string): readonly FieldError[] {
-    if (!path.endsWith('*')) return [...this.errorsAt(this.root.require(path))]
+    if (!path.endsWith('*')) {
+      const place = this.root.require(path)
+      return this.#sentIndexes
+        ? this.#fieldErrors.filter(({ field }) => field === place.name)
+        : [...this.errorsAt(place)]
+    }
     const start = path.slice(0, -1)
     return this.#fieldErrors.filter(({ field }) => field.startsWith(start))
   }
@@ -221,7 +240,7 @@ export class BindingResult<T extends object = object> {
     if (!this.hasErrors && !this.#unbound?.size) return undefined
     const places = new Set<string>()
     for (const name of this.unbound) places.add(name)
-    for (const { field } of this.#fieldErrors) places.add(field)
+    for (const { path } of this.rejections) if (path) places.add(path.name)
     return places
   }
 
@@ -245,8 +264,14 @@ export class BindingResult<T extends object = object> {
     const kept = isHidden ? { ...rejection, rejectedValue: undefined } : rejection
     this.rejections.push(kept)
     const error = errorFor(kept, this.owner)
-    if (path) this.#fieldErrors.push(error as FieldError)
-    else this.#globalErrors.push(error)
+    if (!path) return void this.#globalErrors.push(error)
+    if (this.#sentIndexes?.isOfForm === false) Object.assign(error, { field: this.#sentIndexes.nameOf(path) })
+    this.#fieldErrors.push(error as FieldError)
+  }
+
+  /** Counts errors that are past the limit without making them. @internal */
+  omit(count: number): void {
+    this.#omitted += count
   }
 
   /** Drops the errors that `keep` refuses. @internal */
@@ -289,12 +314,7 @@ export function resultsIn(model: object): BindingResult[] {
   return results
 }
 
-/** Whether one of `resultsIn(model)` has errors. Every answer asks, so it builds no list. */
+/** Whether one of the binding results in a model has errors. */
 export function holdsErrors(model: object): boolean {
-  if (Array.isArray(model)) return false
-  for (const key in model) {
-    const value: unknown = (model as Record<string, unknown>)[key]
-    if (typeof value === 'object' && value instanceof BindingResult && value.hasErrors) return true
-  }
-  return false
+  return resultsIn(model).some((result) => result.hasErrors)
 }

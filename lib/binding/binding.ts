@@ -5,10 +5,13 @@ import { isBlank } from '../commands/typed-text.js'
 import { RequestError } from '../errors.js'
 import { quote } from '../text/wording.js'
 import { Arrangement } from './arrangement/arrangement.js'
+import type { Failure } from './arrangement/placement.js'
 import { Assignments, type Assignment, type Prefixes } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 import { readingFor, textOf, type Conversion } from './conversion.js'
+import { warnOfStray } from './errors/warnings.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
+import { needlessLookups } from './storing/long-lists.js'
 import { ValueStore } from './storing/value-store.js'
 import type { Source } from './submission.js'
 import type { SentValues } from './validation/field-validation.js'
@@ -32,6 +35,7 @@ export interface BindingRules extends FieldLists, Prefixes {
 }
 
 const rowsAndUnionsOf = fieldFinder((field) => field.rows ?? field.union)
+const limitedListsOf = fieldFinder((field) => field.constraints.maxItems !== undefined)
 
 /** One pass of values onto a command. `run` lists its steps. */
 export class Binding implements SentValues {
@@ -49,9 +53,9 @@ export class Binding implements SentValues {
     this.#conversion = result.owner.conversion
     const { limits } = this.#conversion.config
     for (const source of sources) if ('check' in source) source.check?.(result.root, result.target)
-    this.#sent = new Assignments(result.root, limits, sources, rules)
+    this.#sent = new Assignments(result.root, limits, sources, rules, result.owner)
     this.isForm = sources.every(isFormLike)
-    this.#store = new ValueStore(result.target, this.#conversion, {
+    this.#store = new ValueStore(result, {
       nestedPaths: rules.autoGrowNestedPaths,
       ignoresInvalid: rules.ignoreInvalidFields,
       collectionSize: rules.autoGrowCollectionLimit ?? limits.collectionSize,
@@ -77,9 +81,12 @@ export class Binding implements SentValues {
 
   run(): void {
     const filter = FieldFilter.of(this.result.root, this.rules)
-    if (rowsAndUnionsOf(this.result.plan.type).length > 0) this.#arrange(filter)
-    if (filter || this.#sent.unknown.length > 0) this.#dropIgnored(filter)
+    const { type } = this.result.plan
+    if (this.#sent.strays.length > 0) this.#checkStrays(filter)
+    if (rowsAndUnionsOf(type).length > 0) this.#arrange(filter)
+    if (filter || this.#sent.strays.length > 0) this.#dropIgnored(filter)
     if (this.rules.requiredFields.length > 0) this.#dropMissing()
+    if (limitedListsOf(type).length > 0) this.#dropNeedlessLookups()
     this.#store.storeAll(this.byName)
     if (this.isForm) this.#untickAbsentBoxes(filter)
     this.#report()
@@ -97,17 +104,42 @@ export class Binding implements SentValues {
     for (const failure of failures) this.#store.failures.push(failure)
   }
 
-  #dropIgnored(filter: FieldFilter | undefined): void {
-    const { byName, unknown } = this.#sent
-    const refused = this.rules.ignoreUnknownFields
-      ? undefined
-      : unknown.find((name) => filter?.permitsName(name) ?? true)
-    if (refused !== undefined) {
-      throw new RequestError(`The parameter ${quote(refused)} is not a field.`, { code: 'unknownParameter' })
+  /**
+   * Refuses a body whose name for a field would be ignored, if that name can mean nothing else or the body has no other.
+   * A hook may be reading any other such name, so it is only logged.
+   */
+  #checkStrays(filter: FieldFilter | undefined): void {
+    const { strays, byName, namesFieldInBody } = this.#sent
+    let sent: Set<string> | undefined
+    for (const { name, isInBody, likeness } of strays) {
+      if (!this.rules.ignoreUnknownFields && (filter?.permitsName(name) ?? true)) throw notAField(name, likeness?.path)
+      if (!likeness || likeness.degree === 'partial') continue
+      const { path, degree } = likeness
+      sent ??= new Set(
+        [...byName.values()].flatMap((one) => (one.action === 'reset' ? [] : one.path.steps.map(nameOf))),
+      )
+      if (sent.has(path.name) || !(filter?.isOpen(path) ?? true)) continue
+      if (isInBody && (degree === 'certain' || !namesFieldInBody)) throw notAField(name, path)
+      warnOfStray(this.result.root, name, path)
     }
+  }
+
+  #dropIgnored(filter: FieldFilter | undefined): void {
+    const { byName, strays } = this.#sent
     const barred = filter?.barredAmong(byName, this.result.target) ?? []
     for (const name of barred) byName.delete(name)
-    if (unknown.length + barred.length > 0) this.#conversion.config.onIgnored?.([...unknown, ...barred])
+    if (strays.length + barred.length > 0) this.#conversion.config.onIgnored?.([...strays.map(nameOf), ...barred])
+  }
+
+  /** A form shows the keys again, though they were not looked up. */
+  #dropNeedlessLookups(): void {
+    const lists = new Map<string, Failure>()
+    for (const [{ path, values }, list] of needlessLookups(this.byName, this.#conversion)) {
+      this.result.keepTyped(path)
+      this.#store.skip(path)
+      lists.set(list.name, { path: list, code: 'maxItems', sent: path === list ? values : undefined })
+    }
+    this.#store.failures.push(...lists.values())
   }
 
   #dropMissing(): void {
@@ -150,10 +182,20 @@ export class Binding implements SentValues {
         processor.processPropertyAccessException({ field: path.name, rejectedValue }, result)
       } else {
         const example = code === 'typeMismatch' && this.#conversion.example(isSequence(path.field) ? path.at(0) : path)
-        result.add({ code, path, rejectedValue, isBuiltIn: true, args: example ? [example] : [] })
+        const args = code === 'maxItems' ? [path.field.constraints.maxItems] : example ? [example] : []
+        result.add({ code, path, rejectedValue, isBuiltIn: true, args })
       }
     }
   }
+}
+
+function notAField(name: string, meant: FieldPath | undefined): RequestError {
+  const advice = meant ? ` Did you mean ${quote(meant.name)}?` : ''
+  return new RequestError(`The parameter ${quote(name)} is not a field.${advice}`, { code: 'unknownParameter' })
+}
+
+function nameOf({ name }: { readonly name: string }): string {
+  return name
 }
 
 function isFormLike(source: Source): boolean {

@@ -1,11 +1,10 @@
-import type { ReferenceOptions } from '../commands/context.js'
 import { isThenable } from '../commands/editor.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { fieldFinder } from '../commands/plan.js'
 import { quote } from '../text/wording.js'
 import type { BindingResult } from './binding-result.js'
 import type { Conversion } from './conversion.js'
-import { fewAtATime } from './lookups.js'
+import { fewAtATime, sourceOf } from './lookups.js'
 
 const fieldsWithChoices = fieldFinder((field) => field.scalar?.reference?.choices !== undefined)
 
@@ -16,7 +15,9 @@ export async function prepareChoices(result: BindingResult): Promise<void> {
   const references = fields.map((field) => field.scalar!.reference!)
   const { conversion } = result.owner
   const { choices } = conversion.lookups
-  const missing = new Map(references.map((one) => [sourceOf(one), one] as const).filter(([key]) => !choices.has(key)))
+  const missing = new Map(
+    references.map((one) => [sourceOf(one, 'choices'), one] as const).filter(([key]) => !choices.has(key)),
+  )
   await fewAtATime([...missing], async ([key, reference]) => {
     choices.set(key, [...(await reference.choices!(conversion.fieldContext))])
   })
@@ -27,7 +28,8 @@ export function choicesAt(path: FieldPath, conversion: Conversion): readonly unk
   const reference = path.field.scalar?.reference
   if (!reference?.choices) return undefined
   const { choices } = conversion.lookups
-  if (choices.has(sourceOf(reference))) return choices.get(sourceOf(reference))
+  const source = sourceOf(reference, 'choices')
+  if (choices.has(source)) return choices.get(source)
   const given = reference.choices(conversion.fieldContext)
   if (isThenable(given)) {
     given.then(undefined, () => {})
@@ -35,9 +37,5 @@ export function choicesAt(path: FieldPath, conversion: Conversion): readonly unk
       `The choices of ${quote(path.name)} are async. Put the command into the model that the action returns.`,
     )
   }
-  return choices.set(sourceOf(reference), [...given]).get(sourceOf(reference))
-}
-
-function sourceOf(reference: ReferenceOptions<unknown>): object {
-  return Reflect.get(reference, 'choices') as object
+  return choices.set(source, [...given]).get(source)
 }

@@ -13,6 +13,7 @@ import { Lookups, PendingValues, type Pending } from './lookups.js'
 import {
   DEFAULT_BINDER_CONFIG,
   isSubmission,
+  JsonPart,
   LongNumber,
   Undecided,
   type BinderConfig,
@@ -145,9 +146,23 @@ export class Conversion {
     if (!editor) return scalar?.plain && checked(path, readText(field, scalar.plain, typed, this.config.context))
     if (notation === 'form') return this.read(path, typed, [editor])
     // What the data views print must bind back. JSON has numbers of its own, so a number in quotes was typed.
-    const plain = notation === 'json' && scalar?.isJsonNumber ? undefined : scalar?.plain
+    const plain = notation !== 'xml' && scalar?.isJsonNumber ? undefined : scalar?.plain
+    const isPlainMeant = plain !== undefined && notation !== 'object'
+    if (!editor.isCustom && this.#hasTwoReadings(path, typed, editor, isPlainMeant)) return undefined
     const declared = scalar?.needsEditor ? this.declaredEditor(field) : undefined
     return this.read(path, typed, [plain, editor, declared === editor ? undefined : declared])
+  }
+
+  /** A program's `"1,500"` or `"1.500"` must not be 1.5 or 1500 by the language that its request happens to name. */
+  #hasTwoReadings(path: FieldPath, typed: string, editor: Converter, isPlainMeant: boolean): boolean {
+    const [, mark] = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/.exec(asciiText(trimText(typed))) ?? []
+    if (!mark || (mark === '.' && isPlainMeant)) return false
+    const { timeZone } = this.config.context
+    const readings =
+      mark === '.'
+        ? [this.read(path, typed, [path.field.scalar?.plain]), this.read(path, typed, [editor])]
+        : ['en', 'de'].map((locale) => this.read(path, typed, [editor], { locale, timeZone }))
+    return !readings.includes(undefined) && Number(readings[0]) !== Number(readings[1])
   }
 
   /** `started` is what the first editor gave, if that call is how it became known as async. */
@@ -205,6 +220,7 @@ export function textOf(sent: unknown): string {
   if (typeof sent === 'string') return sent
   if (sent == null) return ''
   if (isUpload(sent)) return sent.name
+  if (sent instanceof JsonPart) return textOf(sent.usual)
   if (typeof sent !== 'object' || sent instanceof LongNumber || sent instanceof Undecided)
     return (sent as LongNumber).toString()
   return JSON.stringify(sent, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value))

@@ -1,14 +1,16 @@
 import type { CommandType } from '../commands/command.js'
 import type { CheckContext } from '../commands/context.js'
 import { overriding, type AsyncEditor, type Editor, type EditorType } from '../commands/editor.js'
-import type { FieldPath } from '../commands/field-path.js'
+import { UnknownFieldError, type FieldPath } from '../commands/field-path.js'
 import { checkShadows, planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
 import { checkOptions } from '../text/wording.js'
 import { BindingResult } from './binding-result.js'
 import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
+import { warnOfFailedValidator, warnOfUnmatched } from './errors/warnings.js'
 import type { MessageCodesResolver } from './message-codes.js'
+import { takeKeptSecrets } from './storing/kept-secrets.js'
 import { isSubmission, type Source, type BinderConfig } from './submission.js'
 import { cannotWait, Checks, type DueCheck } from './validation/checks.js'
 import { FieldValidation, type SentValues } from './validation/field-validation.js'
@@ -61,8 +63,6 @@ const OPTIONS = [
   'timeZone',
 ]
 const NONE: readonly never[] = Object.freeze([])
-/** How V8 words the `TypeError` of code that reaches into a missing value. */
-const MISSING_VALUE = /\b(?:undefined|null|not iterable)\b/
 const NOTHING_SENT: SentValues = { isForm: true, byName: new Map() }
 
 /** Binds values onto one command. It needs no HTTP; within a request it also has the dispatcher's editors and limits. */
@@ -146,6 +146,10 @@ export class DataBinder<T extends object = object> {
     checkList('disallowedFields', this.disallowedFields)
     checkList('requiredFields', this.requiredFields)
     if (isSubmission(values)) this.configure(values.binderConfig)
+    const { root } = this.result
+    warnOfUnmatched(root, 'allowedFields', this.allowedFields)
+    warnOfUnmatched(root, 'disallowedFields', this.disallowedFields)
+    if (this.record !== undefined && !this.#binding) takeKeptSecrets(root, this.target, this.record)
     this.result.rememberValues()
     const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values)))
     binding.run()
@@ -164,9 +168,10 @@ export class DataBinder<T extends object = object> {
       try {
         await validator.validate(this.target, this.result, this.#checkContext)
       } catch (error) {
-        // A rule that trips over a missing field has nothing to add: that field has its error, or is on a later page.
+        // A rule may trip over a missing field, which has its error or is on a later page. A bug looks the same.
         const isIncomplete = this.scope !== undefined || lacksRejectedField(this.result)
-        if (!(error instanceof TypeError && MISSING_VALUE.test(error.message) && isIncomplete)) throw error
+        if (!(error instanceof TypeError) || error instanceof UnknownFieldError || !isIncomplete) throw error
+        warnOfFailedValidator(validator, this.target.constructor.name, error)
       }
     }
     return this.result
@@ -249,5 +254,5 @@ function sourcesOf(values: object): readonly Source[] {
   }
   if (Symbol.iterator in values && !Array.isArray(values))
     return [{ pairs: [...(values as Iterable<[string, string]>)] }]
-  return [{ data: values, notation: 'json' }]
+  return [{ data: values, notation: 'object' }]
 }

@@ -1,9 +1,7 @@
-import { isSequence } from '../commands/field-definition.js'
+import { isMap, isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { isCommand } from '../commands/plan.js'
-import { RequestError } from '../errors.js'
-import { quote } from '../text/wording.js'
-import type { BindingLimits, Notation } from './submission.js'
+import type { Notation } from './submission.js'
 
 /** One thing that a request asks for. Every kind of body becomes these, so that one set of rules holds for all. */
 export interface Assignment {
@@ -15,7 +13,7 @@ export interface Assignment {
    * - `create`: an empty object, list or map
    * - `replace`: empty the list or map, since its new contents follow
    * - `keep`: a marker whose `values` name files that the command holds, for a row that may have moved
-   * - `remove`: a marker that drops a row
+   * - `remove`: a marker that drops a row, or a merge patch's `null` for an entry of a map
    * - `put`: store `values[0]` as it is
    * - `rows`: make the list of these stored rows, with a new row for each `undefined`
    * - `member`: make the union the member that `path` is, unless it is that already
@@ -27,36 +25,37 @@ export interface Assignment {
   readonly isArray?: boolean
   /** Whether it was sent as `!name`. */
   readonly isDefault?: boolean
+  /** For `create`: whether a map that exists keeps its entries. */
+  readonly isMerged?: boolean
 }
 
 /** Is told what parsed data asks for, a whole before its parts. */
 export interface DataReceiver {
-  readonly limits: BindingLimits
+  /** Throws if a place is past a limit. */
+  reach(path: FieldPath): void
   add(assignment: Assignment): void
-  unknown(name: string): void
+  unknown(holder: FieldPath, key: string, value: unknown): void
 }
 
 /** Follows the data that was sent for a place along the declared fields. Gives whether it asks for anything. */
-export function walkData(path: FieldPath, value: unknown, notation: Notation, receiver: DataReceiver): boolean {
+export function walkData(
+  path: FieldPath,
+  value: unknown,
+  notation: Notation,
+  receiver: DataReceiver,
+  isMergePatch = false,
+): boolean {
   if (value === undefined) return false
-  checkName(path, receiver.limits)
+  receiver.reach(path)
   const { field } = path
   if (isSequence(field) && (Array.isArray(value) || value instanceof Set)) {
     walkElements(path, Array.isArray(value) ? value : [...value], notation, receiver)
   } else if (!field.scalar && !isSequence(field) && (isRecord(value) || value instanceof Map)) {
-    return walkEntries(path, value, notation, receiver)
+    return walkEntries(path, value, notation, receiver, isMergePatch)
+  } else if (value === null && isMergePatch && isMap(path.parent!.field)) {
+    receiver.add({ path, action: 'remove', values: [], notation })
   } else receiver.add({ path, action: value === null ? 'clear' : 'set', values: [value], notation })
   return true
-}
-
-/** Every place below a map's key has that key in its name, so a long one would be copied thousands of times. */
-export function checkName({ name, steps }: FieldPath, limits: BindingLimits): void {
-  if (name.length <= limits.nameLength && steps.length <= limits.depth) return
-  const message =
-    name.length > limits.nameLength
-      ? `The name ${quote(name)} is past the limit nameLength (${limits.nameLength}).`
-      : `${quote(name)} is nested deeper than the limit depth (${limits.depth}).`
-  throw new RequestError(message, { code: 'limitExceeded' })
 }
 
 /** Whether a value is an object whose keys name fields. */
@@ -81,17 +80,19 @@ function walkEntries(
   value: Record<string, unknown> | Map<unknown, unknown>,
   notation: Notation,
   receiver: DataReceiver,
+  isMerged: boolean,
 ): boolean {
   const entries = value instanceof Map ? new Map([...value].map(([key, entry]) => [String(key), entry])) : undefined
   const keys = entries ? [...entries.keys()] : Object.keys(value)
   let asks = keys.length === 0 || path.field.item !== undefined
-  if (asks) receiver.add({ path, action: keys.length === 0 ? 'create' : 'replace', values: [], notation })
+  const action = keys.length === 0 || isMerged ? 'create' : 'replace'
+  if (asks) receiver.add({ path, action, values: [], notation, isMerged })
   const member = path.narrowed(value)
   for (const key of keys) {
     const child = member.child(key)
     const entry = entries ? entries.get(key) : (value as Record<string, unknown>)[key]
-    if (!child) receiver.unknown(`${path.name}.${key}`)
-    else if (walkData(child, entry, notation, receiver)) asks = true
+    if (!child) receiver.unknown(member, key, entry)
+    else if (walkData(child, entry, notation, receiver, isMerged)) asks = true
   }
   if (asks || !path.parent!.field.item) return asks
   // An element whose keys are all unknown still takes its place in the list.

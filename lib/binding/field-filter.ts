@@ -74,8 +74,9 @@ export class FieldFilter {
   }
 
   /** An assignment that overwrites a whole list or object must not reach what is barred. */
-  #admits({ path, action, values, notation }: Assignment, target: object): boolean {
+  #admits({ path, action, values, notation, isMerged }: Assignment, target: object): boolean {
     if (path.field.scalar) return this.permits(path)
+    if (isMerged && path.field.item) return this.isOpen(path)
     // These were made by an `Arrangement`, which has asked this filter.
     if (action === 'rows' || action === 'member') return true
     const present = leavesOf(path, path.valueIn(target))
@@ -133,7 +134,9 @@ class Patterns {
   }
 }
 
-function matchesGlob(pattern: string, name: string): boolean {
+/** Whether a name fits a pattern, in which `*` stands for any text. */
+export function matchesGlob(pattern: string, name: string): boolean {
+  if (!pattern.includes('*')) return pattern === name
   const [first = '', ...middle] = pattern.split('*')
   const last = middle.pop()!
   if (!name.startsWith(first)) return false

@@ -29,14 +29,14 @@ interface Batch {
 
 /** The records that one request has looked up, so that it asks for each key, and each list of choices, only once. */
 export class Lookups {
-  /** By the function that gave them, so that fields which share it share its results. */
+  /** The choices that each `sourceOf` gave. */
   readonly choices: Map<object, readonly unknown[]> = new Map()
-  /** For each `find`, the call that was asked for each key. */
+  /** For each `sourceOf`, the call that was asked for each key. */
   readonly #calls = new Map<object, Map<string, Found>>()
 
   /** The record of each key; `undefined` where there is none. Several keys need the reference's `findMany`. */
   async find({ reference, keys, isList }: Batch, context: FieldContext): Promise<unknown[]> {
-    const source = Reflect.get(reference, 'find') as object
+    const source = sourceOf(reference, 'find')
     const calls = this.#calls.get(source) ?? new Map<string, Found>()
     this.#calls.set(source, calls)
     const missing = [...new Set(keys)].filter((key) => !calls.has(key))
@@ -49,6 +49,12 @@ export class Lookups {
     const found = new Map((await Promise.all(distinct)).map((records, index) => [distinct[index], records]))
     return keys.map((key) => found.get(calls.get(key))!.get(key) ?? undefined)
   }
+}
+
+/** What decides a reference's records. Fields share the results of one function, unless it can tell them apart by `this`. */
+export function sourceOf(reference: Reference, name: 'find' | 'choices'): object {
+  const method = Reflect.get(reference, name) as () => unknown
+  return Object.hasOwn(reference, name) && !/\b(?:this|super)\b/.test(String(method)) ? method : reference
 }
 
 async function findOne(reference: Reference, key: string, context: FieldContext): Found {

@@ -8,22 +8,31 @@ import type { TextContext } from '../text/locale.js'
 import type { XmlElement } from '../text/xml.js'
 import type { Lookups } from './lookups.js'
 
-/** How values were written. A form has only text, JSON has types, and XML has text in JSON's notation. */
-export type Notation = 'form' | 'json' | 'xml'
+/**
+ * How values were written. A form has only text, JSON has types, and XML has text in JSON's notation. An object that the
+ * application binds has types, but its texts may be JSON's or a person's.
+ */
+export type Notation = 'form' | 'json' | 'xml' | 'object'
 
 /** The names and values of a form. */
-export type Pairs = readonly (readonly [string, string | Upload | Undecided])[]
+export type Pairs = readonly (readonly [string, string | Upload | Undecided | JsonPart])[]
 
 /** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
-export type Source =
+export type Source = { readonly isBody?: boolean } & (
   | {
       readonly pairs: Pairs
       readonly ambient?: boolean
       /** Throws if the pairs, which another parser has rewritten, may not say for this command what was sent. */
       readonly check?: (root: FieldPath, target: object) => void
     }
-  | { readonly data: unknown; readonly notation: Notation }
+  | {
+      readonly data: unknown
+      readonly notation: Notation
+      /** As in RFC 7396, a map is merged into the one that the command holds, and `null` removes an entry. */
+      readonly isMergePatch?: boolean
+    }
   | { readonly xml: XmlElement }
+)
 
 /** The limits that binding itself enforces. */
 export interface BindingLimits {
@@ -76,8 +85,8 @@ export function isSubmission(values: object): values is Submission {
 export class LongNumber {
   constructor(
     readonly text: string,
-    /** The number, if the digits in question are only the zeros at the end of `87.50`. */
-    readonly value?: number,
+    /** The same without the zeros at the end of `87.50`: a number, if a double holds it. */
+    readonly value?: number | LongNumber,
   ) {}
 
   toString(): string {
@@ -85,7 +94,7 @@ export class LongNumber {
   }
 
   toJSON(): string | number {
-    return this.value ?? this.text
+    return typeof this.value === 'number' ? this.value : this.text
   }
 }
 
@@ -103,4 +112,12 @@ export class Undecided {
   toJSON(): string | number {
     return this.usual
   }
+}
+
+/** A part of a multipart form that is a JSON object or array. A field that holds neither gets its text or its file. */
+export class JsonPart {
+  constructor(
+    readonly usual: string | Upload | Undecided,
+    readonly data: () => unknown,
+  ) {}
 }

@@ -8,6 +8,9 @@ const KEPT_PATHS = 10_000
 /** A row may be sent under any number, such as a timestamp, which no other request will use. */
 const KEPT_INDEXES = 2000
 
+/** The application has named a field that its command does not have. */
+export class UnknownFieldError extends TypeError {}
+
 /**
  * A place in a command, such as `lines[0].sku`. Paths grow only along declared fields, so holding one proves that
  * the place may be bound. They are kept in a tree for each class, which makes a known name one lookup.
@@ -127,7 +130,7 @@ export class FieldPath {
 
   /**
    * On a root: the place that a parameter names, in any spelling, or `undefined` if it is not declared. The declared
-   * type decides what brackets mean.
+   * type decides what a step means, so `lines.0.sku` and `lines[0][sku]` are the same.
    */
   find(name: string, mostSteps = Infinity): FieldPath | undefined {
     const known = this.#tree.byName.get(name)
@@ -159,8 +162,9 @@ export class FieldPath {
 
   #step({ text, bracket }: NamePart, isLast: boolean, name: string): FieldPath | undefined {
     if (this.field.command) return this.child(text)
-    if (!bracket || !this.field.item) return undefined
+    if (!this.field.item) return undefined
     if (!isSequence(this.field)) return this.child(text)
+    if (!bracket && !/^-?\d+$/.test(text)) return undefined
     if (text === '' && isLast) return this
     // No limit bounds the index of a row, and two that round to one number would be bound as one row.
     const isTooLarge = this.field.rows !== undefined && Number(text) > Number.MAX_SAFE_INTEGER
@@ -194,7 +198,7 @@ export class FieldPath {
     const owner = reached.path.field.item?.fields ? reached.path.at(0) : reached.path
     const names = Object.keys(owner.field.fields ?? {}).map((key) => owner.at(key).name)
     const advice = suggestion(dotted(owner.name, reached.wrong ?? name), names.length > 0 ? names : [owner.name])
-    throw new TypeError(`${this.field.command!().name} has no field ${quote(name)}. ${advice}`)
+    throw new UnknownFieldError(`${this.field.command!().name} has no field ${quote(name)}. ${advice}`)
   }
 
   /**
@@ -202,11 +206,11 @@ export class FieldPath {
    * hold `*` and leave out indexes. What does not follow the declared fields is given back as it is.
    */
   spell(pattern: string): string {
-    const parts = pattern.includes('[') ? splitName(pattern, Infinity) : undefined
+    const parts = /[.[]/.test(pattern) ? splitName(pattern, Infinity) : undefined
     let field: FieldDefinition | undefined = this.field
     let name = ''
     for (const { text, bracket } of parts ?? []) {
-      while (!bracket && field?.item) field = field.item
+      while (!bracket && field?.item && !isKeyOf(field, text)) field = field.item
       const fields: DefinedFields | undefined = field?.fields
       if (fields) name = dotted(name, text)
       else if (!field?.item) return pattern
@@ -262,6 +266,14 @@ function declarationOf(fields: DefinedFields, key: string | number): { name: str
     declarations.set(fields, new Map(Object.keys(fields).map((name, position) => [name, { name, position }])))
   }
   return declarations.get(fields)!.get(String(key))!
+}
+
+/** Whether a word after a dot in a pattern is an index or a key. In `lines.sku` it is a field of every element. */
+function isKeyOf(collection: FieldDefinition, word: string): boolean {
+  if (isSequence(collection)) return /^\d+$/.test(word)
+  let { item } = collection
+  while (item!.item) item = item!.item
+  return !word.includes('*') && !fieldNamed(item!.fields, word)
 }
 
 function elementAt(set: Set<unknown>, index: number): unknown {

@@ -97,7 +97,9 @@ const types: [name: string, Field<unknown, boolean>, Case[]][] = [
       ['x=1.5', MISMATCH, 'de'],
       ['x=1+2+3', MISMATCH, 'fr'],
       [{ x: 1.234 }, 1.234, 'de'],
-      [{ x: '1.234' }, 1234, 'de'],
+      [{ x: '1.234' }, MISMATCH, 'de'],
+      [{ x: '1,234' }, MISMATCH],
+      [{ x: '1.234,5' }, 1234.5, 'de'],
     ],
   ],
   [
@@ -130,7 +132,12 @@ const types: [name: string, Field<unknown, boolean>, Case[]][] = [
     field.decimal({ localized: true }),
     [
       ['x=1.234,50', '1234.50', 'de'],
-      [{ x: '1.234' }, '1.234', 'de'],
+      [{ x: '1.234' }, MISMATCH, 'de'],
+      [{ x: '1.234' }, '1.234'],
+      [{ x: '1,500' }, MISMATCH, 'de'],
+      [{ x: '1.23' }, '1.23', 'de'],
+      [{ x: '1.500,00' }, '1500.00', 'de'],
+      ['x=1.500', '1500', 'de'],
     ],
   ],
   [
@@ -160,12 +167,28 @@ const types: [name: string, Field<unknown, boolean>, Case[]][] = [
       ['x=1990-01-20T08:30', day('1990-01-20T08:30Z')],
       [{ x: '1990-01-20T08:30:00+02:00' }, day('1990-01-20T06:30Z')],
       [{ x: day('1990-01-20') }, day('1990-01-20')],
+      [{ x: '1990-01-20+02:00' }, day('1990-01-19T22:00Z')],
       ['x=1990-02-30', MISMATCH],
       ['x=20/01/1990', MISMATCH],
       [{ x: 1990 }, MISMATCH],
       [{ x: day('never') }, MISMATCH],
     ],
   ],
+  [
+    'day',
+    field.day(),
+    [
+      ...['Z', '-05:00', 'T00:00', 'T00:00:00', ' 00:00:00.0', 'T00:00:00.0000000+14:00', 'T00:00:00.000+0000']
+        .concat('T00:00+02:00[Europe/Berlin]')
+        .map((end): Case => [{ x: `1990-05-17${end}` }, '1990-05-17']),
+      ...['T22:00:00Z', 'T00:00:01', 'T00:00:00.001', 'T', '-05', 'ZZ'].map((end): Case => [
+        { x: `1990-05-17${end}` },
+        MISMATCH,
+      ]),
+      [{ x: '1990-02-30Z' }, MISMATCH],
+    ],
+  ],
+  ['month', field.month(), [[{ x: '1990-05Z' }, '1990-05']]],
   ['date in a zone', field.date({ timeZone: 'Asia/Tokyo' }), [['x=1990-01-20', day('1990-01-19T15:00Z')]]],
   [
     'date with a pattern',

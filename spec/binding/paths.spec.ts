@@ -30,8 +30,20 @@ describe('the declared type decides what a name means', () => {
       { first: { sku: 'a' } },
       { 'first.sku': 'a' },
     ],
-    [{ lines: [line('a')] }, 'lines[0].sku=a', 'lines[0][sku]=a', 'lines[00].sku=a', { lines: [{ sku: 'a' }] }],
-    [{ items: new Map([['52', new Line({ price: 3 })]]) }, 'items[52][price]=3', { items: { 52: { price: 3 } } }],
+    [
+      { lines: [line('a')] },
+      'lines[0].sku=a',
+      'lines[0][sku]=a',
+      'lines[00].sku=a',
+      'lines.0.sku=a',
+      { lines: [{ sku: 'a' }] },
+    ],
+    [
+      { items: new Map([['52', new Line({ price: 3 })]]) },
+      'items[52][price]=3',
+      'items.52.price=3',
+      { items: { 52: { price: 3 } } },
+    ],
     [{ unique: new Set([line('a', 1), line('b')]) }, 'unique[1].sku=b&unique[0].sku=a&unique[0].price=1'],
     [
       { grid: [[1, 2], [3]] },
@@ -41,7 +53,7 @@ describe('the declared type decides what a name means', () => {
     ],
     [{ labels: new Map([['__proto__', 'a']]) }, 'labels[__proto__]=a', JSON.parse('{"labels":{"__proto__":"a"}}')],
     [{ lines: [new Line(), line('b')] }, { lines: [{ colour: 'red' }, { sku: 'b' }] }],
-    [{}, 'first.colour=red&lines[3].colour=red&lines.length=9&lines.0.sku=a&first..sku=a&first[sku=a&labels.a=b'],
+    [{}, 'first.colour=red&lines[3].colour=red&lines.length=9&first..sku=a&first[sku=a'],
     [{}, '__proto__.a=1&constructor.prototype.a=1&first.__proto__.a=1&toString=1&first.constructor=1&toJSON=1'],
   ]
   for (const [expected, ...spellings] of cases) {

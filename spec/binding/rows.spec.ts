@@ -38,7 +38,7 @@ describe('rows', () => {
       '2 s2 2.00',
     ])
     assert.deepEqual(await lines('lines[0].id=1&_lines[0]=remove&lines[1].id=2&lines[1].remove=0'), ['2 s2 2.00'])
-    assert.deepEqual(await lines({ lines: [{}, null, { id: 9, remove: true }] }), [])
+    assert.deepEqual(await lines({ lines: [{}, { id: 9, remove: true }] }), [])
   })
 
   it('do not drop a row whose only entry is a "no", or a box that cannot be read', async () => {

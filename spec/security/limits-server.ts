@@ -23,6 +23,8 @@ class Everything extends Command({
   grid: field.list(field.list(field.list(field.integer().optional()))).optional(),
   rows: field.list(field.object(Row)).optional(),
   groups: field.map(field.list(field.object(Row))).optional(),
+  trees: field.map(field.list(field.list(field.object((): CommandType<Everything> => Everything)))).optional(),
+  n: field.object((): CommandType<Everything> => Everything).optional(),
   files: field.list(field.file()).optional(),
   next: field.object((): CommandType<Everything> => Everything).optional(),
 }) {}

@@ -34,6 +34,9 @@ const gzip = { 'content-encoding': 'gzip' }
 const bomb = (start = '') => Buffer.concat([gzipSync(start), ...Array(400).fill(gzipSync(' '.repeat(MB)))])
 const brotli = () =>
   brotliCompressSync(Buffer.alloc(300 * MB, ' '), { params: { [constants.BROTLI_PARAM_QUALITY]: 2 } })
+/** 9,000 copies of some JSON, below one key of 900 characters. */
+const chains = (chain: string) =>
+  json(`{"trees":{"${'k'.repeat(900)}":[${times(9, () => `[${times(1000, () => chain).join()}]`).join()}]}}`)
 const LONG_KEY = 'k'.repeat(900_000)
 
 describe('in a heap of 256 MB, a refusal names the limit', () => {
@@ -63,6 +66,9 @@ describe('in a heap of 256 MB, a refusal names the limit', () => {
     ['collectionSize', 400, 'an array', () => ({ json: { tags: times(9000, (i) => i) } })],
     ['objects', 400, 'nested lists', () => form(1000, (i) => `grid[999][${i}][999]=1`)],
     ['objects', 400, 'nested markers', () => form(1000, (i) => `_grid[${i}][999][999]=on`)],
+    ['objects', 400, "chains below a map's key", () => chains(`${'{"n":'.repeat(13)}{}${'}'.repeat(13)}`)],
+    ['objects', 400, 'chains that end in no field', () => chains(`${'{"n":'.repeat(13)}{"x":1}${'}'.repeat(13)}`)],
+    ['objects', 400, 'chains in a form', () => form(9000, (i) => `trees[${i}][0][0]${'.n'.repeat(27)}.text=a`)],
     ['objects', 400, 'lists in a map', () => form(1000, (i) => `groups[${i}][999].a=1`)],
     ['nameLength', 400, 'a key in JSON', () => ({ json: { groups: { [LONG_KEY]: times(1000, () => ({ a: 1 })) } } })],
     ['nameLength', 400, 'a key in a form', () => form(1, () => `rows[0].a=x&groups[${LONG_KEY}][999].a=1`)],

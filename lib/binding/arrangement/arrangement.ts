@@ -5,6 +5,7 @@ import type { BindingResult } from '../binding-result.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import type { FieldFilter } from '../field-filter.js'
+import type { Notation } from '../submission.js'
 import { groupsBelow, type Failure, type Placement, type SentGroup } from './placement.js'
 import { placeRows } from './rows.js'
 import { placeUnion } from './unions.js'
@@ -54,6 +55,10 @@ export class Arrangement implements Placement {
 
   fail(failure: Failure): void {
     this.failures.push(failure)
+  }
+
+  moved(place: FieldPath, index: number, notation: Notation): void {
+    if (place.key !== index) this.result.sentIndexes.note(place, index, notation)
   }
 
   show(name: string, texts: readonly string[]): void {

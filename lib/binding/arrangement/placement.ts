@@ -2,11 +2,12 @@ import type { FieldPath } from '../../commands/field-path.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import type { FieldFilter } from '../field-filter.js'
+import type { Notation } from '../submission.js'
 
 /** A value that could not be bound. */
 export interface Failure {
   readonly path: FieldPath
-  readonly code: 'typeMismatch' | 'notFound' | 'required' | 'fileGone'
+  readonly code: 'typeMismatch' | 'notFound' | 'required' | 'fileGone' | 'maxItems'
   readonly sent?: unknown
 }
 
@@ -26,6 +27,8 @@ export interface Placement {
   placeParts(place: FieldPath, stored: unknown, below: readonly Assignment[]): void
   add(assignment: Assignment): void
   fail(failure: Failure): void
+  /** Notes the index under which the row at `place` was sent. */
+  moved(place: FieldPath, index: number, notation: Notation): void
   /** Has a form show these texts at a place, though nothing is bound there. */
   show(name: string, texts: readonly string[]): void
 }

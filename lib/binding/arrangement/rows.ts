@@ -14,6 +14,10 @@ interface SentRow extends SentGroup {
   readonly key: string | undefined
   readonly isRemoved: boolean
   readonly isBlank: boolean
+  /** Whether JSON or XML has `null` or an empty text in place of the row. */
+  readonly isNull: boolean
+  /** Whether it is an object that has none of the row's fields. */
+  readonly isForeign: boolean
 }
 
 /**
@@ -29,6 +33,12 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
   }
 
   const stored: readonly unknown[] = Array.isArray(held) ? held : []
+  const { notation } = sent.below[0]!
+  // A form has blank rows to type into. A program that means no rows sends an empty list.
+  const saysNothing = (row: SentRow): boolean => !row.isRemoved && (row.isBlank || row.isForeign)
+  if (notation !== 'form' && stored.length > 0 && sentRows.every(saysNothing)) {
+    return placement.fail({ path: list.at(sentRows[0]!.index), code: 'required' })
+  }
   const isKey = (leaf: FieldPath): boolean => leaf.key === key && leaf.steps.length === list.steps.length + 2
   const { filter, conversion } = placement
   const fixed = filter ? 1 + stored.findLastIndex((row, index) => !filter.mayReplace(list.at(index), row, isKey)) : 0
@@ -46,18 +56,20 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
     const known = isKnownByIndex ? row.index : positions?.get(row.key!)
     const position = known === undefined || taken.has(known) ? undefined : known
     const staysInPlace = position !== undefined && position < fixed
-    if (!staysInPlace && (row.isRemoved || row.isBlank)) continue
+    if (!staysInPlace && (row.isRemoved || (row.isBlank && !row.isNull))) continue
     if (position !== undefined) taken.add(position)
     const storedRow = position === undefined ? undefined : candidates[position]
     const place = list.at(staysInPlace ? position : rows.push(storedRow) - 1)
-    if (key !== undefined && position === undefined) {
+    placement.moved(place, row.index, notation)
+    if (row.isNull) placement.fail({ path: place, code: 'required' })
+    else if (key !== undefined && position === undefined) {
       // A new row's key may have a default, which must not come back as the key of a stored row.
       if (row.key === undefined) placement.show(place.at(key).name, [''])
       else placement.fail({ path: place.at(key), code: 'notFound', sent: row.key })
     }
     placement.place(place, storedRow, row)
   }
-  placement.add({ path: list, action: 'rows', values: rows, notation: sent.below[0]!.notation })
+  placement.add({ path: list, action: 'rows', values: rows, notation })
 }
 
 /** The rows in the order of their indexes, without what may not be bound. */
@@ -86,6 +98,8 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
       isRemoved:
         group.own?.action === 'remove' || parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
       isBlank: keyText === undefined && !hasOwnValue && !parts.some(isEntry),
+      isNull: group.own !== undefined && group.own.notation !== 'form' && group.own.values.some(isBlank),
+      isForeign: group.own?.action === 'create' && group.below.length === 0,
     })
   }
   return rows.sort((a, b) => a.index - b.index)

@@ -15,12 +15,16 @@ export interface GrowthLimits {
   readonly objects: number
 }
 
+/** The empty objects that were made only to fill the gaps in a list. */
+export const gapFillers: WeakSet<object> = new WeakSet()
+
 /** What a value is stored in. */
 export type Holder = Record<string, unknown> | unknown[] | Map<string, unknown>
 
 /** Stores values in a command, and creates the objects and collections that lead to them. */
 export class CommandWriter {
   #grown = 0
+  #hasGaps = false
   /** A set has no indexes, so it is written as an array and put back by `finish`. */
   #openSets: Map<Set<unknown>, unknown[]> | undefined
 
@@ -46,6 +50,7 @@ export class CommandWriter {
         value = this.create(step.field, path)
         this.write(holder, step, value)
       }
+      if (this.#hasGaps) gapFillers.delete(value as object)
       holder = step.field.item && value instanceof Set ? this.#open(value) : (value as Holder)
     }
     this.checkIndex(holder, path, path)
@@ -61,7 +66,10 @@ export class CommandWriter {
       const { item } = path.parent!.field
       const isCreated = !item!.scalar && !item!.union
       if (!isCreated) this.#spend(path)
-      holder.push(isCreated ? this.create(item!, path) : (item!.createDefault?.() ?? null))
+      const filler = isCreated ? this.create(item!, path) : (item!.createDefault?.() ?? null)
+      this.#hasGaps = true
+      if (isCreated) gapFillers.add(filler as object)
+      holder.push(filler)
     }
     holder[key as number] = value
   }

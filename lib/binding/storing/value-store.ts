@@ -2,6 +2,7 @@ import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank } from '../../commands/typed-text.js'
 import type { Failure } from '../arrangement/placement.js'
+import type { BindingResult } from '../binding-result.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import { Pending } from '../lookups.js'
@@ -15,17 +16,25 @@ export class ValueStore {
   readonly #writer: CommandWriter
   /** What is to be stored once the conversion has settled. */
   #waiting: { readonly path: FieldPath; store(): void }[] | undefined
+  /** The places whose values are not to be converted. */
+  #skipped: Set<string> | undefined
+  private readonly conversion: Conversion
 
   constructor(
-    private readonly target: object,
-    private readonly conversion: Conversion,
+    private readonly result: BindingResult,
     growth: GrowthLimits,
   ) {
-    this.#writer = new CommandWriter(target, growth)
+    this.conversion = result.owner.conversion
+    this.#writer = new CommandWriter(result.target, growth)
   }
 
   get isPending(): boolean {
     return this.#waiting !== undefined
+  }
+
+  /** Leaves a place as it is, whatever was sent for it. */
+  skip({ name }: FieldPath): void {
+    ;(this.#skipped ??= new Set()).add(name)
   }
 
   /** Stores a whole list or object before its parts, wherever they stood in the request. */
@@ -49,12 +58,17 @@ export class ValueStore {
   #apply(assignment: Assignment): void {
     const { path, action } = assignment
     const { field } = path
+    if (this.#skipped?.has(path.name)) return void this.#writer.holderOf(path)
     if (action === 'set') return this.#set(assignment)
+    if (action === 'remove') {
+      const map = path.parent!.valueIn(this.result.target)
+      return void (map instanceof Map && map.delete(path.key))
+    }
     if (action === 'reset' && field.keepIfBlank) return
-    const isPresent = (action === 'replace' || action === 'create') && path.valueIn(this.target) != null
+    const isPresent = (action === 'replace' || action === 'create') && path.valueIn(this.result.target) != null
+    if (action === 'create' && isPresent && (!field.item || assignment.isMerged)) return
     // A collection that is absent now may get a default when the object around it is made.
-    if (action === 'replace' ? !isPresent && !field.createDefault : action === 'create' && !field.item && isPresent)
-      return
+    if (action === 'replace' && !isPresent && !field.createDefault) return
     const holder = this.#writer.holderOf(path)
     if (holder) this.#store(holder, path, undefined, this.#valueFor(assignment, holder), 'typeMismatch')
   }
@@ -126,6 +140,7 @@ export class ValueStore {
         if (element === undefined) failed.push({ path: path.at(index), code, sent: sent[index] })
         return element !== undefined && item.createDefault && isBlank(element) ? item.createDefault() : element
       })
+      if (failed.length === 0 && isArray && path.field.type === Set) this.#noteIndexes(path, elements, sent)
       if (failed.length === 0)
         this.#writer.write(holder, path, path.field.type === Set ? distinct(elements, sent) : elements)
       else if (isArray) for (const failure of failed) this.failures.push(failure)
@@ -134,6 +149,14 @@ export class ValueStore {
     }
     if (converted.some((value) => value instanceof Pending)) this.#wait(path, store)
     else store()
+  }
+
+  /** A set closes up where a value is repeated. */
+  #noteIndexes(set: FieldPath, elements: readonly unknown[], sent: readonly unknown[]): void {
+    const kept = [...distinct(elements, sent)]
+    if (kept.length === elements.length) return
+    const indexes = new Map(elements.map((element, index) => [element, index] as const).reverse())
+    for (const [at, element] of kept.entries()) this.result.sentIndexes.note(set.at(at), indexes.get(element)!, 'json')
   }
 
   #store(holder: Holder, path: FieldPath, sent: unknown, value: unknown, code: Failure['code']): void {

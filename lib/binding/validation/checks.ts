@@ -10,6 +10,8 @@ import { fewAtATime } from '../lookups.js'
 export interface DueCheck {
   readonly path: FieldPath
   readonly value: unknown
+  /** Whether it lies in an object that only fills a gap in a list. The checks of such values are asked once. */
+  readonly isInGap: boolean
 }
 
 type Outcome = Exclude<CheckFailure, string> | undefined
@@ -20,7 +22,7 @@ type Outcome = Exclude<CheckFailure, string> | undefined
  */
 export class Checks {
   /** What the checks of each place have said, since a wizard validates a page more than once in a request. */
-  readonly #outcomes = new Map<string, { readonly value: unknown; readonly outcome: Outcome }>()
+  readonly #outcomes = new Map<string | object, { readonly value: unknown; readonly outcome: Outcome }>()
 
   constructor(private readonly result: BindingResult) {}
 
@@ -56,14 +58,15 @@ export class Checks {
     }
   }
 
-  async #outcomeOf({ path, value }: DueCheck, context: CheckContext): Promise<Outcome> {
-    const known = this.#outcomes.get(path.name)
+  async #outcomeOf({ path, value, isInGap }: DueCheck, context: CheckContext): Promise<Outcome> {
+    const key = isInGap ? path.field : path.name
+    const known = this.#outcomes.get(key)
     if (known && sameValue(path.field, known.value, value)) return known.outcome
     let outcome: Outcome
     for (const check of path.field.checks as readonly FieldCheck<unknown>[]) {
       outcome ??= outcomeFrom(await check(value, context), path)
     }
-    this.#outcomes.set(path.name, { value: copyValue(path.field, value), outcome })
+    this.#outcomes.set(key, { value: copyValue(path.field, value), outcome })
     return outcome
   }
 

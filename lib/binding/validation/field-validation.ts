@@ -4,6 +4,7 @@ import { isBlank } from '../../commands/typed-text.js'
 import { lostValues, sameValue, type LostValue } from '../../commands/values.js'
 import type { Assignment } from '../assignments.js'
 import type { BindingResult } from '../binding-result.js'
+import { gapFillers } from '../storing/command-writer.js'
 import type { DueCheck } from './checks.js'
 
 /** What validation needs to know of the request that was bound. */
@@ -21,6 +22,7 @@ export class FieldValidation {
   /** The lists in which an element had an error before this walk. */
   #listsWithErrors: Set<string> | undefined
   readonly #due: DueCheck[] = []
+  #isInGap = false
 
   constructor(
     private readonly result: BindingResult,
@@ -63,11 +65,21 @@ export class FieldValidation {
     if (this.scope && !path.isWithin(this.scope)) return this.#checkOnTheWay(path, value)
     if (this.#rejected?.has(path.name)) return value
     if (isBlank(value)) return this.#checkBlank(path, value)
+    if (field.keepIfBlank && this.#isKeptFromRecord(path)) return value
     if (field.command && field.isOptional && this.#wasSentBlank(path, value)) return field.createDefault?.() ?? null
+    const dueBefore = this.#due.length
     if (field.union && field.narrowed(value).union) this.#reject(path, 'typeMismatch', value)
     else if (field.item) this.#checkElements(path, value)
     else if (!field.scalar) this.#checkObject(path, value as Record<string, unknown>)
+    // A list that is too long is refused whatever the checks of its elements would say.
+    if (field.item && sizeOf(value) > (field.constraints.maxItems ?? Infinity)) this.#due.length = dueBefore
     return this.#checkConstraints(path, value)
+  }
+
+  /** A stored secret may be a hash, which the rules for a typed one do not fit. */
+  #isKeptFromRecord(path: FieldPath): boolean {
+    const { owner } = this.result
+    return path.field.secret && owner.record !== undefined && (owner.sentAt(path) ?? []).every(isBlank)
   }
 
   #checkConstraints(path: FieldPath, value: unknown): unknown {
@@ -76,7 +88,7 @@ export class FieldValidation {
     if (violation) {
       const { code, limit } = violation
       this.#reject(path, code, value, limit instanceof Date ? conversion.print(path, limit) : limit)
-    } else if (path.field.checks.length > 0) this.#due.push({ path, value })
+    } else if (path.field.checks.length > 0) this.#due.push({ path, value, isInGap: this.#isInGap })
     return value
   }
 
@@ -109,10 +121,23 @@ export class FieldValidation {
 
   #checkElements(path: FieldPath, collection: unknown): void {
     if (!Array.isArray(collection)) return this.#checkEntries(path, collection)
+    const { result } = this
+    const wasInGap = this.#isInGap
+    // One index can make 999 gaps, which all have the same errors. Past the limit `errors`, these are only counted.
+    let errorsOfGap = 0
     for (let index = 0; index < collection.length; index++) {
+      const isGap = gapFillers.has(collection[index] as object)
+      if (isGap && errorsOfGap > 0 && result.omittedErrors > 0) {
+        result.omit(errorsOfGap)
+        continue
+      }
+      const before = result.rejections.length + result.omittedErrors
+      this.#isInGap = wasInGap || isGap
       const settled = this.#check(path.at(index), collection[index])
       if (settled !== collection[index]) collection[index] = settled
+      if (isGap) errorsOfGap = result.rejections.length + result.omittedErrors - before
     }
+    this.#isInGap = wasInGap
   }
 
   #checkEntries(path: FieldPath, collection: unknown): void {
@@ -169,6 +194,10 @@ export class FieldValidation {
     }
     return this.#filled.get(path.name) === false
   }
+}
+
+function sizeOf(collection: unknown): number {
+  return Array.isArray(collection) ? collection.length : (collection as Set<unknown>).size
 }
 
 function holdsNothing(path: FieldPath, value: unknown, seen = new Set<unknown>()): boolean {

@@ -31,6 +31,10 @@ interface CalendarKind {
   readonly foreignLetters?: string
 }
 
+/** A day or a month as Java and .NET write it: with an offset, or as its midnight. Any other time would be lost. */
+const START_OF_DAY =
+  /^(\d{4}-\d\d(?:-\d\d)?)(?:[T ]00:00(?::00(?:\.0+)?)?)?(?:Z|[+-](?:0\d|1[0-4]):?[0-5]\d)?(?:\[[\w/+-]+\])?$/
+
 const KINDS = {
   day: {
     notation: ISO_DAY,
@@ -80,7 +84,7 @@ export function calendarField(kind: keyof typeof KINDS, options: CalendarOptions
   const print = (wall: number, hasSeconds: boolean): string =>
     notation === ISO_TIME && !hasSeconds ? notation.print(wall).slice(0, 5) : notation.print(wall)
   const read = (text: string): string | undefined => {
-    const wall = notation.read(text)
+    const wall = notation.read(text) ?? notation.read(START_OF_DAY.exec(text)?.[1] ?? '')
     return wall === undefined ? undefined : print(wall, text.length > 5)
   }
   const [minimum, maximum] = [options.minimum, options.maximum].map((limit) =>

@@ -91,8 +91,10 @@ function printWithTime(date: Date, timeZone: string): string {
   return `${text}T${ISO_TIME.print(date.getTime() + offsetAt(date.getTime(), timeZone)).replace(/:00$/, '')}`
 }
 
-/** The first instant of a month or a week, as those inputs send them. */
+/** The first instant of a month or a week, as those inputs send them, or of a day with an offset, as Java writes it. */
 function startOfPeriod(text: string, timeZone: string): Date | undefined {
+  if (/^\d{4}-\d\d-\d\d(?:Z|[+-]\d\d:\d\d)$/.test(text))
+    return parseIsoDate(`${text.slice(0, 10)}T00:00${text.slice(10)}`, timeZone)
   const wall = ISO_MONTH.read(text) ?? ISO_WEEK.read(text)
   return wall === undefined ? undefined : parseIsoDate(ISO_DAY.print(wall), timeZone)
 }

@@ -5,6 +5,42 @@ import type { Field } from '../command.js'
 import { isUpload, type Upload } from '../upload.js'
 import { define, type Sentences } from './kind.js'
 
+const UNKNOWN = 'application/octet-stream'
+/** A browser asks the system for a file's type. These are the registered type of an extension, then what systems say. */
+const TYPES = new Map(
+  Object.entries({
+    '.csv': [
+      'text/csv',
+      'application/vnd.ms-excel',
+      'application/csv',
+      'text/x-csv',
+      'text/comma-separated-values',
+      'text/plain',
+      UNKNOWN,
+    ],
+    '.tsv': ['text/tab-separated-values', 'application/vnd.ms-excel', 'text/plain', UNKNOWN],
+    '.md': ['text/markdown', 'text/x-markdown', 'text/plain', UNKNOWN],
+    '.json': ['application/json', 'text/json', 'text/plain', UNKNOWN],
+    '.xml': ['application/xml', 'text/xml'],
+    '.yaml': ['application/yaml', 'application/x-yaml', 'text/yaml', UNKNOWN],
+    '.yml': ['application/yaml', 'application/x-yaml', 'text/yaml', UNKNOWN],
+    '.rtf': ['application/rtf', 'text/rtf', 'application/msword'],
+    '.vcf': ['text/vcard', 'text/x-vcard', 'text/directory'],
+    '.pdf': ['application/pdf', 'application/x-pdf'],
+    '.docx': ['application/vnd.openxmlformats-officedocument.wordprocessingml.document', UNKNOWN],
+    '.xlsx': ['application/vnd.openxmlformats-officedocument.spreadsheetml.sheet', UNKNOWN],
+    '.zip': ['application/zip', 'application/x-zip-compressed', 'application/x-zip'],
+    '.gz': ['application/gzip', 'application/x-gzip'],
+    '.jpg': ['image/jpeg', 'image/pjpeg', 'image/jpg'],
+    '.jpeg': ['image/jpeg', 'image/pjpeg', 'image/jpg'],
+    '.png': ['image/png', 'image/x-png'],
+    '.heic': ['image/heic', UNKNOWN],
+    '.mp3': ['audio/mpeg', 'audio/mp3'],
+    '.m4a': ['audio/mp4', 'audio/x-m4a'],
+    '.wav': ['audio/wav', 'audio/x-wav', 'audio/wave'],
+  }),
+)
+
 /** An upload, which no text can stand for. */
 export function fileField(options: { maxSize?: number | string; accept?: string | readonly string[] }): Field<Upload> {
   checkOptions('field.file()', options, ['maxSize', 'accept'])
@@ -15,7 +51,7 @@ export function fileField(options: { maxSize?: number | string; accept?: string 
   if (unusable !== undefined) {
     throw new ConfigurationError(`field.file(): ${quote(unusable)} in accept is not like image/png, image/* or .png.`)
   }
-  const contentMediaType = accept?.length === 1 && accept[0]!.includes('/') ? accept[0] : 'application/octet-stream'
+  const contentMediaType = accept?.length === 1 && accept[0]!.includes('/') ? accept[0] : UNKNOWN
   return define({
     kind: 'file',
     javaNames: ['org.springframework.web.multipart.MultipartFile'],
@@ -37,7 +73,9 @@ export function fileField(options: { maxSize?: number | string; accept?: string 
 /** Reads a rule as HTML does: `image/png`, `image/*` or `.png`. */
 function accepts(rule: string, { name, type }: Upload): boolean {
   if (rule.startsWith('.')) return name.toLowerCase().endsWith(rule)
-  return rule === '*/*' || (rule.endsWith('/*') ? type.startsWith(rule.slice(0, -1)) : type === rule)
+  const [registered, ...others] = TYPES.get(name.slice(name.lastIndexOf('.')).toLowerCase()) ?? []
+  const types = others.includes(type) ? [registered!, type] : [type]
+  return rule === '*/*' || types.some((one) => (rule.endsWith('/*') ? one.startsWith(rule.slice(0, -1)) : one === rule))
 }
 
 /** The built-in messages of this kind. */

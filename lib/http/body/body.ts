@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import { Readable } from 'node:stream'
 import type { Context } from 'koa'
 import type { Source } from '../../binding/submission.js'
-import { xmlData } from '../../binding/xml-data.js'
+import { xmlData } from '../../binding/reading/xml-data.js'
 import type { Upload } from '../../commands/upload.js'
 import libraries from '../../libraries.cjs'
 import { boundedCache } from '../../text/bounded-cache.js'
@@ -11,7 +11,7 @@ import { fewestLeavesIn, parseXml, XmlDepthError, XmlSyntaxError, type XmlElemen
 import { essenceOf } from '../accept.js'
 import { aborted, decoding, knownCharset, malformed } from './body-errors.js'
 import { hasClientLeft, isEmptyOverHttp2, readBytes } from './body-stream.js'
-import { headerParameters } from './header-parameters.js'
+import { headerParameters, isJsonType } from './header-parameters.js'
 import { destroyed, notUtf8, parsedBodyOf, parsedJsonSource, rawBodyOf, warnOfParsedBody } from './host-body.js'
 import { checkCharset, checkPlaces, checkValues, parsedFormPairs, withMarkersInPlace } from './host-form.js'
 import { uploadsLeftByHost } from './host-uploads.js'
@@ -53,12 +53,17 @@ const contentTypes = boundedCache(100, (header) => {
   const kind =
     essence === FORM
       ? FORM
-      : /^application\/(?:[^+]+\+)?json$/.test(essence)
+      : isJsonType(essence)
         ? 'json'
         : /^(?:text\/|application\/(?:[^+]+\+)?)xml$/.test(essence)
           ? 'xml'
           : essence
-  return { kind, charset: parameters.get('charset'), boundary: parameters.get('boundary') }
+  return {
+    kind,
+    isMergePatch: essence === 'application/merge-patch+json',
+    charset: parameters.get('charset'),
+    boundary: parameters.get('boundary'),
+  }
 })
 
 /** Whether a request has a body, of whatever type. */
@@ -76,7 +81,7 @@ export function hasBody({ req }: Context): boolean {
 export async function readBody(ctx: Context, settings: BodySettings): Promise<Body> {
   const { req } = ctx
   const { limits } = settings
-  const { kind, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
+  const { kind, isMergePatch, charset, boundary } = contentTypes(req.headers['content-type'] ?? '')
   const isMultipart = kind === 'multipart/form-data'
   if (kind === '' && (await isEmptyOverHttp2(req, limits))) return EMPTY
   if (!isMultipart && kind !== 'json' && kind !== 'xml' && kind !== FORM) return { values: 0 }
@@ -87,7 +92,8 @@ export async function readBody(ctx: Context, settings: BodySettings): Promise<Bo
   if (isSpent && handedOver.has(ctx)) return handedOver.get(ctx)!
   try {
     if (isMultipart) return await multipartBody(ctx, isSpent, boundary, reading, settings)
-    return isSpent ? bodyLeftByHost(ctx, kind, reading) : parseBody(await readBytes(req, limits), kind, reading)
+    const body = isSpent ? bodyLeftByHost(ctx, kind, reading) : parseBody(await readBytes(req, limits), kind, reading)
+    return isMergePatch && 'data' in body.source! ? { ...body, source: { ...body.source, isMergePatch } } : body
   } catch (error) {
     // When an HTTP/2 client leaves, Node drains its body, which then looks as if a parser had read it.
     throw isSpent && hasClientLeft(ctx) ? aborted() : error
@@ -140,7 +146,7 @@ function formBody(bytes: Buffer, reading: FormReading): Body {
   const text = bytes.toString('latin1', start, end)
   if (text.includes('\0')) throw malformed('The form holds zero bytes, as UTF-16 does. Send it in UTF-8.')
   const pairs = parseUrlencoded(text, start === 0 ? reading : { ...reading, declared: 'utf-8' })
-  return { source: { pairs }, pairs, values: pairs.length, bytes }
+  return { source: { pairs, isBody: true }, pairs, values: pairs.length, bytes }
 }
 
 async function multipartBody(
@@ -157,7 +163,7 @@ async function multipartBody(
     if (isSpent && !Buffer.isBuffer(raw))
       return parsedForm(ctx, reading, await uploadsLeftByHost(ctx, uploads), uploads)
     const parts = await readMultipart(Buffer.isBuffer(raw) ? replayOf(raw) : ctx.req, boundary, uploads, reading)
-    return { source: { pairs: parts.forBinder }, pairs: parts.pairs, values: parts.pairs.length, uploads }
+    return { source: { pairs: parts.forBinder, isBody: true }, pairs: parts.pairs, values: parts.pairs.length, uploads }
   } catch (error) {
     await uploads.remove()
     throw error
@@ -174,7 +180,7 @@ function jsonBody(bytes: Buffer, { declared, limits }: FormReading): Body {
     decoding('The JSON', () => decodeDocument(bytes, declared)),
     limits,
   )
-  return { source: { data: exact, notation: 'json' }, data: () => data, values, bytes }
+  return { source: { data: exact, notation: 'json', isBody: true }, data: () => data, values, bytes }
 }
 
 function xmlBody(bytes: Buffer, { declared, limits }: FormReading): Body {
@@ -186,7 +192,7 @@ function xmlBody(bytes: Buffer, { declared, limits }: FormReading): Body {
   try {
     const { root, doctype } = parseXml(text, { depth: limits.depth + 1 })
     if (doctype?.internalSubset) throw malformed('The XML declares entities or other markup, which is not supported.')
-    return { source: { xml: root }, data: () => xmlData(root), values: countXmlValues(root), bytes }
+    return { source: { xml: root, isBody: true }, data: () => xmlData(root), values: countXmlValues(root), bytes }
   } catch (error) {
     if (error instanceof XmlDepthError) throw limitExceeded("The body's nesting", 'depth', limits)
     throw error instanceof XmlSyntaxError ? malformed(`The XML is malformed: ${error.message}`) : error
@@ -204,7 +210,7 @@ function bodyLeftByHost(ctx: Context, kind: string, reading: FormReading): Body 
   // A browser's form is printable ASCII, which is its own bytes already.
   if (kind === FORM && typeof raw === 'string' && raw.length <= limits.bodySize && !/[^ -~]/.test(raw)) {
     const pairs = parseUrlencoded(raw, reading)
-    return { source: { pairs }, pairs, values: pairs.length }
+    return { source: { pairs, isBody: true }, pairs, values: pairs.length }
   }
   const bytes = typeof raw === 'string' ? Buffer.from(raw) : raw
   if (bytes.length > limits.bodySize) throw limitExceeded('The body', 'bodySize', limits)
@@ -224,9 +230,13 @@ function parsedForm(ctx: Context, reading: FormReading, files: Pair<Upload>[] = 
   if (!texts) return { source: { data: { ...data, ...valuesByName(files) }, notation: 'form' }, pairs, values, uploads }
   checkCharset(texts, reading, uploads && 'Put it behind the dispatcher.')
   // The parsers of multipart keep every name and index.
-  if (uploads) return { source: { pairs }, pairs, values, uploads }
+  if (uploads) return { source: { pairs, isBody: true }, pairs, values, uploads }
   checkValues(ctx, data, texts)
-  return { source: { pairs, check: (root, target) => checkPlaces(ctx, data, root, target) }, pairs, values }
+  return {
+    source: { pairs, isBody: true, check: (root, target) => checkPlaces(ctx, data, root, target) },
+    pairs,
+    values,
+  }
 }
 
 function textPairsOf(data: object): Pair[] {

@@ -8,3 +8,8 @@ export function headerParameters(header: string): Map<string, string> {
   }
   return parameters
 }
+
+/** Whether a media type, without its parameters, is JSON. */
+export function isJsonType(essence: string): boolean {
+  return /^application\/(?:[^+]+\+)?json$/.test(essence)
+}

@@ -82,7 +82,7 @@ export function parsedJsonSource(ctx: Context, data: object): Source {
       .replace(/^0+/, '').length
     return digits + spare > EXACT_DIGITS ? new Undecided(value, (field) => unlessExact(field, value)) : value
   }
-  return { data: doubting(data), notation: 'json' }
+  return { data: doubting(data), notation: 'json', isBody: true }
 }
 
 /** The length of the text that the parser read, if the headers tell. */

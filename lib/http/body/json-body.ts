@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { LongNumber } from '../../binding/submission.js'
+import { plainDecimal, scaleOf } from '../../text/numbers/decimal.js'
 import { malformed } from './body-errors.js'
 import { limitExceeded, type Limits } from '../limits.js'
 
@@ -57,7 +58,15 @@ function parseExactly(text: string): unknown {
 }
 
 function keptWhole(numeral: string): LongNumber {
-  return new LongNumber(numeral, isLong(numeral) ? undefined : Number(numeral))
+  const plain = plainDecimal(numeral)
+  if (plain === undefined || !isLong(numeral))
+    return new LongNumber(numeral, isLong(numeral) ? undefined : Number(numeral))
+  const point = plain.indexOf('.')
+  const scale = scaleOf(plain)
+  const short = point < 0 ? plain : plain.slice(0, scale === 0 ? point : point + 1 + scale)
+  // A whole number that was written with an exponent may have been rounded by its sender.
+  if (isLong(short)) return new LongNumber(numeral, /e/i.test(numeral) ? undefined : new LongNumber(short))
+  return new LongNumber(numeral, Number(short))
 }
 
 function isLong(numeral: string): boolean {

@@ -2,7 +2,7 @@ import { open, writeFile, type FileHandle } from 'node:fs/promises'
 import type { IncomingMessage } from 'node:http'
 import type { Readable } from 'node:stream'
 import { scheduler } from 'node:timers/promises'
-import { Undecided, type Pairs } from '../../binding/submission.js'
+import { JsonPart, Undecided, type Pairs } from '../../binding/submission.js'
 import { isFile as holdsFiles } from '../../commands/field-definition.js'
 import type { Upload } from '../../commands/upload.js'
 import libraries from '../../libraries.cjs'
@@ -12,7 +12,8 @@ import { quote } from '../../text/wording.js'
 import { essenceOf } from '../accept.js'
 import { decoding, knownCharset, malformed, unsupported } from './body-errors.js'
 import { feedBody } from './body-stream.js'
-import { headerParameters } from './header-parameters.js'
+import { headerParameters, isJsonType } from './header-parameters.js'
+import { JsonParts } from './json-parts.js'
 import { limitExceeded, type Limits } from '../limits.js'
 import { UploadedFile, type UploadFolder } from './uploads.js'
 import type { FormReading, Pair } from './urlencoded.js'
@@ -63,6 +64,7 @@ export async function readMultipart(
   const charset = reading.declared ?? (named === undefined ? reading.fallback : knownCharset(named))
   const pairs: Pair<string | Upload>[] = []
   const forBinder: Pairs[number][] = []
+  const jsonParts = new JsonParts(reading.limits)
   for (const [index, part] of parts.entries()) {
     const { name, parameters } = headerOf(part, index, charset)
     const text = part.isFile ? undefined : textOf(part, name, charset)
@@ -74,7 +76,9 @@ export async function readMultipart(
     if (value === undefined) continue
     pairs.push([name, value])
     const isEither = upload && text !== undefined
-    forBinder.push([name, isEither ? new Undecided(text, (field) => (holdsFiles(field) ? upload : text)) : value])
+    const usual = isEither ? new Undecided(text, (field) => (holdsFiles(field) ? upload : text)) : value
+    const data = isJsonType(type) && (await jsonParts.readerOf(name, value))
+    forBinder.push([name, data ? new JsonPart(usual, data) : usual])
   }
   return { pairs, forBinder }
 }

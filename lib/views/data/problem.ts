@@ -43,10 +43,10 @@ export function problemOf(
     detail,
     code: error.code,
   }
-  for (const { globalErrors, fieldErrors, omittedErrors } of results) {
+  for (const { globalErrors, errorsAsSent, omittedErrors } of results) {
     const errors = (problem.errors ??= [])
     for (const { code, message } of globalErrors) errors.push({ code, message })
-    for (const { field, code, message } of fieldErrors) errors.push({ field, code, message })
+    for (const { field, code, message } of errorsAsSent) errors.push({ field, code, message })
     if (omittedErrors > 0) problem.omittedErrors = (problem.omittedErrors ?? 0) + omittedErrors
   }
   return problem

@@ -1,6 +1,6 @@
-import { fieldNamed, isSequence, type FieldDefinition } from '../commands/field-definition.js'
-import { put } from '../commands/plain-data.js'
-import type { XmlElement } from '../text/xml.js'
+import { fieldNamed, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
+import { put } from '../../commands/plain-data.js'
+import type { XmlElement } from '../../text/xml.js'
 
 /**
  * An element as data. XML cannot tell one value from a list of one, nor an empty text from an empty object, so the
