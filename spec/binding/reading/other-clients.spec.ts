@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict'
 import { describe, it, mock } from 'node:test'
 import { Command, field, MultiActionController } from 'koa-multiaction'
-import { FORM, MULTIPART, parts, typed } from '../http/body/bodies-echo.js'
-import { serve, type Sending } from '../support/http.js'
-import { editing, outcomeOf } from './site.js'
-import { errorsOf, shown, submit } from './submit.js'
+import { FORM, MULTIPART, parts, typed } from '../../http/body/bodies-echo.js'
+import { serve, type Sending } from '../../support/http.js'
+import { editing, outcomeOf } from '../site.js'
+import { errorsOf, shown, submit } from '../submit.js'
 
 const warnings = mock.method(process, 'emitWarning', () => undefined).mock
 

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict'
 import { it } from 'node:test'
 import fc from 'fast-check'
 import { Command, field, RequestError, type CommandType } from 'koa-multiaction'
-import { runs } from '../support/property.js'
-import { errorsOf, submit } from './submit.js'
+import { runs } from '../../support/property.js'
+import { errorsOf, submit } from '../submit.js'
 
 let calls = 0
 const check = async () => void calls++

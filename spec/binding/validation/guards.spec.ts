@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict'
 import { beforeEach, describe, it, mock } from 'node:test'
 import { Command, field, validator, type CommandType } from 'koa-multiaction'
-import { formOf } from '../views/site.js'
-import { editing, outcomeOf } from './site.js'
-import { errorsOf, submit } from './submit.js'
+import { formOf } from '../../views/site.js'
+import { editing, outcomeOf } from '../site.js'
+import { errorsOf, submit } from '../submit.js'
 
 const warnings = mock.method(process, 'emitWarning', () => undefined).mock
 const warned = () => warnings.calls.map((call) => String(call.arguments[0]))

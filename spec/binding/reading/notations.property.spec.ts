@@ -4,9 +4,9 @@ import { it, mock } from 'node:test'
 import fc from 'fast-check'
 import { Command, field, type CommandType, type Field } from 'koa-multiaction'
 import { testClient } from 'koa-multiaction/testing'
-import { FORM, MULTIPART, parts } from '../http/body/bodies-echo.js'
-import { runs } from '../support/property.js'
-import { editor } from './site.js'
+import { FORM, MULTIPART, parts } from '../../http/body/bodies-echo.js'
+import { runs } from '../../support/property.js'
+import { editor } from '../site.js'
 
 const warnings = mock.method(process, 'emitWarning', () => undefined).mock
 
