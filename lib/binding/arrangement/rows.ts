@@ -16,8 +16,8 @@ interface SentRow extends SentGroup {
   readonly isBlank: boolean
   /** Whether JSON or XML has `null` or an empty text in place of the row. */
   readonly isNull: boolean
-  /** Whether it is an object that has none of the row's fields. */
-  readonly isForeign: boolean
+  /** Whether it is a blank, or an object that has none of the row's fields. */
+  readonly hasNoFields: boolean
 }
 
 /**
@@ -35,8 +35,9 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
   const stored: readonly unknown[] = Array.isArray(held) ? held : []
   const { notation } = sent.below[0]!
   // A form has blank rows to type into. A program that means no rows sends an empty list.
-  const saysNothing = (row: SentRow): boolean => !row.isRemoved && (row.isBlank || row.isForeign)
-  if (notation !== 'form' && stored.length > 0 && sentRows.every(saysNothing)) {
+  const saysNothing = (row: SentRow): boolean =>
+    !row.isRemoved && (row.hasNoFields || (row.isBlank && notation !== 'form'))
+  if (stored.length > 0 && sentRows.every(saysNothing)) {
     return placement.fail({ path: list.at(sentRows[0]!.index), code: 'required' })
   }
   const isKey = (leaf: FieldPath): boolean => leaf.key === key && leaf.steps.length === list.steps.length + 2
@@ -99,7 +100,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
         group.own?.action === 'remove' || parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
       isBlank: keyText === undefined && !hasOwnValue && !parts.some(isEntry),
       isNull: group.own !== undefined && group.own.notation !== 'form' && group.own.values.some(isBlank),
-      isForeign: group.own?.action === 'create' && group.below.length === 0,
+      hasNoFields: group.below.length === 0 && (!hasOwnValue || group.own!.action === 'create'),
     })
   }
   return rows.sort((a, b) => a.index - b.index)

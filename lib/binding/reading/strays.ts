@@ -78,7 +78,9 @@ function follow(from: FieldPath, words: readonly string[], name: string): Likene
     const { scalar, fields, item } = path.field
     if (scalar) {
       const isKey = scalar.reference ? word === (scalar.reference.keyProperty ?? 'id') : name.endsWith('[0]')
-      return { path, degree: isKey && word === words.at(-1) ? 'certain' : 'partial' }
+      // ASP.NET sends a map as `stock[0].Key` and `stock[0].Value`.
+      const isElement = path.parent!.field.item !== undefined && name.includes('.') && isExact
+      return { path, degree: isElement || (isKey && word === words.at(-1)) ? 'certain' : 'partial' }
     }
     const isIndex = isSequence(path.field) && /^\d{1,15}$/.test(word)
     // `lines.sku` has left out the index.

@@ -53,6 +53,7 @@ const groups: Record<string, [Sending, object | string][]> = {
     [json('{"lines":[{"id":null,"count":""}]}'), ['lines[0]:required']],
     [json('{"lines":[{"id":1},{},null]}'), ['lines[2]:required']],
     [typed('text/xml', '<o><lines><item xsi:nil="true"/></lines></o>'), ['lines[0]:required']],
+    [form('lines[0]='), ['lines[0]:required']],
     [form('_lines=on&lines[0].colour=red'), {}],
     [form('_lines=on&lines.0.id=1&lines.0.count=5'), { lines: [{ id: 1, count: 5 }] }],
     [json('{"lines":[]}'), { lines: [] }],
@@ -73,6 +74,7 @@ const groups: Record<string, [Sending, object | string][]> = {
       'total=1&lines.count=5',
       'total=1&firstName[]=Ada',
       'total=1&owner.id=7',
+      'total=1&stock[0].Key=north&stock[0].Value=5',
       'total=1&order[firstName]=Ada',
       'FirstName=Ada&__RequestVerificationToken=x',
       'model.Total=1',
@@ -82,6 +84,10 @@ const groups: Record<string, [Sending, object | string][]> = {
     typed('text/xml', '<request><order><total>1</total></order></request>'),
     multipart(['data', JSON_TYPE, '{"total":1}']),
   ].map((sending) => [sending, '400 unknownParameter']),
+  'no value takes the place of another': [
+    [form('sizes[]=1&sizes[0]=2'), '400 invalidParameter'],
+    [form('sizes[]=1&sizes[1]=2'), { sizes: [1, 2] }],
+  ],
   'other names are left alone': [
     [json('{"total":1,"order":{"total":1},"user":{"firstName":"Ada"}}'), { total: 1 }],
     [form('total.x=1&save=Save&colour=red&FirstName='), {}],
