@@ -133,13 +133,16 @@ export class Binding implements SentValues {
 
   /** A form shows the keys again, though they were not looked up. */
   #dropNeedlessLookups(): void {
-    const lists = new Map<string, Failure>()
-    for (const [{ path, values }, list] of needlessLookups(this.byName, this.#conversion)) {
-      this.result.keepTyped(path)
+    const { result } = this
+    const lists = new Map<string, Failure & { sent: string[] }>()
+    for (const [{ path }, list] of needlessLookups(this.byName, this.#conversion)) {
       this.#store.skip(path)
-      lists.set(list.name, { path: list, code: 'maxItems', sent: path === list ? values : undefined })
+      result.keepTyped(path)
+      if (!lists.has(list.name)) lists.set(list.name, { path: list, code: 'maxItems', sent: [] })
+      if (list.field.item!.scalar)
+        for (const text of result.typed.get(path.name) ?? []) lists.get(list.name)!.sent.push(text)
     }
-    this.#store.failures.push(...lists.values())
+    for (const failure of lists.values()) this.#store.failures.push(failure)
   }
 
   #dropMissing(): void {
@@ -173,7 +176,7 @@ export class Binding implements SentValues {
       if (code === 'required' && result.unbound.has(path.name) && path.field.tagOf) continue
       result.unbound.add(path.name)
       const rejectedValue = revealsSecret(path.field, sent) ? undefined : readingFor(path.field, sent)
-      result.typed.set(path.name, [textOf(rejectedValue)])
+      result.typed.set(path.name, code === 'maxItems' ? (sent as string[]) : [textOf(rejectedValue)])
       if (code === 'required') {
         if (processor?.processMissingFieldError) processor.processMissingFieldError(path.name, result)
         else result.add({ code, path, rejectedValue: '', isBuiltIn: true })

@@ -10,7 +10,7 @@ import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
 import { warnOfFailedValidator, warnOfUnmatched } from './errors/warnings.js'
 import type { MessageCodesResolver } from './message-codes.js'
-import { takeKeptSecrets } from './storing/kept-secrets.js'
+import { takeKeptSecrets, type IsStored } from './storing/kept-secrets.js'
 import { isSubmission, type Source, type BinderConfig } from './submission.js'
 import { cannotWait, Checks, type DueCheck } from './validation/checks.js'
 import { FieldValidation, type SentValues } from './validation/field-validation.js'
@@ -94,6 +94,7 @@ export class DataBinder<T extends object = object> {
   #unsettled: Binding[] | undefined
   #settling: Promise<void> | undefined
   #checks: Checks | undefined
+  #isStored: IsStored | undefined
 
   constructor(target: T, options: DataBinderOptions = {}) {
     checkOptions('DataBinder', options, OPTIONS)
@@ -149,7 +150,7 @@ export class DataBinder<T extends object = object> {
     const { root } = this.result
     warnOfUnmatched(root, 'allowedFields', this.allowedFields)
     warnOfUnmatched(root, 'disallowedFields', this.disallowedFields)
-    if (this.record !== undefined && !this.#binding) takeKeptSecrets(root, this.target, this.record)
+    if (this.record !== undefined && !this.#binding) this.#isStored = takeKeptSecrets(root, this.target, this.record)
     this.result.rememberValues()
     const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values)))
     binding.run()
@@ -215,7 +216,7 @@ export class DataBinder<T extends object = object> {
   }
 
   #checkConstraints(): DueCheck[] {
-    return new FieldValidation(this.result, this.#binding ?? NOTHING_SENT, this.scope).run()
+    return new FieldValidation(this.result, this.#binding ?? NOTHING_SENT, this.scope, this.#isStored).run()
   }
 
   get #checkContext(): CheckContext {

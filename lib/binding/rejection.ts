@@ -23,8 +23,6 @@ export interface FieldError extends ObjectError {
 /** What a result shares with its binder, whose options can change after the result exists. */
 export interface ResultOwner {
   readonly target: object
-  /** What the action's `load` gave. */
-  readonly record: unknown
   readonly objectName: string
   readonly messageCodesResolver: MessageCodesResolver | undefined
   readonly conversion: Conversion

@@ -62,7 +62,8 @@ export class ValueStore {
     if (action === 'set') return this.#set(assignment)
     if (action === 'remove') {
       const map = path.parent!.valueIn(this.result.target)
-      return void (map instanceof Map && map.delete(path.key))
+      if (map instanceof Map) map.delete(path.key)
+      return
     }
     if (action === 'reset' && field.keepIfBlank) return
     const isPresent = (action === 'replace' || action === 'create') && path.valueIn(this.result.target) != null

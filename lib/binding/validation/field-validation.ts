@@ -5,6 +5,7 @@ import { lostValues, sameValue, type LostValue } from '../../commands/values.js'
 import type { Assignment } from '../assignments.js'
 import type { BindingResult } from '../binding-result.js'
 import { gapFillers } from '../storing/command-writer.js'
+import type { IsStored } from '../storing/kept-secrets.js'
 import type { DueCheck } from './checks.js'
 
 /** What validation needs to know of the request that was bound. */
@@ -29,6 +30,7 @@ export class FieldValidation {
     private readonly sent: SentValues,
     /** A wizard page's fields; nothing outside them is checked or changed. */
     private readonly scope: readonly string[] | undefined,
+    private readonly isStored: IsStored | undefined,
   ) {
     this.#rejected = result.rejectedPlaces()
   }
@@ -65,7 +67,8 @@ export class FieldValidation {
     if (this.scope && !path.isWithin(this.scope)) return this.#checkOnTheWay(path, value)
     if (this.#rejected?.has(path.name)) return value
     if (isBlank(value)) return this.#checkBlank(path, value)
-    if (field.keepIfBlank && this.#isKeptFromRecord(path)) return value
+    // A stored secret may be a hash, which the rules for a typed one do not fit.
+    if (field.keepIfBlank && this.isStored?.(path, value)) return value
     if (field.command && field.isOptional && this.#wasSentBlank(path, value)) return field.createDefault?.() ?? null
     const dueBefore = this.#due.length
     if (field.union && field.narrowed(value).union) this.#reject(path, 'typeMismatch', value)
@@ -74,12 +77,6 @@ export class FieldValidation {
     // A list that is too long is refused whatever the checks of its elements would say.
     if (field.item && sizeOf(value) > (field.constraints.maxItems ?? Infinity)) this.#due.length = dueBefore
     return this.#checkConstraints(path, value)
-  }
-
-  /** A stored secret may be a hash, which the rules for a typed one do not fit. */
-  #isKeptFromRecord(path: FieldPath): boolean {
-    const { owner } = this.result
-    return path.field.secret && owner.record !== undefined && (owner.sentAt(path) ?? []).every(isBlank)
   }
 
   #checkConstraints(path: FieldPath, value: unknown): unknown {

@@ -7,7 +7,9 @@ import { runs } from '../../support/property.js'
 import { errorsOf, submit } from '../submit.js'
 
 let calls = 0
-const check = async () => void calls++
+const check = async () => {
+  calls++
+}
 const owner = field.reference({ find: async (id) => (calls++, { id }), key: ({ id }) => id })
 class Code {}
 const code = field.of(Code, { parse: async () => (calls++, new Code()), print: () => '' })
@@ -67,6 +69,10 @@ it('shows the keys of such a list again, and counts those of a set once', async 
   assert.equal(
     (await counted(each(6, (index) => `rows[${index}].owner=k${index}`))).result.fieldValue('rows[5].owner'),
     'k5',
+  )
+  assert.equal(
+    (await counted(each(6, (index) => `owners[${index}]=${index}`))).result.fieldValue('owners'),
+    '0,1,2,3,4,5',
   )
   assert.equal((await counted('joined=1,1,1,1,1,1,2')).result.valid().joined!.size, 2)
 })
