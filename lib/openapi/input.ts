@@ -41,8 +41,9 @@ export function inputOf(
   if (!action.command || (isNewForm && !controller[OPTIONS].bindOnNewForm)) return NO_INPUT
   const { command, allowedFields, requiredFields } = action
   const isPartial = isNewForm || controller instanceof WizardFormController
-  const isPatch = method === 'PATCH' && action.load !== undefined
-  const usage = { command, allowedFields, requiredFields, variables, isPartial, isPatch }
+  const startsFromRecord = action.load !== undefined
+  const isPatch = method === 'PATCH' && startsFromRecord
+  const usage = { command, allowedFields, requiredFields, variables, isPartial, startsFromRecord, isPatch }
   const fields = schemas.parameters(usage)
   const texts = fields.filter(({ isFile }) => !isFile)
   if (!hasBody) return { ...NO_INPUT, query: texts, isBound: true }

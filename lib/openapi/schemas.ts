@@ -28,6 +28,8 @@ export interface Usage {
   /** Whether any field may be left out, as on one page of a wizard. */
   readonly isPartial: boolean
   /** Whether a field that is left out keeps a record's value, so that its default does not apply. */
+  readonly startsFromRecord?: boolean
+  /** Whether the record is taken to have every required value, so that none has to be sent. */
   readonly isPatch?: boolean
 }
 
@@ -71,8 +73,7 @@ export class CommandSchemas {
         return (isInline || demanded.has(path.name)) && !object.isRecurring ? objectAt(object) : this.#input(field)
       }
       const schema = fieldSchema(path.field, { ...this.setting, notation: 'json', inner })
-      if (usage.isPatch && !isReplaced(path)) delete schema['default']
-      return schema
+      return usage.startsFromRecord && !isReplaced(path) ? keepingRecord(schema) : schema
     }
     const mayBeLeftOut = (path: FieldPath): boolean => usage.isPartial || (isPartial && !isReplaced(path))
     const objectAt = (path: FieldPath): JsonSchema =>
@@ -129,8 +130,7 @@ export class CommandSchemas {
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
         const isBox = field.scalar?.isCheckbox && !field.constraints.mustBe && !demanded.has(name)
-        const schema = this.text(field)
-        if (usage.isPatch) delete schema['default']
+        const schema = usage.startsFromRecord ? keepingRecord(this.text(field)) : this.text(field)
         return [{ name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: isMap(field) }]
       }
       if (field.union) {
@@ -196,6 +196,13 @@ export class CommandSchemas {
     }
     return { $ref: `#/components/schemas/${name}` }
   }
+}
+
+/** A client may fill in a `default` for what is left out, and would so overwrite the record's value. */
+function keepingRecord({ default: fallback, ...schema }: JsonSchema): JsonSchema {
+  if (fallback === undefined) return schema
+  const sentence = `If it is left out, the record's value stays. Where the record has none, it is ${JSON.stringify(fallback)}.`
+  return { ...schema, description: [schema['description'], sentence].filter(Boolean).join(' ') }
 }
 
 /** In a member of a union, the tag has just one value. */

@@ -213,3 +213,32 @@ for (const [what, rows] of [
     )
   })
 }
+
+test('with load, no method advertises a default that a left-out field does not get', async () => {
+  const count = field.integer().default(1)
+  const command = Command({ count, box: field.object(Command({ count })), lines: field.list(field.object(Line)) })
+  const methods = ['GET', 'POST', 'PUT', 'PATCH']
+  const delegate = {
+    actions: { save: { methods, load: 'find', command } },
+    find: () => ({ count: 5, box: { count: 6 } }),
+    save: (...args: unknown[]) => args[2],
+  }
+  const dispatcher = new Dispatcher().map('/*', new MultiActionController({ delegate }))
+  const { get, ...writes } = (await documentOf(dispatcher)).paths['/save']
+  const kept = [get.parameters[0].schema]
+  for (const [method, { requestBody }] of Object.entries<typeof get>(writes)) {
+    const data = requestBody.content['application/json'].schema.properties
+    const form = requestBody.content['application/x-www-form-urlencoded'].schema.properties
+    kept.push(data.count, data.box.properties.count, form.count, form['box.count'])
+    assert.equal(data.lines.items.properties.count.default, 1)
+    const { json } = await testClient(dispatcher).request(method.toUpperCase(), '/save', {
+      json: { lines: [{ sku: 'a' }] },
+    })
+    assert.deepEqual(json, { count: 5, box: { count: 6 }, lines: [{ sku: 'a', count: 1 }] })
+  }
+  assert.equal(kept.length, 13)
+  for (const schema of kept) {
+    assert.equal(schema.default, undefined)
+    assert.match(schema.description, /the record's value stays/)
+  }
+})
