@@ -39,7 +39,10 @@ export function planOf(type: unknown): CommandPlan {
   return plans.get(type as object) ?? compile(type)
 }
 
-/** The command classes of this name that the process has used, the latest first. */
+/**
+ * The command classes of this name that the process has used, the latest first. A command in a session or a flash is
+ * stored with only the name of its class, and nothing declares which classes may be there.
+ */
 export function commandTypesNamed(name: string): DefinedCommand[] {
   return [...(typesByName.get(name) ?? [])].flatMap((type) => type.deref() ?? []).reverse()
 }
@@ -77,6 +80,13 @@ export function fieldFinder(test: (field: FieldDefinition) => unknown): (type: o
     found.set(type, fields)
     return fields
   }
+}
+
+const fieldsWithEditors = fieldFinder((field) => field.scalar?.needsEditor)
+
+/** Whether a command class has a `field.of` at any depth, whose editor `initBinder` may give. */
+export function needsEditors(type: object): boolean {
+  return fieldsWithEditors(type).length > 0
 }
 
 /** Throws if `type`, or a command inside it, cannot be bound. Without `editors`, `initBinder` may yet give any editor. */

@@ -7,12 +7,10 @@ import { DEFAULT_CONTEXT } from '../../commands/editor.js'
 import type { FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { put } from '../../commands/plain-data.js'
-import { fieldFinder, isCommand, planOf } from '../../commands/plan.js'
+import { isCommand, needsEditors, planOf } from '../../commands/plan.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { lostValues, type LostValue } from '../../commands/values.js'
 import { elementAt, ValueReader, ValueWriter } from './stored-value.js'
-
-const fieldsWithEditors = fieldFinder((field) => field.scalar?.needsEditor)
 
 /** What a `CommandStorage` needs of its request. */
 export interface StorageOptions {
@@ -62,7 +60,7 @@ export class CommandStorage {
   }
 
   async #conversionFor(command: object): Promise<Conversion> {
-    const hasEditors = fieldsWithEditors(command.constructor).length > 0
+    const hasEditors = needsEditors(command.constructor)
     const conversion = hasEditors ? (await this.options.binderFor(command)).conversion : new Conversion()
     conversion.configure(this.options.config)
     return conversion

@@ -1,6 +1,6 @@
 import { Command } from '../../commands/command.js'
 import { FieldDefinition } from '../../commands/field-definition.js'
-import { eachField, missingEditor, planOf } from '../../commands/plan.js'
+import { missingEditor, needsEditors, planOf } from '../../commands/plan.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import type { Model } from '../view.js'
@@ -14,7 +14,7 @@ export class DeclaredResult {
   readonly #write: JsonWriter
   /** A command that holds the field, for the binder that has the controller's editors. */
   readonly #holder: new () => object
-  #needsEditors = false
+  readonly #needsEditors: boolean
 
   /** `action` names the controller and the action, for the log. */
   constructor(action: string, returns: object) {
@@ -22,7 +22,7 @@ export class DeclaredResult {
     this.#action = action
     this.#write = jsonWriter(this.field)
     this.#holder = Command({ result: this.field as never })
-    eachField(this.#holder, ({ scalar }) => (this.#needsEditors ||= scalar?.needsEditor === true))
+    this.#needsEditors = needsEditors(this.#holder)
   }
 
   /** The declared part of a model, for a view. */

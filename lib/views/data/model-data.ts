@@ -1,15 +1,13 @@
 import type { Conversion } from '../../binding/conversion.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { commandData, plainData, put } from '../../commands/plain-data.js'
-import { fieldFinder, planOf } from '../../commands/plan.js'
+import { needsEditors, planOf } from '../../commands/plan.js'
 import type { ActionRequest } from '../../http/request/action-request.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import { DispatcherRequest } from '../../http/request/request.js'
 import type { Model } from '../view.js'
 
 type Data = Record<string, unknown>
-
-const fieldsWithEditors = fieldFinder((field) => field.scalar?.needsEditor)
 
 /**
  * Gives `send` a model as plain data that binds back. A class of the application's has no notation but its editor's,
@@ -21,7 +19,7 @@ export function withData(model: Model, request: ActionRequest, send: (data: unkn
   const toReprint: [command: object, data: Data][] = []
   const printCommand = (command: object): unknown => {
     const data = commandData(command, binderConfig) as Data
-    if (fieldsWithEditors(command.constructor).length > 0) toReprint.push([command, data])
+    if (needsEditors(command.constructor)) toReprint.push([command, data])
     return data
   }
   const data = plainData(model, { editors: binderConfig.editors, context: binderConfig.context, printCommand })
