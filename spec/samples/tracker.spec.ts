@@ -1,17 +1,21 @@
 import assert from 'node:assert/strict'
+import { join } from 'node:path'
 import { after, before, describe, test } from 'node:test'
+import { setTimeout as sleep } from 'node:timers/promises'
+import Database from 'libsql'
 import type { Client } from '../support/http.js'
-import { MARKUP, startSamples } from '../support/samples.js'
+import { MARKUP, newFolder, startSamples } from '../support/samples.js'
 
 const HTML = { accept: 'text/html' }
 const headers = { accept: 'application/json' }
 
 describe('the tracker', () => {
   const cleanUps: (() => unknown)[] = []
+  const DATA_DIR = newFolder()
   let visitor: () => Client
   let member: Client
   before(async () => {
-    ;({ visitor } = await startSamples({ after: (cleanUp) => cleanUps.push(cleanUp) }))
+    ;({ visitor } = await startSamples({ after: (cleanUp) => cleanUps.push(cleanUp) }, { DATA_DIR }))
     member = visitor()
     await member.post('/login.do?command=login', { form: { username: 'demo', password: 'open-sesame' } })
   })
@@ -21,6 +25,17 @@ describe('the tracker', () => {
   const newProject = async () =>
     (await member.post('/tracker/projects', { json: { name: 'P' }, headers })).headers.location!
   const add = (issues: string, json: object) => member.post(issues, { json, headers })
+
+  /** Holds the database's write lock while the requests arrive, so that none has written before the others start. */
+  async function atOnce<T>(send: () => Promise<T>[]) {
+    const database = new Database(join(DATA_DIR, 'tracker.db'))
+    database.exec('BEGIN IMMEDIATE')
+    const answers = Promise.all(send())
+    await sleep(300)
+    database.exec('ROLLBACK')
+    database.close()
+    return answers
+  }
 
   test('a program creates, patches, closes and deletes an issue, and sees no email address', async () => {
     const created = await add(await newProject(), { title: 'Slow', due: '2030-01-20', assignee: 2, labels: [3, '1'] })
@@ -64,7 +79,7 @@ describe('the tracker', () => {
 
   test('of many who ask for one title at once, one gets it and the others are told that it is taken', async () => {
     const issues = await newProject()
-    const answers = await Promise.all(Array.from({ length: 20 }, () => add(issues, { title: 'Wanted', labels: [1] })))
+    const answers = await atOnce(() => Array.from({ length: 20 }, () => add(issues, { title: 'Wanted', labels: [1] })))
     const outcomes = answers.map(({ status, json }) => `${status} ${json.errors?.[0].code ?? ''}`.trim())
     assert.deepEqual(outcomes.sort(), ['201', ...Array(19).fill('422 taken')])
   })
@@ -72,7 +87,7 @@ describe('the tracker', () => {
   test('patches of different fields that arrive at once are all kept', async () => {
     const url = (await add(await newProject(), { title: 'Old' })).headers.location!
     const patches = [{ title: 'New' }, { description: 'Why' }, { state: 'closed' }, { due: '2030-01-20' }]
-    await Promise.all(patches.map((json) => member.send('PATCH', url, { json, headers })))
+    await atOnce(() => patches.map((json) => member.send('PATCH', url, { json, headers })))
     const { title, description, state, due } = (await member.get(url, headers)).json.issue
     assert.deepEqual({ title, description, state, due }, Object.assign({}, ...patches))
   })
