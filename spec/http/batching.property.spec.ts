@@ -24,7 +24,7 @@ const BODIES = {
 interface Request {
   readonly body: keyof typeof BODIES
   /** `computes` takes 50 ms on the spec's clock, and `waits` one turn of the event loop. */
-  readonly action: 'quick' | 'waits' | 'computes'
+  readonly action: 'quick' | 'waits' | 'computes' | 'computes-waits'
 }
 
 interface Visit {
@@ -33,7 +33,6 @@ interface Visit {
 }
 
 const QUICK: Request = { body: 'none', action: 'quick' }
-const SLOW: Request = { body: 'none', action: 'computes' }
 const alone = (request: Request, ending: Visit['ending'] = 'stays'): Visit => ({ requests: [request], ending })
 
 const bytesOf = ({ body, action }: Request, id: string) =>
@@ -53,8 +52,8 @@ async function start(t: TestContext, clock: { now: number }, batching: boolean, 
   class Site extends Controller {
     override async handleRequest({ parameters }: ActionRequest) {
       log.push(`ran ${parameters.get('id')}`)
-      if (parameters.get('action') === 'computes') clock.now += 50
-      if (parameters.get('action') === 'waits') await nextTurn()
+      if (parameters.get('action')!.includes('computes')) clock.now += 50
+      if (parameters.get('action')!.includes('waits')) await nextTurn()
       return { id: parameters.get('id'), length: parameters.get('text')?.length }
     }
   }
@@ -140,16 +139,18 @@ for (const isTapped of [false, true]) {
   })
 }
 
-it('a finished response is written before slow actions run, unless the first of them is a surprise', async (t) => {
-  const play = await start(t, stopClock(t), true)
-  const visits = [QUICK, ...Array<Request>(8).fill(SLOW)].map((one) => alone(one))
-  const ranMeanwhile = async (rounds: number) => {
-    const { log } = await play(visits, rounds)
-    return log.slice(log.indexOf('ran 0.0') + 1, log.indexOf('sent 0.0')).filter((line) => line.startsWith('ran'))
-      .length
-  }
-  assert.deepEqual([await ranMeanwhile(40), await ranMeanwhile(3)], [1, 0])
-})
+for (const action of ['computes', 'computes-waits'] as const) {
+  it(`a finished response waits for one slow action at most, and after that for none: ${action}`, async (t) => {
+    const play = await start(t, stopClock(t), true)
+    const visits = [QUICK, ...Array<Request>(8).fill({ body: 'none', action })].map((one) => alone(one))
+    const ranMeanwhile = async (rounds: number) => {
+      const { log } = await play(visits, rounds)
+      return log.slice(log.indexOf('ran 0.0') + 1, log.indexOf('sent 0.0')).filter((line) => line.startsWith('ran'))
+        .length
+    }
+    assert.deepEqual([await ranMeanwhile(40), await ranMeanwhile(3)], [1, 0])
+  })
+}
 
 it('quick requests that arrive together all run before any is answered, but not with batching: false', async (t) => {
   const clock = stopClock(t)
