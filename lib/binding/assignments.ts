@@ -50,7 +50,8 @@ export class Assignments implements DataReceiver {
   #isInBody = false
   /** The names of the objects and collections that hold what was sent. */
   #holders: Set<string> | undefined
-  #lastHolder: FieldPath | undefined
+  /** No more holders than this have been reached. They are told apart only once it is past the limit. */
+  #steps = 0
   /** How many parts of JSON each list has had. */
   #parts: Map<string, number> | undefined
 
@@ -81,8 +82,8 @@ export class Assignments implements DataReceiver {
     const { name, steps, parent } = path
     if (name.length > nameLength) refuse(`The name ${quote(name)} is past the limit nameLength (${nameLength}).`)
     if (steps.length > depth) refuse(`${quote(name)} is nested deeper than the limit depth (${depth}).`)
-    if (steps.length === 1 || parent === this.#lastHolder) return
-    this.#lastHolder = parent
+    this.#steps += steps.length - 1
+    if (this.#steps <= objects) return
     const holders = (this.#holders ??= new Set())
     for (let holder = parent!; holder.parent && !holders.has(holder.name); holder = holder.parent) {
       if (
