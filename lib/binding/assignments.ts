@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto'
 import { isFile, isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
-import { isBlank } from '../commands/typed-text.js'
 import { isUpload, type Upload } from '../commands/upload.js'
 import { RequestError } from '../errors.js'
 import { quote } from '../text/wording.js'
@@ -113,24 +112,11 @@ export class Assignments implements DataReceiver {
       throw new RequestError(message, { status: 415, code: 'unsupportedMediaType' })
     }
     const known = this.strays.length
-    let hasIndexes = false
     for (const pair of pairs) {
       const path = this.#placeOf(pair[0], pair[1], 'form')
       if (path) this.#readValue(path, pair[1])
-      hasIndexes ||= typeof path?.key === 'number'
     }
     if (isAmbient) this.strays.length = known
-    if (hasIndexes) this.#checkOverlaps()
-  }
-
-  /** In `tags=a&tags[0]=b`, one value would take the place of the other. */
-  #checkOverlaps(): void {
-    for (const { path, action } of this.byName.values()) {
-      const whole = action === 'set' && typeof path.key === 'number' && this.byName.get(path.parent!.name)
-      if (!whole || isBlank(whole.values[path.key as number])) continue
-      const message = `${quote(whole.path.name)} was sent both with and without indexes, so ${quote(path.name)} has two values.`
-      throw new RequestError(message, { code: 'invalidParameter' })
-    }
   }
 
   #readValue(path: FieldPath, value: Pairs[number][1]): void {

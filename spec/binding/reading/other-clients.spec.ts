@@ -84,10 +84,6 @@ const groups: Record<string, [Sending, object | string][]> = {
     typed('text/xml', '<request><order><total>1</total></order></request>'),
     multipart(['data', JSON_TYPE, '{"total":1}']),
   ].map((sending) => [sending, '400 unknownParameter']),
-  'no value takes the place of another': [
-    [form('sizes[]=1&sizes[0]=2'), '400 invalidParameter'],
-    [form('sizes[]=1&sizes[1]=2'), { sizes: [1, 2] }],
-  ],
   'other names are left alone': [
     [json('{"total":1,"order":{"total":1},"user":{"firstName":"Ada"}}'), { total: 1 }],
     [form('total.x=1&save=Save&colour=red&FirstName='), {}],
