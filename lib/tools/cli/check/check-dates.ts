@@ -4,26 +4,19 @@ import type { DispatcherConfig } from '../../../dispatch/config.js'
 import { usesWeekYear } from '../../../text/dates/date-pattern.js'
 import { quote } from '../../../text/wording.js'
 import { warning, type Finding } from './findings.js'
-import { withSampleRequest } from './sample-request.js'
+import type { SampleBinder } from './sample-request.js'
 
 /** The date patterns of fields, of the dispatcher's editors, and of those that `initBinder` gives an empty request. */
-export async function checkDates(config: DispatcherConfig): Promise<Finding[]> {
+export function checkDates(config: DispatcherConfig, binders: readonly SampleBinder[]): Finding[] {
   const inTable = (table: EditorTable, owner: string, place?: string): Finding[] =>
     table.converters.flatMap(({ datePattern }) => checkYear(datePattern, owner, place))
   const findings = inTable(config.editors, 'An editor of the dispatcher')
   for (const mapping of config.mappings.firstOfEach) {
-    const { controller, definition } = mapping.mapped
-    for (const command of new Set(definition.actions.flatMap((action) => action.command ?? []))) {
+    const { name: controller, actions } = mapping.mapped.definition
+    for (const command of new Set(actions.flatMap((action) => action.command ?? [])))
       eachField(command, ({ converter }, name) => findings.push(...checkYear(converter?.datePattern, name)))
-      try {
-        const binder = await withSampleRequest(config, mapping, (request) =>
-          controller.createBinder(request, new command()),
-        )
-        findings.push(...inTable(binder.conversion.own, `An editor of ${definition.name}`, mapping.place))
-      } catch {
-        // An initBinder may well need a real request, such as one with a user. Its editors are then not known.
-      }
-    }
+    for (const { binder } of binders.filter((one) => one.mapping === mapping))
+      findings.push(...inTable(binder.conversion.own, `An editor of ${controller}`, mapping.place))
   }
   return findings
 }

@@ -1,6 +1,5 @@
 import { readdirSync } from 'node:fs'
 import { sep } from 'node:path'
-import nunjucks from 'nunjucks'
 import { shortPlace } from '../../../dispatch/routing/caller.js'
 import type { DispatcherConfig } from '../../../dispatch/config.js'
 import { dateStyleOf } from '../../../text/dates/date-format.js'
@@ -9,24 +8,13 @@ import { dateTokens } from '../../../text/dates/date-tokens.js'
 import { numberFormat } from '../../../text/numbers/number-format.js'
 import { quote } from '../../../text/wording.js'
 import type { NunjucksViewResolver } from '../../../views/templates/nunjucks-views.js'
+import { checkNames } from './check-names.js'
 import { error, warning, type Finding } from './findings.js'
+import { nodesOf, textOf } from './template-nodes.js'
 
-/** The parts of nunjucks that its types leave out. */
-interface Node {
-  readonly typename: string
-  readonly lineno: number
-  readonly value?: unknown
-  readonly name?: Node
-  readonly template?: Node
-  readonly args?: { readonly children: readonly Node[] }
-  readonly ignoreMissing?: boolean
-}
-type Parse = (source: string, extensions: unknown, options: unknown) => Node
-const { parse } = (nunjucks as unknown as { parser: { parse: Parse } }).parser
-
-/** Compiles every template, and follows the names of other templates and of filters that stand in them. */
-export function checkTemplates({ views }: DispatcherConfig): Finding[] {
-  return views.templates.flatMap((resolver) => {
+/** Compiles every template, and follows the names of templates, filters, actions, messages and fields that stand in them. */
+export function checkTemplates(config: DispatcherConfig): Finding[] {
+  return config.views.templates.flatMap((resolver) => {
     const { folder, suffix } = resolver
     const names = readdirSync(folder.root, { recursive: true, encoding: 'utf8' }).map((name) =>
       name.replaceAll(sep, '/'),
@@ -40,12 +28,18 @@ export function checkTemplates({ views }: DispatcherConfig): Finding[] {
         .flatMap((name) => folder.locate(name) ?? []),
     )
     const findings: Finding[] = []
-    for (const file of files) findings.push(...checkTemplate(resolver, file, files))
+    for (const file of files) findings.push(...checkTemplate(config, resolver, file, files))
     return findings
   })
 }
 
-function checkTemplate({ folder, engine }: NunjucksViewResolver, file: string, files: Set<string>): Finding[] {
+function checkTemplate(
+  config: DispatcherConfig,
+  resolver: NunjucksViewResolver,
+  file: string,
+  files: Set<string>,
+): Finding[] {
+  const { folder, engine } = resolver
   const placeAt = (line: number | undefined): string => shortPlace(line ? `${file}:${line}` : file)
   try {
     engine.getTemplate(file)
@@ -59,20 +53,17 @@ function checkTemplate({ folder, engine }: NunjucksViewResolver, file: string, f
       .replace(/^Error: /, '')
     return [error('brokenTemplate', placeAt(Number(line)), `The template does not compile: ${reason}`)]
   }
-  const { extensionsList, opts, filters } = engine as unknown as {
-    extensionsList: unknown
-    opts: unknown
-    filters: object
-  }
-  return nodesIn(parse(folder.getSource(file).src, extensionsList, opts)).flatMap((node) => {
+  const { filters } = engine as unknown as { filters: object }
+  const nodes = nodesOf(resolver, file)
+  const isOf = (view: string): boolean => folder.locate(resolver.templateOf(view)) === file
+  const names = checkNames(config, { nodes, isOf, placeOf: (node) => placeAt(node.lineno + 1) })
+  const findings = nodes.flatMap((node) => {
     const place = placeAt(node.lineno + 1)
     if (node.typename === 'Filter') {
       const filter = String(node.name!.value)
       if (!(filter in filters)) return warning('unknownFilter', place, `There is no filter ${quote(filter)}.`)
-      const format = node.args?.children[1]
-      const isChecked =
-        engine.isBuiltInFilter(filter) && format?.typename === 'Literal' && typeof format.value === 'string'
-      return isChecked ? checkFormat(filter, String(format.value), place) : []
+      const format = textOf(node.args?.children?.[1])
+      return engine.isBuiltInFilter(filter) && format !== undefined ? checkFormat(filter, format, place) : []
     }
     if (node.template?.typename !== 'Literal') return []
     const name = String(node.template.value)
@@ -81,6 +72,7 @@ function checkTemplate({ folder, engine }: NunjucksViewResolver, file: string, f
     if (found !== undefined || node.ignoreMissing) return []
     return warning('missingTemplate', place, `There is no template ${quote(name)} in ${shortPlace(folder.root)}.`)
   })
+  return [...findings, ...names]
 }
 
 /** The pattern or style that a template gives to `formatDate` or `formatNumber`. */
@@ -95,11 +87,4 @@ function checkFormat(filter: string, format: string, place: string): Finding[] {
   if (!isDatePattern || !usesWeekYear(format)) return []
   const message = `The date pattern ${quote(format)} prints the year of the week, which differs around New Year. Write y.`
   return [warning('weekYear', place, message)]
-}
-
-/** nunjucks' own `findAll` does not look into the body of a `set` block. */
-function nodesIn(value: unknown): Node[] {
-  if (typeof value !== 'object' || value === null) return []
-  const below = Object.values(value).flatMap(nodesIn)
-  return 'typename' in value ? [value as Node, ...below] : below
 }

@@ -2,6 +2,7 @@ import { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { PassThrough } from 'node:stream'
 import Koa from 'koa'
+import type { DataBinder } from '../../../binding/data-binder.js'
 import type { Mapping } from '../../../dispatch/routing/mapping.js'
 import type { DispatcherConfig } from '../../../dispatch/config.js'
 import { locationOf } from '../../../dispatch/routing/request-path.js'
@@ -11,6 +12,31 @@ import { encodePath } from '../../../http/paths.js'
 import { examplePaths } from '../../../text/ant/path-examples.js'
 
 const PATIENCE_MILLISECONDS = 2000
+
+/** A binder as a controller's `initBinder` leaves it. */
+export interface SampleBinder {
+  readonly mapping: Mapping
+  readonly binder: DataBinder
+}
+
+/** A binder for each command of each controller, made for an empty request. */
+export async function sampleBinders(config: DispatcherConfig): Promise<SampleBinder[]> {
+  const binders: SampleBinder[] = []
+  for (const mapping of config.mappings.firstOfEach) {
+    const { controller, definition } = mapping.mapped
+    for (const command of new Set(definition.actions.flatMap((action) => action.command ?? []))) {
+      try {
+        const binder = await withSampleRequest(config, mapping, (request) =>
+          controller.createBinder(request, new command()),
+        )
+        binders.push({ mapping, binder })
+      } catch {
+        // An initBinder may well need a real request, such as one with a user. What it does is then not known.
+      }
+    }
+  }
+  return binders
+}
 
 /** Asks the application's own code a question that needs a request, with an empty GET to the mapping. */
 export async function withSampleRequest<T>(

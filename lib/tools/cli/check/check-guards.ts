@@ -1,0 +1,73 @@
+import { unmatchedWarning } from '../../../binding/errors/warnings.js'
+import { FieldFilter } from '../../../binding/field-filter.js'
+import { planOf } from '../../../commands/plan.js'
+import { FormController } from '../../../controllers/forms/form-controller.js'
+import type { DispatcherConfig } from '../../../dispatch/config.js'
+import { routeTable } from '../../../dispatch/routing/route-table.js'
+import { quote } from '../../../text/wording.js'
+import { warning, type Finding } from './findings.js'
+import type { SampleBinder } from './sample-request.js'
+
+const LISTS = ['allowedFields', 'disallowedFields', 'requiredFields'] as const
+
+/** Lists of fields that do not do what they seem to, and commands that another site can send. */
+export function checkGuards(config: DispatcherConfig, binders: readonly SampleBinder[]): Finding[] {
+  return [...checkBinderLists(binders), ...checkActionLists(config, binders), ...checkCrossSiteGets(config)]
+}
+
+/** One `initBinder` may serve several commands, so a name is misspelt only if none of them has it. */
+function checkBinderLists(binders: readonly SampleBinder[]): Finding[] {
+  const findings = new Map<string, Finding | undefined>()
+  for (const { binder, mapping } of binders) {
+    for (const list of LISTS) {
+      for (const pattern of Array.isArray(binder[list]) ? binder[list] : []) {
+        const key = `${list} ${pattern}`
+        const message = unmatchedWarning(binder.result.root, list, String(pattern))
+        if (message === undefined) findings.set(key, undefined)
+        else if (!findings.has(key)) findings.set(key, warning('unknownField', mapping.place, message))
+      }
+    }
+  }
+  return [...findings.values()].filter((finding) => finding !== undefined)
+}
+
+function checkActionLists({ mappings }: DispatcherConfig, binders: readonly SampleBinder[]): Finding[] {
+  return mappings.firstOfEach.flatMap((mapping) =>
+    mapping.mapped.definition.actions.flatMap(({ name, command, allowedFields = [] }) => {
+      if (!command) return []
+      const { root } = planOf(command)
+      const owner = `${mapping.mapped.definition.name}.${name}`
+      const sample = binders.find((one) => one.mapping === mapping && one.binder.target.constructor === command)
+      const shared = sample && FieldFilter.of(root, { allowedFields: sample.binder.allowedFields })
+      return allowedFields.flatMap((pattern) => {
+        const unmatched = unmatchedWarning(root, 'allowedFields', pattern)
+        if (unmatched !== undefined) return warning('unknownField', mapping.place, `${owner}: ${unmatched}`)
+        const spelled = root.spell(pattern)
+        if (!shared || [spelled, spelled.replace(/\[.*?\]/g, '')].some((one) => shared.permitsName(one))) return []
+        const message =
+          `${owner} binds ${quote(pattern)}, which initBinder's allowedFields leave out: an action's list replaces that one. ` +
+          'To bar a field from every action, put it in disallowedFields.'
+        return warning('widenedFields', mapping.place, message)
+      })
+    }),
+  )
+}
+
+/** The guard against other origins lets a GET pass, and a GET's query binds as a form's body does. */
+function checkCrossSiteGets(config: DispatcherConfig): Finding[] {
+  return routeTable(config).flatMap(({ mapping, route, action, methods, place, unreachable }) => {
+    const { controller, definition } = mapping.mapped
+    if (unreachable || !action.command || action.methods || !methods.includes('GET')) return []
+    // A form controller only shows its form for a GET. An address that is mapped for reading alone was meant so.
+    if (controller instanceof FormController || route.methods?.every((one) => one === 'GET' || one === 'HEAD'))
+      return []
+    if (!definition.resolver && definition.options.supportedMethods) return []
+    const [owner, option] = definition.resolver
+      ? [`${definition.name}.${action.name}`, 'methods']
+      : [definition.name, 'supportedMethods']
+    const message =
+      `${owner} binds ${action.command.name} from a GET, which a link on another site can send. ` +
+      `Give it ${option}: ['POST'] if it changes anything, or else ['GET'].`
+    return warning('crossSiteGet', mapping.place ?? place, message)
+  })
+}
