@@ -12,12 +12,17 @@ const seen = new WeakMap<object, Set<string>>()
 /** Warns of each pattern in a list of fields that matches none, and so neither allows nor bars anything. */
 export function warnOfUnmatched(root: FieldPath, list: string, patterns: readonly string[]): void {
   for (const pattern of patterns) {
-    if (!isNew(root, pattern)) continue
-    const bare = root.spell(pattern).replace(/\[(?:'.*?'|[^\]]*)\]/g, '')
-    if (hasMatch(root.field, '', bare, new Set())) continue
-    const advice = suggestion(pattern, Object.keys(root.field.fields!))
-    warn(`${list} has ${quote(pattern)}, which matches no field of ${root.field.command!().name}. ${advice}`)
+    const message = isNew(root, pattern) ? unmatchedWarning(root, list, pattern) : undefined
+    if (message !== undefined) warn(message)
   }
+}
+
+/** What to say of a pattern in a list of fields, if it matches none. */
+export function unmatchedWarning(root: FieldPath, list: string, pattern: string): string | undefined {
+  const bare = root.spell(pattern).replace(/\[(?:'.*?'|[^\]]*)\]/g, '')
+  if (hasMatch(root.field, '', bare, new Set())) return undefined
+  const advice = suggestion(pattern, Object.keys(root.field.fields!))
+  return `${list} has ${quote(pattern)}, which matches no field of ${root.field.command!().name}. ${advice}`
 }
 
 /** Warns that a name was not bound, though it resembles the field at `path`. */

@@ -53,7 +53,7 @@ warns(
     new Dispatcher()
       .map('/a/*', books({ save: { command: User }, find: { methods: ['GET'], command: Search }, add: POST, list: {} }))
       .map('/b/*', books({ save: { command: User } }, { supportedMethods: ['POST'] }))
-      .map('/c/*', books({ save: { command: User } }, urlMap({ '/c/save': 'save POST' })))
+      .map('/c/*', books({ save: { command: User } }, urlMap({ '/c/save': 'POST save' })))
       .resource('/d', books({ list: { command: Search }, create: { command: User } }))
       .map('/e', new Lookup({ commandClass: Search }))
       .map('/f', new Lookup({ commandClass: Search, supportedMethods: ['GET'] }))

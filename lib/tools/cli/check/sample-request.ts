@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream'
 import Koa from 'koa'
 import type { DataBinder } from '../../../binding/data-binder.js'
 import type { Mapping } from '../../../dispatch/routing/mapping.js'
-import type { DispatcherConfig } from '../../../dispatch/config.js'
+import type { DispatcherConfig, Request } from '../../../dispatch/config.js'
 import { locationOf } from '../../../dispatch/routing/request-path.js'
 import { NOTHING } from '../../../http/request/location.js'
 import { DispatcherRequest } from '../../../http/request/request.js'
@@ -42,7 +42,7 @@ export async function sampleBinders(config: DispatcherConfig): Promise<SampleBin
 export async function withSampleRequest<T>(
   config: DispatcherConfig,
   mapping: Mapping,
-  ask: (request: DispatcherRequest) => T | Promise<T>,
+  ask: (request: Request) => T | Promise<T>,
 ): Promise<T> {
   const [path = '/'] = examplePaths(mapping.pattern)
   const req = Object.assign(new IncomingMessage(new PassThrough() as unknown as Socket), {
