@@ -7,6 +7,9 @@ import { readPhoto, type Photo } from './photo.js'
 
 const ID = field.integer({ minimum: 1 })
 
+/** A client that accepts any type gets the first. So a program has to ask for JSON, by `Accept` or with `.json`. */
+const FORMATS = ['html', 'json', 'xml']
+
 /** A web site, a JSON API and an XML API in one. Its URLs are in config/contacts.properties. */
 export class ContactController extends MultiActionController {
   constructor() {
@@ -28,12 +31,12 @@ export class ContactController extends MultiActionController {
     return { hasPhoto: 'id' in pathVariables && (await contacts.hasPhoto(value('id', ID))) }
   }
 
-  @action({ command: Search, returns: ContactList })
+  @action({ methods: ['GET'], command: Search, returns: ContactList, produces: FORMATS })
   async list({ command: search }: Call<Search>): Promise<ContactList> {
     return { search, ...(await contacts.search(search)) }
   }
 
-  @action({ load: 'find', returns: ContactPage })
+  @action({ load: 'find', returns: ContactPage, produces: FORMATS })
   async show(call: Call<unknown, Contact>): Promise<ContactPage> {
     return { contact: call.record, ...(await this.photoState(call)) }
   }

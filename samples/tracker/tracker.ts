@@ -28,7 +28,7 @@ const loginGuard: Interceptor = async (ctx, next) => {
 /** A small issue tracker: pages and a JSON API from the same actions. */
 export function createTracker(store?: Store): Dispatcher {
   return new Dispatcher({
-    views: new ContentNegotiatingViewResolver({ views: 'samples/tracker/views' }),
+    views: new ContentNegotiatingViewResolver({ views: 'samples/tracker/views', defaultContentType: 'json' }),
     messages: new MessageSource({ bundles: { '': MESSAGES } }),
     interceptors: [loginGuard],
     transaction,

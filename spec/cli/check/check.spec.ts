@@ -231,11 +231,13 @@ finds(
       line: field.object(Line),
       day: field.date({ pattern: "yyyy 'Y'" }),
     }) {}
-    const own = Object.assign(books({ save: { command: Order } }), {
+    const own = Object.assign(books({ save: { methods: ['POST'], command: Order } }), {
       initBinder: (_: ActionRequest, binder: DataBinder) =>
         binder.registerCustomEditor(Date, 'day', dateEditor('MMM d, YYYY')),
     })
-    const needy = Object.assign(books({ save: { command: Book } }), { initBinder: () => assert.fail('no user') })
+    const needy = Object.assign(books({ save: { methods: ['POST'], command: Book } }), {
+      initBinder: () => assert.fail('no user'),
+    })
     return new Dispatcher({ editors: [[Date, dateEditor('d.M.YYYY')]] }).map('/a/*', own).map('/b/*', needy)
   },
   /warning: An editor of the dispatcher has the date pattern "d\.M\.YYYY"/,

@@ -67,7 +67,15 @@ const negotiating = (options: object) => {
     views: folderWith({ 'show.njk': '', 'list.njk': '' }),
     ...options,
   })
-  return new Dispatcher({ views }).map('/*', books({ show: { returns: User }, data: { returns: User }, list: {} }))
+  return new Dispatcher({ views }).map(
+    '/*',
+    books({
+      show: { returns: User },
+      data: { returns: User },
+      page: { returns: User, view: 'show', produces: ['html', 'json'] },
+      list: {},
+    }),
+  )
 }
 warns('of a page where OpenAPI promises JSON', () => negotiating({}), /htmlForJson .* Books\.show, /)
 warns('of no page that only a browser gets', () => negotiating({ defaultContentType: 'json' }))

@@ -87,8 +87,8 @@ export const TEMPLATES = {
   'errors/other.njk': 'other {{ problem.status }} {{ problem.code }}: {{ problem.detail }}',
 }
 
-export function negotiated(templates: Record<string, string> = TEMPLATES) {
-  return new ContentNegotiatingViewResolver({ views: folderWith(templates) })
+export function negotiated(templates: Record<string, string> = TEMPLATES, defaultContentType?: string) {
+  return new ContentNegotiatingViewResolver({ views: folderWith(templates), defaultContentType })
 }
 
 /** The controller as a resource at /issues, on a site with pages, JSON and XML. */

@@ -7,7 +7,7 @@ import { testClient } from 'koa-multiaction/testing'
 import { command, folderWith } from '../../cli/support.js'
 import { echoController, echoViews, refuses } from '../../support/dispatch.js'
 import { serve } from '../../support/http.js'
-import { HTML, ID, JSON_, serveIssues } from './issues.js'
+import { HTML, ID, JSON_, negotiated, serveIssues } from './issues.js'
 
 const STANDARD = ['list', 'add', 'create', 'show', 'edit', 'update', 'remove']
 
@@ -110,7 +110,7 @@ describe('a resource', () => {
   })
 
   it('is known to routes, explain and check', async (t) => {
-    const { dispatcher } = await serveIssues(t)
+    const { dispatcher } = await serveIssues(t, { views: negotiated(undefined, 'json') })
     const { data } = await command(dispatcher, 'routes')
     const rows = data.map((row: Record<string, string>) => `${String(row['methods'])} ${row['url']} ${row['view']}`)
     assert.ok(rows.includes('POST,PUT,PATCH /issues/{id} issues/update'), rows.join('\n'))

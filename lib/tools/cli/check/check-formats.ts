@@ -14,17 +14,16 @@ export async function checkFormats(config: DispatcherConfig): Promise<Finding[]>
     const message =
       `The OpenAPI document promises JSON for ${mapping.mapped.definition.name}.${action.name}, but a client that ` +
       "sends Accept: */* gets HTML. Give the ContentNegotiatingViewResolver defaultContentType: 'json', " +
-      "or put 'json' first in the action's produces."
+      "or list the formats in the action's produces, whose first such a client gets."
     findings.push(warning('htmlForJson', mapping.place, message))
   }
   return findings
 }
 
-/** A request with a JSON body gets JSON back, so only a GET is in doubt. */
+/** A request with a JSON body gets JSON back, so only a GET is in doubt. The order of `produces` is the action's own choice. */
 function promisesJson({ views }: DispatcherConfig, { action, methods }: RouteEntry): boolean {
-  const negotiated = views.negotiates ? views.negotiator.defaultViews.map(({ contentType }) => contentType) : []
-  const isJson = (type: string): boolean => /[/+]json$/.test(essenceOf(type))
-  return action.declaredResult !== undefined && methods.includes('GET') && (action.produces ?? negotiated).some(isJson)
+  if (!action.declaredResult || action.produces || !methods.includes('GET') || !views.negotiates) return false
+  return views.negotiator.defaultViews.some(({ contentType }) => /[/+]json$/.test(essenceOf(contentType)))
 }
 
 async function givesPage(config: DispatcherConfig, { mapping, action }: RouteEntry): Promise<boolean> {
