@@ -13,16 +13,9 @@ export type Attributes = Readonly<Record<string, unknown>>
 /** What a helper has when its template gives no attributes. */
 export const NO_ATTRIBUTES: Attributes = Object.freeze({})
 
-const SPECIAL = /[&<>"'\r\0]/g
-const ENTITIES: Record<string, string> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&quot;',
-  "'": '&#39;',
-  '\r': '&#13;',
-  '\0': '\ufffd',
-}
+type Entities = readonly (string | undefined)[]
+
+const ENTITIES = entitiesWith({ '\r': '&#13;', '\0': '\ufffd' })
 const ATTRIBUTE_NAME = /^[^\s"'<>/=\p{Cc}]+$/u
 const WRITTEN_ATTRIBUTE = / ([^ =]+)(?:="[^"]*")?/g
 /** The attributes whose values are the words "true" and "false". */
@@ -30,12 +23,27 @@ const TAKES_WORDS = /^(?:aria-|data-|hx-|(?:value|spellcheck|draggable|contented
 
 /** Text that stays text, in an element or a quoted attribute. */
 export function escapeHtml(text: string): string {
+  return escapeWith(ENTITIES, text)
+}
+
+/** `escapeHtml`, with another table. */
+export function escapeWith(entities: Entities, text: string): string {
   let markup = ''
   let copied = 0
-  for (SPECIAL.lastIndex = 0; SPECIAL.test(text); copied = SPECIAL.lastIndex) {
-    markup += text.slice(copied, SPECIAL.lastIndex - 1) + ENTITIES[text[SPECIAL.lastIndex - 1]!]!
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at)
+    const entity = code < entities.length ? entities[code] : undefined
+    if (entity === undefined) continue
+    markup += text.slice(copied, at) + entity
+    copied = at + 1
   }
   return copied === 0 ? text : markup + text.slice(copied)
+}
+
+/** A table for `escapeWith`: the five characters of markup, and `more`, by their codes. */
+export function entitiesWith(more: Readonly<Record<string, string>>): Entities {
+  const all: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;', ...more }
+  return Array.from({ length: 128 }, (_, code) => all[String.fromCharCode(code)])
 }
 
 /** Marks markup as safe to print. Nothing stays `''`, so that a template can test for it. */
@@ -45,6 +53,7 @@ export function html(markup: string): Html {
 
 /** A label or other content from a template: escaped, unless the template marked it safe. */
 export function contentOf(content: unknown): string {
+  if (typeof content === 'string') return escapeHtml(content)
   return content instanceof nunjucks.runtime.SafeString ? content.toString() : escapeHtml(String(content))
 }
 
@@ -67,6 +76,7 @@ export function withAttributes(written: string, given: Attributes): string {
 
 /** Attributes without some of them. If none is left, that is `NO_ATTRIBUTES` itself. */
 export function without(attributes: Attributes, ...names: string[]): Attributes {
+  if (attributes === NO_ATTRIBUTES) return attributes
   let others: Record<string, unknown> | undefined
   for (const name in attributes) if (!names.includes(name)) (others ??= {})[name] = attributes[name]
   return others ?? NO_ATTRIBUTES

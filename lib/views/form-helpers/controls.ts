@@ -69,7 +69,7 @@ export function select(field: FormField, attributes: Attributes): string {
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
   let markup = field.control('<select', `${multiple ? ' multiple' : ''}${required ? ' required' : ''}`, given)
   for (const { value, label, isChosen } of options) {
-    markup += `<option value="${escapeHtml(value)}"${isChosen ? ' selected' : ''}>${contentOf(label)}</option>`
+    markup += `<option value="${escapeHtml(value)}${isChosen ? '" selected>' : '">'}${contentOf(label)}</option>`
   }
   const isMultiple = 'multiple' in given ? given['multiple'] : multiple
   return `${isMultiple ? marker(field, given) : ''}${markup}</select>`

@@ -22,7 +22,8 @@ export function unanswered(field: FormField, attributes: Attributes): string {
 /** The name of a field's marker, if it can have one. */
 export function markerName({ result, path, form }: FormField): string | undefined {
   const prefix = result.owner.fieldMarkerPrefix
-  return prefix && !form.reserved.includes(prefix + path.name) ? prefix + path.name : undefined
+  const name = prefix ? prefix + path.name : undefined
+  return name !== undefined && form.reserved.includes(name) ? undefined : name
 }
 
 function fallback(field: FormField, value: string, attributes: Attributes): string {

@@ -1,6 +1,7 @@
 // Compiled templates call nunjucks' runtime for every value and loop variable, and most of a page's time goes there.
 // These replace its slowest parts and give the same results. nunjucks' own objects are left as they are.
 import nunjucks from 'nunjucks'
+import { entitiesWith, escapeWith } from '../html.js'
 
 /** The parts of nunjucks that its types leave out. */
 interface Frame {
@@ -26,20 +27,13 @@ export interface TemplateRuntime {
 }
 
 const base = nunjucks.runtime as unknown as Runtime
+const { SafeString } = nunjucks.runtime
 const SPECIAL = /[&"'<>\\]/
-/** By the code of their character. */
-const ENTITIES: readonly (string | undefined)[] = Object.assign(Array.from<string | undefined>({ length: 128 }), {
-  34: '&quot;',
-  38: '&amp;',
-  39: '&#39;',
-  60: '&lt;',
-  62: '&gt;',
-  92: '&#92;',
-})
+const ENTITIES = entitiesWith({ '\\': '&#92;' })
 const PLAIN: TemplateRuntime = { adapt: (template) => template, newFrame: () => undefined }
 /** Uses each part that is replaced. */
 const TRIAL =
-  '{% set n = 0 %}{% for x in xs %}{% set n = n + 1 %}{{ x }} {{ loop.index }}{{ loop.last }}{% endfor %}{{ n }}'
+  '{% set n = 0 %}{% for x in xs %}{% set n = n + 1 %}{{ x }}{{ x | safe }} {{ loop.index }}{{ loop.last }}{% endfor %}{{ n }}'
 
 /** Our runtime, if a trial shows that the private parts of the installed nunjucks are as it expects. Else nunjucks' own. */
 export function templateRuntime(): TemplateRuntime {
@@ -112,8 +106,10 @@ function memberLookup(owner: Record<string, unknown> | null | undefined, name: s
 }
 
 function suppressValue(value: unknown, autoescape: boolean): unknown {
-  if (autoescape && typeof value === 'string') return SPECIAL.test(value) ? escaped(value) : value
+  if (autoescape && typeof value === 'string') return SPECIAL.test(value) ? escapeWith(ENTITIES, value) : value
   if (autoescape && typeof value === 'number') return String(value)
+  // Turning an object into text as it is appended takes longer than asking it here.
+  if (value instanceof SafeString) return value.toString()
   // nunjucks would print the source code of a helper such as `message`, where the model has no key of that name.
   if (typeof value === 'function') return ''
   return value instanceof Promise ? refusePromise(value) : base.suppressValue(value, autoescape)
@@ -123,17 +119,4 @@ function suppressValue(value: unknown, autoescape: boolean): unknown {
 function refusePromise(promise: Promise<unknown>): never {
   promise.catch(() => undefined)
   throw new TypeError('The page prints a promise. Await it in the action, or use addFilter(name, filter, true).')
-}
-
-function escaped(text: string): string {
-  let markup = ''
-  let copied = 0
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at)
-    const entity = code < ENTITIES.length ? ENTITIES[code] : undefined
-    if (entity === undefined) continue
-    markup += text.slice(copied, at) + entity
-    copied = at + 1
-  }
-  return markup + text.slice(copied)
 }
