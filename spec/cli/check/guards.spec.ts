@@ -54,11 +54,15 @@ warns(
       .map('/a/*', books({ save: { command: User }, find: { methods: ['GET'], command: Search }, add: POST, list: {} }))
       .map('/b/*', books({ save: { command: User } }, { supportedMethods: ['POST'] }))
       .map('/c/*', books({ save: { command: User } }, urlMap({ '/c/save': 'POST save' })))
-      .resource('/d', books({ list: { command: Search }, create: { command: User } }))
+      .resource(
+        '/d',
+        books({ list: { command: Search }, create: { command: User }, close: { path: 'close', command: User } }),
+      )
       .map('/e', new Lookup({ commandClass: Search }))
       .map('/f', new Lookup({ commandClass: Search, supportedMethods: ['GET'] }))
       .map('/g', new SimpleFormController({ commandClass: User, successView: 'done' })),
   /crossSiteGet Books\.save binds User from a GET.* methods: \['POST'\]/,
+  /crossSiteGet Books\.close binds User/,
   /crossSiteGet Lookup binds Search from a GET.* supportedMethods/,
 )
 

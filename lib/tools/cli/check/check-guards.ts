@@ -58,9 +58,10 @@ function checkCrossSiteGets(config: DispatcherConfig): Finding[] {
   return routeTable(config).flatMap(({ mapping, route, action, methods, place, unreachable }) => {
     const { controller, definition } = mapping.mapped
     if (unreachable || !action.command || action.methods || !methods.includes('GET')) return []
-    // A form controller only shows its form for a GET. An address that is mapped for reading alone was meant so.
-    if (controller instanceof FormController || route.methods?.every((one) => one === 'GET' || one === 'HEAD'))
-      return []
+    // An address that is mapped for reading alone was meant so. A resource's `path` takes GET for want of a choice.
+    const isForReading = action.path === undefined && route.methods?.every((one) => one === 'GET' || one === 'HEAD')
+    // A form controller only shows its form for a GET.
+    if (isForReading || controller instanceof FormController) return []
     if (!definition.resolver && definition.options.supportedMethods) return []
     const [owner, option] = definition.resolver
       ? [`${definition.name}.${action.name}`, 'methods']
