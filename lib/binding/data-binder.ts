@@ -234,6 +234,11 @@ export class DataBinder<T extends object = object> {
   }
 
   /** @internal */
+  get hasSentData(): boolean {
+    return [...(this.#binding?.byName.values() ?? [])].some(({ notation }) => notation !== 'form')
+  }
+
+  /** @internal */
   sentPlaces(): ReadonlySet<string> {
     const sent = [...(this.#binding?.byName.values() ?? [])]
     return new Set(sent.flatMap(({ path }) => path.steps.map(({ name }) => name)))

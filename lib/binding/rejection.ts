@@ -37,6 +37,8 @@ export interface ResultOwner {
   sentAt(path: FieldPath): readonly unknown[] | undefined
   /** The names of the places at or below which the request sent anything. */
   sentPlaces(): ReadonlySet<string>
+  /** Whether values came as JSON or XML, which name an object once for all its fields. */
+  readonly hasSentData: boolean
 }
 
 /** An error before it is worded, in the form in which a stored form keeps it. */

@@ -1,11 +1,15 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { sameValue } from '../../commands/values.js'
+import { RequestError } from '../../errors.js'
 
 /** How many gaps a page shows, beyond one for each element that is none. A script that removes rows leaves a few. */
 const SHOWN_GAPS = 20
 /** A kept form's blank elements may be the gaps of an earlier request, or the application's own. So it shows more. */
 const SHOWN_BLANKS = 200
+/** The characters of a name that are free, and how many more all the names of a request may have together. */
+const USUAL_NAME = 100
+const MOST_IN_LONG_NAMES = 20_000
 
 /**
  * The blank elements with which binding fills a list up to an index that was sent. `lines[999].count=1` makes 999 of
@@ -17,10 +21,21 @@ export class Gaps {
 
   constructor(private readonly result: BindingResult) {}
 
+  /** The places that were sent. JSON has a map's key once, and a page in each control below it, so there is a limit. */
+  checkSent(): ReadonlySet<string> {
+    if (this.#sent) return this.#sent
+    const { owner } = this.result
+    const sent = owner.sentPlaces()
+    const excess = [...sent].reduce((sum, name) => sum + Math.max(0, name.length - USUAL_NAME), 0)
+    if (excess <= MOST_IN_LONG_NAMES || !owner.hasSentData) return (this.#sent = sent)
+    const message = 'The request has too many values below long keys to be shown as a form. Ask for JSON.'
+    throw new RequestError(message, { code: 'limitExceeded' })
+  }
+
   /** What stands for each element of a list, without its gaps if there are more than a page shows. */
   without<T>(list: FieldPath, elements: readonly T[]): readonly T[] {
-    const { owner, target, state } = this.result
-    const sent = (this.#sent ??= owner.sentPlaces())
+    const { target, state } = this.result
+    const sent = this.checkSent()
     if (elements.length <= 1 || (sent.size === 0 && !state)) return elements
     const entries = list.entriesOf(list.valueIn(target))
     if (entries.length !== elements.length) return elements

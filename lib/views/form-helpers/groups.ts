@@ -85,6 +85,7 @@ export class Groups {
   }
 
   #elements({ path, value }: FormField): readonly FieldPath[] {
+    this.form.gaps.checkSent()
     const elements = path.entriesOf(value).map(([element]) => element)
     return isSequence(path.field) ? this.form.gaps.without(path, elements) : elements
   }

@@ -1,6 +1,7 @@
 import nunjucks from 'nunjucks'
 import { DEFAULT_CONTEXT } from '../../commands/editor.js'
 import { plainData } from '../../commands/plain-data.js'
+import { RequestError } from '../../errors.js'
 import type { TextContext } from '../../text/locale.js'
 import { quote } from '../../text/wording.js'
 import { contentOf } from '../html.js'
@@ -68,7 +69,7 @@ export class TemplateEngine extends nunjucks.Environment {
       const template = this.getTemplate(name) as unknown as { render: Render }
       this.#withPage(page, () =>
         template.render(valuesOf(model), this.#runtime.newFrame(), (error, text) => {
-          if (error) reject(error)
+          if (error) reject(refusalIn(error) ?? error)
           else if (page.awaited.length > 0) reject(notAwaited(name, page.awaited[0]!))
           else resolve(text!)
         }),
@@ -143,6 +144,12 @@ export class TemplateEngine extends nunjucks.Environment {
       this.#page = outer
     }
   }
+}
+
+/** nunjucks wraps what a helper throws, once for each template. A request that is past a limit is no fault of the page. */
+function refusalIn(error: unknown): RequestError | undefined {
+  if (error instanceof RequestError) return error.code === 'limitExceeded' ? error : undefined
+  return error instanceof Error ? refusalIn(error.cause) : undefined
 }
 
 function notAwaited(template: string, filter: string): Error {

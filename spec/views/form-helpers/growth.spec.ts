@@ -73,3 +73,14 @@ it('shows nested high indexes, and 999 rows in each locale, within a heap of 256
   assert.ok(nested < 40_000, `the page has ${nested} characters`)
   assert.ok(forEachLocale < 500_000, `${forEachLocale} bytes stay for each locale`)
 })
+
+it('refuses to repeat a long key of JSON in a thousand controls', async (t) => {
+  const command = Command({ name: field.string(), stock: field.map(field.rows(Command({ count: field.integer() }))) })
+  const views = folderOf(t, { 'form.njk': '{{ form().groups() }}' })
+  const client = await siteOf(t, { save: [{ command, formView: 'form' }, () => ({})] }, { views })
+  const post = (key: string, length: number) =>
+    client.post('/save', { json: { stock: { [key]: Array.from({ length }, () => ({ count: 1 })) } }, headers: BROWSER })
+  const [long, few, short] = [await post('k'.repeat(900), 999), await post('k'.repeat(900), 3), await post('k', 999)]
+  assert.deepEqual([long.status, few.status, short.status], [400, 422, 422])
+  assert.match(long.text, /below long keys/)
+})
