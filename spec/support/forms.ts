@@ -26,6 +26,11 @@ export const views: ViewResolver = {
   }),
 }
 
+/** `views`, sent as HTML, so that they count as pages. */
+export const htmlViews: ViewResolver = {
+  resolve: async (name, request) => ({ ...(await views.resolve(name, request))!, contentType: 'text/html' }),
+}
+
 /** Serves one controller at `/form`. */
 export function serveForm(t: TestContext, controller: Controller, options: DispatcherOptions = {}) {
   return serve(t, new Dispatcher({ views, ...options }).map('/form', controller).middleware())
