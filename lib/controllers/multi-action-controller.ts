@@ -12,6 +12,7 @@ import {
 import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import type { DataBinder } from '../binding/data-binder.js'
+import { FieldFilter } from '../binding/field-filter.js'
 import { checkValidators, type Validator } from '../binding/validator.js'
 import type { CommandType } from '../commands/command.js'
 import { ConfigurationError, NoSuchActionError } from '../errors.js'
@@ -20,6 +21,7 @@ import type { ActionDeclaration } from '../http/request/handler-method.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { InternalPathMethodNameResolver } from '../resolvers/internal-path.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
+import { quote } from '../text/wording.js'
 import { Controller, definitionOf } from './controller.js'
 import { actionOf } from './method-action.js'
 
@@ -82,7 +84,7 @@ export class MultiActionController extends Controller {
   async bind(request: ActionRequest, command: object): Promise<BindingResult> {
     const { binders, config, handler } = DispatcherRequest.of(request)
     const binder = await this.createBinder(request, command)
-    if (handler) applyFieldLists(binder, handler.action)
+    if (handler) applyFieldLists(this, binder, handler.action)
     binder.record = handler?.record
     binders.bound = binder
     binder.bind(request)
@@ -130,8 +132,26 @@ export class MultiActionController extends Controller {
 }
 
 /** An action's `allowedFields` and `requiredFields` hold for its own command, and not for others that it binds. */
-function applyFieldLists(binder: DataBinder, { command, allowedFields, requiredFields }: ActionDeclaration): void {
+function applyFieldLists(controller: object, binder: DataBinder, action: ActionDeclaration): void {
+  const { command, allowedFields, requiredFields } = action
   if (!command || !(binder.target instanceof command)) return
+  if (allowedFields && binder.allowedFields.length > 0) warnOfWidening(controller, binder, action)
   if (allowedFields) binder.allowedFields = allowedFields
   if (requiredFields) binder.requiredFields = [...new Set([...binder.requiredFields, ...requiredFields])]
+}
+
+const widening = new WeakSet<ActionDeclaration>()
+
+/** An action's list replaces that of `initBinder`, which may have been meant as a guard for all actions. */
+function warnOfWidening(controller: object, { result, allowedFields }: DataBinder, action: ActionDeclaration): void {
+  if (widening.has(action)) return
+  const earlier = FieldFilter.of(result.root, { allowedFields })!
+  const added = action.allowedFields!.filter((name) => !earlier.permitsName(result.root.spell(name)))
+  if (added.length === 0) return
+  widening.add(action)
+  process.emitWarning(
+    `${nameOf(controller)}.${action.name} allows ${added.map(quote).join(', ')}, which the allowedFields of initBinder do not. ` +
+      "The action's list counts. To bar a field everywhere, use disallowedFields.",
+    'ConfigurationWarning',
+  )
 }

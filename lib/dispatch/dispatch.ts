@@ -15,6 +15,7 @@ import { takesUploads } from './once/kept-uploads.js'
 import { handle } from './pipeline.js'
 import { errorOf, fail, report } from './responding/failures.js'
 import { answerNotFound, reasonFor, type NoMatch } from './responding/not-found.js'
+import { protectVisitor } from './responding/privacy.js'
 import { checkReach } from './routing/reach.js'
 import { locationOf, redirectedToCanonicalPath, refuseMalformedPath } from './routing/request-path.js'
 
@@ -58,6 +59,7 @@ export async function dispatch(
     request.input.body?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }
   if (!noMatch) {
+    protectVisitor(request)
     cutIfBodyBreaks(ctx)
     return config.batching ? await leaveBatch(ctx) : undefined
   }

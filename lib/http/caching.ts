@@ -28,6 +28,26 @@ export function setCacheHeaders({ res }: Context, options: CacheOptions): void {
   res.setHeader('Cache-Control', seconds === 0 ? uncached : cached)
 }
 
+/** Whether a method is one that changes nothing. */
+export function isReading(method: string | undefined): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
+}
+
+/**
+ * Keeps a response that depends on the visitor out of shared caches (RFC 9111). One that the application has marked
+ * `public` stays so, unless `isStrict`.
+ */
+export function keepPrivate({ res }: Context, isStrict: boolean): void {
+  if (res.headersSent) return
+  const given = String(res.getHeader('cache-control') ?? '')
+  const isShared = /\b(?:public|s-maxage)\b/i.test(given)
+  if (isShared ? !isStrict : /\b(?:no-store|private)\s*(?:,|$)/i.test(given)) return
+  // A shared cache may not use such a response without asking, and so serves it to no one else.
+  if (!isStrict && /\bno-cache\s*(?:,|$)/i.test(given)) return
+  const rest = given.split(/\s*,\s*/).filter((directive) => !/^(?:public|private|s-maxage=.*|)$/i.test(directive))
+  res.setHeader('Cache-Control', ['private', ...rest].join(', '))
+}
+
 /** Whether the request has a header that makes it conditional. */
 export function isConditional({ req: { headers } }: Context): boolean {
   const { 'if-match': a, 'if-none-match': b, 'if-modified-since': c, 'if-unmodified-since': d } = headers

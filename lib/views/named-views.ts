@@ -89,13 +89,14 @@ export class NamedViewResolver implements ViewResolver {
 
 /**
  * Where the named resolvers among `resolvers` lead a name: to a redirect, or to the name that is then resolved as
- * usual. A resolver that comes earlier and has a view for the name wins.
+ * usual. A resolver that comes earlier and has a view for the name wins. `forQuery` gives what a redirect may expose.
  */
 export async function followViewName(
   resolvers: readonly ViewResolver[],
   name: string,
   model: Model,
   request: DispatcherRequest,
+  forQuery = (): Model => model,
 ): Promise<string | Redirect> {
   const all = resolversByName(resolvers)
   const names = [name]
@@ -103,7 +104,7 @@ export async function followViewName(
     const current = names.at(-1)!
     const target = /^(?:redirect|forward):/.test(current) ? undefined : await namedTarget(all, current, request)
     if (target instanceof Redirect) return target
-    if (target instanceof RedirectDefinition) return redirectFor(target, model, request)
+    if (target instanceof RedirectDefinition) return redirectFor(target, model, request, forQuery)
     if (typeof target !== 'string' || target === current) return current
     if (names.includes(target)) throw circleError([...names, target])
     names.push(target)
@@ -158,10 +159,15 @@ async function namedTarget(
  * The URL comes from the application's own file, so it may be on another origin. As in Spring, the model or else the
  * path variables fill its `{name}` placeholders, and a value that fills one does not join the query.
  */
-function redirectFor(definition: RedirectDefinition, model: Model, request: DispatcherRequest): Redirect {
+function redirectFor(
+  definition: RedirectDefinition,
+  model: Model,
+  request: DispatcherRequest,
+  forQuery = (): Model => model,
+): Redirect {
   const { url, contextRelative, exposeModelAttributes, status } = definition
   const values = new Map(Object.entries({ ...request.pathVariables, ...model }))
-  const inQuery = { ...model }
+  const inQuery = exposeModelAttributes ? { ...forQuery() } : {}
   const filled = fillPlaceholders(url, (name) => {
     const texts = urlTexts(name, values.get(name), request.timeZone)
     if (texts.length === 0) throw new TypeError(`The redirect to ${quote(url)} needs ${quote(name)} in the model.`)
@@ -169,7 +175,7 @@ function redirectFor(definition: RedirectDefinition, model: Model, request: Disp
     return texts.join(',')
   })
   const mount = { prefix: contextRelative ? request.prefix : '' } as DispatcherRequest
-  const withModel = redirectForViewName(`redirect:${filled}`, exposeModelAttributes ? inQuery : {}, mount, status)
+  const withModel = redirectForViewName(`redirect:${filled}`, inQuery, mount, status)
   return redirect(withModel.url, { status, external: true })
 }
 

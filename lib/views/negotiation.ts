@@ -1,5 +1,6 @@
 import { ConfigurationError, RequestError } from '../errors.js'
 import { acceptsAnything, essenceOf, preferredType } from '../http/accept.js'
+import { isReading } from '../http/caching.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { RequestLocation } from '../http/request/location.js'
 import { DispatcherRequest } from '../http/request/request.js'
@@ -70,8 +71,15 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
 
   async resolve(name: string, request: ActionRequest): Promise<View> {
     const offers = await this.offersFor(name, request)
-    const view = this.select(request, offers)
-    if (view) return view
+    return this.select(request, offers) ?? this.despiteWish(request, offers)
+  }
+
+  /**
+   * The view for a client that accepts none of the offers. A read gets a 406. Any other request may have written by now,
+   * and a 406 would deny that, so it gets the first offer. @internal
+   */
+  despiteWish({ method }: ActionRequest, offers: readonly View[]): View {
+    if (offers[0] && !isReading(method)) return offers[0]
     throw this.notAcceptable(offers.map((offer) => offer.contentType))
   }
 

@@ -1,7 +1,7 @@
 import { RequestError, StoreError } from '../errors.js'
+import { encodePath, encodeUrl, originalPath, spellingOf } from '../http/paths.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import { saveFlash } from '../http/session/flash.js'
-import { encodePath, encodeUrl, originalPath, spellingOf } from '../http/paths.js'
 import { checkOptions, quote } from '../text/wording.js'
 import type { Model } from './view.js'
 
@@ -57,14 +57,18 @@ export function redirectForViewName(
   const [target = '', ...fragment] = name.slice('redirect:'.length).split('#')
   const query = new URLSearchParams()
   for (const [key, value] of Object.entries(model)) {
-    for (const one of [value].flat())
-      if (['string', 'number', 'boolean', 'bigint'].includes(typeof one)) query.append(key, String(one))
+    for (const one of [value].flat()) if (isUrlValue(one)) query.append(key, String(one))
   }
   const url =
     (/^\/(?![/\\])/.test(target) ? prefix : '') +
     target +
     (query.size === 0 ? '' : `${target.includes('?') ? '&' : '?'}${query.toString()}`)
   return redirect([url, ...fragment].join('#'), { status })
+}
+
+/** Whether a value of a model joins the query of `redirect:`. */
+export function isUrlValue(value: unknown): boolean {
+  return ['string', 'number', 'boolean', 'bigint'].includes(typeof value)
 }
 
 /** Throws a 400 if a redirect would leave this origin and may not. Gives whether it stays. */

@@ -1,4 +1,5 @@
 import { essenceOf, preferredType } from '../http/accept.js'
+import { isReading } from '../http/caching.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import { discardAnswer, markAsData } from '../http/response.js'
 import { boundedCache } from '../text/bounded-cache.js'
@@ -88,9 +89,9 @@ export class ViewResolverChain {
       }
     }
     if (refusal?.offers.length === 0) await this.#checkMissingPage(name, request, wanted, [])
-    throw refusal
-      ? refusal.negotiator.notAcceptable(refusal.offers.map((view) => view.contentType))
-      : this.#missing(name)
+    // A write has been done, so a view that is missing altogether is the application's mistake and not the client's.
+    if (!refusal || (refusal.offers.length === 0 && !isReading(request.method))) throw this.#missing(name)
+    return refusal.negotiator.despiteWish(request, refusal.offers)
   }
 
   /** The view for a client that prefers data. */
@@ -102,8 +103,10 @@ export class ViewResolverChain {
     const view =
       wished ||
       (offers.find((offer) => essenceOf(offer.contentType) === type) ?? this.negotiator.select(request, offers))
-    if (view) return view
-    throw this.negotiator.notAcceptable(offers.map((offer) => offer.contentType))
+    return (
+      view ??
+      this.negotiator.despiteWish(request, offers.length > 0 || isReading(request.method) ? offers : [JSON_VIEW])
+    )
   }
 
   /** The page of this name, without negotiation. */

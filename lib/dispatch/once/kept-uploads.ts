@@ -18,19 +18,29 @@ interface HeldUpload {
 
 const fileFields = fieldFinder(isFile)
 
+/** The owner of the files of clients that have yet to come back with a session. Each of their requests could start a new one. */
+const NEWCOMERS = 'newcomers'
+/** How many visitors' allowances they share. */
+const NEWCOMERS_SHARE = 4
+
 /** The files of one kept form, which wait in a folder of their own until the form ends or expires. */
 export class KeptUploads {
   readonly #request: DispatcherRequest
   readonly #owner: string
   readonly #parent: string
+  /** Where this request puts files. */
   readonly #folder: string
+  /** Where the form may have files: below its visitor, and below the newcomers from its first request. */
+  readonly #folders: readonly string[]
 
   constructor(request: DispatcherRequest, owner: string, formId: string) {
     const { uploadFolder = tmpdir(), sessions } = request.config
+    const folderOf = (name: string): string => keptFormFolder(uploadFolder, name, formId, sessions.idleSeconds)
     this.#request = request
-    this.#owner = owner
+    this.#owner = request.store.isReturningClient ? owner : NEWCOMERS
     this.#parent = uploadFolder
-    this.#folder = keptFormFolder(uploadFolder, owner, formId, sessions.idleSeconds)
+    this.#folder = folderOf(this.#owner)
+    this.#folders = [folderOf(owner), folderOf(NEWCOMERS)]
   }
 
   /** Whether any form of the dispatcher may have files. If not, there is no need to look on disk. */
@@ -53,16 +63,20 @@ export class KeptUploads {
     const { config, store } = this.#request
     sweepRegularly(this.#parent, config.sessions.idleSeconds)
     return store.lock(`uploads:${this.#owner}`, async () => {
-      const sizes = await this.#sizesInUse(held)
+      const others = await this.#sizesOfOtherForms()
+      const share = this.#owner === NEWCOMERS ? NEWCOMERS_SHARE : 1
+      const { keptFiles, keptSize } = config.limits
+      const own = this.#ownSizes(held)
       let hasRoom = true
       for (const { path, file } of arriving) {
-        const total = sizes.reduce((sum, size) => sum + size, file.size)
-        if (sizes.length >= config.limits.keptFiles || total > config.limits.keptSize) {
+        const exceeds = (sizes: number[], times: number): boolean =>
+          sizes.length >= keptFiles * times || sizes.reduce((sum, size) => sum + size, file.size) > keptSize * times
+        if (exceeds(own, 1) || exceeds([...own, ...others], share)) {
           result.add({ code: 'keptFilesFull', path, isBuiltIn: true })
           hasRoom = false
           continue
         }
-        sizes.push(file.size)
+        own.push(file.size)
         await mkdir(this.#parent, { recursive: true })
         await mkdir(this.#folder, { recursive: true, mode: 0o700 })
         await file.moveTo(join(this.#folder, newId()))
@@ -74,33 +88,37 @@ export class KeptUploads {
   /** Call it when the form has been stored. It removes the files that were replaced, and renews the life of the rest. */
   async retain(held: readonly UploadedFile[]): Promise<void> {
     const wanted = new Set(held.map((file) => file.keptAt))
-    const files = await filesIn(this.#folder)
+    const files = (await Promise.all(this.#folders.map(filesIn))).flat()
     for (const file of files) if (!wanted.has(file)) await rm(file, { force: true })
     if (files.length > 0) await this.renew()
   }
 
   /** Keeps the files from being swept for another `idleSeconds`. */
   async renew(): Promise<void> {
-    await utimes(this.#folder, new Date(), new Date()).catch(() => undefined)
+    for (const folder of this.#folders) await utimes(folder, new Date(), new Date()).catch(() => undefined)
   }
 
   /** Removes the files when the response has been sent, since that may be one of them. */
   removeAfterResponse(): void {
     const { ctx } = this.#request
-    afterResponse(ctx, () => void removeKeptFolder(this.#folder).catch((error) => ctx.app.emit('error', error, ctx)))
+    const remove = (): Promise<unknown> => Promise.all(this.#folders.map(removeKeptFolder))
+    afterResponse(ctx, () => void remove().catch((error) => ctx.app.emit('error', error, ctx)))
   }
 
   /** A file that came with this request, or that belongs to the form which this one replaces. */
   #isArriving({ keptAt }: UploadedFile): boolean {
-    return keptAt === undefined || (isInKeptFolder(keptAt) && dirname(keptAt) !== this.#folder)
+    return keptAt === undefined || (isInKeptFolder(keptAt) && !this.#folders.includes(dirname(keptAt)))
   }
 
-  /** The sizes of the visitor's kept files, but for those that this form has just replaced. */
-  async #sizesInUse(held: readonly HeldUpload[]): Promise<number[]> {
-    const own = held.flatMap(({ file }) => (file.keptAt && dirname(file.keptAt) === this.#folder ? file.size : []))
+  /** The sizes of the files that this form has kept, and has not just replaced. */
+  #ownSizes(held: readonly HeldUpload[]): number[] {
+    return held.flatMap(({ file }) => (file.keptAt && this.#folders.includes(dirname(file.keptAt)) ? file.size : []))
+  }
+
+  async #sizesOfOtherForms(): Promise<number[]> {
     const folders = (await filesIn(dirname(this.#folder))).filter((folder) => folder !== this.#folder)
-    const others = (await Promise.all(folders.map(filesIn))).flat()
-    return [...own, ...(await Promise.all(others.map(async (file) => (await sizeOf(file)) ?? 0)))]
+    const files = (await Promise.all(folders.map(filesIn))).flat()
+    return Promise.all(files.map(async (file) => (await sizeOf(file)) ?? 0))
   }
 }
 

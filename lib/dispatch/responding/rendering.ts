@@ -2,7 +2,6 @@ import { Stream } from 'node:stream'
 import { holdsErrors, resultsIn } from '../../binding/binding-result.js'
 import { prepareChoices } from '../../binding/choices.js'
 import { isPlainJson } from '../../commands/plain-data.js'
-import { restoreLocale } from '../locale-change.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'
 import type { Forward } from '../../http/request/location.js'
 import { hasStatus, isAnswered, markAsData } from '../../http/response.js'
@@ -16,6 +15,7 @@ import { bareCommandsIn, prepareForms } from '../../views/templates/template-hel
 import { noteView } from '../../views/view-trace.js'
 import type { Model, View } from '../../views/view.js'
 import type { Request } from '../config.js'
+import { restoreLocale } from '../locale-change.js'
 
 /** What an action declares about its result. For that of an error handler there is only the default view. */
 export interface ResultRules {
@@ -49,10 +49,11 @@ export async function render(request: Request, result: unknown, rules: ResultRul
 
   const { view: given, model: own, status } = modelAndViewOf(result, rules.defaultView)
   const isAlias = typeof given === 'string' && config.views.hasNamedViews
-  const view = isAlias ? await followViewName(config.views.resolvers, given, own, request) : given
+  const inUrl = (): Model => rules.returns?.valuesForUrl(own) ?? own
+  const view = isAlias ? await followViewName(config.views.resolvers, given, own, request, inUrl) : given
   if (view instanceof Redirect) return sendRedirect(request, view)
   const name = typeof view === 'string' ? view : undefined
-  if (name?.startsWith('redirect:')) return sendRedirect(request, redirectForViewName(name, own, request, status))
+  if (name?.startsWith('redirect:')) return sendRedirect(request, redirectForViewName(name, inUrl(), request, status))
   const model = location.forward ? withForwardedModel(location.forward, own, rules) : own
   if (status !== undefined) ctx.status = status
   if (name?.startsWith('forward:')) return { url: name.slice('forward:'.length), model }

@@ -1,6 +1,7 @@
 import type { Context } from 'koa'
 import { BindingError, holdsErrors } from '../../binding/binding-result.js'
 import { ConfigurationError, StatusError } from '../../errors.js'
+import { isReading } from '../../http/caching.js'
 import { RequestBinders } from '../../http/request/request-binders.js'
 import { hasStatus, markAnswer } from '../../http/response.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
@@ -12,7 +13,7 @@ const REFUSED_COMMIT = /^(?:23\w{3}|40(?!003)\w{3})$|^SQLITE_(?:CONSTRAINT|BUSY)
 
 /** Whether the action's work runs in the dispatcher's `transaction`. */
 export function hasTransaction({ request: { config, method }, action }: Invocation): boolean {
-  return config.transaction !== undefined && (action.transaction ?? !['GET', 'HEAD', 'OPTIONS'].includes(method))
+  return config.transaction !== undefined && (action.transaction ?? !isReading(method))
 }
 
 /**

@@ -1,8 +1,10 @@
 import { Command } from '../../commands/command.js'
-import { FieldDefinition } from '../../commands/field-definition.js'
+import { FieldDefinition, fieldNamed, isSecret } from '../../commands/field-definition.js'
 import { missingEditor, needsEditors, planOf } from '../../commands/plan.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
+import { quote } from '../../text/wording.js'
+import { isUrlValue } from '../redirect.js'
 import type { Model } from '../view.js'
 import { jsonWriter, type JsonWriter } from './json-writer.js'
 import { filterValue, Misfit, type PrintValue } from './result-filter.js'
@@ -14,6 +16,7 @@ export class DeclaredResult {
   readonly #write: JsonWriter
   /** A command that holds the field, for the binder that has the controller's editors. */
   readonly #holder: new () => object
+  #hasWarned = false
   readonly #needsEditors: boolean
 
   /** `action` names the controller and the action, for the log. */
@@ -28,6 +31,25 @@ export class DeclaredResult {
   /** The declared part of a model, for a view. */
   async filter(model: Model, request: DispatcherRequest): Promise<Model> {
     return this.#filter(model, this.#needsEditors ? await this.#printer(request) : String) as Model
+  }
+
+  /** The values of a model that a redirect may put into its query: those of declared fields that are not secret. */
+  valuesForUrl(model: Model): Model {
+    const isDeclared = (name: string): boolean => {
+      const field = fieldNamed(this.field.fields, name)
+      return field !== undefined && !isSecret(field)
+    }
+    const dropped = Object.keys(model).filter((name) => !isDeclared(name) && [model[name]].flat().some(isUrlValue))
+    if (dropped.length > 0 && !this.#hasWarned) {
+      this.#hasWarned = true
+      const remedy = 'To send them, write redirect(url(action, values)).'
+      const names = dropped.slice(0, 10).map(quote).join(', ')
+      process.emitWarning(
+        `${this.#action} redirects without ${names}, which returns does not declare. ${remedy}`,
+        'ConfigurationWarning',
+      )
+    }
+    return Object.fromEntries(Object.entries(model).filter(([name]) => isDeclared(name)))
   }
 
   /** The declared part of a model, as JSON. */

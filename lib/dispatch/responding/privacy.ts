@@ -1,0 +1,19 @@
+import { isReading, keepPrivate } from '../../http/caching.js'
+import { NOTHING } from '../../http/request/location.js'
+import type { Request } from '../config.js'
+
+/** Marks the response as `private` if it may depend on who asked. It is the last thing that the dispatcher does to it. */
+export function protectVisitor(request: Request): void {
+  const { ctx } = request
+  // No cache stores the response to a write unless it says how long it is fresh.
+  if (!isReading(ctx.req.method) && !ctx.res.hasHeader('cache-control') && !ctx.res.hasHeader('expires')) return
+  const setsCookie = ctx.res.hasHeader('set-cookie')
+  if (setsCookie || dependsOnVisitor(request)) keepPrivate(ctx, setsCookie)
+}
+
+function dependsOnVisitor({ ctx, sessions, flash }: Request): boolean {
+  const { cookie, authorization } = ctx.req.headers
+  if (sessions || flash !== NOTHING || authorization !== undefined) return true
+  // The application may have read its own session or login, which we cannot see.
+  return ctx.state['user'] != null || (cookie !== undefined && 'session' in ctx)
+}
