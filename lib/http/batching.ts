@@ -73,11 +73,11 @@ function nextTurn(): Promise<void> {
   })
 }
 
-/** Lets overdue responses be written first. A tick comes after all the promises that lead to their writing. */
+/** Lets overdue responses be written first. */
 function makeWay(): Promise<void> {
   if (!isOverdue()) return NOW
   held!.release()
-  return NOW.then(() => new Promise((resolve) => process.nextTick(resolve)))
+  return scheduler.yield()
 }
 
 function isOverdue(): boolean {
@@ -127,5 +127,5 @@ function delayEnd(this: Socket): void {
     this.end(...args)
   }
   this.end = (...args: unknown[]) => (restore(), void endLater(args as never), this)
-  process.nextTick(restore)
+  void NOW.then(restore)
 }

@@ -45,6 +45,7 @@ export interface RequestConfig extends BodySettings {
     owner?: object | string,
   ): FormTarget
   readonly views: {
+    /** @internal */
     readonly negotiator: { extensionOf(path: string): string | undefined }
     formatOf(request: DispatcherRequest): string
   }
