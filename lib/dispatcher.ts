@@ -5,6 +5,7 @@ import { MultiActionController } from './controllers/multi-action-controller.js'
 import { DispatcherConfig } from './dispatch/config.js'
 import { middlewareOf, start } from './dispatch/dispatch.js'
 import type { DispatcherOptions } from './dispatch/dispatcher-options.js'
+import { PAGE_SERVICES } from './dispatch/page-services.js'
 import { callerOf } from './dispatch/routing/caller.js'
 import { nestedRouter } from './dispatch/routing/nested-router.js'
 import type { ResourceOptions } from './dispatch/routing/resource-options.js'
@@ -18,7 +19,7 @@ export class Dispatcher {
   readonly config: DispatcherConfig
 
   constructor(options: DispatcherOptions = {}) {
-    this.config = new DispatcherConfig(options)
+    this.config = new DispatcherConfig(options, PAGE_SERVICES)
   }
 
   /** Maps Ant patterns, relative to the mount, to a controller. A mistake in its declarations throws here. */

@@ -52,6 +52,15 @@ export class RejectedValueError extends StatusError {
   }
 }
 
+/** The record has changed since the client read it. Throw it if a write that compares the version finds another. */
+export class StaleRecordError extends StatusError {
+  override name = 'StaleRecordError'
+
+  constructor(message = 'The record has changed since it was read. Read it again, and repeat the change.') {
+    super(412, 'recordChanged', message)
+  }
+}
+
 /** The resolver named no action, or one that the controller does not declare. */
 export class NoSuchActionError extends StatusError {
   override name = 'NoSuchActionError'

@@ -1,4 +1,4 @@
-export type { ActionOptions, StepOptions } from './actions/action-options.js'
+export type { ActionOptions, StepOptions, VersionOptions } from './actions/action-options.js'
 export type { ActionResult } from './actions/action-result.js'
 export type {
   CallOf,
@@ -95,6 +95,7 @@ export {
   RejectedValueError,
   RequestError,
   SessionRequiredError,
+  StaleRecordError,
   StoreError,
   type StatusError,
 } from './errors.js'
@@ -123,6 +124,7 @@ export { PropertiesMethodNameResolver } from './resolvers/properties.js'
 export { AntPattern } from './text/ant/ant-pattern.js'
 export { parseProperties } from './text/properties/properties.js'
 export { JsonView, XmlView } from './views/data/data-views.js'
+export type { ButtonOptions } from './views/form-helpers/button.js'
 export type { Choices } from './views/form-helpers/choices.js'
 export type { BoundField, Form, WithAttributes, WithChoices } from './views/form-helpers/form.js'
 export type { Attributes, Html } from './views/html.js'

@@ -13,10 +13,20 @@ export interface StepOptions {
   transaction?: boolean
   /** Runs the requests of one session one at a time, across all servers that share the store. */
   synchronizeOnSession?: boolean
+  /** Makes a repeated submit harmless: a copy gets the first one's response, and does not run. */
+  once?: boolean
+}
+
+/** How the record that `load` finds is guarded against lost updates. What an action says overrules its controller. */
+export interface VersionOptions {
+  /** A property of the record, or a function of it, whose value changes with every write. */
+  version?: string | ((record: never) => unknown)
+  /** Refuses a program's write that has no `If-Match`, with a 428. */
+  requireVersion?: boolean
 }
 
 /** Options of `@action`, and of an entry in `static actions`. */
-export interface ActionOptions extends StepOptions {
+export interface ActionOptions extends StepOptions, VersionOptions {
   /** Default: the method's name. Two methods may share one if their `methods` differ. */
   name?: string
   /** In place of the controller's `supportedMethods`. GET implies HEAD. */
@@ -62,8 +72,9 @@ const NAMES = ['name', 'view', 'formView', 'bodyField', ...METHOD_NAMES] as cons
 const NEEDING_COMMAND = ['errors', 'allowedFields', 'requiredFields', 'formView', 'bodyField'] as const
 const OTHERS = ['methods', 'path', 'session', 'command', 'form', 'returns', 'status', 'produces', 'interceptors']
 /** The options that a controller can also set for all its actions. */
-export const STEP_OPTIONS: readonly (keyof StepOptions)[] = ['transaction', 'synchronizeOnSession']
-const OPTIONS = [...new Set([...NAMES, ...NEEDING_COMMAND, ...OTHERS, ...STEP_OPTIONS])]
+export const STEP_OPTIONS: readonly (keyof StepOptions)[] = ['transaction', 'synchronizeOnSession', 'once']
+export const VERSION_OPTIONS: readonly (keyof VersionOptions)[] = ['version', 'requireVersion']
+const OPTIONS = [...new Set([...NAMES, ...NEEDING_COMMAND, ...OTHERS, ...STEP_OPTIONS, ...VERSION_OPTIONS])]
 
 /** Throws a `ConfigurationError` for a mistake in the options of the action at `place`, a method of `owner`. */
 export function checkActionOptions(place: string, options: ActionOptions, owner: object): void {
@@ -85,6 +96,7 @@ export function checkActionOptions(place: string, options: ActionOptions, owner:
       refuse(`${option} names ${quote(name)}, which is not a method. ${suggestion(name, methodNamesOf(owner))}`)
   }
   checkStepOptions(place, options)
+  if (options.version !== undefined && !options.load) refuse('version needs the option load.')
   const { path, status, returns } = options
   if (path !== undefined && (typeof path !== 'string' || path.startsWith('/')))
     refuse("path is relative to the resource's base, so it has no slash in front. Write it like '{id}/close'.")
@@ -101,9 +113,16 @@ export function checkActionOptions(place: string, options: ActionOptions, owner:
 }
 
 /** Throws a `ConfigurationError` for a step's option of the wrong type. */
-export function checkStepOptions(place: string, { transaction }: StepOptions): void {
-  if (transaction !== undefined && typeof transaction !== 'boolean') {
-    throw new ConfigurationError(`${place}: transaction is true or false. Give the function to the dispatcher.`)
+export function checkStepOptions(place: string, options: StepOptions & VersionOptions): void {
+  const flag = (['transaction', 'once', 'requireVersion'] as const).find(
+    (name) => !['undefined', 'boolean'].includes(typeof options[name]),
+  )
+  if (flag) throw new ConfigurationError(`${place}: ${flag} is true or false.`)
+  const { version } = options
+  if (version !== undefined && typeof version !== 'function' && (typeof version !== 'string' || version === '')) {
+    throw new ConfigurationError(
+      `${place}: version is the name of a property of the record, or a function of the record.`,
+    )
   }
 }
 

@@ -60,6 +60,11 @@ export type HavingMethods<This, Options> = (Options extends { load: infer Name e
     ? unknown
     : `load must name a public method that takes the request, and ${Name} is none`
   : unknown) &
+  (Options extends { version: infer Version }
+    ? Version extends keyof RecordOf<This, Options> | ((record: RecordOf<This, Options>) => unknown)
+      ? unknown
+      : 'version must be a property or a function of the record that load finds'
+    : unknown) &
   (Options extends { referenceData: infer Name extends string }
     ? This extends Record<
         Name,

@@ -8,7 +8,7 @@ import type { ActionRequest } from '../http/request/action-request.js'
 import type { ActionDeclaration, HandlerMethod } from '../http/request/handler-method.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import type { MethodNameResolver } from '../resolvers/method-name-resolver.js'
-import type { ActionOptions, StepOptions } from './action-options.js'
+import type { ActionOptions, StepOptions, VersionOptions } from './action-options.js'
 import type { ErrorHandlerTable } from './error-handlers.js'
 
 /** The options that every controller has. */
@@ -22,7 +22,7 @@ export interface ControllerOptions extends CacheOptions, StepOptions {
 }
 
 /** One thing that a controller can be asked to do, ready to be called. */
-export interface Action extends ActionDeclaration, Readonly<StepOptions> {
+export interface Action extends ActionDeclaration, Readonly<StepOptions & VersionOptions> {
   /** Its own HTTP methods. Without them the controller's apply. */
   readonly methods?: readonly string[]
   readonly interceptors?: readonly Middleware[]
@@ -37,13 +37,21 @@ export interface Action extends ActionDeclaration, Readonly<StepOptions> {
   readonly lastModified?: (request: ActionRequest, ...record: unknown[]) => unknown
   /** Whether the action is called on bad input too. */
   readonly errors?: boolean
-  /** Makes the command, binds the request onto it and validates it. A workflow does that within `invoke`, between its hooks. */
-  readonly bind?: (request: DispatcherRequest, record: unknown) => Promise<BindingResult>
+  /** Makes the command and binds it. A workflow does that within `invoke`, between its hooks. */
+  readonly binding?: CommandBinding
   readonly invoke: (request: DispatcherRequest, handler: HandlerMethod) => unknown
   /** What a form controller adds to the steps. */
   readonly workflow?: FormWorkflow
   /** The application's method, for `check` to look at. */
   readonly method?: unknown
+}
+
+/** The two halves of the step that gives an action its command. */
+export interface CommandBinding {
+  /** A new command, with the values of the record. */
+  newCommand(request: DispatcherRequest, record: unknown): Promise<object>
+  /** Binds the request onto it, and validates it. */
+  bind(request: DispatcherRequest, command: object): Promise<BindingResult>
 }
 
 /** What the steps of a request need to know of a form controller. */
@@ -65,7 +73,7 @@ export interface Mappable {
 export interface ControllerDefinition {
   /** The name of its class, or of its delegate's. */
   readonly name: string
-  readonly options: ControllerOptions
+  readonly options: ControllerOptions & VersionOptions
   /** Of those that share a name and an HTTP method, the last counts. */
   readonly actions: readonly Action[]
   /** There is none if the controller has a single action. */

@@ -17,6 +17,7 @@ import { DataBinder } from '../binding/data-binder.js'
 import { DispatcherConfig } from '../dispatch/config.js'
 import { middlewareOf } from '../dispatch/dispatch.js'
 import type { DispatcherOptions } from '../dispatch/dispatcher-options.js'
+import { PAGE_SERVICES } from '../dispatch/page-services.js'
 import { callerOf } from '../dispatch/routing/caller.js'
 import { ConfigurationError } from '../errors.js'
 import { setCacheHeaders } from '../http/caching.js'
@@ -92,7 +93,7 @@ export class Controller {
 
   /** A dispatcher with this one controller at `/**`. */
   middleware(options?: DispatcherOptions): Middleware {
-    const config = new DispatcherConfig(options ?? {})
+    const config = new DispatcherConfig(options ?? {}, PAGE_SERVICES)
     // oxlint-disable-next-line typescript/unbound-method -- it only marks a place on the stack
     config.mappings.add(['/**'], this, callerOf(this.middleware))
     return middlewareOf(config)

@@ -38,20 +38,18 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
     load: methodNamed(options.load),
     referenceData: methodNamed(options.referenceData),
     lastModified: methodNamed(options.lastModified),
-    bind: command && ((request: DispatcherRequest, record: unknown) => bind(controller, request, command, record)),
+    binding: command && {
+      newCommand: (request: DispatcherRequest, record: unknown) => newCommand(controller, request, command, record),
+      bind: (request: DispatcherRequest, target: object) => bind(controller, request, target),
+    },
     invoke: (request: DispatcherRequest, handler: HandlerMethod) =>
       invoke(controller, method, options, request, handler),
   })
 }
 
-/** Has the controller's hooks make the command and bind it. */
-async function bind(
-  controller: CommandHooks,
-  request: DispatcherRequest,
-  type: CommandType,
-  record: unknown,
-): Promise<BindingResult> {
-  const result = await controller.bind(request, await newCommand(controller, request, type, record))
+/** What the controller's hook `bind` gives, checked. */
+async function bind(controller: CommandHooks, request: DispatcherRequest, command: object): Promise<BindingResult> {
+  const result = await controller.bind(request, command)
   if (result instanceof BindingResult) return result
   throw new TypeError(
     `${nameOf(controller)}.bind must return the BindingResult, as in: return super.bind(request, command)`,

@@ -1,3 +1,4 @@
+import { VERSION_OPTIONS, type VersionOptions } from '../actions/action-options.js'
 import type { ActionResult } from '../actions/action-result.js'
 import { declaredActions } from '../actions/action.js'
 import { nameOf } from '../actions/declarations.js'
@@ -26,7 +27,7 @@ import { Controller, definitionOf } from './controller.js'
 import { actionOf } from './method-action.js'
 
 /** Options of `MultiActionController`. */
-export interface MultiActionControllerOptions extends ControllerOptions {
+export interface MultiActionControllerOptions extends ControllerOptions, VersionOptions {
   /** Picks the action. Default: the path's last segment. */
   methodNameResolver?: MethodNameResolver | MethodNameResolver['resolve']
   /** Has the actions and error handlers in the controller's place. The hooks stay on the controller. */
@@ -55,6 +56,7 @@ export class MultiActionController extends Controller {
   /** @internal */
   static override readonly [OPTION_NAMES]: readonly string[] = [
     ...Controller[OPTION_NAMES],
+    ...VERSION_OPTIONS,
     'methodNameResolver',
     'delegate',
     'validators',

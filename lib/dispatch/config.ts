@@ -8,7 +8,7 @@ import { ConfigurationError } from '../errors.js'
 import { crossOriginGuard } from '../http/cross-origin.js'
 import { limitsFrom, type Limits } from '../http/limits.js'
 import type { UrlParameters } from '../http/request/action-request.js'
-import type { DispatcherRequest, FormTarget, RequestConfig } from '../http/request/request.js'
+import type { DispatcherRequest, PageServices, RequestConfig } from '../http/request/request.js'
 import { sessionSettings, type SessionSettings } from '../http/session/session.js'
 import { MemoryStore } from '../http/store/memory-store.js'
 import type { Store } from '../http/store/store.js'
@@ -19,7 +19,6 @@ import { checkLists, checkOptions, quote } from '../text/wording.js'
 import { ViewResolverChain } from '../views/view-resolver-chain.js'
 import type { DispatcherOptions, Transaction } from './dispatcher-options.js'
 import { ErrorViews } from './responding/error-views.js'
-import { formTargetOf } from './routing/form-target.js'
 import { urlsOf } from './routing/links.js'
 import { Mappings } from './routing/mappings.js'
 import type { Selection } from './routing/selection.js'
@@ -31,6 +30,7 @@ const OPTIONS: readonly (keyof DispatcherOptions)[] = [
   'locales',
   'interceptors',
   'transaction',
+  'onceSeconds',
   'advice',
   'errorViews',
   'methodOverride',
@@ -66,6 +66,7 @@ export class DispatcherConfig implements RequestConfig {
   readonly validators: readonly Validator[]
   readonly initBinder: DispatcherOptions['initBinder']
   readonly transaction: Transaction | undefined
+  readonly onceSeconds: number
   readonly advice: readonly ErrorHandlerTable[]
   readonly errorViews: ErrorViews
   readonly methodOverride: boolean
@@ -78,7 +79,10 @@ export class DispatcherConfig implements RequestConfig {
   readonly dryRun?: (request: DispatcherRequest, selection: Selection) => void
   readonly #store: Store | undefined
 
-  constructor(options: DispatcherOptions) {
+  constructor(
+    options: DispatcherOptions,
+    readonly pages: PageServices,
+  ) {
     checkOptions('Dispatcher', options, OPTIONS)
     checkLists('Dispatcher', options, ['advice', 'errorViews', 'editors', 'validators'])
     const { locales = ['en'], timeZone = 'UTC', charset = 'utf-8', store } = options
@@ -95,6 +99,9 @@ export class DispatcherConfig implements RequestConfig {
     checkValidators('Dispatcher', (this.validators = options.validators ?? []))
     this.initBinder = checkHook(options, 'initBinder', '(request, binder)')
     this.transaction = checkHook(options, 'transaction', '(work, call)')
+    this.onceSeconds = options.onceSeconds ?? 24 * 3600
+    if (!(Number.isFinite(this.onceSeconds) && this.onceSeconds > 0))
+      throw new ConfigurationError('Dispatcher: onceSeconds must be a number above 0.')
     this.advice = (options.advice ?? []).map(adviceTable)
     this.errorViews = new ErrorViews(options.errorViews)
     this.methodOverride = options.methodOverride ?? false
@@ -114,15 +121,6 @@ export class DispatcherConfig implements RequestConfig {
 
   url(request: DispatcherRequest, action: string | undefined, values: UrlParameters, owner?: object | string): string {
     return request.prefix + urlsOf(this.mappings, request, action, values, owner, 'link').groups[0]![0]!
-  }
-
-  formTarget(
-    request: DispatcherRequest,
-    action: string | undefined,
-    values: UrlParameters,
-    owner?: object | string,
-  ): FormTarget {
-    return formTargetOf(this, request, action, values, owner)
   }
 }
 

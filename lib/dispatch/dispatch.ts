@@ -11,11 +11,13 @@ import { cutIfBodyBreaks } from '../http/response.js'
 import { sweepRegularly } from '../http/upload-folders.js'
 import type { DispatcherConfig, Request } from './config.js'
 import { publishRequest, requestChannel } from './diagnostics.js'
+import { Invocation } from './invocation.js'
 import { takesUploads } from './once/kept-uploads.js'
 import { handle } from './pipeline.js'
 import { errorOf, fail, report } from './responding/failures.js'
 import { answerNotFound, reasonFor, type NoMatch } from './responding/not-found.js'
 import { protectVisitor } from './responding/privacy.js'
+import { addTypedValues } from './responding/typed-page.js'
 import { checkReach } from './routing/reach.js'
 import { locationOf, redirectedToCanonicalPath, refuseMalformedPath } from './routing/request-path.js'
 
@@ -59,6 +61,7 @@ export async function dispatch(
     request.input.body?.uploads?.removeAfter(ctx, (error) => report(ctx, error))
   }
   if (!noMatch) {
+    if (ctx.status >= 400 && request.handler instanceof Invocation) addTypedValues(request.handler)
     protectVisitor(request)
     cutIfBodyBreaks(ctx)
     return config.batching ? await leaveBatch(ctx) : undefined

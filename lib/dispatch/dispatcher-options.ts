@@ -28,6 +28,8 @@ export interface DispatcherOptions {
   interceptors?: readonly Middleware[]
   /** Wraps loading, binding and the action, for every request whose method is not GET, HEAD or OPTIONS. */
   transaction?: Transaction
+  /** How long the key of an action with `once` lasts. Default: 24 hours. */
+  onceSeconds?: number
   /** Objects with `@handles` methods, asked in order after the controller's own. */
   advice?: readonly object[]
   /** The pages for errors that no handler took, by status or class: `[[404, 'errors/missing'], [Error, 'errors/other']]`. */

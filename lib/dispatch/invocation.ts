@@ -1,18 +1,27 @@
 import type { Mappable } from '../actions/definition.js'
 import type { BindingResult } from '../binding/binding-result.js'
+import { essenceOf } from '../http/accept.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { HandlerMethod } from '../http/request/handler-method.js'
+import { RequestBinders } from '../http/request/request-binders.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import type { Request } from './config.js'
+import type { FormState } from './forms/form-state.js'
+import type { FormUploads } from './once/form-uploads.js'
 import { KeptForm } from './once/kept-form.js'
-import type { Submit } from './once/submit.js'
+import type { InvalidSubmitCode, Submit } from './once/submit.js'
 import type { MappedAction } from './routing/mapped-controller.js'
 import type { Mapping } from './routing/mapping.js'
+
+/** Why a form comes back without having run; also the code of the message that says so. */
+export type Refusal = InvalidSubmitCode | 'formIncomplete' | 'recordChanged'
 
 /** One action being served for a request, with what its steps have found. A forward makes another for the same request. */
 export class Invocation implements HandlerMethod {
   readonly defaultView: string
   record: unknown
+  /** The record as `load` finds it after the action has written, if the response is to name its version. */
+  latestRecord: unknown
   result: BindingResult | undefined
   reservedParameters: readonly string[] | undefined
   /** The values of the command as they were bound. A form that comes back shows these, whatever the action made of them. */
@@ -25,6 +34,14 @@ export class Invocation implements HandlerMethod {
   form: KeptForm | undefined
   /** The request as a submit that is to run only once. */
   submit: Submit | undefined
+  /** The `_form-state` that the request sent. */
+  sentState: FormState | undefined
+  /** The version and the baseline that the form holds if it is shown again. */
+  basis: FormState | undefined
+  /** The uploads that outlive the errors of an action with `once`. */
+  uploads: FormUploads | undefined
+  /** Set if the action may not run, and its form is to come back. */
+  refusals: Set<Refusal> | undefined
   #releases: (() => Promise<void>)[] | undefined
 
   constructor(
@@ -56,6 +73,31 @@ export class Invocation implements HandlerMethod {
 
   get firstPattern(): string {
     return this.mapping.mapped.patterns[0]!
+  }
+
+  /** Whether a person sent the request from a page, and so can be shown the form again. */
+  get isFromPage(): boolean {
+    const { request } = this
+    const type = essenceOf(request.ctx.get('Content-Type'))
+    const isForm =
+      this.sentState !== undefined || type === 'application/x-www-form-urlencoded' || type === 'multipart/form-data'
+    return isForm && request.config.views.prefersPage(request)
+  }
+
+  /** Keeps the action from running. */
+  refuse(reason: Refusal): void {
+    ;(this.refusals ??= new Set()).add(reason)
+  }
+
+  /** Forgets what an earlier try at the action's work has found. */
+  startOver(): void {
+    this.record = this.latestRecord = this.result = this.asBound = this.form = undefined
+    this.basis = this.sentState
+    this.work = 'undone'
+    this.isInputBad = false
+    this.refusals?.delete('recordChanged')
+    if (this.refusals?.size === 0) this.refusals = undefined
+    Object.assign(this.request.binders, new RequestBinders())
   }
 
   /** The kept form; a new one if the request has none yet. */

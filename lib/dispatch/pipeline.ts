@@ -2,17 +2,17 @@
 // an action does not declare is passed over.
 //
 //   resolve → guard → interceptors → read the body → locks, once
-//           → transaction[ load → lastModified → bind, validate → invoke ] → error handlers → render
+//           → transaction[ load → version, lastModified → bind, validate → invoke ] → error handlers → render
 import { findHandler, type ErrorHandlerLookup } from '../actions/error-handlers.js'
 import { BindingError } from '../binding/binding-result.js'
-import { copyCommand } from '../commands/values.js'
-import { NoSuchActionError, RejectedValueError, SessionRequiredError } from '../errors.js'
-import { applyPreconditions, setCacheHeaders } from '../http/caching.js'
+import { NoSuchActionError, RejectedValueError, SessionRequiredError, StaleRecordError } from '../errors.js'
+import { applyPreconditions, isReading, setCacheHeaders } from '../http/caching.js'
 import { addVariables } from '../http/request/location.js'
 import { checkVariables } from '../http/request/request-value.js'
 import { isAnswered } from '../http/response.js'
 import type { PatternMatch } from '../text/ant/pattern-index.js'
 import type { Request } from './config.js'
+import { receiveState, takesState } from './forms/sent-state.js'
 import { Invocation } from './invocation.js'
 import { FormSubmit } from './once/form-submit.js'
 import { errorOf, fail, reportHandled, reportHidden, startErrorResponse } from './responding/failures.js'
@@ -23,11 +23,13 @@ import type { Mapping } from './routing/mapping.js'
 import { forwardLocation } from './routing/request-path.js'
 import { refuseLateOverride, resolveAction } from './routing/resolve-action.js'
 import type { Selection } from './routing/selection.js'
+import { bindCommand, comeBack } from './steps/binding.js'
 import { intercept } from './steps/interceptors.js'
-import { rejectLate } from './steps/late-rejection.js'
+import { rejectLate, staleRejection } from './steps/late-rejection.js'
 import { isCacheable, isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './steps/preconditions.js'
 import { lockSession } from './steps/session-lock.js'
 import { hasTransaction, inTransaction } from './steps/transaction.js'
+import { checkVersion, refuseStale, reloadRecord, tagResponse } from './steps/versions.js'
 
 /** Resolves the action and serves it inside its interceptors. If no action takes the request, it gives the reason. */
 export async function handle(request: Request, match: PatternMatch<Mapping>): Promise<NoMatch | undefined> {
@@ -72,6 +74,7 @@ async function serve(invocation: Invocation): Promise<void> {
     if (action.produces) config.views.negotiator.checkAcceptable(request, action.produces)
     if (input.hasUnreadBody) await input.readBody(request.location)
     if (config.methodOverride) refuseLateOverride(request, action.name)
+    if (takesState(invocation)) receiveState(invocation)
     if (action.workflow?.mayBeKept(request)) invocation.submit = await FormSubmit.arrive(invocation)
   } catch (thrown) {
     return handleActionError(invocation, thrown)
@@ -89,29 +92,30 @@ async function serve(invocation: Invocation): Promise<void> {
   } finally {
     if (invocation.holdsLocks) await invocation.release()
   }
-  if (isCacheable(request)) applyPreconditions(ctx)
+  if (isCacheable(request)) applyPreconditions(ctx, action.versionOf !== undefined)
 }
 
 /** Does the action's work and renders its result. An error of the work goes to the error handlers; one of the view does not. */
 async function respond(invocation: Invocation): Promise<void> {
-  const { request, submit } = invocation
+  const { request, action, submit } = invocation
   let result: unknown
   try {
-    if (submit) await submit.takeTurn()
-    result = await (hasTransaction(invocation) ? inTransaction(invocation, perform) : perform(invocation))
-  } catch (thrown) {
-    if (!(thrown instanceof RejectedValueError)) return handleActionError(invocation, thrown)
+    if (submit && !(await submit.takeTurn())) return
     try {
-      result = await rejectLate(invocation, thrown)
-    } catch (failure) {
-      return handleActionError(invocation, failure)
+      result = await (hasTransaction(invocation) ? inTransaction(invocation, perform) : perform(invocation))
+    } catch (thrown) {
+      result = await recover(invocation, thrown)
     }
+  } catch (thrown) {
+    return handleActionError(invocation, thrown)
   }
+  if (invocation.work === 'done' && !invocation.result?.hasErrors) invocation.uploads?.release()
   if (result instanceof BindingError) return handleBadInput(invocation, result)
   try {
     const rules = rulesForAction(invocation)
     const forwarding = await render(request, result, rules)
     if (forwarding) await forward(request, forwarding, rules)
+    else if (action.versionOf) tagResponse(invocation)
   } catch (thrown) {
     if (thrown instanceof ReferenceDataFailure) return handleActionError(invocation, causeOf(thrown))
     throw request.errors.markUnhandled(errorOf(thrown))
@@ -123,15 +127,28 @@ async function perform(invocation: Invocation): Promise<unknown> {
   const { request, action } = invocation
   if (action.needsSession && !(await request.session({ create: false }))) throw new SessionRequiredError()
   if (action.load) await loadRecord(invocation)
+  if (action.versionOf) checkVersion(invocation)
+  if (invocation.refusals) return comeBack(invocation, invocation.refusals)
   if (action.lastModified && (await isNotModified(invocation))) return undefined
-  if (action.bind) {
-    const result = (invocation.result = await action.bind(request, invocation.record))
-    if (result.hasErrors && !action.errors) return new BindingError(result)
-    if (action.formView) invocation.asBound = copyCommand(result.target)
-  }
+  const bound = action.binding && (await bindCommand(invocation, action.binding))
+  if (bound?.hasErrors && !action.errors) return new BindingError(bound)
   const result = await action.invoke(request, invocation)
   invocation.work = 'done'
+  if (action.versionOf && !isReading(request.method)) await reloadRecord(invocation, result, hasTransaction(invocation))
   return result
+}
+
+/** Brings the form back for what only the write could find: a value that was refused, or a record that has changed. */
+async function recover(invocation: Invocation, thrown: unknown): Promise<unknown> {
+  if (thrown instanceof RejectedValueError) return rejectLate(invocation, thrown)
+  if (!(thrown instanceof StaleRecordError) || invocation.work === 'uncertain') throw thrown
+  const { request, action } = invocation
+  if (action.workflow && invocation.isFromPage) return rejectLate(invocation, staleRejection(request))
+  invocation.startOver()
+  // The record may be gone by now, which is a 404 for a program too.
+  if (action.load && !invocation.isFromPage) await loadRecord(invocation)
+  refuseStale(invocation, thrown)
+  return perform(invocation)
 }
 
 /** Responds with the first of `tables` that has a handler for the error, or throws it on. */

@@ -64,27 +64,27 @@ export function answersNotModified(ctx: Context, modified: Date): boolean {
   return ctx.status === 304
 }
 
-/** After a GET or HEAD: does the same by the `ETag` and `Last-Modified` that its successful response has. */
-export function applyPreconditions(ctx: Context): void {
+/** After a GET or HEAD: does the same by the `ETag` and `Last-Modified` that its successful response has. With `hasVersion`, `If-Match` is settled already. */
+export function applyPreconditions(ctx: Context, hasVersion: boolean): void {
   const { res, status } = ctx
   if (!isConditional(ctx) || !isRead(ctx) || status < 200 || status > 299) return
   if (res.headersSent || ctx.respond === false) return
   const modified = httpDate(res.getHeader('last-modified')?.toString())
   const tag = res.getHeader('etag')?.toString()
-  if ((tag !== undefined || !Number.isNaN(modified)) && isCurrent(ctx, modified, tag)) ctx.status = 304
+  if ((tag !== undefined || !Number.isNaN(modified)) && isCurrent(ctx, modified, tag, hasVersion)) ctx.status = 304
 }
 
 /**
  * The steps of RFC 9110, 13.2.2, for a resource that exists. Without `tag`, a list of entity tags is left to the action
  * or to middleware that makes them. A date that is missing or invalid is `NaN`, with which every comparison is false.
  */
-function isCurrent(ctx: Context, modified: number, tag: string | undefined): boolean {
+function isCurrent(ctx: Context, modified: number, tag: string | undefined, hasMatched = false): boolean {
   const { method, headers } = ctx.req
   if (method === 'OPTIONS') return false
   const { 'if-match': wanted, 'if-none-match': known } = headers
   if (wanted === undefined) {
     if (modified > httpDate(headers['if-unmodified-since'])) throw preconditionFailed('If-Unmodified-Since')
-  } else if (wanted.trim() !== '*') {
+  } else if (wanted.trim() !== '*' && !hasMatched) {
     if (tag === undefined) return false
     if (tag.startsWith('W/') || !tagsIn(wanted).includes(tag)) throw preconditionFailed('If-Match')
   }
@@ -107,7 +107,8 @@ function opaque(tag: string): string {
   return tag.replace(/^W\//, '')
 }
 
-function preconditionFailed(header: string): RequestError {
+/** The 412 for a conditional header. */
+export function preconditionFailed(header: string): RequestError {
   return new RequestError(`The condition in ${header} does not hold.`, { status: 412, code: 'preconditionFailed' })
 }
 

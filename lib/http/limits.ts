@@ -32,6 +32,8 @@ export interface LimitOptions {
   keptFiles?: number
   /** Their size together. Default: 100 MB. */
   keptSize?: number | string
+  /** The keys of `once` that are kept for one user or session. Clients without either share 16 times as many. Default: 8,192. */
+  onceKeys?: number
   /** The errors that are reported; the rest are counted. Default: 100. */
   errors?: number
 }
@@ -59,6 +61,7 @@ const DEFAULTS: Record<LimitName, number> = {
   formSize: 4 * 1024 ** 2,
   keptFiles: 50,
   keptSize: 100 * 1024 ** 2,
+  onceKeys: 8192,
   errors: 100,
 }
 

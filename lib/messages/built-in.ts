@@ -3,10 +3,10 @@ import { sentences as choices } from '../commands/kinds/choices.js'
 import { sentences as containers } from '../commands/kinds/containers.js'
 import { sentences as dates } from '../commands/kinds/dates.js'
 import { sentences as file } from '../commands/kinds/file.js'
+import type { Sentences } from '../commands/kinds/kind.js'
 import { sentences as numbers } from '../commands/kinds/numbers.js'
 import { sentences as reference } from '../commands/kinds/reference.js'
 import { sentences as text } from '../commands/kinds/text.js'
-import type { Sentences } from '../commands/kinds/kind.js'
 
 const SENTENCES: Sentences = {
   ...calendar,
@@ -56,6 +56,46 @@ const SENTENCES: Sentences = {
     en: 'This form has expired, and your earlier answers are gone. Please start again.',
     de: 'Dieses Formular ist abgelaufen, und Ihre bisherigen Angaben sind verloren. Bitte beginnen Sie von vorn.',
     zh: '此表单已过期，之前填写的内容已丢失。请重新开始。',
+  },
+  formIncomplete: {
+    en: 'Nothing was saved, because this page was out of date. Check what you entered and send it again.',
+    de: 'Es wurde nichts gespeichert, weil diese Seite veraltet war. Bitte prüfen Sie Ihre Angaben und senden Sie sie erneut.',
+    zh: '此页面已过时，因此未保存任何内容。请检查所填内容后重新提交。',
+  },
+  recordChanged: {
+    en: 'This was changed while you were editing it, so your changes are not saved yet. The form now shows them together with the other changes. Check it, and save again to keep what you see.',
+    de: 'Während Ihrer Bearbeitung wurde dieser Eintrag geändert, daher sind Ihre Änderungen noch nicht gespeichert. Das Formular zeigt sie jetzt zusammen mit den anderen Änderungen. Bitte prüfen Sie es und speichern Sie erneut, um das Gezeigte zu übernehmen.',
+    zh: '在您编辑期间，此记录已被更改，因此您的修改尚未保存。表单现已同时显示您的修改和其他修改。请检查后再次保存，以保留当前显示的内容。',
+  },
+  recordChangedSincePage: {
+    en: 'This was changed after your page was loaded, so nothing was done. Go back, reload the page and try again.',
+    de: 'Dieser Eintrag wurde nach dem Laden Ihrer Seite geändert, daher ist nichts geschehen. Bitte gehen Sie zurück, laden Sie die Seite neu und versuchen Sie es noch einmal.',
+    zh: '此记录在页面加载后已被更改，因此未执行任何操作。请返回并刷新页面后重试。',
+  },
+  changedMeanwhile: {
+    en: '{0} was meanwhile changed to “{1}”. Saving replaces that with what you entered.',
+    de: '{0} wurde inzwischen zu „{1}“ geändert. Beim Speichern wird das durch Ihre Eingabe ersetzt.',
+    zh: '{0}已在此期间被改为“{1}”。保存后将被您输入的内容替换。',
+  },
+  clearedMeanwhile: {
+    en: '{0} was meanwhile emptied. Saving puts in what you entered.',
+    de: '{0} wurde inzwischen geleert. Beim Speichern wird Ihre Eingabe eingetragen.',
+    zh: '{0}已在此期间被清空。保存后将写入您输入的内容。',
+  },
+  rowRemovedMeanwhile: {
+    en: 'A row that you changed was meanwhile removed: “{1}”. Saving adds it again.',
+    de: 'Eine von Ihnen geänderte Zeile wurde inzwischen entfernt: „{1}“. Beim Speichern wird sie wieder hinzugefügt.',
+    zh: '您修改的一行已在此期间被删除：“{1}”。保存后将重新添加。',
+  },
+  removedRowChanged: {
+    en: 'A row that you removed was meanwhile changed to “{1}”. Saving removes it.',
+    de: 'Eine von Ihnen entfernte Zeile wurde inzwischen zu „{1}“ geändert. Beim Speichern wird sie entfernt.',
+    zh: '您删除的一行已在此期间被改为“{1}”。保存后将删除该行。',
+  },
+  typedHeading: {
+    en: 'What you entered was not saved. You can copy it from here.',
+    de: 'Ihre Eingaben wurden nicht gespeichert. Sie können sie von hier kopieren.',
+    zh: '您输入的内容未被保存。可以从这里复制。',
   },
   rowLegend: { en: '{0} {1}', de: '{0} {1}', zh: '{0} {1}' },
   newRowLegend: { en: '{0}: new entry', de: '{0}: neuer Eintrag', zh: '{0}：新增一项' },

@@ -36,11 +36,11 @@ export class Fitting extends MultiActionController {
   @action({ command: BookForm, errors: true }) draft({ command, result }: DraftCall<BookForm>) {
     true satisfies Same<[typeof command, typeof result], [Draft<BookForm>, BindingResult<BookForm>]>
   }
-  @action({ load: 'find', referenceData: 'choices' }) loaded(_: Call<unknown, Book>) {}
-  @action({ load: 'find', command: BookForm }) both(_: Call<BookForm, Book>) {}
-  @action({ load: 'find', command: BookForm, errors: true }) bothDraft(_: DraftCall<BookForm, Book>) {}
-  @action({ load: 'find', command: BookForm }) less(_: Call) {}
-  @action({ load: 'find', command: BookForm, errors: true }) lessDraft(_: Call<unknown, { id: number }>) {}
+  @action({ load: 'find', referenceData: 'choices' }) loaded(_call: Call<unknown, Book>) {}
+  @action({ load: 'find', command: BookForm }) both(_call: Call<BookForm, Book>) {}
+  @action({ load: 'find', command: BookForm, errors: true }) bothDraft(_call: DraftCall<BookForm, Book>) {}
+  @action({ load: 'find', command: BookForm }) less(_call: Call) {}
+  @action({ load: 'find', command: BookForm, errors: true }) lessDraft(_call: Call<unknown, { id: number }>) {}
   @action({ load: 'find', command: BookForm, session: true, errors: true })
   positional(
     _q: ActionRequest,
@@ -59,26 +59,26 @@ export class Misfitting extends MultiActionController {
   find(): Book | undefined {
     return undefined
   }
-  ofOrders(_: Call<unknown, OrderForm>) {}
+  ofOrders(_call: Call<unknown, OrderForm>) {}
 
   // @ts-expect-error there is no command
-  @action() a(_: Call<BookForm>) {}
+  @action() a(_call: Call<BookForm>) {}
   // @ts-expect-error another command
-  @action({ command: OrderForm }) b(_: Call<BookForm>) {}
+  @action({ command: OrderForm }) b(_call: Call<BookForm>) {}
   // @ts-expect-error there is no record
-  @action({ command: BookForm }) c(_: Call<BookForm, Book>) {}
+  @action({ command: BookForm }) c(_call: Call<BookForm, Book>) {}
   // @ts-expect-error another record
-  @action({ load: 'find' }) d(_: Call<unknown, OrderForm>) {}
+  @action({ load: 'find' }) d(_call: Call<unknown, OrderForm>) {}
   // @ts-expect-error the command may be invalid
-  @action({ command: BookForm, errors: true }) e(_: Call<BookForm>) {}
+  @action({ command: BookForm, errors: true }) e(_call: Call<BookForm>) {}
   // @ts-expect-error it is never called with errors
-  @action({ command: BookForm }) f(_: DraftCall<BookForm>) {}
+  @action({ command: BookForm }) f(_call: DraftCall<BookForm>) {}
   // @ts-expect-error a form is shown, and not bound
-  @action({ form: BookForm }) g(_: Call<BookForm>) {}
+  @action({ form: BookForm }) g(_call: Call<BookForm>) {}
   // @ts-expect-error referenceData takes another record
   @action({ load: 'find', referenceData: 'ofOrders' }) h() {}
   // @ts-expect-error another error
-  @handles(RangeError) i(_: ErrorCall<SoldOut>) {}
+  @handles(RangeError) i(_call: ErrorCall<SoldOut>) {}
 }
 
 export class Hooks extends SimpleFormController<BookForm> {

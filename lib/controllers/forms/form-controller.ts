@@ -52,6 +52,8 @@ export abstract class FormController<T extends object> extends BindingController
 
   constructor(options: FormControllerOptions<T>) {
     super({ ...options, cacheSeconds: options.cacheSeconds ?? 0 })
+    if (options.once)
+      throw new ConfigurationError(`${nameOf(this)}: a form controller submits once with sessionForm: true.`)
   }
 
   /** Shows the form with the command and errors of `result`. `controlModel` is laid over the rest of the model. */

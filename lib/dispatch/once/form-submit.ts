@@ -13,7 +13,7 @@ export class FormSubmit extends Submit {
   readonly form: KeptForm
   /** How many submits the form had had when this request arrived. */
   readonly #serialOnArrival: number
-  #turn: Promise<void> | undefined
+  #turn: Promise<boolean> | undefined
   #record: FormRecord | undefined
   #hasUploads = false
 
@@ -30,7 +30,8 @@ export class FormSubmit extends Submit {
     return form && record && new FormSubmit(host, form, record)
   }
 
-  takeTurn(): Promise<void> {
+  /** A repeat is left to the workflow, so that a controller's `handleRequest` sees every request. */
+  takeTurn(): Promise<boolean> {
     return (this.#turn ??= this.#lockAndRead())
   }
 
@@ -72,10 +73,11 @@ export class FormSubmit extends Submit {
     else if (this.#hasUploads && form.isShown) await form.uploads.retain(form.shownFiles)
   }
 
-  async #lockAndRead(): Promise<void> {
+  async #lockAndRead(): Promise<boolean> {
     this.digest = await digestOf(this.host.request, this.form.id)
     await this.host.hold(this.form.key)
     this.#record = await this.form.read()
+    return true
   }
 }
 

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
+import type { Request } from '../config.js'
 import { recordAnswer, replay, storedFailure, type StoredAnswer } from './stored-answer.js'
 
 /** How a submit stands in the store. */
@@ -16,9 +17,11 @@ export type InvalidSubmitCode = 'formExpired' | 'formSubmitted' | 'formInterrupt
 
 /** What a submit needs of the action that it runs. */
 export interface SubmitHost extends HandlerMethod {
-  readonly request: DispatcherRequest
+  readonly request: Request
+  readonly isFromPage: boolean
   readonly work: 'undone' | 'done' | 'uncertain'
   hold(key: string): Promise<void>
+  refuse(code: InvalidSubmitCode): void
 }
 
 /**
@@ -31,8 +34,8 @@ export abstract class Submit {
 
   constructor(protected readonly host: SubmitHost) {}
 
-  /** Waits until no other request runs this submit. It is called outside any transaction. */
-  abstract takeTurn(): Promise<void>
+  /** Waits until no other request runs this submit, outside any transaction. It gives `false` if it has responded itself. */
+  abstract takeTurn(): Promise<boolean>
 
   /** Stores how the submit ended. If its work is undone, it may be sent again. */
   protected abstract end(answer: StoredAnswer | undefined, hasFailed: boolean): Promise<void>

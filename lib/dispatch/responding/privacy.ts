@@ -1,3 +1,4 @@
+import type { Context } from 'koa'
 import { isReading, keepPrivate } from '../../http/caching.js'
 import { NOTHING } from '../../http/request/location.js'
 import type { Request } from '../config.js'
@@ -5,6 +6,7 @@ import type { Request } from '../config.js'
 /** Marks the response as `private` if it may depend on who asked. It is the last thing that the dispatcher does to it. */
 export function protectVisitor(request: Request): void {
   const { ctx } = request
+  if (request.hasFreshKey) return keepFresh(ctx)
   // No cache stores the response to a write unless it says how long it is fresh.
   if (!isReading(ctx.req.method) && !ctx.res.hasHeader('cache-control') && !ctx.res.hasHeader('expires')) return
   const setsCookie = ctx.res.hasHeader('set-cookie')
@@ -16,4 +18,12 @@ function dependsOnVisitor({ ctx, sessions, flash }: Request): boolean {
   if (sessions || flash !== NOTHING || authorization !== undefined) return true
   // The application may have read its own session or login, which we cannot see.
   return ctx.state['user'] != null || (cookie !== undefined && 'session' in ctx)
+}
+
+/** A page with a key of `once` is asked for anew at each visit, or two submits would share that key. */
+function keepFresh({ res }: Context): void {
+  if (res.headersSent) return
+  const isUnstored = String(res.getHeader('cache-control')).includes('no-store')
+  for (const name of ['ETag', 'Last-Modified', 'Expires']) res.removeHeader(name)
+  res.setHeader('Cache-Control', isUnstored ? 'private, no-cache, no-store' : 'private, no-cache')
 }

@@ -1,4 +1,4 @@
-import { holdsErrors } from '../../binding/binding-result.js'
+import { holdsErrors, resultsIn } from '../../binding/binding-result.js'
 import { modelOf, valuesOf } from '../../views/model-and-view.js'
 import type { Model } from '../../views/view.js'
 import type { Invocation } from '../invocation.js'
@@ -16,7 +16,8 @@ export function rulesForAction(invocation: Invocation): ResultRules {
     defaultView,
     returns: (request.location.forward?.returns as ResultRules['returns']) ?? action.declaredResult,
     status: action.status,
-    pageModel: (action.load ?? action.referenceData) && ((model) => pageModel(invocation, model, true)),
+    pageModel:
+      (action.load ?? action.referenceData ?? invocation.uploads) && ((model) => pageModel(invocation, model, true)),
   }
 }
 
@@ -25,14 +26,18 @@ export function rulesForHandler(invocation: Invocation): ResultRules {
   const { action, defaultView } = invocation
   return {
     defaultView,
-    pageModel: (action.load ?? action.referenceData) && ((model) => pageModel(invocation, model, holdsErrors(model))),
+    pageModel:
+      (action.load ?? action.referenceData ?? invocation.uploads) &&
+      ((model) => pageModel(invocation, model, holdsErrors(model))),
   }
 }
 
-/** The reference data, then the record, then the model itself. Later entries win. */
-async function pageModel({ request, action, record }: Invocation, model: Model, needsData: boolean): Promise<Model> {
+/** The reference data, then the record, then the model itself. Later entries win. A form that comes back keeps its uploads. */
+async function pageModel(invocation: Invocation, model: Model, needsData: boolean): Promise<Model> {
+  const { request, action, record, result, uploads } = invocation
   let data: unknown
   try {
+    if (uploads && result?.hasErrors && resultsIn(model).includes(result)) await uploads.keep(result)
     if (needsData) data = await action.referenceData?.(request, ...(action.load ? [record] : []))
   } catch (thrown) {
     throw new ReferenceDataFailure(thrown)

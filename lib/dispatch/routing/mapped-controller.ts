@@ -18,6 +18,7 @@ import { DeclaredResult } from '../../views/data/declared-result.js'
 import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
 import { formViewHandler } from '../responding/form-view.js'
 import { checkInterceptors } from '../steps/interceptors.js'
+import { versioningOf } from '../versions/version.js'
 
 /** What a controller takes from its dispatcher when it is mapped. */
 export interface MappingConfig {
@@ -37,6 +38,10 @@ export interface MappedAction extends Action {
   readonly options: ControllerOptions
   /** `returns`, compiled. */
   readonly declaredResult: DeclaredResult | undefined
+  /** Gives a record's version as text. */
+  readonly versionOf: ((record: unknown) => string) | undefined
+  /** Whether a browser's form must hold a version. */
+  readonly demandsVersion: boolean
 }
 
 /** The actions that share one name. */
@@ -64,6 +69,11 @@ export class Endpoint {
     const isSupported =
       supported === null || supported.includes(method) || (method === 'HEAD' && supported.includes('GET'))
     return isSupported ? this.#general : undefined
+  }
+
+  /** Every action of this name. */
+  get actions(): MappedAction[] {
+    return [...new Set([...this.#byMethod.values(), ...(this.#general ? [this.#general] : [])])]
   }
 
   /** The HTTP methods that it takes: of those that a mapping names, or else of all that are in common use. */
@@ -121,7 +131,16 @@ export class MappedController {
           `${name}.${action.name} has transaction: true, but the dispatcher has no transaction.`,
         )
       }
-      endpoint.add(Object.assign({}, action, steps, { interceptors, produces, errorHandlers, options, declaredResult }))
+      const versioning = versioningOf(`${name}.${action.name}`, action, options)
+      endpoint.add(
+        Object.assign({}, action, steps, versioning, {
+          interceptors,
+          produces,
+          errorHandlers,
+          options,
+          declaredResult,
+        }),
+      )
       return endpoint
     }
     for (const action of actions) this.endpoints.set(action.name, add(action, this.endpoints.get(action.name)))

@@ -5,14 +5,21 @@ import { isLiteral, lostBackslashWarning, patternFlaw } from '../../text/ant/ant
 import { PatternIndex, type PatternMatch } from '../../text/ant/pattern-index.js'
 import { quote } from '../../text/wording.js'
 import type { Caller } from './caller.js'
-import { MappedController, type MappingConfig } from './mapped-controller.js'
+import { MappedController, type MappedAction, type MappingConfig } from './mapped-controller.js'
 import { Mapping } from './mapping.js'
 import { checkResourceOptions, type ResourceOptions } from './resource-options.js'
+
+/** An action whose forms need `f.state()`. */
+export interface StatefulAction {
+  readonly controller: object
+  readonly action: MappedAction
+}
 
 /** A dispatcher's controllers, by pattern. */
 export class Mappings {
   readonly controllers = new Map<object, MappedController>()
   readonly byPattern = new Map<string, Mapping>()
+  #stateful = new WeakMap<object, readonly StatefulAction[]>()
   readonly #index = new PatternIndex<Mapping>()
   /** The match for each action's address that has no wildcard, which is then one lookup. */
   #fixed: Map<string, PatternMatch<Mapping> | undefined> | undefined
@@ -62,6 +69,23 @@ export class Mappings {
     return this.find(path, this.config.views.negotiator.extensionOf(path))?.value
   }
 
+  /** The actions that bind a command class with `version` or `once`, and so need `f.state()` in its forms. */
+  needingState(type: object): readonly StatefulAction[] {
+    let found = this.#stateful.get(type)
+    if (!found) {
+      const takes = ({ command, once, versionOf }: MappedAction): boolean =>
+        Boolean(command && (once || versionOf)) &&
+        (type === command || Object.prototype.isPrototypeOf.call(command, type))
+      found = [...this.controllers.values()].flatMap(({ controller, endpoints }) =>
+        [...endpoints.values()].flatMap(({ actions }) =>
+          actions.filter(takes).map((action) => ({ controller, action })),
+        ),
+      )
+      this.#stateful.set(type, found)
+    }
+    return found
+  }
+
   /** A controller's mappings, in the order in which they were made. */
   of({ patterns }: MappedController): Mapping[] {
     return patterns.map((pattern) => this.byPattern.get(pattern)!)
@@ -96,6 +120,7 @@ export class Mappings {
   ): void {
     this.controllers.set(mapped.controller, mapped)
     this.#fixed = undefined
+    this.#stateful = new WeakMap()
     for (const pattern of patterns) {
       if (this.byPattern.has(pattern)) continue
       const mapping = new Mapping(pattern, mapped, caller, resource)

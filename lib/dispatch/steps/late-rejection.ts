@@ -2,7 +2,7 @@ import { BindingError, type BindingResult } from '../../binding/binding-result.j
 import { DataBinder } from '../../binding/data-binder.js'
 import { Command } from '../../commands/command.js'
 import { field } from '../../commands/field.js'
-import type { RejectedValueError } from '../../errors.js'
+import { RejectedValueError } from '../../errors.js'
 import { discardAnswer } from '../../http/response.js'
 import { boundedCache } from '../../text/bounded-cache.js'
 import type { Request } from '../config.js'
@@ -29,7 +29,15 @@ export async function rejectLate(
   return action.workflow.showAgain(request, result)
 }
 
-function resultWithout(request: Request, path: string | null): BindingResult {
+/** A `StaleRecordError` for a form controller, whose form cannot be merged. */
+export function staleRejection(request: Request): RejectedValueError {
+  return new RejectedValueError(null, 'recordChanged', {
+    message: request.config.messages.resolve('recordChangedSincePage', [], request),
+  })
+}
+
+/** An empty result, for the errors of an action that has no command. */
+export function resultWithout(request: Request, path: string | null): BindingResult {
   const isName = path !== null && /^[a-z]\w*$/i.test(path) && !(path in NoFields.prototype)
   const binder = new DataBinder(new (isName ? commandWith(path) : NoFields)())
   binder.configure(request.binderConfig)

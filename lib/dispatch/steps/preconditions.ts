@@ -4,6 +4,7 @@ import { originalPath, spellingOf } from '../../http/paths.js'
 import { NOTHING } from '../../http/request/location.js'
 import { takeFlash } from '../../http/session/flash.js'
 import type { Request } from '../config.js'
+import { printsKey } from '../forms/printed-state.js'
 import type { Invocation } from '../invocation.js'
 import { report } from '../responding/failures.js'
 
@@ -31,10 +32,12 @@ export async function loadRecord(invocation: Invocation): Promise<void> {
 }
 
 /** Responds with 304 if `lastModified` shows that the client's copy is current. A condition that fails throws a 412. */
-export async function isNotModified({ request, action, record }: Invocation): Promise<boolean> {
+export async function isNotModified(invocation: Invocation): Promise<boolean> {
+  const { request, action, record } = invocation
   const { config, ctx, method } = request
   const isRead = method === 'GET' || method === 'HEAD'
-  if (isRead ? !isCacheable(request) : request.location.forward || !isConditional(ctx)) return false
+  if (isRead ? !isCacheable(request) || printsKey(invocation) : request.location.forward || !isConditional(ctx))
+    return false
   // A 304 must vary as its 200 does, so both get every header that the page may depend on.
   if (isRead && config.views.negotiates) config.views.negotiator.wishOf(request)
   if (isRead && config.locales.length > 1) ctx.vary('Accept-Language')
@@ -49,7 +52,7 @@ export async function isNotModified({ request, action, record }: Invocation): Pr
   return date instanceof Date && !Number.isNaN(date.getTime()) && answersNotModified(ctx, date)
 }
 
-/** A page that shows a flash message, or another action's model, is not the one that the client has. */
-export function isCacheable({ flash, location }: Request): boolean {
-  return flash === NOTHING && !location.forward
+/** A page that shows a flash message, another action's model or a new key of `once` is not the one that the client has. */
+export function isCacheable({ flash, location, hasFreshKey }: Request): boolean {
+  return flash === NOTHING && !location.forward && !hasFreshKey
 }

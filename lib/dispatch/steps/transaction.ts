@@ -2,7 +2,6 @@ import type { Context } from 'koa'
 import { BindingError, holdsErrors } from '../../binding/binding-result.js'
 import { ConfigurationError, StatusError } from '../../errors.js'
 import { isReading } from '../../http/caching.js'
-import { RequestBinders } from '../../http/request/request-binders.js'
 import { hasStatus, markAnswer } from '../../http/response.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
 import { Redirect } from '../../views/redirect.js'
@@ -12,8 +11,8 @@ import type { Invocation } from '../invocation.js'
 const REFUSED_COMMIT = /^(?:23\w{3}|40(?!003)\w{3})$|^SQLITE_(?:CONSTRAINT|BUSY)/
 
 /** Whether the action's work runs in the dispatcher's `transaction`. */
-export function hasTransaction({ request: { config, method }, action }: Invocation): boolean {
-  return config.transaction !== undefined && (action.transaction ?? !isReading(method))
+export function hasTransaction({ request: { config, method }, action, refusals }: Invocation): boolean {
+  return config.transaction !== undefined && !refusals && (action.transaction ?? !isReading(method))
 }
 
 /**
@@ -25,7 +24,8 @@ export async function inTransaction(
   perform: (invocation: Invocation) => Promise<unknown>,
 ): Promise<unknown> {
   const { request } = invocation
-  const startOver = markStart(invocation)
+  const resets = [markAnswer(request.ctx), request.markSession()]
+  const takeBackAnswer = (): void => resets.forEach((reset) => reset())
   let latest: Promise<void> | undefined
   let state = 'ready' as 'ready' | 'running' | 'over'
   let result: unknown
@@ -42,7 +42,8 @@ export async function inTransaction(
   }
   const work = (): Promise<void> => {
     if (state !== 'ready') return Promise.reject(misuse(state === 'over' ? 'after it had ended' : 'twice at once'))
-    if (latest) startOver()
+    if (latest) takeBackAnswer()
+    if (latest) invocation.startOver()
     state = 'running'
     latest = tryOnce()
     // A hook that forgets to wait for it must not end the process.
@@ -67,29 +68,10 @@ export async function inTransaction(
   invocation.form?.reopen()
   if (latest && tried.status === 'fulfilled') {
     // The action has succeeded but its commit has not, so the client must see nothing of what the action set.
-    startOver.answer()
+    takeBackAnswer()
     if (!isRefusal(failure)) invocation.work = 'uncertain'
   }
   throw failure
-}
-
-/** Notes how a request stands before its first try. The function puts all of that back, and its `answer` what the client sees. */
-function markStart(invocation: Invocation): { (): void; answer(): void } {
-  const { request } = invocation
-  const resets = [markAnswer(request.ctx), request.markSession()]
-  const answer = (): void => resets.forEach((reset) => reset())
-  const startOver = (): void => {
-    answer()
-    Object.assign(invocation, {
-      record: undefined,
-      result: undefined,
-      form: undefined,
-      work: 'undone',
-      isInputBad: false,
-    })
-    Object.assign(request.binders, new RequestBinders())
-  }
-  return Object.assign(startOver, { answer })
 }
 
 /** A form controller responds to bad input by itself, with its form. An action with `errors: true` that returns commits. */

@@ -38,17 +38,25 @@ export interface RequestConfig extends BodySettings {
   readonly initBinder: ((request: ActionRequest, binder: DataBinder) => unknown) | undefined
   storeFor(ctx: Context): Store
   url(request: DispatcherRequest, action: string | undefined, values: UrlParameters, owner?: object | string): string
-  formTarget(
-    request: DispatcherRequest,
-    action: string | undefined,
-    values: UrlParameters,
-    owner?: object | string,
-  ): FormTarget
+  readonly pages: PageServices
   readonly views: {
     /** @internal */
     readonly negotiator: { extensionOf(path: string): string | undefined }
     formatOf(request: DispatcherRequest): string
   }
+}
+
+/** An action as a template names it, with the values for its URL. */
+export type ActionLink = [action: string | undefined, values: UrlParameters, controller: object | string | undefined]
+
+/** What the helpers of a page ask of the dispatcher. */
+export interface PageServices {
+  /** Where a form must be sent to reach an action. */
+  formTarget(request: DispatcherRequest, link: ActionLink): FormTarget
+  /** The hidden fields of a command's form, for `version` and `once`. */
+  formState(request: DispatcherRequest, result: BindingResult, record: unknown): Record<string, string>
+  /** The hidden fields of a form that is only a button. */
+  buttonState(request: DispatcherRequest, link: ActionLink, record: unknown): Record<string, string>
 }
 
 interface OpenSession {
@@ -67,6 +75,8 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   flash: Readonly<Record<string, unknown>> = NOTHING
   /** The controller and the action, once they are known. */
   handler: HandlerMethod | undefined
+  /** Whether the response holds a new key of `once`. */
+  hasFreshKey = false
   readonly input: RequestInput
   readonly binders: RequestBinders = new RequestBinders()
   #errors: RequestErrors | undefined
@@ -213,11 +223,6 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
 
   get bytes(): Call['bytes'] {
     return this.input.bytes.bind(this.input, this.location)
-  }
-
-  /** For the template helper `url.form`. */
-  formTarget(action?: string, parameters: UrlParameters = NOTHING, controller?: object | string): FormTarget {
-    return this.config.formTarget(this, action, parameters, controller)
   }
 
   sources(): readonly Source[] {

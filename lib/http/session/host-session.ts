@@ -48,6 +48,10 @@ export class HostSession implements SessionAccess, OwnedSession {
     return this.#ids().owner
   }
 
+  get identity(): string | undefined {
+    return this.#host.store?.id ?? this.get<Ids>(IDS)?.owner
+  }
+
   /** Requests that all find a session without our ids must still agree on a lock, so the host's id then names it. */
   get turnKey(): string {
     const { store } = this.#host

@@ -53,6 +53,8 @@ export interface SessionContext {
 /** A session with the id under which its forms and locks are kept. That id survives `regenerate`. */
 export interface OwnedSession extends Session {
   readonly owner: string
+  /** What requests that arrive together agree on as this session's name. A host's session in a cookie may have none. */
+  readonly identity: string | undefined
   /** The key of the lock under which its requests take turns. */
   readonly turnKey: string
 }

@@ -98,6 +98,10 @@ class StoredSession implements OwnedSession {
     return this.#record.owner
   }
 
+  get identity(): string {
+    return this.owner
+  }
+
   get turnKey(): string {
     return `turn:${this.owner}`
   }

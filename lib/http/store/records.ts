@@ -206,7 +206,8 @@ export class Records {
   }
 }
 
-class LockTimeoutError extends StoreError {
+/** A request has waited too long for its turn. */
+export class LockTimeoutError extends StoreError {
   override readonly code = 'lockTimeout'
 
   constructor(seconds: number) {

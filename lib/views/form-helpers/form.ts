@@ -92,9 +92,16 @@ export class Form {
     return this.#html(name, new Groups(this.#context, true).newRow(this.#pathTo(String(name)), attributesIn(rest)))
   }
 
-  /** The hidden fields that the controller needs back: the form's id and a wizard's page. */
-  state(): Html {
-    const fields = { ...this.#result.state }
+  /**
+   * The hidden fields that the controller needs back: a kept form's id, a wizard's page, and what `version` and `once`
+   * need. Pass the form's `record` if it is not the one that the page has loaded.
+   */
+  state(record?: object | null): Html {
+    const request = this.#request
+    const fields = {
+      ...this.#result.state,
+      ...request.config.pages.formState(request, this.#result, record ?? undefined),
+    }
     // Our pages are UTF-8, whatever the dispatcher expects of other forms.
     if (this.#request.config.charset !== 'utf-8') fields['_charset_'] = 'UTF-8'
     const inputs = Object.entries(fields).map(([name, value]) => hiddenInput(name, value))

@@ -3,14 +3,16 @@ import { DataBinder } from '../../binding/data-binder.js'
 import { isCommand } from '../../commands/plan.js'
 import type { ActionRequest, UrlParameters } from '../../http/request/action-request.js'
 import { createPrinter } from '../../http/request/request-binders.js'
-import { DispatcherRequest } from '../../http/request/request.js'
-import type { TextContext } from '../../text/locale.js'
+import { DispatcherRequest, type ActionLink } from '../../http/request/request.js'
 import { boundedCache } from '../../text/bounded-cache.js'
+import type { TextContext } from '../../text/locale.js'
 import { quote, suggestion } from '../../text/wording.js'
+import { buttonForm, type ButtonOptions } from '../form-helpers/button.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
 import { Form } from '../form-helpers/form.js'
 import { contentOf, escapeHtml, html, type Html } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
+import type { Model } from '../view.js'
 import { splitArguments, unboxed } from './template-arguments.js'
 import {
   formatDate,
@@ -21,7 +23,6 @@ import {
 } from './template-filters.js'
 import { urlPath } from './url-path.js'
 import { urlValues } from './url-values.js'
-import type { Model } from '../view.js'
 
 /** The basic helpers of a template. `PageHelpers` has all of them. */
 export interface TemplateHelpers {
@@ -58,6 +59,8 @@ export interface UrlHelper {
   path(this: void, path: string, parameters?: UrlParameters): string
   /** The `method` and `action` attributes of a `<form>` that reaches an action. Throws if no form can. */
   form(this: void, action?: string, parameters?: UrlParameters, controller?: object | string): Html
+  /** A whole form of one button that reaches an action, with the state that `version` and `once` need. */
+  button(this: void, action: string, parameters: UrlParameters | null | undefined, options: ButtonOptions): Html
 }
 
 /** The template helper `mvc`: the request's parameters and state, and the filters as functions for other engines. */
@@ -192,7 +195,7 @@ function messageHelper(request: DispatcherRequest): MessageHelper {
 }
 
 function urlHelper(request: DispatcherRequest): UrlHelper {
-  const linkOf = (args: unknown[]): [string | undefined, UrlParameters, object | string | undefined] => {
+  const linkOf = (args: unknown[]): ActionLink => {
     const [[action, parameters, owner], { controller = owner, ...keywords }] = splitArguments(args)
     return [optional(action), { ...urlValues(parameters ?? {}, request), ...keywords }, optional(controller)]
   }
@@ -204,10 +207,15 @@ function urlHelper(request: DispatcherRequest): UrlHelper {
     return urlPath(request, path, { ...urlValues(parameters ?? {}, request), ...keywords })
   }
   const form = (...args: unknown[]): Html => {
-    const { method, action } = request.formTarget(...linkOf(args))
+    const { method, action } = request.config.pages.formTarget(request, linkOf(args))
     return html(`method="${method}" action="${escapeHtml(action)}"`)
   }
-  return unprinted(Object.assign(url, { path: toPath, form }))
+  const button = (...args: unknown[]): Html => {
+    const [[action, parameters, given], keywords] = splitArguments(args)
+    const { controller, ...options } = { ...optional<ButtonOptions>(given), ...keywords }
+    return buttonForm(request, linkOf([action, parameters, controller]), options)
+  }
+  return unprinted(Object.assign(url, { path: toPath, form, button }))
 }
 
 /** The commands in a model that have no binding result beside them, by name. */

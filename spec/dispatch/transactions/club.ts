@@ -23,7 +23,9 @@ export class Member extends Command({ name: field.string({ maxLength: 10 }), tea
 class Refusal extends Error {}
 
 export function club({ query, transaction }: Database, options: DispatcherOptions = {}, meanwhile = async () => {}) {
-  const visit = async ({ path }: ActionRequest) => void (await query`insert into visits values (${path})`)
+  const visit = async ({ path }: ActionRequest) => {
+    await query`insert into visits values (${path})`
+  }
   const join = async (member: Member) => {
     const { name, team } = member
     member.name = 'changed by the action'

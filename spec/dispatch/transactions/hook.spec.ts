@@ -235,7 +235,7 @@ describe('a RejectedValueError', () => {
     class Wizard extends WizardFormController<Note> {
       processFinish({ command }: Call<Note>) {
         if (command.text === 'taken') throw new RejectedValueError('text', 'taken')
-        return { ...command }
+        return { tags: command.tags }
       }
     }
     const pages = [

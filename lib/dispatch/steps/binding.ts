@@ -1,0 +1,45 @@
+import type { CommandBinding } from '../../actions/definition.js'
+import { BindingError, type BindingResult } from '../../binding/binding-result.js'
+import { FieldFilter } from '../../binding/field-filter.js'
+import { copyCommand } from '../../commands/values.js'
+import { shortDigest } from '../forms/form-state.js'
+import type { Invocation, Refusal } from '../invocation.js'
+import { Baseline, Fingerprints } from '../versions/fingerprints.js'
+import { Merge } from '../versions/merge.js'
+import { resultWithout } from './late-rejection.js'
+
+/** Gives the action its command: fills a new one from the record, binds the request onto it and validates it. */
+export async function bindCommand(invocation: Invocation, binding: CommandBinding): Promise<BindingResult> {
+  const { request, action, record, refusals, uploads } = invocation
+  const command = await binding.newCommand(request, record)
+  const current = refusals && action.versionOf && copyCommand(command)
+  if (uploads) await uploads.restoreInto(command)
+  const result = (invocation.result = await binding.bind(request, command))
+  if (uploads) await uploads.rejectLost(result)
+  if (current) rebase(invocation, result, current)
+  else if (action.formView !== undefined && !result.hasErrors) invocation.asBound = copyCommand(result.target)
+  return result
+}
+
+/** The error for a form that may not run. It is bound all the same, so that it comes back as typed. */
+export async function comeBack(invocation: Invocation, refusals: ReadonlySet<Refusal>): Promise<BindingError> {
+  const { request, action } = invocation
+  const result = action.binding ? await bindCommand(invocation, action.binding) : resultWithout(request, null)
+  const isMerged = action.formView !== undefined && action.versionOf !== undefined
+  for (const code of refusals) {
+    const isUnmerged = code === 'recordChanged' && !isMerged
+    result.reject(code, {
+      message: isUnmerged ? request.config.messages.resolve('recordChangedSincePage', [], request) : undefined,
+    })
+  }
+  return new BindingError(result)
+}
+
+/** Moves a form that comes back onto the current version, if its own is stale or missing. Sending it again then saves. */
+function rebase(invocation: Invocation, result: BindingResult, current: object): void {
+  const { action, record, sentState, refusals } = invocation
+  if (sentState?.version && !refusals!.has('recordChanged')) return
+  const prints = new Fingerprints(result.owner.conversion, [FieldFilter.of(result.root, result.owner) ?? []].flat())
+  invocation.basis = { version: shortDigest(action.versionOf!(record)), baseline: prints.baselineOf(current) }
+  if (sentState?.version) new Merge(result, prints, new Baseline(sentState.baseline ?? '')).into(current)
+}
