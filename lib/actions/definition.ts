@@ -33,6 +33,8 @@ export interface Action extends ActionDeclaration, Readonly<StepOptions & Versio
   readonly returns?: ActionOptions['returns']
   readonly status?: number
   readonly load?: (request: ActionRequest) => unknown
+  /** The name of the method behind `load`. */
+  readonly loadName?: string
   readonly referenceData?: (request: ActionRequest, ...record: unknown[]) => unknown
   readonly lastModified?: (request: ActionRequest, ...record: unknown[]) => unknown
   /** Whether the action is called on bad input too. */

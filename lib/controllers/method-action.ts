@@ -36,6 +36,7 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
     needsSession,
     produces: produces === undefined ? undefined : [produces].flat(),
     load: methodNamed(options.load),
+    loadName: options.load,
     referenceData: methodNamed(options.referenceData),
     lastModified: methodNamed(options.lastModified),
     binding: command && {

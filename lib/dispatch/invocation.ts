@@ -79,9 +79,11 @@ export class Invocation implements HandlerMethod {
   get isFromPage(): boolean {
     const { request } = this
     const type = essenceOf(request.ctx.get('Content-Type'))
-    const isForm =
-      this.sentState !== undefined || type === 'application/x-www-form-urlencoded' || type === 'multipart/form-data'
-    return isForm && request.config.views.prefersPage(request)
+    const isForm = type === 'application/x-www-form-urlencoded' || type === 'multipart/form-data'
+    // A program such as curl sends forms too, and accepts anything. A browser asks for HTML, or names its page's origin.
+    const { accept = '', origin, 'sec-fetch-site': site } = request.ctx.req.headers
+    const isBrowser = accept.includes('html') || (origin ?? site) !== undefined
+    return (this.sentState !== undefined || (isForm && isBrowser)) && request.config.views.prefersPage(request)
   }
 
   /** Keeps the action from running. */

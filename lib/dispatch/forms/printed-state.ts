@@ -6,6 +6,7 @@ import { Invocation } from '../invocation.js'
 import type { MappedAction } from '../routing/mapped-controller.js'
 import type { StatefulAction } from '../routing/mappings.js'
 import { Fingerprints } from '../versions/fingerprints.js'
+import { versionIfAny } from '../versions/version.js'
 import { printState, shortDigest, STATE_FIELD, type FormState } from './form-state.js'
 
 /** The actions whose page has been seen to print a key of `once`. */
@@ -20,7 +21,9 @@ export function stateOfForm(request: Request, result: BindingResult, record: unk
   const versioned = takers.filter(
     ({ controller, action }) => action.versionOf && (record !== undefined || controller === invocation?.controller),
   )
-  const shown = record ?? invocation?.latestRecord ?? invocation?.record
+  const own = invocation?.latestRecord ?? invocation?.record
+  // The form for a new record may be on a page that has loaded its parent, which need not have a version.
+  const shown = record ?? (versioned.some(({ action }) => versionIfAny(action, own) !== undefined) ? own : undefined)
   const basis = isBound && invocation.basis?.version ? invocation.basis : basisFor(versioned, result, shown)
   const key = takers.some(({ action }) => action.once) ? newKey(request) : undefined
   const uploads = isBound ? invocation.uploads?.state : undefined

@@ -5,8 +5,7 @@ import { Redirect } from '../../views/redirect.js'
 import { shortDigest } from '../forms/form-state.js'
 import type { Invocation } from '../invocation.js'
 import { report } from '../responding/failures.js'
-import type { MappedAction } from '../routing/mapped-controller.js'
-import { entityTag, namesVersion } from '../versions/version.js'
+import { entityTag, namesVersion, versionIfAny } from '../versions/version.js'
 
 /** Compares the record's version with the one that the request names. A stale form is refused, and any other request fails. */
 export function checkVersion(invocation: Invocation): void {
@@ -63,7 +62,7 @@ export async function reloadRecord(invocation: Invocation, returned: unknown, is
   const isKnown =
     isLocked ||
     record === invocation.record ||
-    [model, ...Object.values(Object(model))].some((one) => hasVersion(action, one, version))
+    [model, ...Object.values(Object(model))].some((one) => versionIfAny(action, one) === version)
   if (!isKnown) return
   invocation.latestRecord = record
   if (invocation.basis?.version !== shortDigest(version)) invocation.basis = undefined
@@ -78,12 +77,4 @@ export function tagResponse({ request, action, record, latestRecord }: Invocatio
     return
   if (!ctx.response.is('html', 'application/xhtml+xml'))
     res.setHeader('ETag', entityTag(action.versionOf!(shown), body))
-}
-
-function hasVersion({ versionOf }: MappedAction, candidate: unknown, version: string): boolean {
-  try {
-    return typeof candidate === 'object' && candidate !== null && versionOf!(candidate) === version
-  } catch {
-    return false
-  }
 }

@@ -29,6 +29,15 @@ export function versioningOf(place: string, action: Action, shared: VersionOptio
   }
 }
 
+/** The version of something that may not be a record of the action's. */
+export function versionIfAny({ versionOf }: Pick<Versioning, 'versionOf'>, candidate: unknown): string | undefined {
+  try {
+    return typeof candidate === 'object' && candidate !== null ? versionOf!(candidate) : undefined
+  } catch {
+    return undefined
+  }
+}
+
 function versionText(place: string, version: NonNullable<VersionOptions['version']>, record: unknown): string {
   const value: unknown = typeof version === 'string' ? Reflect.get(Object(record), version) : version(record as never)
   if (value instanceof Date && !Number.isNaN(value.getTime())) return String(value.getTime())

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict'
 import { describe, it, type TestContext } from 'node:test'
-import type { DispatcherOptions } from 'koa-multiaction'
+import { action, Dispatcher, MultiActionController, type DispatcherOptions } from 'koa-multiaction'
+import { folderWith } from '../../cli/support.js'
+import { serve } from '../../support/http.js'
 import { echoController, refuses } from '../../support/dispatch.js'
 import { warningsDuring } from '../../support/warnings.js'
-import { Books, messagesOn, PAGE, send, serveBooks, valuesOn } from './library.js'
+import { BookForm, Books, messagesOn, PAGE, send, serveBooks, valuesOn } from './library.js'
 
 const JSON_ONLY = { accept: 'application/json' }
 const CHANGED = /^This was changed while you were editing it/
@@ -179,6 +181,13 @@ describe('a stale form', () => {
 })
 
 describe('a form without its state', () => {
+  it('is served if a program sends it, and held to requireVersion', async (t) => {
+    const post = async (books: Books, headers = {}) =>
+      (await (await serveBooks(t, {}, books)).post('/books/1', { form: { price: '1' }, headers })).status
+    assert.deepEqual([await post(new Books()), await post(new Books({ requireVersion: true }))], [303, 428])
+    await warningsDuring(async () => assert.equal(await post(new Books(), { 'sec-fetch-site': 'same-origin' }), 422))
+  })
+
   it('does not run, comes back as typed, and is named in the log once', async (t) => {
     const { books, page, save } = await openEdit(t)
     const state = valuesOn(page).get('_form-state')!
@@ -193,6 +202,28 @@ describe('a form without its state', () => {
       warnings.map((one) => one.includes('f.state()')),
       [true],
     )
+  })
+})
+
+describe('a page that has loaded the parent', () => {
+  it("gives neither a new record's form nor a button that parent's version", async (t) => {
+    const books = new Books()
+    class Shelf extends MultiActionController {
+      shelf() {
+        return { id: 1 }
+      }
+      find() {
+        return books.books.get(1)
+      }
+      @action({ load: 'shelf', form: BookForm }) list() {}
+      @action({ load: 'find', version: 'version', command: BookForm }) update() {}
+      @action({ load: 'find', version: 'version' }) remove() {}
+    }
+    const page = `{{ form().state() }}{{ url.button('remove', { id: 1 }, { label: 'Delete' }) }}`
+    const views = folderWith({ 'books/list.njk': page })
+    const dispatcher = new Dispatcher({ views, methodOverride: true }).resource('/books', new Shelf())
+    const { status, text } = await (await serve(t, dispatcher.middleware())).get('/books', PAGE)
+    assert.deepEqual([status, text.split('_form-state').length - 1], [200, 1])
   })
 })
 
