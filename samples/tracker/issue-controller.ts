@@ -23,7 +23,7 @@ export class IssueController extends MultiActionController {
     return issues.page(record.id, command.page)
   }
 
-  @action({ load: 'find', returns: OneIssue })
+  @action({ load: 'find', version: 'version', returns: OneIssue })
   show({ record }: Call<unknown, Issue>): OneIssue {
     return { issue: record }
   }
@@ -31,7 +31,7 @@ export class IssueController extends MultiActionController {
   @action({ load: 'newIssue', form: IssueForm, view: 'issues/edit', produces: 'html' })
   add(): void {}
 
-  @action({ load: 'newIssue', command: IssueForm, formView: 'issues/edit', returns: OneIssue, status: 201 })
+  @action({ load: 'newIssue', command: IssueForm, formView: 'issues/edit', returns: OneIssue, status: 201, once: true })
   async create({ command, record, url }: Call<IssueForm, NewIssue>): Promise<Redirect<OneIssue>> {
     return toIssue(url, await issues.save(record, command), 'The issue was added.')
   }
@@ -39,17 +39,24 @@ export class IssueController extends MultiActionController {
   @action({ load: 'find', form: IssueForm, produces: 'html' })
   edit(): void {}
 
-  @action({ load: 'find', command: IssueForm, formView: 'issues/edit', returns: OneIssue })
+  @action({
+    load: 'find',
+    version: 'version',
+    command: IssueForm,
+    formView: 'issues/edit',
+    returns: OneIssue,
+    once: true,
+  })
   async update({ command, record, url }: Call<IssueForm, Issue>): Promise<Redirect<OneIssue>> {
     return toIssue(url, await issues.save(record, command), 'The issue was saved.')
   }
 
-  @action({ path: '{id}/close', methods: ['POST'], load: 'find', returns: OneIssue })
+  @action({ path: '{id}/close', methods: ['POST'], load: 'find', version: 'version', returns: OneIssue, once: true })
   async close({ record, url }: Call<unknown, Issue>): Promise<Redirect<OneIssue>> {
     return toIssue(url, await issues.save(record, { ...record, state: 'closed' }), 'The issue was closed.')
   }
 
-  @action({ load: 'find' })
+  @action({ load: 'find', version: 'version', once: true })
   async remove({ record, url }: Call<unknown, Issue>): Promise<Redirect> {
     await issues.remove(record)
     return redirect(url('list'), { flash: { notice: 'The issue was deleted.' }, data: null })

@@ -16,7 +16,7 @@ export class ProjectController extends MultiActionController {
   @action({ form: ProjectForm, produces: 'html' })
   add(): void {}
 
-  @action({ command: ProjectForm, formView: 'projects/add', returns: Named, status: 201 })
+  @action({ command: ProjectForm, formView: 'projects/add', returns: Named, status: 201, once: true })
   async create({ command, url }: Call<ProjectForm>): Promise<Redirect<Named>> {
     const project = await projects.add(command)
     const itsIssues = url('list', { project: project.id }, IssueController)

@@ -33,6 +33,8 @@ export interface IssueValues {
 export interface Issue extends IssueValues {
   id: number
   project: Project
+  /** Raised by every save, also by one that changes only the labels. */
+  version: number
 }
 
 /** An issue that may not have been saved yet. */
@@ -50,6 +52,7 @@ interface Tables {
     state: IssueValues['state']
     due: string | null
     assignee: number | null
+    version: Generated<number>
   }
   issue_labels: { issue: number; label: number }
 }
@@ -66,6 +69,7 @@ const database = openDatabase<Tables>('tracker.db', [
    INSERT INTO users VALUES (1, 'Design team', 'design@example.com'), (2, 'Support team', 'support@example.com');
    INSERT INTO labels VALUES (1, 'bug'), (2, 'idea'), (3, 'urgent');
    INSERT INTO projects (name) VALUES ('Web shop')`,
+  'ALTER TABLE issues ADD version INTEGER NOT NULL DEFAULT 1',
 ])
 
 const current = new AsyncLocalStorage<Kysely<Tables>>()
@@ -137,11 +141,16 @@ export const issues = {
     const row = { project: project.id, title, description, state, due, assignee: assignee?.id ?? null }
     const query =
       oldId === undefined
-        ? db().insertInto('issues').values(row).returning('id')
-        : db().updateTable('issues').set(row).where('id', '=', oldId).returning('id')
-    const { id } = await query.executeTakeFirstOrThrow()
+        ? db().insertInto('issues').values(row).returning(['id', 'version'])
+        : db()
+            .updateTable('issues')
+            .set(row)
+            .set('version', sql`version + 1`)
+            .where('id', '=', oldId)
+            .returning(['id', 'version'])
+    const { id, version } = await query.executeTakeFirstOrThrow()
     await replaceLabels(id, labels)
-    return { ...row, id, project, assignee, labels }
+    return { ...row, id, version, project, assignee, labels }
   },
 
   async remove({ id }: Issue): Promise<void> {
@@ -159,7 +168,7 @@ async function replaceLabels(issue: number, labels: readonly Label[]): Promise<v
 /** Each issue with its project, assignee and labels, as one JSON text. */
 function selectIssues(project: number) {
   const json = sql<string>`json_object(
-    'id', id, 'title', title, 'description', description, 'state', state, 'due', due,
+    'id', id, 'version', version, 'title', title, 'description', description, 'state', state, 'due', due,
     'project', json((SELECT json_object('id', id, 'name', name) FROM projects WHERE id = project)),
     'assignee', json((SELECT json_object('id', id, 'name', name, 'email', email) FROM users WHERE id = assignee)),
     'labels', json((SELECT json_group_array(json_object('id', labels.id, 'name', name))

@@ -4,7 +4,7 @@ import { after, before, describe, test } from 'node:test'
 import { setTimeout as sleep } from 'node:timers/promises'
 import Database from 'libsql'
 import type { Client } from '../support/http.js'
-import { MARKUP, newFolder, startSamples } from '../support/samples.js'
+import { inputsOf, MARKUP, newFolder, startSamples } from '../support/samples.js'
 
 const HTML = { accept: 'text/html' }
 const headers = { accept: 'application/json' }
@@ -92,6 +92,20 @@ describe('the tracker', () => {
     assert.deepEqual({ title, description, state, due }, Object.assign({}, ...patches))
   })
 
+  test('a change of the labels alone makes an older ETag and an older form stale', async () => {
+    const url = (await add(await newProject(), { title: 'Old' })).headers.location!
+    const { etag } = (await member.get(url, headers)).headers
+    const form = { ...inputsOf((await member.get(`${url}/edit`, HTML)).text), title: 'New' }
+    const patch = (json: object) => member.send('PATCH', url, { json, headers: { ...headers, 'if-match': etag! } })
+    assert.deepEqual([(await patch({ labels: [1] })).status, (await patch({ labels: [2] })).status], [200, 412])
+    const back = await member.post(url, { form, headers: HTML })
+    assert.deepEqual([back.status, inputsOf(back.text).title, inputsOf(back.text).labels], [422, 'New', '1'])
+  })
+
+  test('a script that posts a form needs no state', async () => {
+    assert.equal((await member.post(await newProject(), { form: { title: 'From curl' } })).status, 201)
+  })
+
   test('an issue is not found under another project, nor under another spelling of its id', async () => {
     const [own, other] = [await newProject(), await newProject()]
     const { id } = (await add(own, { title: 'Mine' })).json.issue
@@ -139,7 +153,8 @@ describe('the tracker', () => {
   test('a browser gets the form back as typed, then the page with a notice; it can clear every optional field', async () => {
     const url = (await add(await newProject(), { title: 'Old', due: '2030-01-20', assignee: 1, labels: [1] })).headers
       .location!
-    const form = { title: MARKUP, description: '', due: 'soon', assignee: '', _labels: 'on' }
+    const { '_form-state': state = '' } = inputsOf((await member.get(`${url}/edit`, HTML)).text)
+    const form = { '_form-state': state, title: MARKUP, description: '', due: 'soon', assignee: '', _labels: 'on' }
     const refused = await member.post(url, { form, headers: HTML })
     assert.deepEqual(
       [refused.status, refused.text.includes('<script>'), refused.text.includes('value="soon"')],
