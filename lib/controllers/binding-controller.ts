@@ -169,7 +169,7 @@ export async function binderOf<T extends object>(
   command: T,
 ): Promise<DataBinder<T>> {
   const { request } = invocation
-  const binder = (await controller.createBinder(request, command)) as DataBinder<T>
+  const binder = (await controller.createBinder(request, invocation.takeCommand(command))) as DataBinder<T>
   binder.configure(request.binderConfig)
   // An error handler may show this result in a view of its own, which must still name the form.
   binder.result.state = invocation.form?.hiddenFields

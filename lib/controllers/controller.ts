@@ -131,8 +131,9 @@ export function prepareBinder(
   request: ActionRequest,
   binder: DataBinder,
 ): Awaitable<DataBinder> {
-  const { config, binderConfig } = DispatcherRequest.of(request)
+  const { config, binderConfig, handler } = DispatcherRequest.of(request)
   binder.configure(binderConfig)
+  if (handler?.command === binder.target) handler.result ??= binder.result
   const shared = config.initBinder?.(request, binder)
   return after(
     after(shared, () => controller.initBinder(request, binder)),

@@ -22,6 +22,7 @@ export class Invocation implements HandlerMethod {
   record: unknown
   /** The record as `load` finds it after the action has written, if the response is to name its version. */
   latestRecord: unknown
+  command: object | undefined
   result: BindingResult | undefined
   reservedParameters: readonly string[] | undefined
   /** The values of the command as they were bound. A form that comes back shows these, whatever the action made of them. */
@@ -86,6 +87,12 @@ export class Invocation implements HandlerMethod {
     return (this.sentState !== undefined || (isForm && isBrowser)) && request.config.views.prefersPage(request)
   }
 
+  /** Makes this the call's command, which is still to be bound. */
+  takeCommand<T extends object>(command: T): T {
+    this.result = undefined
+    return (this.command = command)
+  }
+
   /** Keeps the action from running. */
   refuse(reason: Refusal): void {
     ;(this.refusals ??= new Set()).add(reason)
@@ -93,7 +100,7 @@ export class Invocation implements HandlerMethod {
 
   /** Forgets what an earlier try at the action's work has found. */
   startOver(): void {
-    this.record = this.latestRecord = this.result = this.asBound = this.form = undefined
+    this.record = this.latestRecord = this.command = this.result = this.asBound = this.form = undefined
     this.basis = this.sentState
     this.work = 'undone'
     this.isInputBad = false

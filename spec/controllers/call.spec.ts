@@ -3,9 +3,9 @@ import { describe, it } from 'node:test'
 import { gzipSync } from 'node:zlib'
 import bodyParser from 'koa-bodyparser'
 import { action, Command, Dispatcher, field, MessageSource, MultiActionController } from 'koa-multiaction'
-import type { ActionRequest, ActionResponse, Call, Interceptor } from 'koa-multiaction'
-import { SimpleFormController } from 'koa-multiaction'
-import { gate, openTab, outline, views } from '../support/forms.js'
+import type { ActionRequest, ActionResponse, Call, DataBinder, Interceptor } from 'koa-multiaction'
+import { SimpleFormController, WizardFormController } from 'koa-multiaction'
+import { gate, openTab, outline, serveForm, views } from '../support/forms.js'
 import { serve } from '../support/http.js'
 
 class Meeting extends Command({ at: field.date() }) {}
@@ -55,6 +55,36 @@ describe('the call', () => {
     })
     assert.equal((await client.get('/save?id=7&at=2030-01-02T09:30')).json.at, '2030-01-02T09:30:00.000Z')
     assert.match((await client.get('/save', { 'x-zone': 'Mars/Base' })).json.detail, /"Mars\/Base" is not a time zone/)
+  })
+
+  it('holds the command in every hook that is given it, before binding too', async (t) => {
+    const seen = new Set<string>()
+    const hooks = {
+      initBinder({ command, result }: Call, binder: DataBinder) {
+        seen.add(`initBinder ${command === binder.target && result === binder.result}`)
+      },
+      currentFormObject({ command }: Call, stored: Meeting) {
+        seen.add(`currentFormObject ${command === stored}`)
+        return new Meeting()
+      },
+      getPageCount({ command }: Call, draft: object) {
+        seen.add(`getPageCount ${command === draft}`)
+        return 1
+      },
+    }
+    class Wizard extends WizardFormController<Meeting> {
+      processFinish = () => 'done'
+    }
+    const actions = Object.assign(new Meetings(), { initBinder: hooks.initBinder.bind(hooks) })
+    assert.equal((await (await serve(t, actions.middleware({ messages }))).get('/save?id=7&at=2030-01-02')).status, 202)
+    for (const form of [
+      new SimpleFormController({ commandClass: Meeting, sessionForm: true, successView: 'done' }),
+      new Wizard({ commandClass: Meeting, pages: [{ view: 'when', fields: ['at'] }] }),
+    ]) {
+      const tab = await openTab(await serveForm(t, Object.assign(form, hooks)))
+      assert.equal(outline(await tab.post('at=2030-01-02&_finish=')), '200 done')
+    }
+    assert.deepEqual([...seen], ['initBinder true', 'currentFormObject true', 'getPageCount true'])
   })
 
   it("keeps a program's own values of the same names, which change nothing for the action", async (t) => {

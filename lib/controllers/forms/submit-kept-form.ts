@@ -44,7 +44,7 @@ export async function submitKeptForm<T extends object>(
   if (!stored) return refuse('formExpired')
 
   await submit.markRunning(stored)
-  const result = await steps.submit(stored)
+  const result = await steps.submit(invocation.takeCommand(stored))
   invocation.work = 'done'
   return result
 }

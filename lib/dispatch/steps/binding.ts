@@ -11,7 +11,7 @@ import { resultWithout } from './late-rejection.js'
 /** Gives the action its command: fills a new one from the record, binds the request onto it and validates it. */
 export async function bindCommand(invocation: Invocation, binding: CommandBinding): Promise<BindingResult> {
   const { request, action, record, refusals, uploads } = invocation
-  const command = await binding.newCommand(request, record)
+  const command = invocation.takeCommand(await binding.newCommand(request, record))
   const current = refusals && action.versionOf && copyCommand(command)
   if (uploads) await uploads.restoreInto(command)
   const result = (invocation.result = await binding.bind(request, command))

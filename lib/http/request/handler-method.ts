@@ -30,8 +30,10 @@ export interface HandlerMethod {
   readonly defaultView: string
   /** What the action's `load` found. */
   readonly record: unknown
-  /** The action's command, and the outcome of binding it. */
-  readonly result: BindingResult | undefined
+  /** The action's command, from the moment that it is made or restored. */
+  readonly command: object | undefined
+  /** The outcome of binding the command, from the moment that it has a binder. */
+  result: BindingResult | undefined
   /** The parameters that steer a form, such as `_page`. They must not act as markers on a field named `page`. */
   readonly reservedParameters: readonly string[] | undefined
 }

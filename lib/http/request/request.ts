@@ -168,7 +168,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   }
 
   get command(): unknown {
-    return this.handler?.result?.target
+    return this.handler?.result?.target ?? this.handler?.command
   }
 
   get result(): BindingResult | undefined {

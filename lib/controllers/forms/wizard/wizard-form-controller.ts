@@ -213,7 +213,7 @@ async function submitPage<T extends object>(
   const { request } = invocation
   const form = invocation.keptForm()
   const command = checkedCommand(wizard, 'currentFormObject', await wizard.currentFormObject(request, stored))
-  const draft = command as Draft<T>
+  const draft = invocation.takeCommand(command) as Draft<T>
   const page =
     sentPage(request, await pageCount(wizard, request, draft)) ?? (await currentPage(wizard, invocation, draft))
   const isCancel = isButtonPressed(request, '_cancel')
@@ -264,7 +264,7 @@ async function showAsTyped<T extends object>(
   form.contents = { initial: await form.stored(fresh), ...form.replaces?.contents }
   const restored = await form.restore(form.contents.command, commandClass)
   const command = restored ?? fresh
-  const draft = command as Draft<T>
+  const draft = invocation.takeCommand(command) as Draft<T>
   const page = sentPage(request, pages.length) ?? (await currentPage(wizard, invocation, draft))
   const answers = new WizardAnswers(invocation, command)
   const { result } = await bindPage(wizard, invocation, answers, { page, skipsValidation: true })
