@@ -1,14 +1,17 @@
 import type { Context } from 'koa'
 import { BindingError, holdsErrors } from '../../binding/binding-result.js'
-import { ConfigurationError, StatusError } from '../../errors.js'
+import { ConfigurationError, RejectedValueError, StaleRecordError, StatusError } from '../../errors.js'
 import { isReading } from '../../http/caching.js'
 import { hasStatus, markAnswer } from '../../http/response.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
 import { Redirect } from '../../views/redirect.js'
 import type { Invocation } from '../invocation.js'
 
-/** The codes with which PostgreSQL and SQLite refuse a commit, for a broken constraint or a conflict with another writer. */
-const REFUSED_COMMIT = /^(?:23\w{3}|40(?!003)\w{3})$|^SQLITE_(?:CONSTRAINT|BUSY)/
+/**
+ * The codes with which PostgreSQL and SQLite refuse a commit: for a broken constraint, a conflict with another writer, a
+ * deferred trigger that raises (P0001), or an earlier error that the action swallowed (25P02).
+ */
+const REFUSED_COMMIT = /^(?:P0001|25P02|23\w{3}|40(?!003)\w{3})$|^SQLITE_(?:CONSTRAINT|BUSY)/
 
 /** Whether the action's work runs in the dispatcher's `transaction`. */
 export function hasTransaction({ request: { config, method }, action, refusals }: Invocation): boolean {
@@ -66,11 +69,10 @@ export async function inTransaction(
   invocation.work = 'undone'
   if (badInput && failure === badInput) return result
   invocation.form?.reopen()
-  if (latest && tried.status === 'fulfilled') {
-    // The action has succeeded but its commit has not, so the client must see nothing of what the action set.
-    takeBackAnswer()
-    if (!isRefusal(failure)) invocation.work = 'uncertain'
-  }
+  // A cookie or a session must not tell of a write that was refused, whether by its statement or at the commit.
+  const hasCommitFailed = latest && tried.status === 'fulfilled'
+  if (hasCommitFailed || failure instanceof RejectedValueError || failure instanceof StaleRecordError) takeBackAnswer()
+  if (hasCommitFailed && !isRefusal(failure)) invocation.work = 'uncertain'
   throw failure
 }
 
@@ -97,7 +99,9 @@ function statusOf(returned: unknown, ctx: Context): number {
 /** Whether the failure of a commit shows that nothing was committed. A lost connection shows nothing. */
 function isRefusal(failure: unknown): boolean {
   if (failure instanceof StatusError) return failure.status < 500
-  return REFUSED_COMMIT.test(String((failure as { code?: unknown } | undefined)?.code))
+  // A library above the driver may wrap the driver's error.
+  const { code, cause } = (failure ?? {}) as { code?: unknown; cause?: { code?: unknown } }
+  return REFUSED_COMMIT.test(String(code)) || REFUSED_COMMIT.test(String(cause?.code))
 }
 
 function misuse(how: string): ConfigurationError {

@@ -106,6 +106,20 @@ describe('the transaction hook', () => {
     assert.deepEqual(client.errors.map(String), ['RangeError: No room.'])
   })
 
+  it('takes a kept form again only if its commit was surely refused', async (t) => {
+    const secondSubmit = async (failure: object) => {
+      const failures = [Object.assign(new Error('No commit.'), failure)]
+      const transaction: Transaction = (work) => work().then(() => failures.length && Promise.reject(failures.pop()!))
+      const form = new SimpleFormController({ commandClass: Note, sessionForm: true, successView: 'done' })
+      const tab = await openTab(await serveForm(t, form, { transaction }))
+      assert.equal((await tab.post('text=a')).status, 500)
+      return outline(await tab.post('text=a'))
+    }
+    for (const failure of [{ code: '25P02' }, { code: 'P0001' }, { cause: { code: '23503' } }])
+      assert.equal(await secondSubmit(failure), '200 done')
+    assert.match(await secondSubmit({ code: '57P01' }), /formInterrupted/)
+  })
+
   it('names a hook that does not call work, or does not wait for it', async (t) => {
     const hooks: [Transaction, RegExp][] = [
       [async () => {}, /not even once/],
@@ -220,6 +234,25 @@ describe('a RejectedValueError', () => {
     assert.equal(await outlineOf('at=tags[0]'), '422 form tags[0]:late')
     assert.equal(await outlineOf(''), '422 form late')
     assert.equal(await outlineOf('at=elsewhere'), '422 form late')
+  })
+
+  it('leaves no cookie or session that tells of the write that was rolled back', async (t) => {
+    class Joining extends MultiActionController {
+      @action({ command: Note }) async join({ command, session, ctx }: Call<Note>) {
+        ;(await session()).set('member', command.text)
+        ctx.cookies.set('member', command.text)
+        if (command.text === 'taken') throw new RejectedValueError('text', 'taken')
+        return {}
+      }
+      @action() async me({ session }: Call) {
+        return { member: (await session()).get('member') }
+      }
+    }
+    const client = await serveActions(t, new Joining(), { transaction: (work) => work() })
+    await client.post('/join?text=free')
+    const { status, headers } = await client.post('/join?text=taken')
+    assert.deepEqual([status, headers['set-cookie']], [422, undefined])
+    assert.deepEqual((await client.get('/me')).json, { member: 'free' })
   })
 
   it('is a 422 with its message on an action without a command', async (t) => {
