@@ -49,6 +49,9 @@ describe('a response that depends on the visitor', () => {
       await session({ create: parameters.has('new') })
       response.set('Cache-Control', 'public, max-age=5')
     }
+    @action() remembered({ ctx }: Call) {
+      return { name: ctx.cookies.get('name') }
+    }
     @action() greet() {
       return redirect('/plain', { flash: { message: 'Hello' } })
     }
@@ -61,6 +64,13 @@ describe('a response that depends on the visitor', () => {
     for (const path of ['/mine', '/greet', '/plain'])
       assert.equal(await cacheOf(path), 'private, max-age=60, must-revalidate', path)
     assert.equal(await cacheOf('/plain', { authorization: 'Bearer a' }), 'private, max-age=60, must-revalidate')
+    assert.equal(await cacheOf('/plain'), 'max-age=60, must-revalidate')
+  })
+
+  it('is private if it read a cookie, and not merely because one was sent', async (t) => {
+    const client = await serve(t, new Pages({ cacheSeconds: 60 }).middleware())
+    const cacheOf = async (path: string) => (await client.get(path, { cookie: 'name=Ada' })).headers['cache-control']
+    assert.equal(await cacheOf('/remembered'), 'private, max-age=60, must-revalidate')
     assert.equal(await cacheOf('/plain'), 'max-age=60, must-revalidate')
   })
 

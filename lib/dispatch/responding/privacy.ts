@@ -17,7 +17,12 @@ function dependsOnVisitor({ ctx, sessions, flash }: Request): boolean {
   const { cookie, authorization } = ctx.req.headers
   if (sessions || flash !== NOTHING || authorization !== undefined) return true
   // The application may have read its own session or login, which we cannot see.
-  return ctx.state['user'] != null || (cookie !== undefined && 'session' in ctx)
+  return ctx.state['user'] != null || (cookie !== undefined && ('session' in ctx || hasUsedCookies(ctx)))
+}
+
+/** Koa makes `ctx.cookies` when it is first asked for, and keeps it under a symbol. */
+function hasUsedCookies(ctx: Context): boolean {
+  return Object.getOwnPropertySymbols(ctx).some(({ description }) => description === 'context#cookies')
 }
 
 /** A page with a key of `once` is asked for anew at each visit, or two submits would share that key. */
