@@ -22,7 +22,7 @@ export function openFieldAt(type: CommandType, name: string): FieldPath | undefi
     return undefined
   }
   // Below a union, another member may have a secret of this name.
-  const union = path?.steps.find((step) => step.isInUnion)?.parent?.memberOf
+  const union = path?.steps.map((step) => step.memberOf ?? step).find(({ field }) => field.union)
   return path && !isSecret(path.field) && !(union && hasSecretNamed(union, path.key)) ? path : undefined
 }
 
