@@ -79,6 +79,24 @@ export class NotFoundError extends StatusError {
   }
 }
 
+/** The request needs a user, and has none. No error handler gets it: the dispatcher asks for a login. */
+export class LoginRequiredError extends StatusError {
+  override name = 'LoginRequiredError'
+
+  constructor() {
+    super(401, 'loginRequired', 'This address needs a login.')
+  }
+}
+
+/** The option `allow` has refused the request. */
+export class ForbiddenError extends StatusError {
+  override name = 'ForbiddenError'
+
+  constructor(message = 'You are not allowed to do this.') {
+    super(403, 'forbidden', message)
+  }
+}
+
 /** An action or controller needs a session, and the request has none. */
 export class SessionRequiredError extends StatusError {
   override name = 'SessionRequiredError'

@@ -90,6 +90,7 @@ export type { ResourceOptions } from './dispatch/routing/resource-options.js'
 export { Dispatcher } from './dispatcher.js'
 export {
   ConfigurationError,
+  ForbiddenError,
   NoSuchActionError,
   NotFoundError,
   RejectedValueError,
@@ -103,7 +104,7 @@ export type { CacheOptions } from './http/caching.js'
 export type { CrossOriginOptions } from './http/cross-origin.js'
 export type { LimitOptions } from './http/limits.js'
 export type { ActionRequest, ActionResponse, UrlParameters } from './http/request/action-request.js'
-export type { Call, CallMembers, DraftCall, ErrorCall } from './http/request/call.js'
+export type { Call, CallMembers, CurrentUser, DraftCall, ErrorCall } from './http/request/call.js'
 export type { RequestParameters } from './http/request/parameters.js'
 export type { CheckContext, FieldContext } from './http/request/request-binders.js'
 export type { CookieOptions } from './http/session/cookies.js'

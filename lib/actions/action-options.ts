@@ -4,6 +4,7 @@ import type { CommandType, Field } from '../commands/command.js'
 import { FieldDefinition, fieldNamed, isSequence } from '../commands/field-definition.js'
 import { isCommandType, planOf } from '../commands/plan.js'
 import { ConfigurationError } from '../errors.js'
+import type { Call } from '../http/request/call.js'
 import { checkLists, checkOptions, quote, suggestion } from '../text/wording.js'
 import { methodNamesOf } from './declarations.js'
 
@@ -15,6 +16,10 @@ export interface StepOptions {
   synchronizeOnSession?: boolean
   /** Makes a repeated submit harmless: a copy gets the first one's response, and does not run. */
   once?: boolean
+  /** Needs no user, though the dispatcher has `authenticate`. */
+  anonymous?: boolean
+  /** Decides after `load` whether the request may go on. Anything but `true` is a 403. A controller's and its action's must both agree. */
+  allow?(this: void, call: Call): boolean
 }
 
 /** How the record that `load` finds is guarded against lost updates. What an action says overrules its controller. */
@@ -72,7 +77,13 @@ const NAMES = ['name', 'view', 'formView', 'bodyField', ...METHOD_NAMES] as cons
 const NEEDING_COMMAND = ['errors', 'allowedFields', 'requiredFields', 'formView', 'bodyField'] as const
 const OTHERS = ['methods', 'path', 'session', 'command', 'form', 'returns', 'status', 'produces', 'interceptors']
 /** The options that a controller can also set for all its actions. */
-export const STEP_OPTIONS: readonly (keyof StepOptions)[] = ['transaction', 'synchronizeOnSession', 'once']
+export const STEP_OPTIONS: readonly (keyof StepOptions)[] = [
+  'transaction',
+  'synchronizeOnSession',
+  'once',
+  'anonymous',
+  'allow',
+]
 export const VERSION_OPTIONS: readonly (keyof VersionOptions)[] = ['version', 'requireVersion']
 const OPTIONS = [...new Set([...NAMES, ...NEEDING_COMMAND, ...OTHERS, ...STEP_OPTIONS, ...VERSION_OPTIONS])]
 
@@ -114,10 +125,13 @@ export function checkActionOptions(place: string, options: ActionOptions, owner:
 
 /** Throws a `ConfigurationError` for a step's option of the wrong type. */
 export function checkStepOptions(place: string, options: StepOptions & VersionOptions): void {
-  const flag = (['transaction', 'once', 'requireVersion'] as const).find(
+  const flag = (['transaction', 'once', 'anonymous', 'requireVersion'] as const).find(
     (name) => !['undefined', 'boolean'].includes(typeof options[name]),
   )
   if (flag) throw new ConfigurationError(`${place}: ${flag} is true or false.`)
+  // An import that is misspelt in plain JavaScript gives undefined, which must not open the action.
+  if ('allow' in options && typeof options.allow !== 'function')
+    throw new ConfigurationError(`${place}: allow is a function, (call) => boolean.`)
   const { version } = options
   if (version !== undefined && typeof version !== 'function' && (typeof version !== 'string' || version === '')) {
     throw new ConfigurationError(

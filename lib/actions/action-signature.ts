@@ -60,6 +60,11 @@ export type HavingMethods<This, Options> = (Options extends { load: infer Name e
     ? unknown
     : `load must name a public method that takes the request, and ${Name} is none`
   : unknown) &
+  (Options extends { allow: infer Allow }
+    ? Allow extends (call: Call<unknown, RecordOf<This, Options>>) => boolean
+      ? unknown
+      : 'allow runs before binding, so it must take a Call with no command, and with the record that load finds'
+    : unknown) &
   (Options extends { version: infer Version }
     ? Version extends keyof RecordOf<This, Options> | ((record: RecordOf<This, Options>) => unknown)
       ? unknown

@@ -26,13 +26,18 @@ const declarations = new Declarations<ActionOptions>('action', 'actions')
 
 /** Declares a method as an action. No request can reach a method that is not declared. */
 export function action<
-  const Options extends ActionOptions & ({ load: string } | { referenceData: string } | { returns: object }),
+  const Options extends ActionOptions &
+    ({ load: string } | { allow: object } | { referenceData: string } | { returns: object }),
 >(
-  options: Options & Pick<ActionOptions, 'interceptors'> & Record<Exclude<keyof Options, keyof ActionOptions>, never>,
+  options: Options &
+    Pick<ActionOptions, 'interceptors' | 'allow'> &
+    Record<Exclude<keyof Options, keyof ActionOptions>, never>,
 ): CheckedActionDecorator<Options, ActionArguments<Options>>
 /** Declares a method as an action. No request can reach a method that is not declared. */
 export function action<const Options extends ActionOptions = {}>(
-  options?: Options & Pick<ActionOptions, 'interceptors'> & Record<Exclude<keyof Options, keyof ActionOptions>, never>,
+  options?: Options &
+    Pick<ActionOptions, 'interceptors' | 'allow'> &
+    Record<Exclude<keyof Options, keyof ActionOptions>, never>,
 ): MethodDecoratorOf<[call: CallOf<Options>, ...ActionArguments<Options>]>
 export function action(options?: ActionOptions): unknown {
   if (arguments.length > 1) throw new ConfigurationError('Write @action() with its parentheses.')

@@ -60,6 +60,8 @@ export interface CommandBinding {
 export interface FormWorkflow {
   /** Whether the request may submit a form that is kept on the server, whose lock is then taken. */
   mayBeKept(request: DispatcherRequest): boolean
+  /** Gives the result that shows a form as typed which was sent without a login. A controller with its own `handleRequest` has none. */
+  readonly resume: ((request: DispatcherRequest) => unknown) | undefined
   /** Gives the result that shows the form again, for an error that was found after the workflow had ended. */
   showAgain(request: DispatcherRequest, result: BindingResult): unknown
 }

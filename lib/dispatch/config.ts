@@ -28,6 +28,10 @@ const OPTIONS: readonly (keyof DispatcherOptions)[] = [
   'views',
   'messages',
   'locales',
+  'authenticate',
+  'loginUrl',
+  'authScheme',
+  'userKey',
   'interceptors',
   'transaction',
   'onceSeconds',
@@ -65,6 +69,10 @@ export class DispatcherConfig implements RequestConfig {
   readonly sessions: SessionSettings
   readonly validators: readonly Validator[]
   readonly initBinder: DispatcherOptions['initBinder']
+  readonly authenticate: DispatcherOptions['authenticate']
+  readonly userKey: DispatcherOptions['userKey']
+  readonly loginUrl: string | undefined
+  readonly authScheme: string
   readonly transaction: Transaction | undefined
   readonly onceSeconds: number
   readonly advice: readonly ErrorHandlerTable[]
@@ -98,6 +106,11 @@ export class DispatcherConfig implements RequestConfig {
     this.sessions = sessionSettings(options.sessions)
     checkValidators('Dispatcher', (this.validators = options.validators ?? []))
     this.initBinder = checkHook(options, 'initBinder', '(request, binder)')
+    checkLoginOptions(options)
+    this.authenticate = checkHook(options, 'authenticate', '(call)')
+    this.userKey = checkHook(options, 'userKey', '(user)')
+    this.loginUrl = options.loginUrl
+    this.authScheme = options.authScheme ?? 'Bearer'
     this.transaction = checkHook(options, 'transaction', '(work, call)')
     this.onceSeconds = options.onceSeconds ?? 24 * 3600
     if (!(Number.isFinite(this.onceSeconds) && this.onceSeconds > 0))
@@ -131,6 +144,17 @@ function checkHook<Name extends keyof DispatcherOptions>(
 ): DispatcherOptions[Name] {
   if (options[name] === undefined || typeof options[name] === 'function') return options[name]
   throw new ConfigurationError(`Dispatcher: ${name} is a function, ${parameters} => { … }.`)
+}
+
+function checkLoginOptions(options: DispatcherOptions): void {
+  const { authenticate, loginUrl, authScheme } = options
+  // An import that is misspelt in plain JavaScript gives undefined, which must not open every action.
+  const lone = ['authenticate', 'loginUrl', 'authScheme', 'userKey'].find((name) => name in options)
+  if (lone && !authenticate) throw new ConfigurationError(`Dispatcher: ${lone} needs a function as authenticate.`)
+  if (loginUrl !== undefined && !/^(?:\/(?![/\\])|https?:\/\/)/.test(loginUrl))
+    throw new ConfigurationError("Dispatcher: loginUrl is a path such as '/login', or a whole URL.")
+  if (authScheme !== undefined && !/^[\w-]+(?: [ -~]+)?$/.test(authScheme))
+    throw new ConfigurationError("Dispatcher: authScheme is a scheme such as 'Bearer', which parameters may follow.")
 }
 
 function formCharset(label: string): string {

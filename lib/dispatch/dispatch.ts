@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os'
 import type { Context, Middleware, Next } from 'koa'
+import { LoginRequiredError } from '../errors.js'
 import { joinBatch, leaveBatch } from '../http/batching.js'
 import { handOver } from '../http/body/body.js'
 import { debug } from '../http/debug.js'
@@ -12,6 +13,8 @@ import { sweepRegularly } from '../http/upload-folders.js'
 import type { DispatcherConfig, Request } from './config.js'
 import { publishRequest, requestChannel } from './diagnostics.js'
 import { Invocation } from './invocation.js'
+import { askForLogin } from './logins/ask-for-login.js'
+import { noteFormsUser } from './logins/waiting-form.js'
 import { takesUploads } from './once/kept-uploads.js'
 import { handle } from './pipeline.js'
 import { errorOf, fail, report } from './responding/failures.js'
@@ -54,7 +57,7 @@ export async function dispatch(
   try {
     noMatch = await serve(request, mount, spelling)
   } catch (thrown) {
-    await fail(request, errorOf(thrown))
+    await (thrown instanceof LoginRequiredError ? askForLogin(request, thrown) : fail(request, errorOf(thrown)))
   } finally {
     if (requestChannel.hasSubscribers) publishRequest(request, noMatch !== undefined)
     if (!noMatch && request instanceof DebugRequest) request.logIgnored()
@@ -62,6 +65,7 @@ export async function dispatch(
   }
   if (!noMatch) {
     if (ctx.status >= 400 && request.handler instanceof Invocation) addTypedValues(request.handler)
+    if (request.authentication) noteFormsUser(request)
     protectVisitor(request)
     cutIfBodyBreaks(ctx)
     return config.batching ? await leaveBatch(ctx) : undefined

@@ -1,12 +1,13 @@
 import type { Middleware } from 'koa'
 import type { ErrorClass } from '../actions/error-handlers.js'
+import type { Awaitable } from '../awaitable.js'
 import type { DataBinder } from '../binding/data-binder.js'
 import type { Validator } from '../binding/validator.js'
 import type { AsyncEditor, EditorType } from '../commands/editor.js'
 import type { CrossOriginOptions } from '../http/cross-origin.js'
 import type { LimitOptions } from '../http/limits.js'
 import type { ActionRequest } from '../http/request/action-request.js'
-import type { Call } from '../http/request/call.js'
+import type { Call, CurrentUser } from '../http/request/call.js'
 import type { SessionOptions } from '../http/session/session.js'
 import type { Store } from '../http/store/store.js'
 import type { UploadOptions } from '../http/upload-folders.js'
@@ -24,6 +25,14 @@ export interface DispatcherOptions {
   messages?: string | readonly string[] | MessageSource
   /** The locales on offer, the default first. `Accept-Language` chooses. Default: `en` alone. */
   locales?: readonly string[]
+  /** Finds the request's user. With it, every action needs one, unless it or its controller says `anonymous: true`. */
+  authenticate?: (call: Call) => Awaitable<CurrentUser | null | undefined | false>
+  /** Where a browser without a user is sent: a path within the mount or else on the site, or a whole URL. */
+  loginUrl?: string
+  /** What `WWW-Authenticate` tells a program without a user. Default: `Bearer`. */
+  authScheme?: string
+  /** Tells users apart, for the keys of `once` and the forms that wait for them. Default: `user.id`. */
+  userKey?: (user: CurrentUser) => string | number | bigint
   /** Koa middleware that runs once the action is known, before anything is bound. */
   interceptors?: readonly Middleware[]
   /** Wraps loading, binding and the action, for every request whose method is not GET, HEAD or OPTIONS. */

@@ -1,10 +1,12 @@
 import type { Mappable } from '../actions/definition.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import { essenceOf } from '../http/accept.js'
+import { isReading } from '../http/caching.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { HandlerMethod } from '../http/request/handler-method.js'
 import { RequestBinders } from '../http/request/request-binders.js'
 import { DispatcherRequest } from '../http/request/request.js'
+import type { WaitingForm } from '../http/session/return-url.js'
 import type { Request } from './config.js'
 import type { FormState } from './forms/form-state.js'
 import type { FormUploads } from './once/form-uploads.js'
@@ -14,7 +16,7 @@ import type { MappedAction } from './routing/mapped-controller.js'
 import type { Mapping } from './routing/mapping.js'
 
 /** Why a form comes back without having run; also the code of the message that says so. */
-export type Refusal = InvalidSubmitCode | 'formIncomplete' | 'recordChanged'
+export type Refusal = InvalidSubmitCode | 'formIncomplete' | 'recordChanged' | 'loginEnded'
 
 /** One action being served for a request, with what its steps have found. A forward makes another for the same request. */
 export class Invocation implements HandlerMethod {
@@ -49,7 +51,10 @@ export class Invocation implements HandlerMethod {
     readonly request: Request,
     readonly action: MappedAction,
     readonly mapping: Mapping,
+    /** The form that was sent without a login, if this GET is to show it again. */
+    readonly resumed?: WaitingForm,
   ) {
+    if (resumed) this.refuse('loginEnded')
     this.defaultView = action.view ?? mapping.defaultView(action.name)
   }
 
@@ -76,9 +81,15 @@ export class Invocation implements HandlerMethod {
     return this.mapping.mapped.patterns[0]!
   }
 
+  /** Whether the request stands for a write, as does the GET that shows a form which has waited for a login. */
+  get isWrite(): boolean {
+    return !isReading(this.request.method) || this.resumed !== undefined
+  }
+
   /** Whether a person sent the request from a page, and so can be shown the form again. */
   get isFromPage(): boolean {
     const { request } = this
+    if (this.resumed) return true
     const type = essenceOf(request.ctx.get('Content-Type'))
     const isForm = type === 'application/x-www-form-urlencoded' || type === 'multipart/form-data'
     // A program such as curl sends forms too, and accepts anything. A browser asks for HTML, or names its page's origin.

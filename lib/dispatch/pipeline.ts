@@ -1,11 +1,17 @@
 // The steps of a request once its mapping is known, in their order. Every kind of controller takes them, and a step that
 // an action does not declare is passed over.
 //
-//   resolve → guard → interceptors → read the body → locks, once
-//           → transaction[ load → version, lastModified → bind, validate → invoke ] → error handlers → render
+//   resolve → guard → authenticate → interceptors → read the body → locks, once
+//           → transaction[ load → allow → version, lastModified → bind, validate → invoke ] → error handlers → render
 import { findHandler, type ErrorHandlerLookup } from '../actions/error-handlers.js'
 import { BindingError } from '../binding/binding-result.js'
-import { NoSuchActionError, RejectedValueError, SessionRequiredError, StaleRecordError } from '../errors.js'
+import {
+  LoginRequiredError,
+  NoSuchActionError,
+  RejectedValueError,
+  SessionRequiredError,
+  StaleRecordError,
+} from '../errors.js'
 import { applyPreconditions, isReading, setCacheHeaders } from '../http/caching.js'
 import { addVariables } from '../http/request/location.js'
 import { checkVariables } from '../http/request/request-value.js'
@@ -14,6 +20,7 @@ import type { PatternMatch } from '../text/ant/pattern-index.js'
 import type { Request } from './config.js'
 import { receiveState, takesState } from './forms/sent-state.js'
 import { Invocation } from './invocation.js'
+import { isResuming, resumeForm } from './logins/waiting-form.js'
 import { FormSubmit } from './once/form-submit.js'
 import { errorOf, fail, reportHandled, reportHidden, startErrorResponse } from './responding/failures.js'
 import { reasonFor, type NoMatch } from './responding/not-found.js'
@@ -27,6 +34,7 @@ import { bindCommand, comeBack } from './steps/binding.js'
 import { intercept } from './steps/interceptors.js'
 import { rejectLate, staleRejection } from './steps/late-rejection.js'
 import { isCacheable, isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './steps/preconditions.js'
+import { authenticate, authorize } from './steps/rights.js'
 import { lockSession } from './steps/session-lock.js'
 import { hasTransaction, inTransaction } from './steps/transaction.js'
 import { checkVersion, refuseStale, reloadRecord, tagResponse } from './steps/versions.js'
@@ -39,20 +47,21 @@ export async function handle(request: Request, match: PatternMatch<Mapping>): Pr
   addVariables(request.location, match.variables)
   let selection: Selection
   try {
-    selection = await resolveAction(request, mapping.mapped)
+    selection = await (isResuming(request) ? resumeForm : resolveAction)(request, mapping.mapped)
   } catch (thrown) {
     await handleError(request, thrown, config.advice, { defaultView: mapping.defaultView('error') })
     return undefined
   }
-  const { action, name, allow } = selection
-  if (!action) return allow ? undefined : { mapping, name }
+  const { action, name, allow, resumed, isRedirected } = selection
+  if (!action) return allow || isRedirected ? undefined : { mapping, name }
   if (config.dryRun) return undefined
 
-  const invocation = (request.handler = new Invocation(request, action, mapping))
+  const invocation = (request.handler = new Invocation(request, action, mapping, resumed))
   ctx.state['action'] = { controller: mapping.mapped.controller, name: action.name, request, call: request }
-  if (config.sessions.flashCookie.read(ctx)) await receiveFlash(request)
   let hasDeclined = false
   try {
+    if (request.authentication) await authenticate(invocation, request.authentication)
+    if (config.sessions.flashCookie.read(ctx)) await receiveFlash(request)
     await intercept(ctx, action.interceptors, async () => {
       await serve(invocation)
       hasDeclined = action.name === 'handleNoSuchAction' && !isAnswered(ctx)
@@ -75,7 +84,8 @@ async function serve(invocation: Invocation): Promise<void> {
     if (input.hasUnreadBody) await input.readBody(request.location)
     if (config.methodOverride) refuseLateOverride(request, action.name)
     if (takesState(invocation)) receiveState(invocation)
-    if (action.workflow?.mayBeKept(request)) invocation.submit = await FormSubmit.arrive(invocation)
+    if (!invocation.refusals && action.workflow?.mayBeKept(request))
+      invocation.submit = await FormSubmit.arrive(invocation)
   } catch (thrown) {
     return handleActionError(invocation, thrown)
   }
@@ -127,6 +137,7 @@ async function perform(invocation: Invocation): Promise<unknown> {
   const { request, action } = invocation
   if (action.needsSession && !(await request.session({ create: false }))) throw new SessionRequiredError()
   if (action.load) await loadRecord(invocation)
+  if (action.rights.length > 0) authorize(invocation)
   if (action.versionOf) checkVersion(invocation)
   if (invocation.refusals) return comeBack(invocation, invocation.refusals)
   if (action.lastModified && (await isNotModified(invocation))) return undefined
@@ -145,8 +156,11 @@ async function recover(invocation: Invocation, thrown: unknown): Promise<unknown
   const { request, action } = invocation
   if (action.workflow && invocation.isFromPage) return rejectLate(invocation, staleRejection(request))
   invocation.startOver()
-  // The record may be gone by now, which is a 404 for a program too.
-  if (action.load && !invocation.isFromPage) await loadRecord(invocation)
+  // The record may be gone by now, or no longer the user's, and a program is told that too.
+  if (action.load && !invocation.isFromPage) {
+    await loadRecord(invocation)
+    authorize(invocation)
+  }
   refuseStale(invocation, thrown)
   return perform(invocation)
 }
@@ -160,9 +174,10 @@ async function handleError(
 ): Promise<void> {
   const { ctx } = request
   const error = errorOf(thrown)
-  const handler = findHandler(request, error, tables)
+  const handler = error instanceof LoginRequiredError ? undefined : findHandler(request, error, tables)
   if (!handler) throw request.errors.markUnhandled(error)
   request.errors.handled = error
+  await request.authentication?.lookUpForErrorPage()
   try {
     startErrorResponse(ctx, error)
     const forwarding = await render(request, await handler(request, ctx.response, error), rules)

@@ -62,6 +62,11 @@ const SENTENCES: Sentences = {
     de: 'Es wurde nichts gespeichert, weil diese Seite veraltet war. Bitte prüfen Sie Ihre Angaben und senden Sie sie erneut.',
     zh: '此页面已过时，因此未保存任何内容。请检查所填内容后重新提交。',
   },
+  loginEnded: {
+    en: 'Your login had ended, so this form has not been saved yet. Check it and send it again.',
+    de: 'Ihre Anmeldung war abgelaufen, daher ist dieses Formular noch nicht gespeichert. Bitte prüfen Sie es und senden Sie es erneut.',
+    zh: '您的登录已失效，因此此表单尚未保存。请检查后重新提交。',
+  },
   recordChanged: {
     en: 'This was changed while you were editing it, so your changes are not saved yet. The form now shows them together with the other changes. Check it, and save again to keep what you see.',
     de: 'Während Ihrer Bearbeitung wurde dieser Eintrag geändert, daher sind Ihre Änderungen noch nicht gespeichert. Das Formular zeigt sie jetzt zusammen mit den anderen Änderungen. Bitte prüfen Sie es und speichern Sie erneut, um das Gezeigte zu übernehmen.',

@@ -1,16 +1,19 @@
 import type { ActionResult } from '../../actions/action-result.js'
-import { DEFINITION, type ControllerDefinition } from '../../actions/definition.js'
+import { DEFINITION, SPRING_CLASS, type ControllerDefinition } from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
 import { Invocation } from '../../dispatch/invocation.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import { FormController, type FormControllerOptions } from './form-controller.js'
-import { handleForm, showAsTyped } from './form-workflow.js'
+import { FormController, showAsTyped, type FormControllerOptions } from './form-controller.js'
+import { handleForm } from './form-workflow.js'
 
 /** The base for a form whose views and decisions are your own. Write `showForm` and `processFormSubmission`. */
 export abstract class AbstractFormController<T extends object = object> extends FormController<T> {
+  /** @internal */
+  static override readonly [SPRING_CLASS]: string = 'AbstractFormController'
+
   constructor(options: FormControllerOptions<T> = {}) {
     // Under `no-store` a browser cannot go back to a kept form.
     super({ ...options, useCacheControlNoStore: options.useCacheControlNoStore ?? !options.sessionForm })

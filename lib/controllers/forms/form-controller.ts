@@ -13,11 +13,13 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
 import { Invocation } from '../../dispatch/invocation.js'
+import { rejectUnkeptFiles } from '../../dispatch/steps/binding.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
 import {
   bindAndSettle,
+  bindAndValidate,
   binderOf,
   BindingController,
   checkedCommand,
@@ -28,6 +30,9 @@ import { RemovedRows } from './removed-rows.js'
 
 /** The key of the method that tells the steps of a request about a form controller. */
 export const WORKFLOW: unique symbol = Symbol('workflow')
+
+/** The key of the method that shows a form as typed which was sent without a login. */
+export const RESUME: unique symbol = Symbol('resume')
 
 /** The options that all form controllers have. Their `cacheSeconds` is 0 by default. */
 export interface FormControllerOptions<T extends object = object> extends CommandControllerOptions<T> {
@@ -121,12 +126,28 @@ export abstract class FormController<T extends object> extends BindingController
   }
 
   /** @internal */
+  [RESUME](invocation: Invocation): Promise<ActionResult> {
+    const { request, action } = invocation
+    if (action.workflow?.mayBeKept(request)) invocation.reservedParameters = ['_form']
+    invocation.keptForm().replaces = { code: 'loginEnded' }
+    return showAsTyped(this, invocation)
+  }
+
+  /** @internal */
   [WORKFLOW](): FormWorkflow {
     return {
       mayBeKept: () => this[OPTIONS].sessionForm === true,
+      resume: hasOwnWorkflow(this) ? undefined : (request) => this[RESUME](Invocation.of(request)),
       showAgain: (request, result) => this.showForm(request, request.ctx.response, result as BindingResult<T>),
     }
   }
+}
+
+/** Whether the application has overridden `handleRequest`. It may hold a guard, which nothing must go round. */
+function hasOwnWorkflow(controller: object): boolean {
+  let owner = controller
+  while (!Object.hasOwn(owner, 'handleRequest')) owner = Object.getPrototypeOf(owner)
+  return owner === controller || !Object.hasOwn(owner.constructor, SPRING_CLASS)
 }
 
 /** How a form is shown. */
@@ -188,6 +209,7 @@ export function successPage<T extends object>(
 export function rejectInvalidSubmit(invocation: Invocation, result: BindingResult, sentence?: string): void {
   const { config, binderConfig } = invocation.request
   const message = sentence && config.messages.resolve(sentence, undefined, binderConfig.context)
+  rejectUnkeptFiles(invocation, result)
   result.reject(invocation.keptForm().replaces?.code ?? 'formExpired', { message })
 }
 
@@ -203,4 +225,26 @@ export async function bindStored(
   removed?.offer()
   await bindAndSettle(binder, request)
   await removed?.remember(request.config.limits.formSize)
+}
+
+/** What a form that can be cancelled adds to the workflow. */
+export interface Cancelling<T extends object> {
+  /** The parameter of the button, if there is one. */
+  readonly buttons: readonly string[]
+  isCancelRequest(): Awaitable<boolean>
+  onCancel(command: Draft<T>): Awaitable<ActionResult>
+}
+
+/** The default of `handleInvalidSubmit`: a new form that holds what was typed, with a message. */
+export async function showAsTyped<T extends object>(
+  form: FormController<T>,
+  invocation: Invocation,
+  cancelling?: Cancelling<T>,
+): Promise<ActionResult> {
+  const { request } = invocation
+  const command = await backingObject(form, request)
+  const { result } = await bindAndValidate(form, invocation, command, { skipsValidation: true })
+  if (await cancelling?.isCancelRequest()) return cancelling!.onCancel(result.target)
+  rejectInvalidSubmit(invocation, result)
+  return form.showForm(request, request.ctx.response, result)
 }

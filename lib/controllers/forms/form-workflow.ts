@@ -7,7 +7,7 @@ import type { Draft } from '../../commands/command.js'
 import type { Invocation } from '../../dispatch/invocation.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { bindAndValidate, checkedCommand } from '../binding-controller.js'
-import { backingObject, bindStored, rejectInvalidSubmit, type FormController } from './form-controller.js'
+import { backingObject, bindStored, type Cancelling, type FormController } from './form-controller.js'
 import { submitKeptForm } from './submit-kept-form.js'
 
 /** The hooks of a form that has one page and one phase. */
@@ -20,14 +20,6 @@ type Form<T extends object> = FormController<T> & {
     result: BindingResult<T>,
   ): Awaitable<ActionResult>
   handleInvalidSubmit(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
-}
-
-/** What a form that can be cancelled adds to the workflow. */
-export interface Cancelling<T extends object> {
-  /** The parameter of the button, if there is one. */
-  readonly buttons: readonly string[]
-  isCancelRequest(): Awaitable<boolean>
-  onCancel(command: Draft<T>): Awaitable<ActionResult>
 }
 
 /** The workflow of a form: show a new one, or get the command, bind and validate it, and call `processFormSubmission`. */
@@ -56,18 +48,4 @@ export async function handleForm<T extends object>(
     submit,
     handleInvalidSubmit: () => form.handleInvalidSubmit(request, response),
   })
-}
-
-/** The default of `handleInvalidSubmit`: a new form that holds what was typed, with a message. */
-export async function showAsTyped<T extends object>(
-  form: FormController<T>,
-  invocation: Invocation,
-  cancelling?: Cancelling<T>,
-): Promise<ActionResult> {
-  const { request } = invocation
-  const command = await backingObject(form, request)
-  const { result } = await bindAndValidate(form, invocation, command, { skipsValidation: true })
-  if (await cancelling?.isCancelRequest()) return cancelling!.onCancel(result.target)
-  rejectInvalidSubmit(invocation, result)
-  return form.showForm(request, request.ctx.response, result)
 }

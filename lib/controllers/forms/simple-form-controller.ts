@@ -9,8 +9,8 @@ import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { isButtonPressed } from '../../http/request/form-controls.js'
 import { isAnswered } from '../../http/response.js'
-import { formPage, successPage } from './form-controller.js'
-import { handleForm, showAsTyped, type Cancelling } from './form-workflow.js'
+import { formPage, showAsTyped, successPage, type Cancelling } from './form-controller.js'
+import { handleForm } from './form-workflow.js'
 import { SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
 
 /** Options of `SimpleFormController`. */

@@ -142,6 +142,7 @@ export class TwoPhaseFormController<T extends object = object> extends SinglePag
   /** @internal */
   override [WORKFLOW](): FormWorkflow {
     return {
+      ...super[WORKFLOW](),
       mayBeKept: (request) => !isRenderPhase(request),
       showAgain: async (request, result) => {
         if (isRenderPhase(request)) return this.showForm(request, request.ctx.response, result as BindingResult<T>)

@@ -12,6 +12,8 @@ export interface FormState {
   readonly version?: string
   /** The fingerprints of the values that it showed. */
   readonly baseline?: string
+  /** A digest of the key of the user to whom it was shown. */
+  readonly user?: string
   /** The id of the kept form that holds its uploads. */
   readonly form?: string
   /** The paths of those uploads, one on each line. */

@@ -27,7 +27,15 @@ export function stateOfForm(request: Request, result: BindingResult, record: unk
   const basis = isBound && invocation.basis?.version ? invocation.basis : basisFor(versioned, result, shown)
   const key = takers.some(({ action }) => action.once) ? newKey(request) : undefined
   const uploads = isBound ? invocation.uploads?.state : undefined
-  return { [STATE_FIELD]: printState({ key, version: basis.version, baseline: basis.baseline, ...uploads }) }
+  return {
+    [STATE_FIELD]: printState({
+      key,
+      version: basis.version,
+      baseline: basis.baseline,
+      user: request.authentication?.digest,
+      ...uploads,
+    }),
+  }
 }
 
 /** The hidden fields for a form that is only a button. */

@@ -1,5 +1,4 @@
 import { RequestError } from '../../errors.js'
-import { isReading } from '../../http/caching.js'
 import { controlsOf } from '../../http/request/form-controls.js'
 import { isId } from '../../http/store/ids.js'
 import type { Invocation } from '../invocation.js'
@@ -22,10 +21,11 @@ export function receiveState(invocation: Invocation): void {
   const { request, action } = invocation
   const { headers } = request.ctx.req
   request.input.ignore(STATE_FIELD)
-  if (isReading(request.method)) return
+  if (!invocation.isWrite) return
   const state = (invocation.basis = invocation.sentState = parseState(controlsOf(request).get(STATE_FIELD)))
   if (action.once && action.binding && takesUploads(action.command!))
     invocation.uploads = new FormUploads(request, invocation, state)
+  if (invocation.refusals) return
   const ourKey = isId(state?.key) ? state.key : undefined
   const key = action.once ? (idempotencyKey(headers['idempotency-key']) ?? ourKey) : undefined
   const lacksVersion = action.demandsVersion && !state?.version && headers['if-match'] === undefined

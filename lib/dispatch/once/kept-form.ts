@@ -33,6 +33,8 @@ export interface FormContents {
 export interface FormRecord extends SubmitRecord {
   /** The mount's prefix and the first pattern of the controller that the form belongs to. */
   readonly home: string
+  /** A digest of the key of the user to whom it was shown. A session may outlive one login and serve another. */
+  readonly user?: string
   readonly contents: FormContents
 }
 
@@ -51,7 +53,7 @@ export class KeptForm {
   /** The files that the form holds as it was shown. */
   shownFiles: readonly UploadedFile[] = []
   /** Why this new form takes the place of the one that was sent, and what that one held. */
-  replaces: { readonly code: InvalidSubmitCode; readonly contents?: FormContents } | undefined
+  replaces: { readonly code: InvalidSubmitCode | 'loginEnded'; readonly contents?: FormContents } | undefined
   /** Only a new form is written when it is shown. An older one is written under its lock, or not at all. */
   readonly #isNew: boolean
   readonly #request: DispatcherRequest
@@ -111,14 +113,20 @@ export class KeptForm {
   /** The record, if the form is this controller's. */
   async read(): Promise<FormRecord | undefined> {
     const record = await this.#records.read<FormRecord>(this.key)
-    if (record?.home !== this.#home) return undefined
+    if (record?.home !== this.#home || (record.user && record.user !== this.#request.authentication?.digest))
+      return undefined
     this.contents = { ...record.contents }
     return record
   }
 
   write(record: Omit<FormRecord, 'home'>): Promise<void> {
     const { idleSeconds } = this.#request.config.sessions
-    return this.#records.write(this.key, { ...record, home: this.#home }, idleSeconds, { sealSecrets: true })
+    return this.#records.write(
+      this.key,
+      { ...record, home: this.#home, user: this.#request.authentication?.digest },
+      idleSeconds,
+      { sealSecrets: true },
+    )
   }
 
   /** A command as it is now, in its stored form. */

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises'
-import { RequestError, StoreError } from '../../errors.js'
+import { ConfigurationError, RequestError, StoreError } from '../../errors.js'
 import { hasClientLeft } from '../../http/body/body-stream.js'
 import { LockTimeoutError } from '../../http/store/records.js'
 import { KeyList, type KeyEntry } from './key-list.js'
@@ -122,11 +122,16 @@ export class KeySubmit extends Submit {
     return new KeyList(request, owner, JSON.stringify([request.method, request.prefix + path, query, this.key]))
   }
 
-  /** The session, or else no one. A host's session that lies in its cookie has no id, so that cookie stands for it. */
+  /** The user, or else the session, or else no one. A host's session that lies in its cookie has no id, so that cookie stands for it. */
   async #currentOwner(): Promise<string> {
     const { request } = this.host
+    const userKey = request.authentication?.key
+    if (userKey !== undefined) return `user ${userKey}`
     const { isHosted } = request.config.sessions
     const session = isHosted && !request.ctx['session'] ? undefined : await request.session({ create: false })
+    if (!session && request.authentication?.value) {
+      throw new ConfigurationError('once must tell users apart, and this one has no id. Give the dispatcher a userKey.')
+    }
     if (!session) return ''
     return session.identity ? `session ${session.identity}` : this.isOurs ? '' : `cookie ${request.ctx.get('Cookie')}`
   }

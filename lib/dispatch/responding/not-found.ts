@@ -3,9 +3,10 @@ import { isAnswered } from '../../http/response.js'
 import { addressOf } from '../../resolvers/method-name-resolver.js'
 import { nearMisses, quote, suggestion } from '../../text/wording.js'
 import { problemOf } from '../../views/data/problem.js'
-import { sendFailure } from './failures.js'
-import type { Mapping } from '../routing/mapping.js'
 import type { DispatcherConfig, Request } from '../config.js'
+import type { Mapping } from '../routing/mapping.js'
+import { sendFailure } from './failures.js'
+import { protectVisitor } from './privacy.js'
 
 /** Why no action took a request: no pattern matched, or the resolver named nothing that is declared. */
 export interface NoMatch {
@@ -28,6 +29,7 @@ export async function answerNotFound(request: Request, noMatch: NoMatch): Promis
   const hasNews = noMatch.mapping || view !== undefined || (explains && (!isReplaceable || nearMisses!.length > 0))
   if (!hasNews) return
   await sendFailure(request, { ...problemOf(error), ...(nearMisses && { nearMisses }) }, view)
+  protectVisitor(request)
   if (noMatch.mapping || view !== undefined) unmappedPages.delete(ctx)
   else unmappedPages.set(ctx, ctx.body)
 }

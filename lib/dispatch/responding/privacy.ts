@@ -7,17 +7,19 @@ import type { Request } from '../config.js'
 export function protectVisitor(request: Request): void {
   const { ctx } = request
   if (request.hasFreshKey) return keepFresh(ctx)
+  if (request.authentication?.value) return keepPrivate(ctx, true)
   // No cache stores the response to a write unless it says how long it is fresh.
   if (!isReading(ctx.req.method) && !ctx.res.hasHeader('cache-control') && !ctx.res.hasHeader('expires')) return
   const setsCookie = ctx.res.hasHeader('set-cookie')
   if (setsCookie || dependsOnVisitor(request)) keepPrivate(ctx, setsCookie)
 }
 
-function dependsOnVisitor({ ctx, sessions, flash }: Request): boolean {
+function dependsOnVisitor({ ctx, sessions, flash, optionalUser }: Request): boolean {
   const { cookie, authorization } = ctx.req.headers
   if (sessions || flash !== NOTHING || authorization !== undefined) return true
   // The application may have read its own session or login, which we cannot see.
-  return ctx.state['user'] != null || (cookie !== undefined && ('session' in ctx || hasUsedCookies(ctx)))
+  if ((optionalUser ?? ctx.state['user']) != null) return true
+  return cookie !== undefined && ('session' in ctx || hasUsedCookies(ctx))
 }
 
 /** Koa makes `ctx.cookies` when it is first asked for, and keeps it under a symbol. */

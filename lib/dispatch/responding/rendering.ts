@@ -2,6 +2,7 @@ import { Stream } from 'node:stream'
 import { holdsErrors, resultsIn } from '../../binding/binding-result.js'
 import { prepareChoices } from '../../binding/choices.js'
 import { isPlainJson } from '../../commands/plain-data.js'
+import { LoginRequiredError } from '../../errors.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'
 import type { Forward } from '../../http/request/location.js'
 import { hasStatus, isAnswered, markAsData } from '../../http/response.js'
@@ -70,7 +71,10 @@ export async function render(request: Request, result: unknown, rules: ResultRul
 /** Renders one of `errorViews`, which is a page whatever the action `produces`. */
 export async function renderErrorPage(request: Request, given: string, model: Model): Promise<void> {
   const { views, interceptors } = request.config
-  if (!request.handler) await restoreLocale(request, interceptors)
+  await request.authentication?.lookUpForErrorPage()
+  // No interceptor has run without an action, or without the user that it needs.
+  if (!request.handler || request.errors.failure instanceof LoginRequiredError)
+    await restoreLocale(request, interceptors)
   const name = await followViewName(views.resolvers, given, model, request)
   if (name instanceof Redirect) return sendRedirect(request, name)
   if (name.startsWith('redirect:')) return sendRedirect(request, redirectForViewName(name, {}, request, undefined))

@@ -1,4 +1,5 @@
 import { OPTIONS } from '../../actions/definition.js'
+import { BindingError } from '../../binding/binding-result.js'
 import { NotFoundError } from '../../errors.js'
 import { element, escapeHtml } from '../../views/html.js'
 import { typedValuesOf } from '../forms/typed-values.js'
@@ -13,7 +14,8 @@ export function addTypedValues(invocation: Invocation): void {
   const { ctx, config } = request
   const page: unknown = ctx.body
   const error = request.errors.failure ?? request.errors.handled
-  const isLost = error instanceof NotFoundError ? action.versionOf : refusals && request.errors.failure
+  const isLost =
+    error instanceof NotFoundError ? action.versionOf : refusals && request.errors.failure instanceof BindingError
   if (!isLost || typeof page !== 'string' || !ctx.response.is('html') || ctx.status < 400 || !invocation.isFromPage)
     return
   const typed = action.command

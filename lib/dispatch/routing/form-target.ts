@@ -5,7 +5,8 @@ import { DispatcherRequest, type FormTarget, type RequestConfig } from '../../ht
 import { ListedResolver } from '../../resolvers/method-name-resolver.js'
 import { quote } from '../../text/wording.js'
 import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
-import { urlsOf, type ActionUrls } from './links.js'
+import { urlsOf } from './links.js'
+import type { MappedAction, MappedController } from './mapped-controller.js'
 import type { Mappings } from './mappings.js'
 import { OVERRIDING_METHODS, select } from './selection.js'
 
@@ -29,7 +30,10 @@ export function formTargetOf(
 ): FormTarget {
   const target = urlsOf(config.mappings, request, action, parameters, controller, 'form')
   const find = (urls: readonly string[], method: string): string | undefined =>
-    urls.find((url) => reaches(config, request, method, url, target))
+    urls.find((url) => {
+      const reached = actionAt(config, request, method, url)
+      return reached?.mapped === target.mapped && reached.action?.name === target.name
+    })
   for (const urls of target.groups) {
     const posted = find(urls, 'POST')
     if (posted !== undefined) return { method: 'post', action: request.prefix + posted }
@@ -58,21 +62,22 @@ export function formTargetOf(
   )
 }
 
-function reaches(
+/** The action that a request with this method and URL would reach, if the path is clean and its resolver a built-in one. */
+export function actionAt(
   config: FormRouting,
   from: DispatcherRequest,
   method: string,
   url: string,
-  target: ActionUrls,
-): boolean {
+): { mapped: MappedController; action: MappedAction | undefined } | undefined {
   const [encoded = '', query = ''] = url.split('?')
   const { decoded: path, flaw } = spellingOf(encoded)
   const extension = config.views.negotiator.extensionOf(path)
   const mapping = config.mappings.find(path, extension)?.value
-  if (flaw || mapping?.mapped !== target.mapped) return false
-  const { resolver } = mapping.mapped.definition
-  if (resolver && !(resolver instanceof ListedResolver)) return false
-  const location = { path, query, extension, pattern: mapping.pattern, hostVariables: NOTHING, variables: NOTHING }
+  if (flaw || !mapping) return undefined
+  const { mapped, pattern } = mapping
+  const { resolver } = mapped.definition
+  if (resolver && !(resolver instanceof ListedResolver)) return undefined
+  const location = { path, query, extension, pattern, hostVariables: NOTHING, variables: NOTHING }
   const resolution = resolver?.resolveAs(method, new DispatcherRequest(from.ctx, config, from.prefix, location))
-  return select(mapping.mapped, resolution, method).action?.name === target.name
+  return { mapped, action: select(mapped, resolution, method).action }
 }

@@ -162,7 +162,7 @@ function noAddress({ definition, endpoints, routes }: MappedController, action: 
 }
 
 /** `wanted` is a mapped controller, its class, a class that it extends, or the name of its class. */
-function controllerFor({ controllers }: Mappings, wanted: object | string | undefined): MappedController {
+export function controllerFor({ controllers }: Mappings, wanted: object | string | undefined): MappedController {
   const known = typeof wanted === 'object' && controllers.get(wanted)
   if (known) return known
   const all = [...controllers.values()]

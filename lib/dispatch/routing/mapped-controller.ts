@@ -12,6 +12,7 @@ import type { ErrorHandlerLookup } from '../../actions/error-handlers.js'
 import type { EditorTable } from '../../commands/editor-table.js'
 import { checkCommand } from '../../commands/plan.js'
 import { ConfigurationError } from '../../errors.js'
+import type { Call } from '../../http/request/call.js'
 import { ListedResolver, type Route } from '../../resolvers/method-name-resolver.js'
 import type { ResourceMethodNameResolver } from '../../resolvers/resource.js'
 import { DeclaredResult } from '../../views/data/declared-result.js'
@@ -38,6 +39,8 @@ export interface MappedAction extends Action {
   readonly options: ControllerOptions
   /** `returns`, compiled. */
   readonly declaredResult: DeclaredResult | undefined
+  /** The `allow` of its controller, then its own. */
+  readonly rights: readonly ((call: Call) => unknown)[]
   /** Gives a record's version as text. */
   readonly versionOf: ((record: unknown) => string) | undefined
   /** Whether a browser's form must hold a version. */
@@ -131,9 +134,11 @@ export class MappedController {
           `${name}.${action.name} has transaction: true, but the dispatcher has no transaction.`,
         )
       }
+      const rights = [options.allow, action.allow].filter((allow) => allow !== undefined)
       const versioning = versioningOf(`${name}.${action.name}`, action, options)
       endpoint.add(
         Object.assign({}, action, steps, versioning, {
+          rights,
           interceptors,
           produces,
           errorHandlers,

@@ -1,6 +1,7 @@
 import type { Context } from 'koa'
 import { essenceOf } from '../../http/accept.js'
 import type { ActionRequest } from '../../http/request/action-request.js'
+import type { WaitingForm } from '../../http/session/return-url.js'
 import { ListedResolver, type MethodNameResolver, type Resolution } from '../../resolvers/method-name-resolver.js'
 import { ParameterMethodNameResolver } from '../../resolvers/parameter.js'
 import { PropertiesMethodNameResolver } from '../../resolvers/properties.js'
@@ -14,6 +15,10 @@ export interface Selection {
   readonly action?: MappedAction
   /** The methods that the address takes, if the request's is not one of them. */
   readonly allow?: readonly string[]
+  /** The form that has waited for a login, if the request is to show that. */
+  readonly resumed?: WaitingForm
+  /** Whether the request has been sent elsewhere, since that form is gone or someone else's. */
+  readonly isRedirected?: boolean
 }
 
 /** The resolvers whose answer depends on the HTTP method. */

@@ -1,6 +1,7 @@
 import type { CommandBinding } from '../../actions/definition.js'
 import { BindingError, type BindingResult } from '../../binding/binding-result.js'
 import { FieldFilter } from '../../binding/field-filter.js'
+import { labelOf } from '../../binding/message-codes.js'
 import { copyCommand } from '../../commands/values.js'
 import { shortDigest } from '../forms/form-state.js'
 import type { Invocation, Refusal } from '../invocation.js'
@@ -21,10 +22,12 @@ export async function bindCommand(invocation: Invocation, binding: CommandBindin
   return result
 }
 
-/** The error for a form that may not run. It is bound all the same, so that it comes back as typed. */
-export async function comeBack(invocation: Invocation, refusals: ReadonlySet<Refusal>): Promise<BindingError> {
+/** The result for a form that may not run. It is bound all the same, so that it comes back as typed. */
+export async function comeBack(invocation: Invocation, refusals: ReadonlySet<Refusal>): Promise<unknown> {
   const { request, action } = invocation
+  if (action.workflow?.resume) return action.workflow.resume(request)
   const result = action.binding ? await bindCommand(invocation, action.binding) : resultWithout(request, null)
+  rejectUnkeptFiles(invocation, result)
   const isMerged = action.formView !== undefined && action.versionOf !== undefined
   for (const code of refusals) {
     const isUnmerged = code === 'recordChanged' && !isMerged
@@ -42,4 +45,14 @@ function rebase(invocation: Invocation, result: BindingResult, current: object):
   const prints = new Fingerprints(result.owner.conversion, [FieldFilter.of(result.root, result.owner) ?? []].flat())
   invocation.basis = { version: shortDigest(action.versionOf!(record)), baseline: prints.baselineOf(current) }
   if (sentState?.version) new Merge(result, prints, new Baseline(sentState.baseline ?? '')).into(current)
+}
+
+/** A form that has waited for a login has lost its files, and says so at their fields. */
+export function rejectUnkeptFiles({ resumed }: Invocation, result: BindingResult): void {
+  for (const path of resumed?.files.flatMap((name) => result.root.find(name) ?? []) ?? []) {
+    result.retain((error) => error.path?.name !== path.name)
+    // A row may have moved since, so its file is named for the form as a whole.
+    if (path.isMovable) result.reject('fileGone', { args: [labelOf(path, result.objectName)] })
+    else result.add({ code: 'fileGone', path, isBuiltIn: true })
+  }
 }

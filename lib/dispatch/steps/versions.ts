@@ -20,7 +20,7 @@ export function checkVersion(invocation: Invocation): void {
       code: 'preconditionFailed',
     })
   }
-  if (isReading(request.method)) return
+  if (!invocation.isWrite) return
   if (unwanted !== undefined && namesVersion(unwanted, version)) throw preconditionFailed('If-None-Match')
   if (sentState?.version) {
     if (sentState.version !== shortDigest(version)) refuseStale(invocation, new StaleRecordError())

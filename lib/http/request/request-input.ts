@@ -71,6 +71,12 @@ export class RequestInput {
       throw limitExceeded('The number of values', 'parameters', limits)
   }
 
+  /** Gives a request without a body the values of a form that was sent earlier. */
+  restoreForm(pairs: readonly Pair[]): void {
+    this.#body = { source: { pairs, isBody: true }, pairs, values: pairs.length }
+    this.#query = undefined
+  }
+
   /** Keeps a parameter that the dispatcher itself has used from being bound. */
   ignore(name: string): void {
     this.#ignored = [...(this.#ignored ?? []), name]

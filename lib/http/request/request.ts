@@ -5,29 +5,31 @@ import { SUBMISSION, type BinderConfig, type Source, type Submission } from '../
 import type { Validator } from '../../binding/validator.js'
 import type { EditorTable } from '../../commands/editor-table.js'
 import type { Upload } from '../../commands/upload.js'
-import { RequestError } from '../../errors.js'
+import { LoginRequiredError, RequestError } from '../../errors.js'
 import type { MessageSource } from '../../messages/message-source.js'
 import { canonicalLocale, isTimeZone } from '../../text/locale.js'
 import { quote } from '../../text/wording.js'
 import { preferredLocale } from '../accept.js'
 import type { BodySettings } from '../body/body.js'
 import { HostSession } from '../session/host-session.js'
+import { takeReturnUrl } from '../session/return-url.js'
 import type { OwnedSession, SessionAccess, SessionContext, SessionSettings } from '../session/session.js'
 import { StoredSessions } from '../session/stored-session.js'
 import { Records } from '../store/records.js'
 import type { Store } from '../store/store.js'
 import type { ActionRequest, ActionResponse, UrlParameters } from './action-request.js'
-import type { Call } from './call.js'
+import type { Call, CurrentUser } from './call.js'
 import type { HandlerMethod } from './handler-method.js'
 import { NOTHING, type PathVariables, type RequestLocation } from './location.js'
 import type { RequestParameters } from './parameters.js'
 import { RequestBinders } from './request-binders.js'
 import { RequestErrors } from './request-errors.js'
 import { RequestInput } from './request-input.js'
+import { RequestUser, type UserSettings } from './request-user.js'
 import { readValue } from './request-value.js'
 
 /** The part of a dispatcher's configuration that a request needs. */
-export interface RequestConfig extends BodySettings {
+export interface RequestConfig extends BodySettings, UserSettings {
   readonly editors: EditorTable
   readonly messages: MessageSource
   readonly locales: readonly string[]
@@ -55,6 +57,13 @@ export interface PageServices {
   formTarget(request: DispatcherRequest, link: ActionLink): FormTarget
   /** The hidden fields of a command's form, for `version` and `once`. */
   formState(request: DispatcherRequest, result: BindingResult, record: unknown): Record<string, string>
+  /** Whether the user may call an action on a record. */
+  isAllowed(
+    request: DispatcherRequest,
+    action: string,
+    record: unknown,
+    controller: object | string | undefined,
+  ): boolean
   /** The hidden fields of a form that is only a button. */
   buttonState(request: DispatcherRequest, link: ActionLink, record: unknown): Record<string, string>
 }
@@ -79,6 +88,8 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   hasFreshKey = false
   readonly input: RequestInput
   readonly binders: RequestBinders = new RequestBinders()
+  /** There is none unless the dispatcher has `authenticate`. */
+  readonly authentication: RequestUser | undefined
   #errors: RequestErrors | undefined
   #locale: string | undefined
   #timeZone: string | undefined
@@ -94,6 +105,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     public location: RequestLocation,
   ) {
     this.input = new RequestInput(ctx, config)
+    this.authentication = config.authenticate && new RequestUser(config, this)
   }
 
   /** A request that the application hands back to us, with the members that it does not see. */
@@ -175,6 +187,22 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.handler?.result
   }
 
+  get user(): CurrentUser {
+    const { authentication } = this
+    if (authentication && !authentication.value) throw new LoginRequiredError()
+    return authentication?.value as CurrentUser
+  }
+
+  /** Without `authenticate` it is a plain property, which a program may fill by itself. */
+  set user(user: CurrentUser) {
+    if (this.authentication) this.authentication.value = user || undefined
+    else keepOwn(this, 'user', user)
+  }
+
+  get optionalUser(): CurrentUser | undefined {
+    return this.authentication ? this.authentication.value : this.user || undefined
+  }
+
   get error(): Error | undefined {
     return this.#errors?.handled
   }
@@ -221,6 +249,10 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.#message.bind(this)
   }
 
+  get returnUrl(): Call['returnUrl'] {
+    return takeReturnUrl.bind(undefined, this.sessionContext)
+  }
+
   get bytes(): Call['bytes'] {
     return this.input.bytes.bind(this.input, this.location)
   }
@@ -254,21 +286,15 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
 
 // A program may keep values of its own on the request, under names that a call has too. What it assigns hides our member
 // from it, and changes nothing for the dispatcher.
-for (const name of [
-  'command',
-  'result',
-  'record',
-  'error',
-  'response',
-  'message',
-  'bytes',
-  'url',
-  'value',
-  'session',
-]) {
+const ASSIGNABLE = 'command result record error response optionalUser returnUrl message bytes url value session'
+for (const name of ASSIGNABLE.split(' ')) {
   Object.defineProperty(DispatcherRequest.prototype, name, {
     set(this: object, value: unknown) {
-      Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true })
+      keepOwn(this, name, value)
     },
   })
+}
+
+function keepOwn(request: object, name: string, value: unknown): void {
+  Object.defineProperty(request, name, { value, writable: true, enumerable: true, configurable: true })
 }

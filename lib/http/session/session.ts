@@ -38,6 +38,8 @@ export interface SessionSettings {
   readonly isHosted: boolean
   readonly cookie: Cookie
   readonly flashCookie: Cookie
+  /** The cookies that outlive a login: the page to return to, the id of a waiting form, and who was last shown a form. */
+  readonly loginCookies: Readonly<Record<'return' | 'form' | 'user', Cookie>>
   readonly idleSeconds: number
   readonly maxSeconds: number
 }
@@ -89,8 +91,10 @@ export function sessionSettings(options: SessionOptions = {}): SessionSettings {
       'ConfigurationWarning',
     )
   }
-  const flashCookie = new Cookie({ ...attributes, name: `${attributes.name ?? 'multiaction'}.flash` })
-  return { isHosted: options === 'host', cookie, flashCookie, idleSeconds, maxSeconds }
+  const named = (ending: string): Cookie =>
+    new Cookie({ ...attributes, name: `${attributes.name ?? 'multiaction'}.${ending}` })
+  const loginCookies = { return: named('return'), form: named('form'), user: named('user') }
+  return { isHosted: options === 'host', cookie, flashCookie: named('flash'), loginCookies, idleSeconds, maxSeconds }
 }
 
 /**

@@ -2,6 +2,7 @@ import { BindingResult, resultsIn } from '../../binding/binding-result.js'
 import { DataBinder } from '../../binding/data-binder.js'
 import { isCommand } from '../../commands/plan.js'
 import type { ActionRequest, UrlParameters } from '../../http/request/action-request.js'
+import type { CurrentUser } from '../../http/request/call.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import { DispatcherRequest, type ActionLink } from '../../http/request/request.js'
 import { boundedCache } from '../../text/bounded-cache.js'
@@ -67,6 +68,10 @@ export interface UrlHelper {
 export interface MvcHelpers {
   /** The first value of a parameter in the query or the form, as plain text. */
   param(this: void, name: string): string | undefined
+  /** The request's user, if there is one. */
+  readonly user: CurrentUser | undefined
+  /** Whether the user may call an action. `record` is what its `load` would find; by default the page's own. */
+  allowed(this: void, action?: string, record?: object | null, controller?: object | string): boolean
   /** `ctx.state`. */
   readonly state: Record<string, unknown>
   /** Prints a date in a Java pattern or style, in the request's locale and time zone. */
@@ -169,7 +174,16 @@ function nothing(): string {
 
 function mvcHelpers(request: DispatcherRequest): MvcHelpers {
   const param = (name: string): string | undefined => request.parameters.get(String(name)) ?? undefined
-  return { param, state: request.ctx.state, ...filtersFor(() => request) }
+  const allowed = (...args: unknown[]): boolean => {
+    const [[action, record, owner], { controller = owner }] = splitArguments(args)
+    return request.config.pages.isAllowed(
+      request,
+      optional(action) ?? 'handleRequest',
+      optional(record),
+      optional(controller),
+    )
+  }
+  return { param, user: request.optionalUser, allowed, state: request.ctx.state, ...filtersFor(() => request) }
 }
 
 /** The filters, which take their options as an object or as keyword arguments. */

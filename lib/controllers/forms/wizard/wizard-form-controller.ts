@@ -13,6 +13,7 @@ import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import type { Draft } from '../../../commands/command.js'
 import { Invocation } from '../../../dispatch/invocation.js'
+import { KeptForm } from '../../../dispatch/once/kept-form.js'
 import { ConfigurationError, RequestError } from '../../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../../http/request/action-request.js'
 import { isButtonPressed } from '../../../http/request/form-controls.js'
@@ -24,6 +25,7 @@ import {
   FormController,
   formPage,
   rejectInvalidSubmit,
+  RESUME,
   WORKFLOW,
   type FormControllerOptions,
 } from '../form-controller.js'
@@ -175,6 +177,15 @@ export abstract class WizardFormController<T extends object = object> extends Fo
   /** Answers a page of a wizard that has expired or ended. Default: a new wizard with what is left, and a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
     return showAsTyped(this, Invocation.of(request))
+  }
+
+  /** The earlier pages come back too, if the session has outlived the login. @internal */
+  override async [RESUME](invocation: Invocation): Promise<ActionResult> {
+    const earlier = await KeptForm.named(invocation.request, invocation, invocation.request.parameters.get('_form'))
+    const record = await earlier?.read()
+    invocation.reservedParameters = ['_form', '_page']
+    invocation.keptForm().replaces = { code: 'loginEnded', contents: record?.contents }
+    return showAsTyped(this, invocation)
   }
 
   /** @internal */
