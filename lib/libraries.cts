@@ -23,6 +23,10 @@ export = {
     isBundled ? require('koa-bodyparser') : module.require('koa-bodyparser'),
   busboy: (): typeof import('@fastify/busboy') =>
     isBundled ? require('@fastify/busboy') : module.require('@fastify/busboy'),
+  csvParse: (): typeof import('csv-parse/sync') =>
+    isBundled ? require('csv-parse/sync') : module.require('csv-parse/sync'),
+  csvStringify: (): typeof import('csv-stringify/sync') =>
+    isBundled ? require('csv-stringify/sync') : module.require('csv-stringify/sync'),
   encodings(): typeof import('@exodus/bytes/encoding.js') {
     try {
       return isBundled ? require('@exodus/bytes/encoding.js') : module.require('@exodus/bytes/encoding.js')
