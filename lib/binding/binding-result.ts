@@ -200,11 +200,6 @@ export class BindingResult<T extends object = object> {
     return ofElements ? this.#index.ofElements(path) : this.#index.at(path)
   }
 
-  /** Whether a place has an error, or shows a text that was typed. @internal */
-  hasRejected(path: FieldPath): boolean {
-    return this.#typed?.has(path.name) === true || (this.hasErrors && this.errorsAt(path).length > 0)
-  }
-
   /** Notes what the command holds before the first values are bound, for `changed`. @internal */
   rememberValues(): void {
     this.#before ??= copyCommand(this.target)

@@ -131,6 +131,9 @@ describe('the package, outside its checkout', () => {
         await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', locate(), ...peers)
       })
 
+      const augmented = `declare module 'koa-multiaction' {
+        interface ActionRequest { user?: string; record?: number; command?: string; message?: string }
+      }`
       const modes = {
         'standard decorators': ['app.ts', {}],
         experimentalDecorators: ['app.ts', { experimentalDecorators: true }],
@@ -138,7 +141,7 @@ describe('the package, outside its checkout', () => {
       } as const
       for (const [mode, [file, options]] of Object.entries(modes)) {
         test(`runs the README's example from TypeScript, with ${mode}`, async () => {
-          writeFileSync(join(app, file), `${example('ts')}import 'koa-multiaction/testing'\n`)
+          writeFileSync(join(app, file), `${example('ts')}import 'koa-multiaction/testing'\n${augmented}\n`)
           // Every declaration file is checked too, so a type that needs another install would show.
           const compilerOptions = {
             target: 'es2023',

@@ -79,8 +79,11 @@ export interface FormTarget {
   readonly action: string
 }
 
-/** The `Call` that a dispatcher makes. Its `location`, `input`, `binders`, `errors` and `store` each keep their own state. */
-export class DispatcherRequest<Config extends RequestConfig = RequestConfig> implements Call, Submission {
+/**
+ * The `Call` that a dispatcher makes. Its `location`, `input`, `binders`, `errors` and `store` each keep their own state.
+ * It does not declare `implements Call`, which would fail in a program that has added its own `record` to `ActionRequest`.
+ */
+export class DispatcherRequest<Config extends RequestConfig = RequestConfig> implements Submission {
   flash: Readonly<Record<string, unknown>> = NOTHING
   /** The controller and the action, once they are known. */
   handler: HandlerMethod | undefined
