@@ -9,6 +9,7 @@ export type {
   RecordArgument,
   RecordOf,
   ResultData,
+  StreamedData,
   Returning,
   Settled,
 } from './actions/action-signature.js'
@@ -124,6 +125,7 @@ export { ParameterMethodNameResolver, type ParameterResolverOptions } from './re
 export { PropertiesMethodNameResolver } from './resolvers/properties.js'
 export { AntPattern } from './text/ant/ant-pattern.js'
 export { parseProperties } from './text/properties/properties.js'
+export { CsvView } from './views/data/csv-view.js'
 export { JsonView, XmlView } from './views/data/data-views.js'
 export type { ButtonOptions } from './views/form-helpers/button.js'
 export type { Choices } from './views/form-helpers/choices.js'

@@ -82,7 +82,7 @@ export type HavingMethods<This, Options> = (Options extends { load: infer Name e
 /** Nothing, if all that a method returns can fit `returns`; otherwise the type that it should have returned. */
 export type Returning<Method extends (...args: never) => unknown, Options> = Options extends { returns: infer Declared }
   ? Awaited<ReturnType<Method>> extends infer Result
-    ? [Result] extends [Fitting<Result, ResultData<DeclaredValue<Declared>>>]
+    ? [Result] extends [Fitting<Result, ResultData<DeclaredValue<Declared>> | StreamedData<DeclaredValue<Declared>>>]
       ? unknown
       : { 'the result must fit the option returns': ResultData<DeclaredValue<Declared>> }
     : never
@@ -98,6 +98,11 @@ export type Fitting<Result, Data> =
 
 export type DeclaredValue<Declared> =
   Declared extends CommandType<infer T> ? T : Declared extends Field<infer T, boolean> ? T : never
+
+/** A result that is a list may give its rows one by one. */
+export type StreamedData<T> = T extends readonly (infer Item)[] | ReadonlySet<infer Item>
+  ? AsyncIterable<ResultData<Item>> | Iterable<ResultData<Item>>
+  : never
 
 /** Anything that has the data of a `T`: a plain object for a command, and a list or a set for either. */
 export type ResultData<T> = T extends Date | URL | Intl.Locale | Upload

@@ -16,6 +16,7 @@ import { applyPreconditions, isReading, setCacheHeaders } from '../http/caching.
 import { addVariables } from '../http/request/location.js'
 import { checkVariables } from '../http/request/request-value.js'
 import { isAnswered } from '../http/response.js'
+import { closeWithResponse, isAsyncIterable } from '../http/row-stream.js'
 import type { PatternMatch } from '../text/ant/pattern-index.js'
 import type { Request } from './config.js'
 import { receiveState, takesState } from './forms/sent-state.js'
@@ -145,6 +146,7 @@ async function perform(invocation: Invocation): Promise<unknown> {
   if (bound?.hasErrors && !action.errors) return new BindingError(bound)
   const result = await action.invoke(request, invocation)
   invocation.work = 'done'
+  if (action.declaredResult?.isList && isAsyncIterable(result)) closeWithResponse(request.ctx, result)
   if (action.versionOf && !isReading(request.method)) await reloadRecord(invocation, result, hasTransaction(invocation))
   return result
 }

@@ -6,6 +6,7 @@ import type { RequestLocation } from '../http/request/location.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { varyBy } from '../http/response.js'
 import { checkOptions, quote, suggestion } from '../text/wording.js'
+import { CsvView } from './data/csv-view.js'
 import { JsonView, XmlView } from './data/data-views.js'
 import { NunjucksViewResolver } from './templates/nunjucks-views.js'
 import { isView, type View, type ViewResolver, type Views } from './view.js'
@@ -93,10 +94,13 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
       const inFormat = await this.#viewsNamed(`${name}.${this.formatOf(type)}`, request)
       named.push(...inFormat.filter((view) => essenceOf(view.contentType) === type))
     }
-    const views = [...named, ...this.defaultViews].flatMap((view) =>
+    const produces = producesOf(request)
+    // Only a list can be written as CSV, and an action that produces it needs no view of the application's.
+    const isList = returnsList(request)
+    const defaults = this.defaultViews.filter((view) => isList || !(view instanceof CsvView))
+    const views = [...named, ...defaults, ...(isList && produces ? [new CsvView()] : [])].flatMap((view) =>
       withConcreteType(view, wish ?? this.#wishFor(request)),
     )
-    const produces = producesOf(request)
     return produces?.flatMap((one) => views.filter((view) => essenceOf(view.contentType) === one)) ?? views
   }
 
@@ -194,6 +198,11 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
 
 function producesOf(request: ActionRequest): readonly string[] | undefined {
   return request instanceof DispatcherRequest ? request.handler?.action.produces : undefined
+}
+
+function returnsList(request: ActionRequest): boolean {
+  const isOwnResult = request instanceof DispatcherRequest && !request.errors.handled
+  return isOwnResult && request.handler?.action.declaredResult?.isList === true
 }
 
 /** A view of a type such as `application/*+xml` is offered as each type of that kind which the client names. */

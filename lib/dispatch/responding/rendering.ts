@@ -6,7 +6,9 @@ import { LoginRequiredError } from '../../errors.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'
 import type { Forward } from '../../http/request/location.js'
 import { hasStatus, isAnswered, markAsData } from '../../http/response.js'
+import { isAsyncIterable, listOf } from '../../http/row-stream.js'
 import { boundedCache } from '../../text/bounded-cache.js'
+import { CsvView } from '../../views/data/csv-view.js'
 import { JsonView, XmlView } from '../../views/data/data-views.js'
 import type { DeclaredResult } from '../../views/data/declared-result.js'
 import { ModelAndView, modelOf, valuesOf } from '../../views/model-and-view.js'
@@ -48,7 +50,7 @@ export async function render(request: Request, result: unknown, rules: ResultRul
   if (result instanceof Redirect) return redirectOrSendData(request, result, rules)
   if (isPlainApiResult(request, result, rules)) return sendJson(request, result, rules)
 
-  const { view: given, model: own, status } = modelAndViewOf(result, rules.defaultView)
+  const { view: given, model: own, status } = modelAndViewOf(result, rules)
   const isAlias = typeof given === 'string' && config.views.hasNamedViews
   const inUrl = (): Model => rules.returns?.valuesForUrl(own) ?? own
   const view = isAlias ? await followViewName(config.views.resolvers, given, own, request, inUrl) : given
@@ -91,12 +93,15 @@ async function renderView(
 ): Promise<void> {
   const { ctx } = request
   const { contentType, isPage } = headers(view.contentType)
-  let model = isPage && pageModel ? await pageModel(whole) : whole
+  const isStreamed = view instanceof CsvView && returns?.isList
+  let model = returns?.isList && !isStreamed && isAsyncIterable(whole) ? modelOf(await listOf(ctx, whole)) : whole
+  if (isPage && pageModel) model = await pageModel(model)
   noteView(ctx, name, model)
   ctx.res.setHeader('Content-Type', contentType)
   if (!isPage) markAsData(ctx, request.location.forward ? originalPath(ctx) : request.path, contentType)
   if (!isPage && returns) {
     if (holdsErrors(model)) model = Object.assign({}, ...resultsIn(model).map((result) => result.model)) as Model
+    else if (isStreamed) model = await returns.rows(model, request)
     else if (view.render === JsonView.prototype.render) return void (ctx.body = await returns.json(model, request))
     else model = await returns.filter(model, request)
   }
@@ -127,10 +132,13 @@ async function redirectOrSendData(request: Request, redirect: Redirect, rules: R
   await renderView(request, view, rules.defaultView, modelOf(data), rules)
 }
 
-function modelAndViewOf(result: unknown, defaultView: string): Pick<ModelAndView, 'view' | 'model' | 'status'> {
+function modelAndViewOf(
+  result: unknown,
+  { defaultView, returns }: ResultRules,
+): Pick<ModelAndView, 'view' | 'model' | 'status'> {
   if (typeof result === 'string') return { view: result, model: {}, status: undefined }
   if (result instanceof ModelAndView) return result
-  if (result instanceof Uint8Array || result instanceof Stream) {
+  if (result instanceof Uint8Array || (result instanceof Stream && !returns?.isList)) {
     throw new TypeError('An action returned a buffer or a stream. Set it as response.body, and return nothing.')
   }
   if (typeof result === 'object') return { view: defaultView, model: modelOf(result!), status: undefined }
@@ -174,5 +182,7 @@ function withForwardedModel(forward: Forward, own: Model, rules: ResultRules): M
   // An error handler's result is not filtered, so it must not inherit a model that counts on `returns`.
   if (forward.returns && !rules.returns) return own
   const earlier = valuesOf(forward.model)
-  return Array.isArray(own) || Object.keys(earlier).length === 0 ? own : { ...earlier, ...valuesOf(own) }
+  return Array.isArray(own) || isAsyncIterable(own) || Object.keys(earlier).length === 0
+    ? own
+    : { ...earlier, ...valuesOf(own) }
 }

@@ -14,6 +14,7 @@ export interface ActionDeclaration {
   readonly allowedFields?: readonly string[]
   readonly requiredFields?: readonly string[]
   readonly bodyField?: string
+  readonly declaredResult?: { readonly isList: boolean } | undefined
 }
 
 /** The controller and the action that serve a request. */

@@ -41,7 +41,8 @@ export class XmlView implements View {
   }
 }
 
-function sentErrors(model: Model, response: ActionResponse, format: ProblemFormat): boolean {
+/** Sends the binding errors that a model holds as a problem, and tells whether there were any. */
+export function sentErrors(model: Model, response: ActionResponse, format: ProblemFormat): boolean {
   const failed = resultsIn(model).filter((result) => result.hasErrors)
   if (failed.length === 0) return false
   const error = new BindingError(failed[0]!)

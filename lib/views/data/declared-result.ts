@@ -1,13 +1,25 @@
 import { Command } from '../../commands/command.js'
-import { FieldDefinition, fieldNamed, isSecret } from '../../commands/field-definition.js'
+import { FieldDefinition, fieldNamed, isSecret, isSequence } from '../../commands/field-definition.js'
 import { missingEditor, needsEditors, planOf } from '../../commands/plan.js'
 import { createPrinter } from '../../http/request/request-binders.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
+import { isAsyncIterable, type Rows } from '../../http/row-stream.js'
 import { quote } from '../../text/wording.js'
 import { isUrlValue } from '../redirect.js'
 import type { Model } from '../view.js'
 import { jsonWriter, type JsonWriter } from './json-writer.js'
 import { filterValue, Misfit, type PrintValue } from './result-filter.js'
+
+/** The model of a view that streams a list: the rows as the action gave them, and the way to their declared fields. */
+export class DeclaredRows {
+  [name: string]: unknown
+
+  constructor(
+    readonly item: FieldDefinition,
+    readonly rows: Rows,
+    readonly filter: (row: unknown, index: number) => unknown,
+  ) {}
+}
 
 /** An action's `returns`, compiled. It lets only the declared fields of a result through. */
 export class DeclaredResult {
@@ -31,6 +43,19 @@ export class DeclaredResult {
   /** The declared part of a model, for a view. */
   async filter(model: Model, request: DispatcherRequest): Promise<Model> {
     return this.#filter(model, this.#needsEditors ? await this.#printer(request) : String) as Model
+  }
+
+  /** Whether the result is a list, which an action may also give as an async iterable. */
+  get isList(): boolean {
+    return isSequence(this.field)
+  }
+
+  /** A list, to be filtered row by row. */
+  async rows(model: Model, request: DispatcherRequest): Promise<DeclaredRows> {
+    const print = this.#needsEditors ? await this.#printer(request) : String
+    const item = this.field.item!
+    const rows = (isAsyncIterable(model) || Symbol.iterator in model ? model : this.#filter(model, print)) as Rows
+    return new DeclaredRows(item, rows, (row, index) => this.#filter(row, print, item, `[${index}]`))
   }
 
   /** The values of a model that a redirect may put into its query: those of declared fields that are not secret. */
@@ -64,12 +89,12 @@ export class DeclaredResult {
     }
   }
 
-  #filter(model: Model, print: PrintValue): unknown {
+  #filter(value: unknown, print: PrintValue, field = this.field, within = ''): unknown {
     try {
-      return filterValue(this.field, model, print)
+      return filterValue(field, value, print)
     } catch (error) {
       if (!(error instanceof Misfit)) throw error
-      const place = error.path.replace(/^\./, '').slice(0, 300) || 'the result itself'
+      const place = (within + error.path).replace(/^\./, '').slice(0, 300) || 'the result itself'
       throw new TypeError(`The result of ${this.#action} does not fit its option returns: ${place} ${error.message}`)
     }
   }
