@@ -153,7 +153,10 @@ async function perform(invocation: Invocation): Promise<unknown> {
 
 /** Brings the form back for what only the write could find: a value that was refused, or a record that has changed. */
 async function recover(invocation: Invocation, thrown: unknown): Promise<unknown> {
-  if (thrown instanceof RejectedValueError) return rejectLate(invocation, thrown)
+  if (thrown instanceof RejectedValueError) {
+    if (invocation.action.binding && !invocation.result) await bindAsTyped(invocation)
+    return rejectLate(invocation, thrown)
+  }
   if (!(thrown instanceof StaleRecordError) || invocation.work === 'uncertain') throw thrown
   const { request, action } = invocation
   if (action.workflow && invocation.isFromPage) return rejectLate(invocation, staleRejection(request))
@@ -165,6 +168,16 @@ async function recover(invocation: Invocation, thrown: unknown): Promise<unknown
   }
   refuseStale(invocation, thrown)
   return perform(invocation)
+}
+
+/** Takes the steps up to binding, for a request that was rejected before it got so far. The action does not run. */
+async function bindAsTyped(invocation: Invocation): Promise<void> {
+  invocation.refusals ??= new Set()
+  try {
+    await perform(invocation)
+  } catch (thrown) {
+    if (!(thrown instanceof RejectedValueError)) throw thrown
+  }
 }
 
 /** Responds with the first of `tables` that has a handler for the error, or throws it on. */

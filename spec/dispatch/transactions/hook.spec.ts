@@ -236,6 +236,18 @@ describe('a RejectedValueError', () => {
     assert.equal(await outlineOf('at=elsewhere'), '422 form late')
   })
 
+  it('brings the form back as typed, though the hook gave up before anything was bound', async (t) => {
+    const transaction: Transaction = () => Promise.reject(new RejectedValueError('text', 'busy'))
+    class Notes extends MultiActionController {
+      @action({ command: Note, formView: 'form' }) save() {
+        assert.fail('The action ran.')
+      }
+    }
+    const response = await (await serveActions(t, new Notes(), { views, transaction })).post('/save?text=typed')
+    assert.equal(outline(response), '422 form text:busy')
+    assert.match(response.text, /typed/)
+  })
+
   it('leaves no cookie or session that tells of the write that was rolled back', async (t) => {
     class Joining extends MultiActionController {
       @action({ command: Note }) async join({ command, session, ctx }: Call<Note>) {
