@@ -2,7 +2,7 @@ import type { ActionOptions } from '../actions/action-options.js'
 import { nameOf } from '../actions/declarations.js'
 import { OPTIONS, type Action } from '../actions/definition.js'
 import type { Awaitable } from '../awaitable.js'
-import { BindingResult } from '../binding/binding-result.js'
+import type { BindingResult } from '../binding/binding-result.js'
 import { Conversion } from '../binding/conversion.js'
 import type { CommandType } from '../commands/command.js'
 import { fillFromRecord } from '../commands/record-values.js'
@@ -25,7 +25,7 @@ type Method = (...args: unknown[]) => unknown
 
 /** Prepares the method `key` of `owner`, which is the controller or its delegate, to be called for a request. */
 export function actionOf(controller: CommandHooks, owner: object, key: string, options: ActionOptions): Action {
-  const { name = key, session: needsSession, produces, command } = options
+  const { name = key, session: needsSession, produces, command, form } = options
   const methodNamed = (method: string | undefined): Method | undefined =>
     method === undefined ? undefined : (...args) => (owner as Record<string, Method>)[method]!(...args)
   const method = methodNamed(key)!
@@ -41,39 +41,32 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
     lastModified: methodNamed(options.lastModified),
     binding: command && {
       newCommand: (request: DispatcherRequest, record: unknown) => newCommand(controller, request, command, record),
-      bind: (request: DispatcherRequest, target: object) => bind(controller, request, target),
+      bind: (request: DispatcherRequest, target: object) => controller.bind(request, target),
     },
-    invoke: (request: DispatcherRequest, handler: HandlerMethod) =>
-      invoke(controller, method, options, request, handler),
+    invoke: form
+      ? async (request: DispatcherRequest, handler: HandlerMethod) => {
+          const result = await invoke(method, options, request, handler)
+          if (result == null ? isAnswered(request.ctx) : result instanceof Redirect) return result
+          const { commandName = 'command' } = controller[OPTIONS]
+          return withModel(result, { [commandName]: await newCommand(controller, request, form, handler.record) })
+        }
+      : (request: DispatcherRequest, handler: HandlerMethod) => invoke(method, options, request, handler),
   })
 }
 
-/** What the controller's hook `bind` gives, checked. */
-async function bind(controller: CommandHooks, request: DispatcherRequest, command: object): Promise<BindingResult> {
-  const result = await controller.bind(request, command)
-  if (result instanceof BindingResult) return result
-  throw new TypeError(
-    `${nameOf(controller)}.bind must return the BindingResult, as in: return super.bind(request, command)`,
-  )
-}
-
 /** Calls the method with the call, and then as Spring would: with the response, the session, the command, its errors and the record. */
-async function invoke(
-  controller: CommandHooks,
+function invoke(
   method: Method,
   options: ActionOptions,
   request: DispatcherRequest,
   { result: bound, record }: HandlerMethod,
-): Promise<unknown> {
-  const args: unknown[] = [request, request.ctx.response]
-  if (options.session) args.push(await request.session())
-  if (bound) args.push(bound.target)
-  if (options.errors) args.push(bound)
-  if (options.load) args.push(record)
-  const result = await method(...args)
-  if (!options.form || (result == null ? isAnswered(request.ctx) : result instanceof Redirect)) return result
-  const name = controller[OPTIONS].commandName ?? 'command'
-  return withModel(result, { [name]: await newCommand(controller, request, options.form, record) })
+): unknown {
+  const { response } = request.ctx
+  const rest: unknown[] = bound ? [bound.target] : []
+  if (options.errors) rest.push(bound)
+  if (options.load) rest.push(record)
+  if (!options.session) return method(request, response, ...rest)
+  return request.session().then((session) => method(request, response, session, ...rest))
 }
 
 /** What `newCommandObject` gives, with copies of the values of the record that `load` found. */

@@ -63,9 +63,9 @@ export async function handle(request: Request, match: PatternMatch<Mapping>): Pr
   try {
     if (request.authentication) await authenticate(invocation, request.authentication)
     if (config.sessions.flashCookie.read(ctx)) await receiveFlash(request)
-    await intercept(ctx, action.interceptors, async () => {
-      await serve(invocation)
-      hasDeclined = action.name === 'handleNoSuchAction' && !isAnswered(ctx)
+    await intercept(ctx, action.interceptors, () => {
+      const served = serve(invocation)
+      return action.name === 'handleNoSuchAction' ? served.then(() => void (hasDeclined = !isAnswered(ctx))) : served
     })
   } catch (thrown) {
     await handleActionError(invocation, thrown)

@@ -1,5 +1,6 @@
+import { nameOf } from '../../actions/declarations.js'
 import type { CommandBinding } from '../../actions/definition.js'
-import { BindingError, type BindingResult } from '../../binding/binding-result.js'
+import { BindingError, BindingResult } from '../../binding/binding-result.js'
 import { FieldFilter } from '../../binding/field-filter.js'
 import { labelOf } from '../../binding/message-codes.js'
 import { copyCommand } from '../../commands/values.js'
@@ -15,7 +16,12 @@ export async function bindCommand(invocation: Invocation, binding: CommandBindin
   const command = invocation.takeCommand(await binding.newCommand(request, record))
   const current = refusals && action.versionOf && copyCommand(command)
   if (uploads) await uploads.restoreInto(command)
-  const result = (invocation.result = await binding.bind(request, command))
+  const result = await binding.bind(request, command)
+  if (!(result instanceof BindingResult)) {
+    const name = nameOf(invocation.controller)
+    throw new TypeError(`${name}.bind must return the BindingResult, as in: return super.bind(request, command)`)
+  }
+  invocation.result = result
   if (uploads) await uploads.rejectLost(result)
   if (current) rebase(invocation, result, current)
   else if (action.formView !== undefined && !result.hasErrors) invocation.asBound = copyCommand(result.target)
