@@ -54,6 +54,14 @@ export type { DateOptions } from './commands/kinds/dates.js'
 export type { NumberOptions } from './commands/kinds/numbers.js'
 export type { StringOptions } from './commands/kinds/text.js'
 export type { UnionOf } from './commands/kinds/union.js'
+export {
+  ListCommand,
+  type ListCommandClass,
+  type ListCommandOptions,
+  type ListPage,
+  type ListQuery,
+  type SortName,
+} from './commands/list-command.js'
 export type { InputConstraints } from './commands/scalar.js'
 export type { Upload } from './commands/upload.js'
 export { BaseCommandController } from './controllers/base-command-controller.js'
@@ -131,6 +139,7 @@ export type { ButtonOptions } from './views/form-helpers/button.js'
 export type { Choices } from './views/form-helpers/choices.js'
 export type { BoundField, Form, WithAttributes, WithChoices } from './views/form-helpers/form.js'
 export type { Attributes, Html } from './views/html.js'
+export type { ListHelpers } from './views/lists/list-helpers.js'
 export { ModelAndView } from './views/model-and-view.js'
 export { NamedViewResolver } from './views/named-views.js'
 export { ContentNegotiatingViewResolver, type NegotiationOptions } from './views/negotiation.js'

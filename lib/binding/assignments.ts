@@ -114,7 +114,7 @@ export class Assignments implements DataReceiver {
     const known = this.strays.length
     for (const pair of pairs) {
       const path = this.#placeOf(pair[0], pair[1], 'form')
-      if (path) this.#readValue(path, pair[1])
+      if (path && !(isAmbient && path.field.listLabel)) this.#readValue(path, pair[1])
     }
     if (isAmbient) this.strays.length = known
   }

@@ -1,5 +1,5 @@
 import type { FieldPath } from '../commands/field-path.js'
-import type { Resolvable } from '../messages/message-source.js'
+import { WORDING, type Resolvable } from '../messages/message-source.js'
 
 /**
  * Decides an error's message codes. A function gets the field's path and the names of its type (neither for an error
@@ -52,7 +52,12 @@ function namingOf(path: FieldPath, objectName: string): Naming {
   const variants = variantsOf(path.steps)
   const tail = variantsOf(path.steps.slice(lastField))
   const qualifiers = [...new Set([...variants.map((name) => `${objectName}.${name}`), ...variants, ...tail])]
-  const label = Object.freeze({ codes: Object.freeze([...qualifiers]), message: humanize(tail.at(-1)!) })
+  const { listLabel } = path.field
+  const label = Object.freeze({
+    codes: Object.freeze(listLabel ? [...qualifiers, listLabel] : [...qualifiers]),
+    message: humanize(tail.at(-1)!),
+    ...(listLabel && { [WORDING]: { sentences: [listLabel] } }),
+  })
   const naming = { objectName, qualifiers, label }
   namings.set(path, naming)
   return naming
@@ -73,7 +78,7 @@ function variantsOf(steps: readonly FieldPath[]): string[] {
 }
 
 /** `orderDate` and `order_date` give "Order date"; `homeURL` gives "Home URL". */
-function humanize(name: string): string {
+export function humanize(name: string): string {
   const words = name.replace(/(?<=[\p{Ll}\d])(?=\p{Lu})/gu, ' ').split(/[ _-]+/)
   const text = words
     .map((word) => (/^\p{Lu}{2}/u.test(word) ? word : word.toLowerCase()))

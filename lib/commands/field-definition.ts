@@ -61,6 +61,8 @@ export class FieldDefinition {
   readonly tagOf?: Union
   /** Set on a list that was made by `field.rows`, with the names of those fields of a row. */
   readonly rows?: { readonly key?: string; readonly removedBy?: string }
+  /** Set on the `sort`, `page` and `size` of a `ListCommand`: the code of the built-in label. */
+  readonly listLabel?: string
   /** Splits each text that is sent for a list. */
   readonly separator?: string
   /** The application's own rules. */

@@ -5,6 +5,7 @@ import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import { Conversion } from '../binding/conversion.js'
 import type { CommandType } from '../commands/command.js'
+import { isListType } from '../commands/list-command.js'
 import { fillFromRecord } from '../commands/record-values.js'
 import type { ActionRequest } from '../http/request/action-request.js'
 import type { HandlerMethod } from '../http/request/handler-method.js'
@@ -69,7 +70,7 @@ function invoke(
   return request.session().then((session) => method(request, response, session, ...rest))
 }
 
-/** What `newCommandObject` gives, with copies of the values of the record that `load` found. */
+/** What `newCommandObject` gives, with copies of the values of the record that `load` found. A list's filters get none. */
 async function newCommand(
   controller: CommandHooks,
   request: DispatcherRequest,
@@ -79,7 +80,7 @@ async function newCommand(
   const command = await controller.newCommandObject(request, type)
   if (!(command instanceof type))
     throw new TypeError(`${nameOf(controller)}.newCommandObject must return a ${type.name}.`)
-  if (typeof record !== 'object' || record === null) return command
+  if (typeof record !== 'object' || record === null || isListType(type)) return command
   const conversion = new Conversion()
   conversion.configure(request.binderConfig)
   await fillFromRecord(command, record, conversion)

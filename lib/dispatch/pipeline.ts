@@ -34,6 +34,7 @@ import type { Selection } from './routing/selection.js'
 import { bindCommand, comeBack } from './steps/binding.js'
 import { intercept } from './steps/interceptors.js'
 import { rejectLate, staleRejection } from './steps/late-rejection.js'
+import { turnPages } from './steps/paging.js'
 import { isCacheable, isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './steps/preconditions.js'
 import { authenticate, authorize } from './steps/rights.js'
 import { lockSession } from './steps/session-lock.js'
@@ -148,7 +149,7 @@ async function perform(invocation: Invocation): Promise<unknown> {
   invocation.work = 'done'
   if (action.declaredResult?.isList && isAsyncIterable(result)) closeWithResponse(request.ctx, result)
   if (action.versionOf && !isReading(request.method)) await reloadRecord(invocation, result, hasTransaction(invocation))
-  return result
+  return action.isList ? turnPages(invocation, result) : result
 }
 
 /** Brings the form back for what only the write could find: a value that was refused, or a record that has changed. */

@@ -23,7 +23,8 @@ export function parametersOf(
   const inPath = variables.map(({ alias, name, regex }) => {
     const declared = fieldNamed(entries[0]!.mapping.resource?.variables as DefinedFields | undefined, name)
     const field =
-      declared ?? commands.map((command) => planOf(command).root.child(name)?.field).find((one) => one?.scalar)
+      declared ??
+      commands.map((command) => planOf(command).root.child(name)?.field).find((one) => one?.scalar && !one.listLabel)
     const { default: _, ...own }: JsonSchema = field ? schemas.text(field) : { type: 'string' }
     const pattern = regex?.source.replace(/\\u\{([\da-f]{2})\}/g, '\\x$1')
     return { name: alias, in: 'path', required: true, schema: { ...own, ...(pattern && { pattern }) } }

@@ -21,6 +21,7 @@ const PROBLEMS: Record<number, string> = {
 
 const text = { type: 'string' }
 const LOCATION = { Location: { schema: { ...text, format: 'uri-reference' } } }
+const LINK = { Link: { description: 'The pages first, prev, next and last, as in RFC 8288.', schema: text } }
 const NO_CONTENT = { description: 'Done. There is no content.' }
 
 /** The schema of `Problem` in lib/views/data/problem.ts. */
@@ -119,7 +120,7 @@ function successOf(
   schemas: CommandSchemas,
 ): object {
   if (status === 204) return NO_CONTENT
-  const headers = status === 201 ? LOCATION : undefined
+  const headers = status === 201 ? LOCATION : actions.some(({ isList }) => isList) ? LINK : undefined
   const offered = [...new Set(actions.flatMap(({ produces }) => produces ?? offeredBy(config)))]
   const forData = offered.filter((type) => !/^(?:text\/html|application\/xhtml|\*)/.test(type))
   if (forData.length === 0 || !actions.every(({ declaredResult }) => declaredResult)) {

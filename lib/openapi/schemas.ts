@@ -125,7 +125,7 @@ export class CommandSchemas {
     const demanded = demandedOf(root, usage)
     const below = (path: FieldPath, isNeeded: boolean): Parameter[] => {
       const { field, name } = path
-      if (usage.variables.includes(name) || filter?.isOpen(path) === false) return []
+      if ((usage.variables.includes(name) && !field.listLabel) || filter?.isOpen(path) === false) return []
       const required = !usage.isPartial && ((isNeeded && !usage.isPatch && isRequired(field)) || demanded.has(name))
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.

@@ -16,23 +16,23 @@ export function rulesForAction(invocation: Invocation): ResultRules {
     defaultView,
     returns: (request.location.forward?.returns as ResultRules['returns']) ?? action.declaredResult,
     status: action.status,
-    pageModel:
-      (action.load ?? action.referenceData ?? invocation.uploads) && ((model) => pageModel(invocation, model, true)),
+    pageModel: addsToPages(invocation) ? (model) => pageModel(invocation, model, true) : undefined,
   }
 }
 
 /** The rules for an error handler's result. Its page gets the reference data only if it shows the form again. */
 export function rulesForHandler(invocation: Invocation): ResultRules {
-  const { action, defaultView } = invocation
   return {
-    defaultView,
-    pageModel:
-      (action.load ?? action.referenceData ?? invocation.uploads) &&
-      ((model) => pageModel(invocation, model, holdsErrors(model))),
+    defaultView: invocation.defaultView,
+    pageModel: addsToPages(invocation) ? (model) => pageModel(invocation, model, holdsErrors(model)) : undefined,
   }
 }
 
-/** The reference data, then the record, then the model itself. Later entries win. A form that comes back keeps its uploads. */
+function addsToPages({ action, uploads }: Invocation): boolean {
+  return action.isList || (action.load ?? action.referenceData ?? uploads) !== undefined
+}
+
+/** The reference data, the record, a list's command, then the model. Later entries win. A form that comes back keeps its uploads. */
 async function pageModel(invocation: Invocation, model: Model, needsData: boolean): Promise<Model> {
   const { request, action, record, result, uploads } = invocation
   let data: unknown
@@ -42,7 +42,8 @@ async function pageModel(invocation: Invocation, model: Model, needsData: boolea
   } catch (thrown) {
     throw new ReferenceDataFailure(thrown)
   }
-  return { ...valuesOf(modelOf(data ?? {})), ...(record !== undefined && { record }), ...valuesOf(model) }
+  const list = action.isList ? result?.model : undefined
+  return { ...valuesOf(modelOf(data ?? {})), ...(record !== undefined && { record }), ...list, ...valuesOf(model) }
 }
 
 /** What was really thrown while a result was rendered. */

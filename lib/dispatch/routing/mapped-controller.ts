@@ -10,6 +10,7 @@ import {
 } from '../../actions/definition.js'
 import type { ErrorHandlerLookup } from '../../actions/error-handlers.js'
 import type { EditorTable } from '../../commands/editor-table.js'
+import { isListType } from '../../commands/list-command.js'
 import { checkCommand } from '../../commands/plan.js'
 import { ConfigurationError } from '../../errors.js'
 import type { Call } from '../../http/request/call.js'
@@ -17,7 +18,7 @@ import { ListedResolver, type Route } from '../../resolvers/method-name-resolver
 import type { ResourceMethodNameResolver } from '../../resolvers/resource.js'
 import { DeclaredResult } from '../../views/data/declared-result.js'
 import type { ViewResolverChain } from '../../views/view-resolver-chain.js'
-import { formViewHandler } from '../responding/form-view.js'
+import { badFilterHandler, formViewHandler } from '../responding/form-view.js'
 import { checkInterceptors } from '../steps/interceptors.js'
 import { versioningOf } from '../versions/version.js'
 
@@ -41,6 +42,8 @@ export interface MappedAction extends Action {
   readonly declaredResult: DeclaredResult | undefined
   /** The `allow` of its controller, then its own. */
   readonly rights: readonly ((call: Call) => unknown)[]
+  /** Whether its command extends `ListCommand`. */
+  readonly isList: boolean
   /** Gives a record's version as text. */
   readonly versionOf: ((record: unknown) => string) | undefined
   /** Whether a browser's form must hold a version. */
@@ -124,7 +127,9 @@ export class MappedController {
         )
       }
       const formView = action.formView === undefined ? [] : [formViewHandler(action, config.views)]
-      const errorHandlers = [...formView, handlers, ...config.advice]
+      const isList = isListType(action.command)
+      const badFilter = isList ? [badFilterHandler(action, config.views)] : []
+      const errorHandlers = [...formView, handlers, ...config.advice, ...badFilter]
       const declaredResult = action.returns && new DeclaredResult(`${name}.${action.name}`, action.returns)
       const interceptors = [...shared, ...checkInterceptors(`${name}.${action.name}`, action.interceptors)]
       const produces = action.produces?.map((type) => config.views.negotiator.mediaType(type))
@@ -144,6 +149,7 @@ export class MappedController {
           errorHandlers,
           options,
           declaredResult,
+          isList,
         }),
       )
       return endpoint

@@ -240,7 +240,7 @@ function compareDeclared(a: FieldPath, b: FieldPath): number {
  * A helper's arguments after the path, as one object: the first under the name `first`, then attributes, then keyword
  * arguments. An `undefined`, which is what a macro passes for an argument that it was not given, changes nothing.
  */
-function attributesIn(args: readonly unknown[], first?: string): Attributes {
+export function attributesIn(args: readonly unknown[], first?: string): Attributes {
   if (args.length === 0) return NO_ATTRIBUTES
   const [positional, keywords] = splitArguments(args)
   const entries: [string, unknown][] = first ? [[first, positional.shift()]] : []

@@ -12,6 +12,7 @@ import { buttonForm, type ButtonOptions } from '../form-helpers/button.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
 import { Form } from '../form-helpers/form.js'
 import { contentOf, escapeHtml, html, type Html } from '../html.js'
+import { ListHelpers } from '../lists/list-helpers.js'
 import { valuesOf } from '../model-and-view.js'
 import type { Model } from '../view.js'
 import { splitArguments, unboxed } from './template-arguments.js'
@@ -72,6 +73,8 @@ export interface MvcHelpers {
   readonly user: CurrentUser | undefined
   /** Whether the user may call an action. `record` is what its `load` would find; by default the page's own. */
   allowed(this: void, action?: string, record?: object | null, controller?: object | string): boolean
+  /** The filters, headings and pager of the action's `ListCommand`. */
+  list(this: void): ListHelpers
   /** `ctx.state`. */
   readonly state: Record<string, unknown>
   /** Prints a date in a Java pattern or style, in the request's locale and time zone. */
@@ -140,7 +143,7 @@ export class LazyHelpers implements PageHelpers {
   }
 
   get mvc(): MvcHelpers {
-    return (this.#mvc ??= mvcHelpers(this.#request))
+    return (this.#mvc ??= mvcHelpers(this.#request, this))
   }
 
   get flash(): PageHelpers['flash'] {
@@ -172,7 +175,7 @@ function nothing(): string {
   return ''
 }
 
-function mvcHelpers(request: DispatcherRequest): MvcHelpers {
+function mvcHelpers(request: DispatcherRequest, page: PageHelpers): MvcHelpers {
   const param = (name: string): string | undefined => request.parameters.get(String(name)) ?? undefined
   const allowed = (...args: unknown[]): boolean => {
     const [[action, record, owner], { controller = owner }] = splitArguments(args)
@@ -183,7 +186,8 @@ function mvcHelpers(request: DispatcherRequest): MvcHelpers {
       optional(controller),
     )
   }
-  return { param, user: request.optionalUser, allowed, state: request.ctx.state, ...filtersFor(() => request) }
+  const list = (): ListHelpers => new ListHelpers(request, page.form)
+  return { param, list, user: request.optionalUser, allowed, state: request.ctx.state, ...filtersFor(() => request) }
 }
 
 /** The filters, which take their options as an object or as keyword arguments. */
