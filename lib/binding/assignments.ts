@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { isFile, isSequence } from '../commands/field-definition.js'
+import { isFile, isMap, isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { isUpload, type Upload } from '../commands/upload.js'
 import { RequestError } from '../errors.js'
@@ -18,7 +18,7 @@ export interface Prefixes {
   readonly fieldDefaultPrefix: string | null
 }
 
-/** The value of the marker that removes a file or a row. */
+/** The value of the marker that removes a file, a row or an entry of a map. */
 export const REMOVE = 'remove'
 const KEPT_FILE = 'kept:'
 const USUAL_PREFIXES: Prefixes = { fieldMarkerPrefix: '_', fieldDefaultPrefix: '!' }
@@ -173,7 +173,7 @@ export class Assignments implements DataReceiver {
 
   /** No browser sends a file again, so the marker of a file clears it only if it says so. */
   #readMarker(path: FieldPath, text: string, notation: Notation): void {
-    if (text === REMOVE && path.parent!.field.rows) {
+    if (text === REMOVE && (path.parent!.field.rows || (isMap(path.parent!.field) && !isFile(path.field)))) {
       return void this.byName.set(path.name, { path, action: 'remove', values: [], notation })
     }
     const markers = (this.#markers ??= new Map<string, Assignment>())

@@ -13,7 +13,7 @@ export interface Assignment {
    * - `create`: an empty object, list or map
    * - `replace`: empty the list or map, since its new contents follow
    * - `keep`: a marker whose `values` name files that the command holds, for a row that may have moved
-   * - `remove`: a marker that drops a row, or a merge patch's `null` for an entry of a map
+   * - `remove`: a marker that drops a row or an entry of a map, or a merge patch's `null` for such an entry
    * - `put`: store `values[0]` as it is
    * - `rows`: make the list of these stored rows, with a new row for each `undefined`
    * - `member`: make the union the member that `path` is, unless it is that already

@@ -1,5 +1,6 @@
+import { REMOVE } from '../../binding/assignments.js'
 import { DataBinder } from '../../binding/data-binder.js'
-import { isFile, isSecret, isSequence } from '../../commands/field-definition.js'
+import { isFile, isMap, isSecret, isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isCommand } from '../../commands/plan.js'
 import type { UrlParameters } from '../../http/request/action-request.js'
@@ -53,6 +54,10 @@ function commandValues(command: object, request: DispatcherRequest): UrlParamete
     if (isShortened && field.item!.scalar) return [[name, result.textsAt(path)]]
     const holder = isShortened || field.rows ? undefined : initial
     const below = parts.flatMap(([part, held]) => entriesAt(part, held, initialAt(part, holder)))
+    if (isMap(field) && marker) {
+      const dropped = path.entriesOf(initial).filter(([part]) => part.valueInParent(value) === undefined)
+      return [...below, ...dropped.map(([part]): Entry => [marker + part.name, [REMOVE]])]
+    }
     return isShortened ? [[name, ['']], ...below] : below
   }
   const entries = result.root.entriesOf(command).flatMap(([path, value]) => entriesAt(path, value, initialAt(path)))

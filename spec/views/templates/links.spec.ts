@@ -206,6 +206,7 @@ it('leads to the same command, where that lacks a part of a default', async (t) 
   for (const values of [
     { tags: [], sizes: new Set(), stock: new Map(), lines: [], range: { from: null, tags: [] } },
     { tags: ['c'], sizes: new Set([3]), lines: [{ sku: 'c' }] },
+    { stock: new Map([['south', 2]]) },
     {},
   ]) {
     const search = new Search(values as never)
