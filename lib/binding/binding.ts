@@ -41,6 +41,8 @@ const limitedListsOf = fieldFinder((field) => field.constraints.maxItems !== und
 export class Binding implements SentValues {
   /** Whether an absent checkbox means `false`. */
   readonly isForm: boolean
+  /** The names that resemble a field, and were neither bound nor refused. */
+  readonly misspelt: string[] = []
   readonly #conversion: Conversion
   readonly #store: ValueStore
   readonly #sent: Assignments
@@ -52,7 +54,7 @@ export class Binding implements SentValues {
   ) {
     this.#conversion = result.owner.conversion
     const { limits } = this.#conversion.config
-    for (const source of sources) if ('check' in source) source.check?.(result.root, result.target)
+    for (const source of sources) source.check?.(result.root, result.target)
     this.#sent = new Assignments(result.root, limits, sources, rules, result.owner)
     this.isForm = sources.every(isFormLike)
     this.#store = new ValueStore(result, {
@@ -106,7 +108,7 @@ export class Binding implements SentValues {
 
   /**
    * Refuses a body whose name for a field would be ignored, if that name can mean nothing else or the body has no other.
-   * A hook may be reading any other such name, so it is only logged.
+   * A hook may be reading any other such name, so it is only named, in the log and in the response.
    */
   #checkStrays(filter: FieldFilter | undefined): void {
     const { strays, byName, namesFieldInBody } = this.#sent
@@ -121,6 +123,7 @@ export class Binding implements SentValues {
       if (sent.has(path.name) || !(filter?.isOpen(path) ?? true)) continue
       if (isInBody && (degree === 'certain' || !namesFieldInBody)) throw notAField(name, path)
       warnOfStray(this.result.root, name, path)
+      this.misspelt.push(name)
     }
   }
 

@@ -154,6 +154,7 @@ export class DataBinder<T extends object = object> {
     this.result.rememberValues()
     const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values)))
     binding.run()
+    if (binding.misspelt.length > 0 && isSubmission(values)) values.nameUnbound(binding.misspelt)
     if (binding.isPending || this.#unsettled) (this.#unsettled ??= []).push(binding)
     return this.result
   }

@@ -18,12 +18,14 @@ export type Notation = 'form' | 'json' | 'xml' | 'object'
 export type Pairs = readonly (readonly [string, string | Upload | Undecided | JsonPart])[]
 
 /** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
-export type Source = { readonly isBody?: boolean } & (
+export type Source = {
+  readonly isBody?: boolean
+  /** Throws if the values, as they were parsed, may not say for this command what was sent. */
+  readonly check?: (root: FieldPath, target: object) => void
+} & (
   | {
       readonly pairs: Pairs
       readonly ambient?: boolean
-      /** Throws if the pairs, which another parser has rewritten, may not say for this command what was sent. */
-      readonly check?: (root: FieldPath, target: object) => void
     }
   | {
       readonly data: unknown
@@ -74,6 +76,8 @@ export interface Submission {
   readonly binders: { lookups: Lookups | undefined }
   /** A name in a later source replaces the same name in an earlier one. */
   sources(): readonly Source[]
+  /** Tells the client of names that were not bound. */
+  nameUnbound(names: readonly string[]): void
 }
 
 /** Whether what is to be bound is a request. */

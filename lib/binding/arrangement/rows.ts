@@ -28,6 +28,9 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
   const { key } = list.field.rows!
   const sentRows = readRows(placement, list, sent.below)
   if (sentRows.length === 0) {
+    const [text] = sent.own?.notation === 'json' ? sent.own.values : []
+    if (typeof text === 'string' && isBlank(text) && Array.isArray(held) && held.length > 0)
+      return placement.fail({ path: list, code: 'typeMismatch', sent: text })
     if (sent.own && sent.own.action !== 'replace') placement.add({ ...sent.own, path: list })
     return
   }

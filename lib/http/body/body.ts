@@ -15,7 +15,9 @@ import { headerParameters, isJsonType } from './header-parameters.js'
 import { destroyed, notUtf8, parsedBodyOf, parsedJsonSource, rawBodyOf, warnOfParsedBody } from './host-body.js'
 import { checkCharset, checkPlaces, checkValues, parsedFormPairs, withMarkersInPlace } from './host-form.js'
 import { uploadsLeftByHost } from './host-uploads.js'
+import type { FieldPath } from '../../commands/field-path.js'
 import { countValues, parseJson } from './json-body.js'
+import { refuseRepeatedKeys } from './repeated-keys.js'
 import { limitExceeded, type Limits } from '../limits.js'
 import { readMultipart } from './multipart.js'
 import { UploadFolder } from './uploads.js'
@@ -176,11 +178,10 @@ function replayOf(bytes: Buffer): IncomingMessage {
 }
 
 function jsonBody(bytes: Buffer, { declared, limits }: FormReading): Body {
-  const { data, exact, values } = parseJson(
-    decoding('The JSON', () => decodeDocument(bytes, declared)),
-    limits,
-  )
-  return { source: { data: exact, notation: 'json', isBody: true }, data: () => data, values, bytes }
+  const text = decoding('The JSON', () => decodeDocument(bytes, declared))
+  const { data, exact, values } = parseJson(text, limits)
+  const check = (root: FieldPath): void => refuseRepeatedKeys(text, data, Array.isArray(data) ? undefined : root.field)
+  return { source: { data: exact, notation: 'json', isBody: true, check }, data: () => data, values, bytes }
 }
 
 function xmlBody(bytes: Buffer, { declared, limits }: FormReading): Body {

@@ -6,6 +6,7 @@ import { quote } from '../../text/wording.js'
 import { limitExceeded, type Limits } from '../limits.js'
 import { decoding, malformed } from './body-errors.js'
 import { parseJson } from './json-body.js'
+import { refuseRepeatedKeys } from './repeated-keys.js'
 
 /** The parts of one multipart body that have the type of JSON. Together they have the limits of one JSON body. */
 export class JsonParts {
@@ -32,10 +33,9 @@ export class JsonParts {
   #parse(name: string, bytes: Buffer): unknown {
     const { limits } = this
     try {
-      const { exact, values } = parseJson(
-        decoding('The JSON', () => decodeDocument(bytes, undefined)),
-        limits,
-      )
+      const text = decoding('The JSON', () => decodeDocument(bytes, undefined))
+      const { data, exact, values } = parseJson(text, limits)
+      refuseRepeatedKeys(text, data)
       this.#values += values
       if (this.#values > limits.parameters) throw limitExceeded('The number of values', 'parameters', limits)
       return exact

@@ -264,6 +264,11 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.input.sources(this.location, this.handler)
   }
 
+  nameUnbound(names: readonly string[]): void {
+    const shown = [...new Set(names)].slice(0, 10).map((name) => name.slice(0, 100).replace(/[^\w.[\]()-]/g, '?'))
+    this.ctx.set('Unbound-Parameters', shown.join(', '))
+  }
+
   /** Notes the session as it is now. The function puts it back, whether or not it has been loaded yet. */
   markSession(): () => void {
     return this.config.sessions.isHosted && !this.ctx['session'] ? () => undefined : this.#access().mark()

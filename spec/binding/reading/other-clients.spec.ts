@@ -88,6 +88,19 @@ const groups: Record<string, [Sending, object | string][]> = {
     [json('{"total":1,"order":{"total":1},"user":{"firstName":"Ada"}}'), { total: 1 }],
     [form('total.x=1&save=Save&colour=red&FirstName='), {}],
   ],
+  'JSON may not give a field two values': [
+    ...[
+      json('{"total":1,"total":2}'),
+      json('{"total" : 1, "\\u0074otal"\n: 2}'),
+      json('{"lines":[{"count":1}],"lines":[]}'),
+      json('{"lines":[{"count":1},{"count":1,"count":2}]}'),
+      json('{"stock":{"north":1,"north":2}}'),
+      multipart(['place', JSON_TYPE, '{"city":"a","city":"b"}']),
+    ].map((sending): [Sending, string] => [sending, '400 malformedBody']),
+    [json('{"total":1,"total":1,"//":"a","//":{"total":1,"total":2}}'), { total: 1 }],
+    [json('{"firstName":"\\"total\\":2}","total":1}'), { firstName: '"total":2}', total: 1 }],
+  ],
+  'an empty text in JSON removes no rows': [[json('{"lines":""}'), ['lines:typeMismatch']]],
   'a merge patch follows RFC 7396': [
     [patch({ stock: { north: 5 } }), { stock: { north: 5, south: 2 } }],
     [patch({ stock: { north: null, west: null } }), { stock: { south: 2 } }],
@@ -165,4 +178,13 @@ it('merges a patch only into what may be bound', async (t) => {
   const client = await serve(t, new Guarded().middleware())
   const answer = await client.post('/save', patch({ stock: { north: null, south: null }, shops: { a: null } }))
   assert.deepEqual(outcomeOf(answer), { ...stored(), stock: { south: 2 } })
+})
+
+it('names in the response what resembles a field and was not bound', async (t) => {
+  const client = await editing(t, Order, stored)
+  const unbound = async (path: string, sending: Sending) =>
+    (await client.post(path, sending)).headers['unbound-parameters']
+  assert.equal(await unbound('/save', json('{"total":1,"first_name":"Ada","colour":"red"}')), 'first_name')
+  assert.equal(await unbound('/save?FirstName=Ada&%0A%E2%82%AC.Big=1', form('total=1')), 'FirstName, ??.Big')
+  assert.equal(await unbound('/save', form('total=1&save=Save')), undefined)
 })
