@@ -1,12 +1,15 @@
-import type { BindingResult } from '../../binding/binding-result.js'
+import { resultsIn, type BindingResult } from '../../binding/binding-result.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { sameValue } from '../../commands/values.js'
 import { RequestError } from '../../errors.js'
+import type { Model } from '../view.js'
 
 /** How many gaps a page shows, beyond one for each element that is none. A script that removes rows leaves a few. */
 const SHOWN_GAPS = 20
 /** A kept form's blank elements may be the gaps of an earlier request, or the application's own. So it shows more. */
 const SHOWN_BLANKS = 200
+/** How many gaps a template's own loops may show. It is the length to which Spring lets a list grow. */
+const LOOPED_GAPS = 256
 /** The characters of a name that are free, and how many more all the names of a request may have together. */
 const USUAL_NAME = 100
 const MOST_IN_LONG_NAMES = 20_000
@@ -53,6 +56,38 @@ export class Gaps {
     const end = !isShown('blanks', lastFilled) ? lastFilled : !isShown('gaps', lastSent) ? lastSent : -1
     return elements.filter((_, index) => index > end || isFilled[index])
   }
+}
+
+const sparseLists = new WeakMap<BindingResult, ReadonlySet<unknown>>()
+
+/** Refuses a request that has left too many gaps in a list over which a template loops, since a loop cannot skip them. */
+export function checkLoop(model: Model, list: unknown): void {
+  if (!Array.isArray(list) || list.length <= SHOWN_GAPS) return
+  for (const result of resultsIn(model)) {
+    if (!sparseLists.has(result)) sparseLists.set(result, sparseListsOf(result))
+    if (!sparseLists.get(result)!.has(list)) continue
+    const message = 'The request skips too many indexes to be shown as a form. Number the elements of a list from 0.'
+    throw new RequestError(message, { code: 'limitExceeded' })
+  }
+}
+
+/** The lists in which a request has left more gaps than elements, if they have too many together. */
+function sparseListsOf({ owner, root, target }: BindingResult): ReadonlySet<unknown> {
+  const sent = owner.sentPlaces()
+  const lists = new Set<unknown>()
+  let total = 0
+  for (const name of sent) {
+    const path = root.find(name)
+    const list = path?.valueIn(target)
+    if (!Array.isArray(list) || path!.field.rows) continue
+    const entries = path!.entriesOf(list)
+    const upToSent = entries.slice(0, entries.findLastIndex(([element]) => sent.has(element.name)) + 1)
+    const gaps = upToSent.filter(([element, value]) => !sent.has(element.name) && isBlank(element, value)).length
+    if (2 * gaps <= upToSent.length) continue
+    lists.add(list)
+    total += gaps
+  }
+  return total > LOOPED_GAPS ? lists : new Set()
 }
 
 /** Whether an element holds nothing but defaults, and the `false` of a box that was not sent. */

@@ -4,11 +4,13 @@ import { plainData } from '../../commands/plain-data.js'
 import { RequestError } from '../../errors.js'
 import type { TextContext } from '../../text/locale.js'
 import { quote } from '../../text/wording.js'
+import { checkLoop } from '../form-helpers/gaps.js'
 import { contentOf } from '../html.js'
 import { valuesOf } from '../model-and-view.js'
 import type { TemplateFolder } from './template-folder.js'
-import { filtersFor, HELPER_NAMES, type PageHelpers } from './template-helpers.js'
+import { filtersFor, HELPER_NAMES, isHelper, type PageHelpers } from './template-helpers.js'
 import { templateRuntime } from './template-runtime.js'
+import { UNLESS_HELPER, withHelpersUntested } from './tested-helpers.js'
 import type { Model } from '../view.js'
 
 type AnyFunction = (this: unknown, ...args: unknown[]) => unknown
@@ -18,6 +20,7 @@ type Render = (context: Model, frame: unknown, done: (error: Error | null, text?
 
 /** A page that is being rendered. */
 interface Page {
+  readonly model: Model
   context(): TextContext
   helpers(): PageHelpers
   fail(error: unknown): void
@@ -31,7 +34,7 @@ interface Page {
  */
 export class TemplateEngine extends nunjucks.Environment {
   #page: Page | undefined
-  readonly #runtime = templateRuntime()
+  readonly #runtime = templateRuntime((list) => this.#page && checkLoop(this.#page.model, list))
   readonly #filters = filtersFor(() => this.#page?.context() ?? DEFAULT_CONTEXT)
 
   constructor(folder: TemplateFolder) {
@@ -45,6 +48,9 @@ export class TemplateEngine extends nunjucks.Environment {
     const { globals, filters } = this as unknown as { globals: object; filters: Record<string, AnyFunction> }
     for (const [name, filter] of Object.entries(filters))
       if (!(name in this.#filters)) this.addFilter(name, withoutHelpers(filter))
+    this.addFilter(UNLESS_HELPER, (value: unknown) => (isHelper(value) ? undefined : value))
+    const preprocess = (source: string): string => withHelpersUntested(source, this)
+    this.addExtension(UNLESS_HELPER, { preprocess } as never)
     for (const name of HELPER_NAMES) {
       Object.defineProperty(globals, name, {
         configurable: true,
@@ -65,7 +71,7 @@ export class TemplateEngine extends nunjucks.Environment {
   page(name: string, model: Model, context: () => TextContext, makeHelpers: () => PageHelpers): Promise<string> {
     return new Promise((resolve, reject) => {
       let helpers: PageHelpers | undefined
-      const page: Page = { context, helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
+      const page: Page = { model, context, helpers: () => (helpers ??= makeHelpers()), fail: reject, awaited: [] }
       const template = this.getTemplate(name) as unknown as { render: Render }
       this.#withPage(page, () =>
         template.render(valuesOf(model), this.#runtime.newFrame(), (error, text) => {

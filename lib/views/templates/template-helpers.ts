@@ -171,6 +171,11 @@ function unprinted<T extends object>(helper: T): T {
   return helper
 }
 
+/** Whether a value is `form`, `message` or `url`. */
+export function isHelper(value: unknown): boolean {
+  return typeof value === 'function' && value.toString === nothing
+}
+
 function nothing(): string {
   return ''
 }

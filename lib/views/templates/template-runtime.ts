@@ -11,6 +11,7 @@ interface Frame {
 interface Runtime {
   readonly Frame: new (parent?: Frame, isolateWrites?: boolean) => Frame
   suppressValue(value: unknown, autoescape: boolean): unknown
+  fromIterator(list: unknown): unknown
   memberLookup(owner: Record<string, unknown> | null | undefined, name: string): unknown
 }
 interface Compiled {
@@ -36,9 +37,9 @@ const TRIAL =
   '{% set n = 0 %}{% for x in xs %}{% set n = n + 1 %}{{ x }}{{ x | safe }} {{ loop.index }}{{ loop.last }}{% endfor %}{{ n }}'
 
 /** Our runtime, if a trial shows that the private parts of the installed nunjucks are as it expects. Else nunjucks' own. */
-export function templateRuntime(): TemplateRuntime {
+export function templateRuntime(beforeLoop: (list: unknown) => void): TemplateRuntime {
   try {
-    const quick = quickRuntime()
+    const quick = quickRuntime(beforeLoop)
     const model = { xs: [`<a b="&" c='\\'>`, 1.5, null] }
     const environment = new nunjucks.Environment([], { autoescape: true })
     const template = new nunjucks.Template(TRIAL, environment, undefined, true) as unknown as Compiled
@@ -54,7 +55,7 @@ export function templateRuntime(): TemplateRuntime {
   return PLAIN
 }
 
-function quickRuntime(): TemplateRuntime {
+function quickRuntime(beforeLoop: (list: unknown) => void): TemplateRuntime {
   /** The variables of a scope. nunjucks' own splits a name at its dots each time, which a loop does eight times a row. */
   class QuickFrame extends base.Frame {
     override set(name: string, value: unknown, resolveUp?: boolean): void {
@@ -68,7 +69,15 @@ function quickRuntime(): TemplateRuntime {
       return new QuickFrame(this, isolateWrites)
     }
   }
-  const runtime: Runtime = Object.assign(Object.create(base) as Runtime, { Frame: QuickFrame, suppressValue })
+  const fromIterator = (list: unknown): unknown => {
+    beforeLoop(list)
+    return base.fromIterator(list)
+  }
+  const runtime: Runtime = Object.assign(Object.create(base) as Runtime, {
+    Frame: QuickFrame,
+    suppressValue,
+    fromIterator,
+  })
   const withLookup: Runtime = Object.assign(Object.create(runtime) as Runtime, { memberLookup })
   // `installJinjaCompat()` may at any time replace nunjucks' lookup with one that takes more arguments, and knows more.
   const runtimeNow = (): Runtime => (base.memberLookup.length === 2 ? withLookup : runtime)

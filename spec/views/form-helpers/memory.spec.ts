@@ -26,3 +26,15 @@ it('keeps no long select for each place of a tree, whose shape a visitor chooses
 
   assert.ok(growth < 10e6, `the heap grew by ${growth} bytes`)
 })
+
+it("refuses to fill a template's own loop with hundreds of gaps", async (t) => {
+  const type = Command({ lines: field.list(field.object(Command({ tags: field.list(field.string()) }))) })
+  const loops = '{% for line in command.lines %}L{% for tag in line.tags %}T{% endfor %}{% endfor %}'
+  const form = await formOf(t, type, loops)
+  const nested = [0, 1, 2].map((index) => `lines[${index}].tags[200]=a`).join('&')
+  for (const sparse of ['lines[999].tags=a', 'lines[0].tags[999]=a', nested])
+    assert.match(await form.post(sparse), /skips too many indexes/)
+  assert.equal(await form.post('lines[99].tags=a'), `${'L'.repeat(100)}T`)
+  const whole = Array.from({ length: 600 }, (_, index) => `lines[${index}].tags=a`).join('&')
+  assert.equal(await form.post(whole), 'LT'.repeat(600))
+})

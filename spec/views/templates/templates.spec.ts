@@ -233,3 +233,11 @@ it('shows an edited, new or removed template at once, but not in production', as
   rmSync(join(page.root, 'b.njk'))
   await assert.rejects(page('b'), /No resolver has the view/)
 })
+
+it("takes a helper's name for missing where a template tests it, unless that template calls the helper", async (t) => {
+  const tests = `é{# a\r\n #}{% if message %}a{% elif x or (url) %}b{% endif %}{{ 'c' if form }}\r
+    {{- message or 'd' }}{{ 'e' if not url }}{{ 'f' if message is defined }}{% raw %}{% if url %}{% endraw %}{{ url and 'g' }}`
+  assert.equal(await rendered(t, tests), 'éde{% if url %}')
+  assert.equal(await rendered(t, tests, { message: 'M', url: 'U', form: 1 }), 'éacMf{% if url %}g')
+  assert.equal(await rendered(t, "{% if url %}{{ url.path('/a') }}{% endif %}"), '/a')
+})
