@@ -157,6 +157,15 @@ describe('the package, outside its checkout', () => {
         })
       }
 
+      test('names the type of every field in the declarations of a module that exports it', async () => {
+        const source = "import { field } from 'koa-multiaction'\nexport const text = field.string, all = { ...field }\n"
+        writeFileSync(join(app, 'fields.ts'), source)
+        const compilerOptions = { module: 'nodenext', strict: true, declaration: true, outDir: 'out' }
+        writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['fields.ts'] }))
+        await run(app, tool('tsc'))
+        assert.match(readFileSync(join(app, 'out/fields.d.ts'), 'utf8'), /import\("koa-multiaction"\)\.StringOptions/)
+      })
+
       test("runs the manual's example from plain JavaScript", async () => {
         writeFileSync(join(app, 'plain.js'), example('js'))
         await assertServesContacts(app, 'plain.js')
