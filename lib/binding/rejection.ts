@@ -22,6 +22,8 @@ export interface FieldError extends ObjectError {
 
 /** What a result shares with its binder, whose options can change after the result exists. */
 export interface ResultOwner {
+  /** What an action's `load` gave. */
+  readonly record: unknown
   readonly target: object
   readonly objectName: string
   readonly messageCodesResolver: MessageCodesResolver | undefined

@@ -112,13 +112,28 @@ export function converterOf(editor: AsyncEditor<unknown>): Converter {
         const value = editor.parse(text, { locale, timeZone })
         if (!isThenable(value)) return value
         this.isAsync = true
-        return Promise.resolve(value).catch(() => undefined)
-      } catch {
-        return undefined
+        return Promise.resolve(value).catch((error) => refused(editor, error))
+      } catch (error) {
+        return refused(editor, error)
       }
     },
     print: (value, { locale, timeZone }) => editor.print(value, { locale, timeZone }),
   }
+}
+
+const suspected = new WeakSet<object>()
+
+/**
+ * An editor refuses a text by throwing, so its own bugs would pass for bad input. The errors that those usually are get
+ * logged once, without their message, which may quote the text. Node's own refusals, as of a URL, have a `code`.
+ */
+function refused(editor: object, error: unknown): undefined {
+  const isSuspect = error instanceof ReferenceError || (error instanceof TypeError && !('code' in error))
+  if (!isSuspect || suspected.has(editor)) return undefined
+  suspected.add(editor)
+  const message = `An editor threw a ${error.name}, which counts as a typeMismatch. If that is no bug, throw a plain Error.`
+  process.emitWarning(message, { type: 'ConfigurationWarning', detail: error.stack?.match(/^ +at .*/gm)?.join('\n') })
+  return undefined
 }
 
 /** Whether one of the application's functions has returned a promise. */

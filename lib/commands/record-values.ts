@@ -1,6 +1,7 @@
 // A database has fewer types than a command has kinds of fields: it gives a boolean as 1, a count as '12', a list as JSON
 // text and a reference as its key. `load`, `form` and `returns` all read such values by the rules in this file.
 import { quote } from '../text/wording.js'
+import type { ReferenceOptions } from './context.js'
 import { DEFAULT_CONTEXT } from './editor.js'
 import { isFile, isMap, isSecret, isSequence, type FieldDefinition } from './field-definition.js'
 import type { FieldPath } from './field-path.js'
@@ -48,11 +49,11 @@ export function partsFromRecord(field: FieldDefinition, given: unknown): object 
 }
 
 /** Whether a reference's value is a key, such as the `7` of a foreign key, and not one of its records. */
-export function isBareKey({ scalar }: FieldDefinition, value: unknown): boolean {
+export function isBareKey(reference: ReferenceOptions<unknown>, value: unknown): boolean {
   if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint') return false
   // A record may be a string itself. Given a key, a function that expects an object reads properties that are not there.
   try {
-    const key: unknown = scalar!.reference!.key(value)
+    const key: unknown = reference.key(value)
     return key == null || (key !== value && /undefined|NaN/.test(String(key as string)))
   } catch {
     return true
@@ -87,7 +88,7 @@ export async function fillFromRecord(command: object, record: object, finder: Ke
 /** Stands for a reference's record until it has been looked up. */
 class Key {
   constructor(
-    readonly text: string,
+    readonly given: {},
     readonly found: { readonly value: unknown },
   ) {}
 }
@@ -121,8 +122,9 @@ class RecordCopier {
       const keys: Key[] = []
       holder[path.key] = replacingKeys(path.field, holder[path.key], keys)
       if (keys.every(({ found }) => found.value !== undefined)) continue
+      const texts = keys.map(({ given }) => String(given as string))
+      const lost: LostValue = { code: 'notFound', texts, stored: ['undefined'], loaded: holder[path.key] }
       holder[path.key] = undefined
-      const lost: LostValue = { code: 'notFound', texts: keys.map(({ text }) => text), stored: ['undefined'] }
       lostValues.set(holder, (lostValues.get(holder) ?? new Map<string | number, LostValue>()).set(path.key, lost))
     }
   }
@@ -143,7 +145,7 @@ class RecordCopier {
 
   #copyScalar(path: FieldPath, value: {}): unknown {
     const { field } = path
-    if (field.scalar!.reference) return isBareKey(field, value) ? this.#lookUp(path, value) : value
+    if (field.scalar!.reference) return isBareKey(field.scalar!.reference, value) ? this.#lookUp(path, value) : value
     const converted = scalarFromRecord(field, value)
     if (converted !== undefined) return copyValue(field, converted)
     if (!field.scalar!.needsEditor && (typeof value === 'object' || mayBeRounded(value)))
@@ -161,7 +163,7 @@ class RecordCopier {
     if (mayBeRounded(key)) throw new TypeError(misfit(path, key))
     const pending = this.finder.lookUp(path, String(key as string))
     this.#hasMetKey = true
-    return new Key(String(key as string), pending)
+    return new Key(key, pending)
   }
 }
 
@@ -170,7 +172,7 @@ function replacingKeys(field: FieldDefinition, value: unknown, keys: Key[]): unk
   if (!(value instanceof Key))
     return field.item && value ? mapElements(value, (element) => replacingKeys(field.item!, element, keys)) : value
   keys.push(value)
-  return value.found.value
+  return value.found.value ?? value.given
 }
 
 function parsed(json: string): unknown {

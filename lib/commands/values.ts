@@ -14,6 +14,8 @@ export interface LostValue {
   readonly texts: readonly string[]
   /** Its stored form, which is kept so that a later request can still report it. */
   readonly stored: unknown
+  /** For a loaded record's value: what it holds, with keys in place of the records that were not found. */
+  readonly loaded?: unknown
 }
 
 /** The lost values of each object, by the names of their fields. */

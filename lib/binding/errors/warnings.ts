@@ -32,6 +32,14 @@ export function warnOfStray(root: FieldPath, name: string, path: FieldPath): voi
   warn(`The parameter ${quote(name)} is not a field of ${owner}, and was not bound. Was ${quote(path.name)} meant?`)
 }
 
+/** Warns that a command holds a loaded key in place of its record. */
+export function warnOfKeptKey({ field, bare }: FieldPath): void {
+  if (!isNew(field, `kept ${bare}`)) return
+  warn(
+    `The record's key for ${quote(bare)} was not found, so the action gets the key. Have load give the record there.`,
+  )
+}
+
 /** Logs an error that ended a validator while a field was missing, once for each place in its code. */
 export function warnOfFailedValidator(validator: object, commandName: string, error: Error): void {
   if (!isNew(validator, /^\s+at .*:\d+.*/m.exec(error.stack ?? '')?.[0] ?? '')) return

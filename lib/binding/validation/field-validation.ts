@@ -5,6 +5,8 @@ import { lostValues, sameValue, type LostValue } from '../../commands/values.js'
 import type { Assignment } from '../assignments.js'
 import type { BindingResult } from '../binding-result.js'
 import { gapFillers } from '../storing/command-writer.js'
+import { warnOfKeptKey } from '../errors/warnings.js'
+import { FieldFilter } from '../field-filter.js'
 import type { IsStored } from '../storing/kept-secrets.js'
 import type { DueCheck } from './checks.js'
 
@@ -53,9 +55,10 @@ export class FieldValidation {
         ? (object[property.key] = property.valueInParent(object))
         : object[property.key]
       if (value === undefined && lost?.has(property.key)) {
-        this.#rejectLost(property, lost.get(property.key)!)
+        this.#checkLost(property, lost.get(property.key)!, object)
         continue
       }
+      if (value === undefined && property.field.keepIfBlank && this.isStored?.(property, value, object)) continue
       const settled = this.#check(property, value)
       if (settled !== value) object[property.key] = settled
     }
@@ -110,8 +113,13 @@ export class FieldValidation {
     return value === null && (this.scope !== undefined || this.result.owner.sentAt(path) !== undefined)
   }
 
-  #rejectLost(path: FieldPath, { code, texts }: LostValue): void {
+  /** A loaded key that names no record has to be chosen anew. Where the request may not do that, the key stays. */
+  #checkLost(path: FieldPath, { code, texts, loaded }: LostValue, holder: Record<string, unknown>): void {
     if (this.#rejected?.has(path.name) || (this.scope && !path.isWithin(this.scope))) return
+    if (loaded !== undefined && FieldFilter.of(this.result.root, this.result.owner)?.isOpen(path) === false) {
+      holder[path.key] = loaded
+      return warnOfKeptKey(path)
+    }
     this.result.unbound.add(path.name)
     this.result.add({ code, path, rejectedValue: texts.join(','), isBuiltIn: true, args: [] })
   }

@@ -2,6 +2,7 @@ import { ConfigurationError } from '../../errors.js'
 import { checkOptions } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import type { ReferenceOptions } from '../context.js'
+import { isBareKey } from '../record-values.js'
 import { neverJoined } from '../scalar.js'
 import { define, type Sentences } from './kind.js'
 
@@ -9,7 +10,9 @@ const FUNCTIONS = ['find', 'key', 'label', 'choices', 'findMany'] as const
 
 /** One of the application's records, named by its key. The binder looks it up: see `binding/lookups.ts`. */
 export function referenceField<T>(options: ReferenceOptions<T>): Field<T> {
-  checkOptions('field.reference()', options, [...FUNCTIONS, 'keyProperty'])
+  // An instance of a class, such as a table, has properties of its own.
+  const isInstance = typeof options === 'object' && ![Object, undefined].includes(options?.constructor as never)
+  if (!isInstance) checkOptions('field.reference()', options, [...FUNCTIONS, 'keyProperty'])
   const isNeeded = (name: string): boolean => name === 'find' || name === 'key'
   const wrong = FUNCTIONS.find((name) => typeof options?.[name] !== 'function' && (isNeeded(name) || options[name]))
   if (wrong) throw new ConfigurationError(`field.reference(): ${wrong} must be a function.`)
@@ -25,7 +28,10 @@ export function referenceField<T>(options: ReferenceOptions<T>): Field<T> {
   return define({
     kind: 'reference',
     scalar: {
-      plain: { read: () => undefined, print: (record) => String(options.key(record as T)) },
+      plain: {
+        read: () => undefined,
+        print: (record) => String(isBareKey(options, record) ? record : options.key(record as T)),
+      },
       fits: (value) => value != null,
       takesLiteral: (literal) => typeof literal !== 'boolean',
       oneOf: neverJoined,

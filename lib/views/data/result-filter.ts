@@ -83,7 +83,7 @@ function withoutAdditions(value: unknown): unknown {
 
 /** A `key` that is given something other than its record tends to answer `String(undefined)`, and not to throw. */
 function keyOf(field: FieldDefinition, record: unknown): string {
-  if (isBareKey(field, record)) {
+  if (isBareKey(field.scalar!.reference!, record)) {
     if (mayBeRounded(record)) throw wrongType(field, record)
     return String(record)
   }

@@ -104,7 +104,7 @@ export function mustBeFilled(
   if (
     isFile(field)
       ? filesIn(path.valueIn(result.target)).some(isKept)
-      : field.keepIfBlank && !isBlank(path.valueIn(result.target))
+      : field.keepIfBlank && (result.owner.record !== undefined || !isBlank(path.valueIn(result.target)))
   )
     return false
   return isAmong(path.name, result.owner.requiredFields) || isAlwaysNeeded(field.tagOf ? path.parent!.memberOf! : path)

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { beforeEach, describe, it, mock } from 'node:test'
-import { Command, field, validator, type CommandType } from 'koa-multiaction'
+import { Command, field, MultiActionController, validator, type Call, type CommandType } from 'koa-multiaction'
+import { serve } from '../../support/http.js'
 import { formOf } from '../../views/site.js'
 import { editing, outcomeOf } from '../site.js'
 import { errorsOf, submit } from '../submit.js'
@@ -82,9 +83,69 @@ it('keeps the stored value of a required secret that is left blank', async (t) =
   assert.deepEqual(outcomeOf(await client.post('/save', { json: { pin: null } })), ['pin:required'])
 })
 
+it('takes a blank for a required secret that the record keeps by another name, but not for a new row', async (t) => {
+  const pin = field.string({ secret: true, keepIfBlank: true })
+  const type = Command({
+    pin,
+    cards: field.rows(Command({ id: field.integer().optional(), name: field.string(), pin }), { key: 'id' }),
+  })
+  const saved: InstanceType<typeof type>[] = []
+  const client = await editing(t, type, () => ({ pinHash: 'a', cards: [{ id: 1, name: 'a', pinHash: 'b' }] }), saved)
+  const post = async (form: string) => outcomeOf(await client.post('/save', { form }))
+  await post('pin=&cards[0].id=1&cards[0].pin=')
+  assert.deepEqual([saved[0]!.pin, saved[0]!.cards[0]!.pin], [undefined, undefined])
+  assert.deepEqual(await post('pin=&cards[0].name=new&cards[0].pin='), ['cards[0].pin:required'])
+  assert.deepEqual(outcomeOf(await client.post('/save', { json: { pin: null } })), ['pin:required'])
+  const without = await editing(t, type, () => ({ pin: null, cards: [] }))
+  assert.deepEqual(outcomeOf(await without.post('/save', { form: 'pin=' })), ['pin:required'])
+})
+
+it('keeps a loaded key that names no record, where the request may not choose another', async (t) => {
+  const user = field.reference({ find: (id) => (id === '7' ? { id: 7 } : undefined), key: ({ id }) => String(id) })
+  const command = Command({ name: field.string(), owner: user, team: field.list(user) })
+  class Records extends MultiActionController {
+    static actions = { save: { command, load: 'find', allowedFields: ['name'] } }
+    find() {
+      return { owner: 9, team: [7, 9] }
+    }
+    save(call: Call<object>) {
+      return { held: { ...call.command }, printed: call.command }
+    }
+  }
+  const client = await serve(t, new Records().middleware())
+  await client.post('/save', { form: 'name=a' })
+  assert.deepEqual((await client.post('/save', { form: 'name=a&owner=7' })).json, {
+    held: { name: 'a', owner: 9, team: [{ id: 7 }, 9] },
+    printed: { name: 'a', owner: '9', team: ['7', '9'] },
+  })
+  assert.deepEqual(
+    warned().map((text) => /"(\w+)" was not found/.exec(text)?.[1]),
+    ['owner', 'team'],
+  )
+})
+
+it("logs an editor's own bug once, and not its refusal of a text", async () => {
+  const settings = {} as { limits: { most: number } }
+  const parse = async (text: string) => {
+    if (text === 'refused') throw new Error('No number')
+    return text === 'url' ? new URL(text) : settings.limits.most
+  }
+  const type = Command({ size: field.of(Object, { parse, print: String }) })
+  for (const [text, count] of [
+    ['refused', 0],
+    ['url', 0],
+    ['1', 1],
+    ['2', 1],
+  ] as const) {
+    assert.equal((await submit(new type(), `size=${text}`)).fieldError('size')?.code, 'typeMismatch')
+    assert.equal(warned().length, count, text)
+  }
+})
+
 it('gives each of two references its own record, though they share a method', async (t) => {
   class Table {
     readonly #name: string
+    readonly columns = ['id']
     constructor(name: string) {
       this.#name = name
     }
