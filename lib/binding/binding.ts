@@ -2,7 +2,9 @@ import { isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { fieldFinder } from '../commands/plan.js'
 import { isBlank } from '../commands/typed-text.js'
+import { isOversized } from '../commands/upload.js'
 import { RequestError } from '../errors.js'
+import { printBytes } from '../text/byte-size.js'
 import { quote } from '../text/wording.js'
 import { Arrangement } from './arrangement/arrangement.js'
 import type { Failure } from './arrangement/placement.js'
@@ -180,7 +182,11 @@ export class Binding implements SentValues {
       result.unbound.add(path.name)
       const rejectedValue = revealsSecret(path.field, sent) ? undefined : readingFor(path.field, sent)
       result.typed.set(path.name, code === 'maxItems' ? (sent as string[]) : [textOf(rejectedValue)])
-      if (code === 'required') {
+      const oversized = this.valuesAt(path)?.find(isOversized)
+      if (oversized && code === 'typeMismatch') {
+        const most = Math.min(oversized.exceeded, (path.field.item ?? path.field).constraints.maxSize ?? Infinity)
+        result.add({ code: 'maxSize', path, rejectedValue: oversized.name, isBuiltIn: true, args: [printBytes(most)] })
+      } else if (code === 'required') {
         if (processor?.processMissingFieldError) processor.processMissingFieldError(path.name, result)
         else result.add({ code, path, rejectedValue: '', isBuiltIn: true })
       } else if (code === 'typeMismatch' && processor?.processPropertyAccessException) {

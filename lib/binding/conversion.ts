@@ -5,7 +5,7 @@ import { fits, type FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { missingEditor } from '../commands/plan.js'
 import { asciiText, isBlank, trimText } from '../commands/typed-text.js'
-import { isUpload } from '../commands/upload.js'
+import { isOversized, isUpload } from '../commands/upload.js'
 import type { TextContext } from '../text/locale.js'
 import { isRecord } from './data-walk.js'
 import { LazyContext } from './validation/lazy-context.js'
@@ -72,6 +72,7 @@ export class Conversion {
     const sent = readingFor(field, given)
     if (typeof sent === 'string') return this.#fromText(path, sent, notation)
     if (sent === null) return null
+    if (isOversized(sent)) return undefined
     const keyProperty = scalar?.reference?.keyProperty
     if (keyProperty !== undefined && isRecord(sent) && Object.hasOwn(sent, keyProperty)) {
       const key = sent[keyProperty]

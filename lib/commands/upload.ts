@@ -17,3 +17,14 @@ export interface Upload {
 export function isUpload(value: unknown): value is Upload {
   return typeof (value as Partial<Upload> | null | undefined)?.moveTo === 'function'
 }
+
+/** A file that was larger than the server takes. Its bytes were read and dropped. */
+export interface OversizedUpload extends Upload {
+  /** The size that it exceeded. */
+  readonly exceeded: number
+}
+
+/** Whether a value is such a file. */
+export function isOversized(value: unknown): value is OversizedUpload {
+  return isUpload(value) && 'exceeded' in value
+}

@@ -31,7 +31,7 @@ import type { Mapping } from './routing/mapping.js'
 import { forwardLocation } from './routing/request-path.js'
 import { refuseLateOverride, resolveAction } from './routing/resolve-action.js'
 import type { Selection } from './routing/selection.js'
-import { bindCommand, comeBack } from './steps/binding.js'
+import { bindCommand, comeBack, refuseOversized } from './steps/binding.js'
 import { intercept } from './steps/interceptors.js'
 import { rejectLate, staleRejection } from './steps/late-rejection.js'
 import { turnPages } from './steps/paging.js'
@@ -84,6 +84,7 @@ async function serve(invocation: Invocation): Promise<void> {
     if (mapping.resource?.variables) await checkVariables(request, mapping.resource.variables)
     if (action.produces) config.views.negotiator.checkAcceptable(request, action.produces)
     if (input.hasUnreadBody) await input.readBody(request.location)
+    if (input.body?.uploads) refuseOversized(invocation)
     if (config.methodOverride) refuseLateOverride(request, action.name)
     if (takesState(invocation)) receiveState(invocation)
     if (!invocation.refusals && action.workflow?.mayBeKept(request))

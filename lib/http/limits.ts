@@ -14,6 +14,8 @@ export interface LimitOptions {
   parameters?: number
   /** One uploaded file. Default: 20 MB. */
   fileSize?: number | string
+  /** A browser's files past `fileSize`, together, that are read and dropped so that their form can come back. Default: 100 MB. */
+  drainSize?: number | string
   /** Default: 20. */
   files?: number
   /** Default: 2,048. */
@@ -52,6 +54,7 @@ const DEFAULTS: Record<LimitName, number> = {
   lockSeconds: 30,
   parameters: 10_000,
   fileSize: 20 * 1024 ** 2,
+  drainSize: 100 * 1024 ** 2,
   files: 20,
   pathLength: 2048,
   nameLength: 1024,
@@ -65,7 +68,7 @@ const DEFAULTS: Record<LimitName, number> = {
   errors: 100,
 }
 
-const SIZES: readonly LimitName[] = ['bodySize', 'fileSize', 'formSize', 'keptSize']
+const SIZES: readonly LimitName[] = ['bodySize', 'fileSize', 'drainSize', 'formSize', 'keptSize']
 
 const STATUSES: Partial<Limits> = {
   bodySize: 413,

@@ -52,6 +52,11 @@ const SENTENCES: Sentences = {
     de: 'Das Senden wurde unterbrochen, war aber vielleicht erfolgreich. Bitte prüfen Sie das zuerst.',
     zh: '提交过程被中断，但可能已经成功。请先确认再重新提交。',
   },
+  formChanged: {
+    en: 'Your answers were changed in another tab or on another page, so nothing was sent yet. Check them here, and send the form again.',
+    de: 'Ihre Angaben wurden in einem anderen Tab oder auf einer anderen Seite geändert, daher wurde noch nichts gesendet. Bitte prüfen Sie sie hier und senden Sie das Formular erneut.',
+    zh: '您填写的内容已在其他标签页或页面中被更改，因此尚未提交。请在此检查后重新提交。',
+  },
   formRestarted: {
     en: 'This form has expired, and your earlier answers are gone. Please start again.',
     de: 'Dieses Formular ist abgelaufen, und Ihre bisherigen Angaben sind verloren. Bitte beginnen Sie von vorn.',

@@ -10,7 +10,7 @@ import {
   type DraftCall,
   type Redirect,
 } from 'koa-multiaction'
-import { Line, tally } from './line.js'
+import { Line, newLine, tally } from './line.js'
 import { orders } from './order-book.js'
 import { OrderListController } from './order-list-controller.js'
 import { PhoneNumber } from './phone-number.js'
@@ -22,7 +22,7 @@ class Address extends Command({
 }) {}
 
 class Checkout extends Command({
-  line: field.object(Line).default(() => new Line()),
+  line: field.object(Line).default(newLine),
   giftLabel: field.file({ maxSize: '2mb', accept: ['.pdf', 'image/*'] }).optional(),
   customer: field.string({ maxLength: 80, trim: true }),
   phone: field.of(PhoneNumber).optional(),

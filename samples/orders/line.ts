@@ -8,9 +8,13 @@ export class Line extends Command({
     label: ({ name, cents }) => `${name}, $${(cents / 100).toFixed(2)}`,
     choices: products.all,
   }),
-  // A row that shows only fixed defaults counts as blank, and is dropped. Here a line stays until it is removed.
-  quantity: field.integer({ minimum: 1, maximum: 99 }).default(() => 1),
+  quantity: field.integer({ minimum: 1, maximum: 99 }),
 }) {}
+
+/** The quantity starts at 1, but that is not its default: a field with a default takes it again when it is emptied. */
+export function newLine(): Line {
+  return new Line({ quantity: 1 })
+}
 
 /** What the lines come to, in words and in cents. */
 export function tally(lines: readonly Line[]): { items: string; cents: number } {

@@ -10,7 +10,7 @@ import {
   type DraftCall,
   type Redirect,
 } from 'koa-multiaction'
-import { Line, tally } from './line.js'
+import { Line, newLine, tally } from './line.js'
 import { orders } from './order-book.js'
 import { OrderListController } from './order-list-controller.js'
 import { PhoneNumber } from './phone-number.js'
@@ -37,13 +37,14 @@ export class OrderFormController extends SimpleFormController<Order> {
       commandName: 'order',
       validators: [datesInOrder],
       sessionForm: true,
+      allowDirtyChange: true,
       formView: 'orders/form',
       cancelView: 'redirect:/orders',
     })
   }
 
   override formBackingObject(): Order {
-    return new Order({ orderDate: new Date(), lines: [new Line()] })
+    return new Order({ orderDate: new Date(), lines: [newLine()] })
   }
 
   override initBinder(_call: Call, binder: DataBinder): void {
@@ -60,12 +61,12 @@ export class OrderFormController extends SimpleFormController<Order> {
     return ['addLine', 'removeLine', 'moveUp'].some((button) => parameters.has(button))
   }
 
-  override onFormChange({ command, parameters, result }: DraftCall<Order>): void {
+  override onFormChange({ command, parameters }: DraftCall<Order>): void {
     const lines = (command.lines ??= [])
-    const rowOf = (button: string): number => lines.findIndex((_, index) => String(index) === parameters.get(button))
-    if (parameters.has('addLine')) lines.push(new Line())
-    // Text that could not be read is shown at its place, so no row moves until it has been corrected.
-    if (result.fieldError('lines*')) return
+    // A button names its row as the page numbered it, and binding has dropped the rows that were left blank.
+    const filled = [...parameters].flatMap(([name, value]) => (value.trim() && /^lines\[(\d+)]/.exec(name)?.[1]) || [])
+    const rowOf = (button: string): number => [...new Set(filled)].indexOf(parameters.get(button) ?? '')
+    if (parameters.has('addLine')) lines.push(newLine())
     const [removed, moved] = [rowOf('removeLine'), rowOf('moveUp')]
     if (removed >= 0) lines.splice(removed, 1)
     else if (moved > 0) lines.splice(moved - 1, 0, ...lines.splice(moved, 1))

@@ -13,6 +13,8 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
 import { Invocation } from '../../dispatch/invocation.js'
+import { REVISION_FIELD } from '../../dispatch/once/form-revisions.js'
+import { restoreErrors } from '../../dispatch/once/stored-errors.js'
 import { rejectUnkeptFiles } from '../../dispatch/steps/binding.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
@@ -26,7 +28,9 @@ import {
   newCommand,
   type CommandControllerOptions,
 } from '../binding-controller.js'
+import { takeAddressedForm } from './form-address.js'
 import { RemovedRows } from './removed-rows.js'
+import { storedCommand } from './submit-kept-form.js'
 
 /** The key of the method that tells the steps of a request about a form controller. */
 export const WORKFLOW: unique symbol = Symbol('workflow')
@@ -102,14 +106,26 @@ export abstract class FormController<T extends object> extends BindingController
     return formPage(this, invocation, result, { view, isKept, controlModel })
   }
 
-  /** Shows a new form, as for a request that is no submit. */
+  /** Shows a new form, as for a request that is no submit. At the URL of a kept form that is open, it shows that one. */
   showNewForm(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   async showNewForm(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
     const invocation = Invocation.of(request)
-    invocation.form = undefined
-    const binder = await binderOf(this, invocation, await backingObject(this, request))
+    const form = takeAddressedForm(invocation)
+    const stored = form && (await storedCommand(this, request, form))
+    // A stored command that no longer fits its class is replaced by a new form.
+    invocation.form = stored || form?.contents.command === undefined ? form : undefined
+    const binder = await binderOf(
+      this,
+      invocation,
+      stored ? invocation.takeCommand(stored) : await backingObject(this, request),
+    )
     const { result } = binder
-    if (this[OPTIONS].bindOnNewForm) {
+    if (stored) {
+      const { contents } = form!
+      // A wizard's URL is that of its first page, and each page recalls its own errors.
+      if (contents.page === undefined) restoreErrors(result, contents.errors ?? [])
+      contents.page = undefined
+    } else if (this[OPTIONS].bindOnNewForm) {
       await bindAndSettle(binder, request)
       await this.onBindOnNewForm(request, result.target, result)
     }
@@ -128,7 +144,7 @@ export abstract class FormController<T extends object> extends BindingController
   /** @internal */
   [RESUME](invocation: Invocation): Promise<ActionResult> {
     const { request, action } = invocation
-    if (action.workflow?.mayBeKept(request)) invocation.reservedParameters = ['_form']
+    if (action.workflow?.mayBeKept(request)) invocation.reservedParameters = ['_form', REVISION_FIELD]
     invocation.keptForm().replaces = { code: 'loginEnded' }
     return showAsTyped(this, invocation)
   }
@@ -181,6 +197,8 @@ export async function formPage<T extends object>(
   await form?.keepUploads(result)
   result.state = form?.hiddenFields
   const referenceData = await controller.referenceData(invocation.request, result.target, result, page)
+  form?.revise(result)
+  result.state = form?.hiddenFields
   await form?.show(result.target as object)
   const model = {
     ...result.model,

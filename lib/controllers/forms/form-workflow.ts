@@ -5,8 +5,10 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
 import type { Invocation } from '../../dispatch/invocation.js'
+import { storedErrors } from '../../dispatch/once/stored-errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { bindAndValidate, checkedCommand } from '../binding-controller.js'
+import { hideAddress, showAtAddress } from './form-address.js'
 import { backingObject, bindStored, type Cancelling, type FormController } from './form-controller.js'
 import { submitKeptForm } from './submit-kept-form.js'
 
@@ -32,7 +34,10 @@ export async function handleForm<T extends object>(
   const { sessionForm } = form[OPTIONS]
   const { request } = invocation
   invocation.reservedParameters = [...(sessionForm ? ['_form'] : []), ...(cancelling?.buttons ?? [])]
-  if (!(await form.isFormSubmission(request))) return form.showNewForm(request, response)
+  if (sessionForm) hideAddress(invocation)
+  const showNewForm = (): Awaitable<ActionResult> => form.showNewForm(request, response)
+  if (!(await form.isFormSubmission(request)))
+    return sessionForm ? showAtAddress(invocation, showNewForm) : showNewForm()
 
   const submit = async (stored?: T): Promise<ActionResult> => {
     const command = stored
@@ -41,7 +46,12 @@ export async function handleForm<T extends object>(
     const skipsValidation = await cancelling?.isCancelRequest()
     const bind = stored && ((binder: DataBinder<T>) => bindStored(binder, invocation))
     const { result } = await bindAndValidate(form, invocation, command, { bind, skipsValidation })
-    return form.processFormSubmission(request, response, result.target, result)
+    const kept = stored && invocation.keptForm()
+    // A form that cannot be cancelled or changed takes every post for its submit.
+    if (!cancelling) kept?.rejectUnseen(result)
+    const answer = await form.processFormSubmission(request, response, result.target, result)
+    if (kept?.isShown) kept.contents.errors = storedErrors(result, true)
+    return answer
   }
   if (!sessionForm) return submit()
   return submitKeptForm<T>(form, invocation, {

@@ -11,7 +11,7 @@ import { isButtonPressed } from '../../http/request/form-controls.js'
 import { isAnswered } from '../../http/response.js'
 import { formPage, showAsTyped, successPage, type Cancelling } from './form-controller.js'
 import { handleForm } from './form-workflow.js'
-import { SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
+import { isToBeSubmitted, SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
 
 /** Options of `SimpleFormController`. */
 export interface SimpleFormControllerOptions<T extends object = object> extends SinglePageFormOptions<T> {
@@ -72,11 +72,8 @@ export class SimpleFormController<T extends object = object> extends SinglePageF
       if (form) form.ending = 'cancelled'
       return this.onCancel(request, response, command)
     }
-    if (result.hasErrors) return this.showForm(request, response, result)
-    if (await this.isFormChangeRequest(request, command)) {
-      await this.onFormChange(request, response, command, result)
+    if (!(await isToBeSubmitted(this, request, response, command, result)))
       return this.showForm(request, response, result)
-    }
     if (form) form.ending = 'done'
     const answer = await this.onSubmit(request, response, result.valid(), result)
     const { successView } = this[OPTIONS]

@@ -2,8 +2,10 @@ import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '..
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
+import { Invocation } from '../../dispatch/invocation.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { FormController, type FormControllerOptions } from './form-controller.js'
+import { followRows } from './moved-rows.js'
 
 /** The options that simple and two-phase forms share. */
 export interface SinglePageFormOptions<T extends object = object> extends FormControllerOptions<T> {
@@ -11,6 +13,8 @@ export interface SinglePageFormOptions<T extends object = object> extends FormCo
   formView?: string
   /** Shown after a submit. */
   successView?: string
+  /** Calls `onFormChange` even if some text could not be converted. Errors stay with their rows. Default: `false`. */
+  allowDirtyChange?: boolean
 }
 
 /** The hooks that simple and two-phase forms share. Both have one view for the form, and one for its success. */
@@ -20,6 +24,7 @@ export abstract class SinglePageFormController<T extends object> extends FormCon
     ...FormController[OPTION_NAMES],
     'formView',
     'successView',
+    'allowDirtyChange',
   ]
   /** @internal */
   declare readonly [OPTIONS]: SinglePageFormOptions<T>
@@ -66,4 +71,20 @@ export abstract class SinglePageFormController<T extends object> extends FormCon
     const { formView, successView } = this[OPTIONS]
     return { ...super[DEFINITION](), views: [formView, successView].filter((view) => view !== undefined) }
   }
+}
+
+/** Whether a post that was bound is to be submitted. If it is a form change, this makes the change. */
+export async function isToBeSubmitted<T extends object>(
+  controller: SinglePageFormController<T>,
+  request: ActionRequest,
+  response: ActionResponse,
+  command: Draft<T>,
+  result: BindingResult<T>,
+): Promise<boolean> {
+  if (result.hasErrors && !controller[OPTIONS].allowDirtyChange) return false
+  if (await controller.isFormChangeRequest(request, command)) {
+    await followRows(result, () => controller.onFormChange(request, response, command, result))
+    return false
+  }
+  return !result.hasErrors && !Invocation.of(request).form?.rejectUnseen(result)
 }

@@ -2,8 +2,10 @@ import type { ActionResult } from '../../actions/action-result.js'
 import { OPTIONS } from '../../actions/definition.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { CommandType } from '../../commands/command.js'
+import { copyCommand } from '../../commands/values.js'
 import type { Invocation } from '../../dispatch/invocation.js'
 import { FormSubmit } from '../../dispatch/once/form-submit.js'
+import { REVISION_FIELD } from '../../dispatch/once/form-revisions.js'
 import type { FormContents, KeptForm } from '../../dispatch/once/kept-form.js'
 import type { InvalidSubmitCode } from '../../dispatch/once/submit.js'
 import type { ActionRequest } from '../../http/request/action-request.js'
@@ -29,6 +31,7 @@ export async function submitKeptForm<T extends object>(
     invocation.keptForm().replaces = { code, contents }
     return steps.handleInvalidSubmit()
   }
+  invocation.request.input.ignore(REVISION_FIELD)
   // An action may hand its request to a form controller, and the steps before it then knew of no form.
   if (!invocation.action.workflow && !(invocation.submit instanceof FormSubmit)) {
     invocation.submit = await FormSubmit.arrive(invocation)
@@ -43,6 +46,7 @@ export async function submitKeptForm<T extends object>(
   const stored = await storedCommand(controller, invocation.request, form)
   if (!stored) return refuse('formExpired')
 
+  form.before = copyCommand(stored)
   await submit.markRunning(stored)
   const result = await steps.submit(invocation.takeCommand(stored))
   invocation.work = 'done'

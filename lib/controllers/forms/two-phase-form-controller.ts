@@ -14,8 +14,9 @@ import type { ActionRequest, ActionResponse } from '../../http/request/action-re
 import { isAnswered } from '../../http/response.js'
 import { redirect, type Redirect } from '../../views/redirect.js'
 import { bindAndValidate, binderOf } from '../binding-controller.js'
+import { hideAddress, showAtAddress } from './form-address.js'
 import { backingObject, bindStored, formPage, rejectInvalidSubmit, successPage, WORKFLOW } from './form-controller.js'
-import { SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
+import { isToBeSubmitted, SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
 import { storedCommand, submitKeptForm } from './submit-kept-form.js'
 
 /** Options of `TwoPhaseFormController`. */
@@ -45,11 +46,13 @@ export class TwoPhaseFormController<T extends object = object> extends SinglePag
 
   override handleRequest(request: ActionRequest, response: ActionResponse): Awaitable<ActionResult>
   override async handleRequest(request: ActionRequest, response: ActionResponse): Promise<ActionResult> {
-    const { parameters } = request
     const invocation = Invocation.of(request)
+    hideAddress(invocation)
+    const { parameters } = request
     invocation.reservedParameters = ['_form']
     if (isRenderPhase(request)) {
-      if (parameters.get('form-submit') !== 'true') return this.showNewForm(request, response)
+      if (parameters.get('form-submit') !== 'true')
+        return showAtAddress(invocation, () => this.showNewForm(request, response))
       if (parameters.get('invalid-submit') === 'true') return this.renderInvalidSubmit(request, response)
       return renderPhase(this, invocation)
     }
@@ -82,11 +85,7 @@ export class TwoPhaseFormController<T extends object = object> extends SinglePag
     command: Draft<T>,
     result: BindingResult<T>,
   ): Promise<ActionResult> {
-    if (result.hasErrors) return undefined
-    if (await this.isFormChangeRequest(request, command)) {
-      await this.onFormChange(request, response, command, result)
-      return undefined
-    }
+    if (!(await isToBeSubmitted(this, request, response, command, result))) return undefined
     Invocation.of(request).keptForm().ending = 'done'
     return this.onSubmitAction(request, response, result.valid(), result)
   }
@@ -225,6 +224,7 @@ async function keepOpen(invocation: Invocation, result: BindingResult): Promise<
   const form = invocation.keptForm()
   await form.keepUploads(result)
   form.contents.errors = storedErrors(result)
+  form.revise(result)
   await form.show(result.target)
   invocation.isInputBad = result.hasErrors
 }

@@ -4,11 +4,14 @@ import type { DataBinder } from '../../binding/data-binder.js'
 import type { CommandType } from '../../commands/command.js'
 import type { UploadedFile } from '../../http/body/uploads.js'
 import { limitExceeded } from '../../http/limits.js'
+import { isFromBrowser } from '../../http/request/browser.js'
+import { controlsOf } from '../../http/request/form-controls.js'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import { DispatcherRequest } from '../../http/request/request.js'
 import { isId, newId } from '../../http/store/ids.js'
 import type { Records } from '../../http/store/records.js'
 import { CommandStorage } from '../../http/store/stored-command.js'
+import { holdsUnseen, revised, REVISION_FIELD, type Revisions } from './form-revisions.js'
 import { KeptUploads, uploadsIn } from './kept-uploads.js'
 import type { StoredError } from './stored-errors.js'
 import type { InvalidSubmitCode, SubmitRecord } from './submit.js'
@@ -27,6 +30,11 @@ export interface FormContents {
   removed?: { readonly addresses: readonly string[]; readonly command: unknown }
   /** The pages that must be passed before a wizard can finish, because it replaces one whose answers are gone. */
   unpassed?: readonly number[]
+  /** A digest of the URL at which a browser is shown the form. It is stored before the form has a command. */
+  address?: string
+  /** Whether the record that the form edits has changed, so that the form cannot be saved. */
+  isStale?: boolean
+  revisions?: Revisions
 }
 
 /** Format 1 of `form:<owner>:<id>`. `forms:<owner>` lists a session's ids, as `{ ids }`, the latest last. */
@@ -52,6 +60,8 @@ export class KeptForm {
   isShown = false
   /** The files that the form holds as it was shown. */
   shownFiles: readonly UploadedFile[] = []
+  /** A copy of the command as the store held it when this submit came. */
+  before: object | undefined
   /** Why this new form takes the place of the one that was sent, and what that one held. */
   replaces: { readonly code: InvalidSubmitCode | 'loginEnded'; readonly contents?: FormContents } | undefined
   /** Only a new form is written when it is shown. An older one is written under its lock, or not at all. */
@@ -92,8 +102,14 @@ export class KeptForm {
 
   /** What a page must send back. */
   get hiddenFields(): Record<string, string> {
-    const { page } = this.contents
-    return { _form: this.id, ...(page !== undefined && { _page: String(page) }) }
+    const { page, revisions } = this.contents
+    // A program may send the fields of its first page with every post, and must not be told that those are out of date.
+    const hasRevision = revisions !== undefined || isFromBrowser(this.#request.ctx.req)
+    return {
+      _form: this.id,
+      ...(page !== undefined && { _page: String(page) }),
+      ...(hasRevision && { [REVISION_FIELD]: String(revisions?.current ?? 0) }),
+    }
   }
 
   /** A new form with the same contents. The submit has made its removals final. */
@@ -146,6 +162,22 @@ export class KeptForm {
     return this.uploads.keep(result, evenRejected)
   }
 
+  /** Adds an error if the command holds answers that the posted page neither showed nor sent, and gives whether it did. */
+  rejectUnseen(result: BindingResult, pageFields: readonly string[] = []): boolean {
+    const { revisions } = this.contents
+    const seen = controlsOf(this.#request).get(REVISION_FIELD)
+    if (!revisions || !this.before || seen === null) return false
+    if (!holdsUnseen(revisions, Number(seen) || 0, this.before, result, pageFields)) return false
+    result.reject('formChanged')
+    return true
+  }
+
+  /** Notes what this submit has changed in a command that is about to be shown. */
+  revise(result: BindingResult): void {
+    const { contents, before } = this
+    if (before) contents.revisions = revised(contents.revisions, before, result, this.#request.config.limits.formSize)
+  }
+
   /** Keeps the command, and leaves the form open for a submit. */
   async show(command: object): Promise<void> {
     const { limits } = this.#request.config
@@ -155,7 +187,11 @@ export class KeptForm {
     this.contents.command = stored
     this.isShown = true
     this.shownFiles = uploadsIn(command).map(({ file }) => file)
-    if (!this.#isNew) return
+    if (this.#isNew) await this.create()
+  }
+
+  /** Writes a new form to the store. */
+  async create(): Promise<void> {
     this.#owner ??= (await this.#request.session()).owner
     await Promise.all([this.markUsed(), this.write({ state: 'open', contents: this.contents })])
   }

@@ -14,10 +14,11 @@ export interface StoredError {
   readonly isUnbound?: boolean
 }
 
-/** The errors of a result, as they are stored. */
-export function storedErrors(result: BindingResult): StoredError[] {
+/** The errors of a result, as they are stored. `onlyUnbound` keeps to the text that the command does not hold. */
+export function storedErrors(result: BindingResult, onlyUnbound = false): StoredError[] {
   const { editors } = result.owner.conversion.config
-  return result.rejections.map(({ code, path, isBuiltIn, args, message }) => ({
+  const wanted = result.rejections.filter(({ path }) => !onlyUnbound || (path && result.unbound.has(path.name)))
+  return wanted.map(({ code, path, isBuiltIn, args, message }) => ({
     code,
     field: path?.name,
     isBuiltIn,

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto'
+import { isOversized } from '../../commands/upload.js'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import type { Request } from '../config.js'
+import { REVISION_FIELD } from './form-revisions.js'
 import { recordAnswer, replay, storedFailure, type StoredAnswer } from './stored-answer.js'
 
 /** How a submit stands in the store. */
@@ -91,11 +93,14 @@ export async function digestOf(
   { path, parameters, files, body, input }: DispatcherRequest,
   salt: string,
 ): Promise<string> {
-  const values = [...parameters].map(([name, value]) => [name, /^_.*\.[xy]$/.test(name) ? '' : value] as const)
+  const values = [...parameters]
+    .filter(([name]) => name !== REVISION_FIELD)
+    .map(([name, value]) => [name, /^_.*\.[xy]$/.test(name) ? '' : value] as const)
   values.sort(([a], [b]) => (a < b ? -1 : Number(a > b)))
   const uploads = [...files].map(([field, { name, size }]) => [field, name, size])
   const hash = createHash('sha256').update(JSON.stringify([salt, path, values, uploads]))
-  for (const file of files.values()) for await (const chunk of file.stream()) hash.update(chunk as Buffer)
+  for (const file of files.values())
+    if (!isOversized(file)) for await (const chunk of file.stream()) hash.update(chunk as Buffer)
   if (body !== undefined) hash.update(input.body?.bytes ?? JSON.stringify(body))
   return hash.digest('base64url')
 }

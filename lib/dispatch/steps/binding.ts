@@ -3,8 +3,12 @@ import type { CommandBinding } from '../../actions/definition.js'
 import { BindingError, BindingResult } from '../../binding/binding-result.js'
 import { FieldFilter } from '../../binding/field-filter.js'
 import { labelOf } from '../../binding/message-codes.js'
+import { isFile } from '../../commands/field-definition.js'
+import { isOversized } from '../../commands/upload.js'
 import { copyCommand } from '../../commands/values.js'
+import { limitExceeded } from '../../http/limits.js'
 import { shortDigest } from '../forms/form-state.js'
+import { openFieldAt } from '../forms/typed-values.js'
 import type { Invocation, Refusal } from '../invocation.js'
 import { Baseline, Fingerprints } from '../versions/fingerprints.js'
 import { Merge } from '../versions/merge.js'
@@ -26,6 +30,17 @@ export async function bindCommand(invocation: Invocation, binding: CommandBindin
   if (current) rebase(invocation, result, current)
   else if (action.formView !== undefined && !result.hasErrors) invocation.asBound = copyCommand(result.target)
   return result
+}
+
+/** Throws the 413 for a file that was too large, unless the action has a form that can show the error at its field. */
+export function refuseOversized({ request, action }: Invocation): void {
+  for (const [name, value] of request.input.body?.pairs ?? []) {
+    if (!isOversized(value)) continue
+    const hasForm = action.workflow !== undefined || action.formView !== undefined || action.errors
+    const field = action.command && openFieldAt(action.command, name)?.field
+    const hasField = action.command ? field !== undefined && isFile(field) : action.workflow !== undefined
+    if (!hasForm || !hasField) throw limitExceeded('A file', 'fileSize', request.config.limits)
+  }
 }
 
 /** The result for a form that may not run. It is bound all the same, so that it comes back as typed. */

@@ -24,6 +24,7 @@ export async function rejectLate(
   result.rejectValue(path && result.root.find(path) ? path : '', code, options)
   invocation.work = 'undone'
   invocation.form?.reopen()
+  if (invocation.form && code === 'recordChanged') invocation.form.contents.isStale = true
   if (!bound || !action.workflow) return new BindingError(result)
   discardAnswer(request.ctx, 422)
   return action.workflow.showAgain(request, result)

@@ -19,6 +19,7 @@ import type { FieldPath } from '../../commands/field-path.js'
 import { countValues, parseJson } from './json-body.js'
 import { refuseRepeatedKeys } from './repeated-keys.js'
 import { limitExceeded, type Limits } from '../limits.js'
+import { isFromBrowser } from '../request/browser.js'
 import { readMultipart } from './multipart.js'
 import { UploadFolder } from './uploads.js'
 import { parseUrlencoded, type FormReading, type Pair } from './urlencoded.js'
@@ -164,7 +165,13 @@ async function multipartBody(
   try {
     if (isSpent && !Buffer.isBuffer(raw))
       return parsedForm(ctx, reading, await uploadsLeftByHost(ctx, uploads), uploads)
-    const parts = await readMultipart(Buffer.isBuffer(raw) ? replayOf(raw) : ctx.req, boundary, uploads, reading)
+    const parts = await readMultipart(
+      Buffer.isBuffer(raw) ? replayOf(raw) : ctx.req,
+      boundary,
+      uploads,
+      reading,
+      isFromBrowser(ctx.req),
+    )
     return { source: { pairs: parts.forBinder, isBody: true }, pairs: parts.pairs, values: parts.pairs.length, uploads }
   } catch (error) {
     await uploads.remove()

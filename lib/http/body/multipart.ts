@@ -15,7 +15,7 @@ import { feedBody } from './body-stream.js'
 import { headerParameters, isJsonType } from './header-parameters.js'
 import { JsonParts } from './json-parts.js'
 import { limitExceeded, type Limits } from '../limits.js'
-import { UploadedFile, type UploadFolder } from './uploads.js'
+import { DrainedFile, UploadedFile, type UploadFolder } from './uploads.js'
 import type { FormReading, Pair } from './urlencoded.js'
 
 /** A part as it arrived. Its text is decoded last, since `_charset_` may come after it. */
@@ -52,9 +52,10 @@ export async function readMultipart(
   boundary: string | undefined,
   folder: UploadFolder,
   reading: FormReading,
+  drains: boolean,
 ): Promise<MultipartValues> {
   if (!boundary || boundary.length > 200) throw malformed('The multipart Content-Type has no valid boundary.')
-  const reader = new PartReader(folder, reading.limits)
+  const reader = new PartReader(folder, reading.limits, drains)
   const parts = await reader.read(req, boundary)
   const label = parts.find(
     ({ isFile, disposition }) =>
@@ -71,7 +72,10 @@ export async function readMultipart(
     if (!part.isFile && part.size > 0 && mayBeFile(part) && (text === undefined || reader.hasRoomForFile))
       await reader.spool(part)
     const type = essenceOf(part.type) || UNKNOWN_TYPE
-    const upload = part.path && new UploadedFile(fileName(parameters), type, part.size, part.path)
+    const upload =
+      part.isFile && part.size > reading.limits.fileSize
+        ? new DrainedFile(fileName(parameters), type, part.size, reading.limits)
+        : part.path && new UploadedFile(fileName(parameters), type, part.size, part.path)
     const value = text ?? (upload || undefined)
     if (value === undefined) continue
     pairs.push([name, value])
@@ -89,10 +93,13 @@ class PartReader {
   #fileBytes = 0
   #textBytes = 0
   #allBytes = 0
+  #drainedBytes = 0
 
   constructor(
     private readonly folder: UploadFolder,
     private readonly limits: Limits,
+    /** Whether to read on past a file that is too large, so that its form can come back as typed. */
+    private readonly drains: boolean,
   ) {}
 
   async read(req: IncomingMessage, boundary: string): Promise<Part[]> {
@@ -167,9 +174,9 @@ class PartReader {
         }
         part.size += chunk.length
         if (part.isFile) {
-          if (part.size > limits.fileSize) throw limitExceeded('A file', 'fileSize', limits)
           this.#fileBytes += chunk.length
-          await (file ??= await this.#open(part)).writeFile(chunk)
+          if (part.size > limits.fileSize) await this.#drain(part, chunk.length, file)
+          else await (file ??= await this.#open(part)).writeFile(chunk)
         } else {
           // A copy, because the splitter reuses its buffer and a slice would keep a file's chunk alive.
           part.chunks.push(Buffer.from(chunk))
@@ -182,6 +189,15 @@ class PartReader {
     } finally {
       await file?.close()
     }
+  }
+
+  /** Drops a chunk of a file that is too large, and with the first such chunk all that was written before. */
+  async #drain(part: Part, length: number, file: FileHandle | undefined): Promise<void> {
+    const { limits } = this
+    const isFirst = part.size - length <= limits.fileSize
+    this.#drainedBytes += isFirst ? part.size : length
+    if (!this.drains || this.#drainedBytes > limits.drainSize) throw limitExceeded('A file', 'fileSize', limits)
+    if (isFirst) await file?.truncate()
   }
 
   async #open(part: Part): Promise<FileHandle> {

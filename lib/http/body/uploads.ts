@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { finished, type Readable } from 'node:stream'
 import type { Context } from 'koa'
-import type { Upload } from '../../commands/upload.js'
+import type { OversizedUpload, Upload } from '../../commands/upload.js'
+import { limitExceeded, type Limits } from '../limits.js'
 import { isInKeptFolder, requestFolderPrefix, sweepRegularly } from '../upload-folders.js'
 
 /** A private folder for one request's files, made when the first one arrives. */
@@ -95,6 +96,30 @@ export class UploadedFile implements Upload {
     else await moveFile(this.#path, destination)
     this.#path = destination
     this.#isKept = true
+  }
+}
+
+/** A browser's file past the limit `fileSize`. Binding makes it a field error, and whoever wants its bytes gets the 413. */
+export class DrainedFile implements OversizedUpload {
+  readonly exceeded: number
+  readonly #limits: Limits
+
+  constructor(
+    readonly name: string,
+    readonly type: string,
+    readonly size: number,
+    limits: Limits,
+  ) {
+    this.exceeded = limits.fileSize
+    this.#limits = limits
+  }
+
+  stream(): never {
+    throw limitExceeded('A file', 'fileSize', this.#limits)
+  }
+
+  async moveTo(): Promise<void> {
+    this.stream()
   }
 }
 

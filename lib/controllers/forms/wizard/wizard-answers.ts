@@ -72,7 +72,7 @@ export class WizardAnswers<T extends object> {
   /** Keeps the text on a page that could not be converted, since the command cannot. */
   keepRejectedText(result: BindingResult, fields: FieldNames): void {
     const elsewhere = (this.#form.contents.errors ?? []).filter((error) => !this.#isOn(fields, error))
-    this.#form.contents.errors = [...elsewhere, ...storedErrors(result).filter(({ isUnbound }) => isUnbound)]
+    this.#form.contents.errors = [...elsewhere, ...storedErrors(result, true)]
   }
 
   /** Adds a page's rejected text to `result`, with its errors. */

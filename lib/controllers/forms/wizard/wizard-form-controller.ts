@@ -13,6 +13,7 @@ import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
 import type { Draft } from '../../../commands/command.js'
 import { Invocation } from '../../../dispatch/invocation.js'
+import { REVISION_FIELD } from '../../../dispatch/once/form-revisions.js'
 import { KeptForm } from '../../../dispatch/once/kept-form.js'
 import { ConfigurationError, RequestError } from '../../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../../http/request/action-request.js'
@@ -20,6 +21,7 @@ import { isButtonPressed } from '../../../http/request/form-controls.js'
 import { checkOptions } from '../../../text/wording.js'
 import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
 import { checkedCommand } from '../../binding-controller.js'
+import { hideAddress, showAtAddress } from '../form-address.js'
 import {
   backingObject,
   FormController,
@@ -29,6 +31,7 @@ import {
   WORKFLOW,
   type FormControllerOptions,
 } from '../form-controller.js'
+import { followRows } from '../moved-rows.js'
 import { submitKeptForm } from '../submit-kept-form.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { bindPage, validateAllPages, validatePage } from './wizard-binding.js'
@@ -94,7 +97,9 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     const targets = this[OPTIONS].pages.map((_, page) => `_target${page}`)
     const invocation = Invocation.of(request)
     invocation.reservedParameters = ['_form', '_page', '_finish', '_cancel', ...targets]
-    if (!(await this.isFormSubmission(request))) return this.showNewForm(request, response)
+    hideAddress(invocation)
+    if (!(await this.isFormSubmission(request)))
+      return showAtAddress(invocation, () => this.showNewForm(request, response))
     return submitKeptForm(this, invocation, {
       submit: (stored) => submitPage(this, invocation, stored),
       handleInvalidSubmit: () => this.handleInvalidSubmit(request, response),
@@ -183,7 +188,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
   override async [RESUME](invocation: Invocation): Promise<ActionResult> {
     const earlier = await KeptForm.named(invocation.request, invocation, invocation.request.parameters.get('_form'))
     const record = await earlier?.read()
-    invocation.reservedParameters = ['_form', '_page']
+    invocation.reservedParameters = ['_form', '_page', REVISION_FIELD]
     invocation.keptForm().replaces = { code: 'loginEnded', contents: record?.contents }
     return showAsTyped(this, invocation)
   }
@@ -238,6 +243,7 @@ async function submitPage<T extends object>(
   }
 
   if (isButtonPressed(request, '_finish')) {
+    form.rejectUnseen(result, fieldsOf(wizard, page))
     const faulty = result.hasErrors ? page : await validateAllPages(wizard, invocation, binder, page)
     if (faulty !== undefined) return wizard.showPage(request, result, faulty)
     form.ending = 'done'
@@ -246,7 +252,8 @@ async function submitPage<T extends object>(
   }
 
   if (!(await wizard.suppressValidation(request, draft, result))) await validatePage(wizard, binder, page, false)
-  await wizard.postProcessPage(request, draft, result, page)
+  const haveRowsMoved = await followRows(result, () => wizard.postProcessPage(request, draft, result, page))
+  if (haveRowsMoved) answers.keepRejectedText(result, fieldsOf(wizard, page))
   await answers.keepChangesOfHooks()
 
   const target = await wizard.getTargetPage(request, draft, result, page)
