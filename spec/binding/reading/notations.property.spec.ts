@@ -8,7 +8,7 @@ import { FORM, MULTIPART, parts } from '../../http/body/bodies-echo.js'
 import { runs } from '../../support/property.js'
 import { editor } from '../site.js'
 
-const warnings = mock.method(process, 'emitWarning', () => undefined).mock
+mock.method(process, 'emitWarning', () => undefined)
 
 type Shape = 'text' | 'texts' | 'map' | { kind: 'object' | 'list' | 'rows'; fields: Shapes }
 type Shapes = Record<string, Shape>
@@ -85,8 +85,8 @@ const json =
   (wrap: (data: object) => unknown, type = 'application/json'): Write =>
   (data) => [type, JSON.stringify(wrap(data))]
 
-/** `bound` must bind, `answered` must bind or be refused, and `logged` has names that the command does not have. */
-const NOTATIONS: Record<string, ['bound' | 'answered' | 'logged', Write]> = {
+/** `bound` must bind, `answered` must bind or be refused, and `named` may also be named in a header. */
+const NOTATIONS: Record<string, ['bound' | 'answered' | 'named', Write]> = {
   'PHP and jQuery': ['bound', form((steps) => brackets(steps).replace(/\[\d+\]$/, '[]'))],
   qs: ['bound', form(brackets)],
   'qs with allowDots': ['bound', form(spring)],
@@ -131,7 +131,7 @@ const NOTATIONS: Record<string, ['bound' | 'answered' | 'logged', Write]> = {
   'curl -d': ['answered', json((data) => data, FORM)],
   'fetch without a type': ['answered', json((data) => data, 'text/plain')],
   'a form under the type of JSON': ['answered', (data) => ['application/json', form(spring)(data)[1]]],
-  Django: ['logged', form((steps) => steps.map(snake).join('-'))],
+  Django: ['named', form((steps) => steps.map(snake).join('-'))],
 }
 
 for (const [name, [promise, write]] of Object.entries(NOTATIONS)) {
@@ -141,13 +141,12 @@ for (const [name, [promise, write]] of Object.entries(NOTATIONS)) {
       const [record, sent] = [0, 1].map(() => mapValues(fields, (shape) => dataOf(shape, () => `v${count++}`)))
       const saved: object[] = []
       const [type, body] = write(sent!)
-      warnings.resetCalls()
       const client = testClient(editor(commandOf(fields), () => record!, saved))
-      const { status } = await client.post('/save', { body, headers: { 'content-type': type } })
+      const { status, headers } = await client.post('/save', { body, headers: { 'content-type': type } })
       if (promise !== 'bound' && status >= 400 && status < 500) return assert.deepEqual(saved, [])
       assert.equal(status, 200)
       const bound = JSON.parse(JSON.stringify(saved[0])) as Data
-      if (promise !== 'logged' || warnings.callCount() === 0)
+      if (promise !== 'named' || !headers['unbound-parameters'])
         return assert.deepEqual(bound, JSON.parse(JSON.stringify(sent)))
       assert.equal(leavesOf(bound).length, leavesOf(record!).length, 'What was not bound has removed something')
     })
