@@ -8,6 +8,7 @@ import { hashOf } from './ids.js'
 import { LockQueue } from './lock-queue.js'
 import { pause } from './pause.js'
 import { takeOptions, type Store, type StoreOptions } from './store.js'
+import { warnOfFailedSweep } from './sweep-failure.js'
 
 /*
  * Format 1 of the folder: one file for each key, named by the SHA-256 of the key in hex. Its first line is when it
@@ -94,8 +95,7 @@ export class FileStore implements Store {
     await replace(`${file}.new`, file)
     if (now - this.#folder.sweptAt < SWEEP_EVERY) return
     this.#folder.sweptAt = now
-    // What this sweep fails to remove is left for the next.
-    this.#sweep().catch(() => undefined)
+    this.#sweep().catch((error: Error) => warnOfFailedSweep(this, error))
   }
 
   /** Removes what has expired, and what a killed process left half written. Files that are not ours are left alone. */

@@ -2,7 +2,17 @@ import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdtempSync, promises, readdirSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs'
+import {
+  mkdirSync,
+  mkdtempSync,
+  promises,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs'
 import { syncBuiltinESMExports } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -129,6 +139,15 @@ describe('FileStore', () => {
     // The two live values, the notes and this process's claim.
     await until(() => readdirSync(folder).length === 4)
     assert.deepEqual([readdirSync(folder).includes('notes.txt'), await store.get('live')], [true, 'ü\nb'])
+  })
+
+  it('warns if it cannot remove what has expired', async (t) => {
+    const { mock } = t.mock.method(process, 'emitWarning', () => undefined)
+    const folder = newFolder(t)
+    mkdirSync(fileOf(folder, 'no file'))
+    await new FileStore(folder).set('new', 'x', 60)
+    await until(() => mock.callCount() > 0)
+    assert.match(String(mock.calls[0]!.arguments[0]), /^FileStore could not remove what has expired: ./)
   })
 
   it('tries a rename again while the file is busy, as it can be on Windows', async (t) => {

@@ -4,6 +4,7 @@ import { checkOptions } from '../../../text/wording.js'
 import { hashOf } from '../ids.js'
 import { LockQueue } from '../lock-queue.js'
 import { takeOptions, type Store, type StoreOptions } from '../store.js'
+import { warnOfFailedSweep } from '../sweep-failure.js'
 import { LeasedLocks, lockLost, PLACE_KEPT } from './leased-locks.js'
 import { CREATE, DELETE, EXCHANGE, GET, RELEASE, RENEW, SET, SWEEP, TABLE, TAKE } from './postgres-statements.js'
 
@@ -103,8 +104,8 @@ export class PostgresStore implements Store {
     const fence = [leases.map(({ lock }) => lock), leases.map(({ holder }) => holder)]
     const row = await this.#writes.run(key, () => this.#query(statement, [hashOf(key), ...fence, ...values]))
     if (!row) throw lockLost('could not reach PostgreSQL for that long')
-    // What this sweep fails to remove is left for the next.
-    if (Math.abs(Date.now() - this.#sweptAt) >= SWEEP_EVERY) this.#sweep().catch(() => undefined)
+    if (Math.abs(Date.now() - this.#sweptAt) >= SWEEP_EVERY)
+      this.#sweep().catch((error: Error) => warnOfFailedSweep(this, error))
     return row
   }
 
