@@ -21,7 +21,7 @@ import type { PatternMatch } from '../text/ant/pattern-index.js'
 import type { Request } from './config.js'
 import { receiveState, takesState } from './forms/sent-state.js'
 import { Invocation } from './invocation.js'
-import { isResuming, resumeForm } from './logins/waiting-form.js'
+import { finishResuming, isResuming, resumeForm } from './logins/waiting-form.js'
 import { FormSubmit } from './once/form-submit.js'
 import { errorOf, fail, reportHandled, reportHidden, startErrorResponse } from './responding/failures.js'
 import { reasonFor, type NoMatch } from './responding/not-found.js'
@@ -105,7 +105,8 @@ async function serve(invocation: Invocation): Promise<void> {
   } finally {
     if (invocation.holdsLocks) await invocation.release()
   }
-  if (isCacheable(request)) applyPreconditions(ctx, action.versionOf !== undefined)
+  if (invocation.resumed) finishResuming(request)
+  else if (isCacheable(request)) applyPreconditions(ctx, action.versionOf !== undefined)
 }
 
 /** Does the action's work and renders its result. An error of the work goes to the error handlers; one of the view does not. */

@@ -97,3 +97,13 @@ export const augmented: Interceptor = (ctx, next) => {
   call.timeZone = 'UTC'
   return next()
 }
+
+/** A program that keeps its own `user` on the request still reads it with its own type. */
+export class OwnUser extends MultiActionController {
+  @action() positional(request: ActionRequest) {
+    true satisfies Same<typeof request.user, { name: string } | undefined>
+  }
+  @action() destructured({ user }: Call) {
+    return { name: user.name }
+  }
+}

@@ -12,7 +12,7 @@ export interface FormState {
   readonly version?: string
   /** The fingerprints of the values that it showed. */
   readonly baseline?: string
-  /** A digest of the key of the user to whom it was shown. */
+  /** A digest of the key of the user to whom it was shown. It is empty if there was none. */
   readonly user?: string
   /** The id of the kept form that holds its uploads. */
   readonly form?: string

@@ -12,10 +12,10 @@ import { printState, shortDigest, STATE_FIELD, type FormState } from './form-sta
 /** The actions whose page has been seen to print a key of `once`. */
 const printingKeys = new WeakSet<object>()
 
-/** The hidden fields that `version` and `once` need in the form of a command. `record` is its record, if not the page's own. */
+/** The hidden fields that `version`, `once` and a login need in the form of a command. `record` is its record, if not the page's own. */
 export function stateOfForm(request: Request, result: BindingResult, record: unknown): Record<string, string> {
   const takers = request.config.mappings.needingState(result.target.constructor)
-  if (takers.length === 0) return {}
+  if (takers.length === 0 && !request.authentication) return {}
   const invocation = request.handler instanceof Invocation ? request.handler : undefined
   const isBound = result === invocation?.result
   const versioned = takers.filter(
@@ -25,14 +25,16 @@ export function stateOfForm(request: Request, result: BindingResult, record: unk
   // The form for a new record may be on a page that has loaded its parent, which need not have a version.
   const shown = record ?? (versioned.some(({ action }) => versionIfAny(action, own) !== undefined) ? own : undefined)
   const basis = isBound && invocation.basis?.version ? invocation.basis : basisFor(versioned, result, shown)
-  const key = takers.some(({ action }) => action.once) ? newKey(request) : undefined
+  // A form that has waited for a login can be fetched again after it was saved, and must not run twice then.
+  const waitingKey = isBound && invocation.resumed ? invocation.sentState?.key : undefined
+  const key = waitingKey ?? (takers.some(({ action }) => action.once) ? newKey(request) : undefined)
   const uploads = isBound ? invocation.uploads?.state : undefined
   return {
     [STATE_FIELD]: printState({
       key,
       version: basis.version,
       baseline: basis.baseline,
-      user: request.authentication?.digest,
+      user: request.authentication && (request.authentication.digest ?? ''),
       ...uploads,
     }),
   }

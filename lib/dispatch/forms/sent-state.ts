@@ -12,7 +12,7 @@ const warned = new WeakSet<object>()
 
 /** Whether an action's requests may hold `_form-state`. */
 export function takesState({ request, action }: Invocation): boolean {
-  if (action.once || action.versionOf) return true
+  if (action.once || action.versionOf || request.authentication) return true
   return action.binding !== undefined && request.config.mappings.needingState(action.command!).length > 0
 }
 

@@ -19,8 +19,7 @@ export async function askForLogin(request: Request, error: LoginRequiredError): 
   discardAnswer(ctx, 401)
   ctx.set('Cache-Control', 'no-store')
   // A login page that itself needs a user would be asked for without end.
-  const loginUrl =
-    isPerson && config.loginUrl?.split('?', 1)[0] !== location.path ? loginUrlOf(config, request.prefix) : undefined
+  const loginUrl = isPerson && !isLoginPath(config, location.path) ? loginUrlOf(config, request.prefix) : undefined
   // htmx would put the page that a redirect leads to into one element.
   if (loginUrl && ctx.get('HX-Request')) ctx.set('HX-Redirect', encodeUrl(loginUrl))
   else if (loginUrl) {
@@ -34,6 +33,10 @@ export async function askForLogin(request: Request, error: LoginRequiredError): 
 /** A path that the dispatcher serves gets the mount's prefix. Any other is that of a login elsewhere. */
 export function loginUrlOf({ loginUrl, mappings }: DispatcherConfig, prefix: string): string | undefined {
   return loginUrl?.startsWith('/') && mappings.at(loginUrl.split(/[?#]/, 1)[0]!) ? prefix + loginUrl : loginUrl
+}
+
+function isLoginPath({ loginUrl }: DispatcherConfig, path: string): boolean {
+  return loginUrl?.split(/[?#]/, 1)[0] === path
 }
 
 /** Whether a person has followed a link or sent a form, by the browser itself or through Turbo or htmx. */
@@ -73,14 +76,16 @@ function asksForPage({ request, action }: Invocation): boolean {
     action.produces?.includes('text/html') === false
   )
     return false
-  return headers['hx-boosted'] !== undefined || (headers.accept ?? 'text/html').includes('text/html')
+  // A script may poll for a piece of HTML. Turbo asks for a page as a browser does, with XHTML as well.
+  const pageType = headers['sec-fetch-dest'] === 'empty' ? 'application/xhtml+xml' : 'text/html'
+  return headers['hx-boosted'] !== undefined || (headers.accept?.includes(pageType) ?? true)
 }
 
-/** Whether a GET of a path reaches an action of this dispatcher that is not declared for writing. */
+/** Whether a GET of a path reaches an action of this dispatcher that is not declared for writing, and is not the login. */
 function isPage(request: Request, path: string): boolean {
   const { config, prefix } = request
-  const action = path.startsWith(prefix)
-    ? actionAt(config, request, 'GET', path.slice(prefix.length) || '/')?.action
-    : undefined
+  const inner = path.slice(prefix.length) || '/'
+  if (!path.startsWith(prefix) || isLoginPath(config, inner)) return false
+  const action = actionAt(config, request, 'GET', inner)?.action
   return action !== undefined && (action.methods !== undefined || !action.binding)
 }

@@ -13,6 +13,7 @@ import { select, type Selection } from '../routing/selection.js'
 
 /** The parameters, beside the fields, that a form needs when it comes back. */
 const CONTROLS = [STATE_FIELD, '_form', '_page']
+const warned = new WeakSet<object>()
 
 /** Keeps a browser's form that was sent after its login had ended, and gives whether there was one to keep. */
 export async function keepForLogin(invocation: Invocation): Promise<boolean> {
@@ -76,6 +77,13 @@ export async function resumeForm(request: Request, mapped: MappedController): Pr
   return { action, resumed: form }
 }
 
+/** The form is the page that this GET asked for. Turbo would show a 422 at the login's URL, and a form might be sent there. */
+export function finishResuming({ ctx, errors }: Request): void {
+  if (ctx.res.headersSent) return
+  if (ctx.status === 422 && !errors.failure) ctx.status = 200
+  ctx.set('Cache-Control', 'no-store')
+}
+
 /** Notes in a cookie who was shown a page with a form. It tells whose a form is that holds no `f.state()`. */
 export function noteFormsUser({ ctx, config, authentication }: Request): void {
   const page: unknown = ctx.body
@@ -83,4 +91,10 @@ export function noteFormsUser({ ctx, config, authentication }: Request): void {
   const cookie = config.sessions.loginCookies.user
   const digest = authentication?.digest
   if (digest && cookie.read(ctx) !== digest) cookie.write(ctx, digest)
+  if (digest || !authentication?.value || warned.has(config)) return
+  warned.add(config)
+  process.emitWarning(
+    'A user has no id, so a form that they send after their login has ended is lost. Give the dispatcher a userKey.',
+    'ConfigurationWarning',
+  )
 }

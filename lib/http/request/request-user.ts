@@ -52,6 +52,7 @@ export class RequestUser {
   }
 
   async #authenticate(): Promise<void> {
-    this.value = (await this.settings.authenticate!(this.call)) || undefined
+    const found = await this.settings.authenticate!(this.call)
+    this.value = (found as CurrentUser) || undefined
   }
 }

@@ -7,6 +7,7 @@ import type { Call, DispatcherOptions } from 'koa-multiaction'
 import { folderWith } from '../../cli/support.js'
 import { echoController, refuses } from '../../support/dispatch.js'
 import { serve, type Answer } from '../../support/http.js'
+import { warningsDuring } from '../../support/warnings.js'
 import { Books, messagesOn, PAGE, send, TEMPLATES, valuesOn } from '../editing/library.js'
 
 const JSON_ONLY = { accept: 'application/json' }
@@ -214,7 +215,7 @@ describe('a form that is sent after its login has ended', () => {
     const client = await interrupted(t)
     client.books.change({ tags: ['new'] })
     const back = await client.follow(await client.logIn('ada'))
-    assert.deepEqual([back.status, client.books.writes, back.text.includes('PIN')], [422, 0, false])
+    assert.deepEqual([back.status, client.books.writes, back.text.includes('PIN')], [200, 0, false])
     assert.deepEqual(
       ['title', 'price', 'tags'].map((name) => valuesOn(back).get(name)),
       ['Persuasion', 'x', 'new'],
@@ -230,6 +231,44 @@ describe('a form that is sent after its login has ended', () => {
     assert.equal(valuesOn(await client.follow(await client.logIn('ada'))).get('title'), 'Persuasion')
   })
 
+  it('runs once, though the Back button fetches it again after it was saved', async (t) => {
+    const client = await site(t)
+    await client.logIn('ada')
+    const page = await client.get('/books/new', PAGE)
+    await client.post('/logout')
+    await send(client, '/books', page, { title: 'Persuasion', price: '1' })
+    const login = await client.logIn('ada')
+    for (let times = 0; times < 2; times++) {
+      const back = await client.follow(login)
+      assert.equal(back.headers['cache-control'], 'no-store')
+      assert.equal((await send(client, '/books', back)).headers.location, '/books/2')
+    }
+    assert.equal(client.books.writes, 1)
+  })
+
+  it('belongs to whom it was shown, though someone else has seen a form in that browser since', async (t) => {
+    const client = await site(t)
+    await client.logIn('ada')
+    const page = await client.get('/simple', PAGE)
+    await client.logIn('bob')
+    await client.get('/simple', PAGE)
+    await client.post('/logout')
+    await send(client, '/simple', page, { text: 'private' })
+    assert.equal((await client.follow(await client.logIn('bob'))).text, 'bob true true')
+    assert.equal(valuesOn(await client.follow(await client.logIn('ada'))).get('text'), 'private')
+  })
+
+  it('cannot wait for a user without an id, which is said once', async (t) => {
+    const client = await site(t, { authenticate: () => ({ name: 'Ada' }) })
+    const warnings = await warningsDuring(async () => {
+      for (let times = 0; times < 2; times++) await client.get('/simple', PAGE)
+    })
+    assert.deepEqual(
+      warnings.map((warning) => warning.includes('userKey')),
+      [true],
+    )
+  })
+
   it("comes back in a form controller, and in a wizard with its earlier pages, which are no one else's", async (t) => {
     const client = await site(t)
     await client.logIn('ada')
@@ -243,7 +282,7 @@ describe('a form that is sent after its login has ended', () => {
       await send(client, path, page, values)
       const before = client.submits.length
       const back = await client.follow(await client.logIn('ada'))
-      assert.deepEqual([back.status, messagesOn(back).length, client.submits.length], [422, 1, before], path)
+      assert.deepEqual([back.status, messagesOn(back).length, client.submits.length], [200, 1, before], path)
       await send(client, path, back, { _finish: '' })
     }
     assert.deepEqual(client.submits, ['note', 'first second'])
