@@ -34,6 +34,8 @@ export interface VersionOptions {
 export interface ActionOptions extends StepOptions, VersionOptions {
   /** Default: the method's name. Two methods may share one if their `methods` differ. */
   name?: string
+  /** Says in a line what the action does, in OpenAPI. */
+  summary?: string
   /** In place of the controller's `supportedMethods`. GET implies HEAD. */
   methods?: readonly string[]
   /** In a resource: the action's URL below the base, such as `{id}/close`. */
@@ -85,7 +87,7 @@ export const STEP_OPTIONS: readonly (keyof StepOptions)[] = [
   'allow',
 ]
 export const VERSION_OPTIONS: readonly (keyof VersionOptions)[] = ['version', 'requireVersion']
-const OPTIONS = [...new Set([...NAMES, ...NEEDING_COMMAND, ...OTHERS, ...STEP_OPTIONS, ...VERSION_OPTIONS])]
+const OPTIONS = [...new Set([...NAMES, ...NEEDING_COMMAND, ...OTHERS, 'summary', ...STEP_OPTIONS, ...VERSION_OPTIONS])]
 
 /** Throws a `ConfigurationError` for a mistake in the options of the action at `place`, a method of `owner`. */
 export function checkActionOptions(place: string, options: ActionOptions, owner: object): void {
@@ -108,7 +110,8 @@ export function checkActionOptions(place: string, options: ActionOptions, owner:
   }
   checkStepOptions(place, options)
   if (options.version !== undefined && !options.load) refuse('version needs the option load.')
-  const { path, status, returns } = options
+  const { path, status, returns, summary = '' } = options
+  if (typeof summary !== 'string') refuse('summary is a text.')
   if (path !== undefined && (typeof path !== 'string' || path.startsWith('/')))
     refuse("path is relative to the resource's base, so it has no slash in front. Write it like '{id}/close'.")
   if (status !== undefined && !(Number.isInteger(status) && status >= 200 && status <= 299))

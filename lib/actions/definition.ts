@@ -23,6 +23,7 @@ export interface ControllerOptions extends CacheOptions, StepOptions {
 
 /** One thing that a controller can be asked to do, ready to be called. */
 export interface Action extends ActionDeclaration, Readonly<StepOptions & VersionOptions> {
+  readonly summary?: string
   /** Its own HTTP methods. Without them the controller's apply. */
   readonly methods?: readonly string[]
   readonly interceptors?: readonly Middleware[]

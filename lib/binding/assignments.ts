@@ -132,6 +132,7 @@ export class Assignments implements DataReceiver {
   #readPart(path: FieldPath, part: JsonPart): void {
     const { field } = path
     const hasEditor = (place: FieldPath): unknown => this.destination?.conversion.editorAt(place)
+    if (field.scalar?.isJson) return void walkData(path, part.data(), 'json', this)
     if (field.scalar || isFile(field) || hasEditor(path)) return this.#readValue(path, part.usual)
     if (!isSequence(field) || Array.isArray(part.data())) return void walkData(path, part.data(), 'json', this)
     if (field.item!.scalar || hasEditor(path.first)) return this.#readValue(path, part.usual)

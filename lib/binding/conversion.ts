@@ -10,6 +10,7 @@ import type { TextContext } from '../text/locale.js'
 import { isRecord } from './data-walk.js'
 import { LazyContext } from './validation/lazy-context.js'
 import { Lookups, PendingValues, type Pending } from './lookups.js'
+import { jsonValue } from './reading/json-value.js'
 import {
   DEFAULT_BINDER_CONFIG,
   isSubmission,
@@ -66,9 +67,11 @@ export class Conversion {
    * reference or an async editor gives a `Pending`, which has its value after `settle`.
    */
   convert(path: FieldPath, given: unknown, notation: Notation): unknown {
-    if (typeof given === 'string') return this.#fromText(path, given, notation)
     const { field } = path
     const { scalar } = field
+    if (scalar?.isJson && !(typeof given === 'string' && notation === 'form' && this.editorAt(path)))
+      return jsonValue(given, notation, this.config.limits, (part) => readingFor(field, part))
+    if (typeof given === 'string') return this.#fromText(path, given, notation)
     const sent = readingFor(field, given)
     if (typeof sent === 'string') return this.#fromText(path, sent, notation)
     if (sent === null) return null

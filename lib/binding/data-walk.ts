@@ -25,7 +25,7 @@ export interface Assignment {
   readonly isArray?: boolean
   /** Whether it was sent as `!name`. */
   readonly isDefault?: boolean
-  /** For `create`: whether a map that exists keeps its entries. */
+  /** Whether a map or a `field.json` that exists keeps its other entries. */
   readonly isMerged?: boolean
 }
 
@@ -54,7 +54,8 @@ export function walkData(
     return walkEntries(path, value, notation, receiver, isMergePatch)
   } else if (value === null && isMergePatch && isMap(path.parent!.field)) {
     receiver.add({ path, action: 'remove', values: [], notation })
-  } else receiver.add({ path, action: value === null ? 'clear' : 'set', values: [value], notation })
+  } else
+    receiver.add({ path, action: value === null ? 'clear' : 'set', values: [value], notation, isMerged: isMergePatch })
   return true
 }
 

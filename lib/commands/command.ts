@@ -14,6 +14,8 @@ export interface Field<T, Optional extends boolean = false> {
   optional(): Field<T, true>
   /** The value, or what the function gives, is copied for each command and also replaces a blank. */
   default(value: T | (() => T)): Field<T>
+  /** Says what the field is for, in OpenAPI. */
+  describe(text: string): Field<T, Optional>
   /** Adds a rule, which runs on a value that is there and has passed its constraints. `R` types `context.record`. */
   check<R = unknown>(rule: FieldCheck<T, R>): Field<T, Optional>
 }

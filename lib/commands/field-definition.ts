@@ -3,6 +3,7 @@ import type { ConstraintCheck, Constraints } from './constraints.js'
 import type { FieldCheck } from './context.js'
 import { DEFAULT_CONTEXT, type Converter, type EditorType } from './editor.js'
 import type { Scalar } from './scalar.js'
+import { isBlank } from './typed-text.js'
 
 /** A JSON Schema of draft 2020-12, the dialect of OpenAPI 3.1. */
 export type JsonSchema = Record<string, unknown>
@@ -74,6 +75,8 @@ export class FieldDefinition {
   readonly schema!: (use: SchemaUse) => JsonSchema
   /** The constraints for which JSON Schema has no keyword. */
   readonly limitsInWords: readonly string[] = []
+  /** What `describe` was given. */
+  readonly description?: string
   /** All the values that there are. */
   readonly choices?: readonly (string | number | boolean)[]
   readonly trim: boolean = false
@@ -109,6 +112,11 @@ export class FieldDefinition {
     return this.with({ checks: [...this.checks, rule] })
   }
 
+  describe(description: string): FieldDefinition {
+    if (typeof description !== 'string') throw new ConfigurationError('describe() needs a text.')
+    return this.with({ description })
+  }
+
   optional(): FieldDefinition {
     return this.with({ isOptional: true })
   }
@@ -132,6 +140,11 @@ export function objectDefinition(command: () => DefinedCommand): FieldDefinition
 /** Whether validation refuses a blank. */
 export function isRequired(field: FieldDefinition): boolean {
   return !field.isOptional && !field.createDefault
+}
+
+/** Whether a field's value says nothing. */
+export function isBlankFor(field: FieldDefinition, value: unknown): boolean {
+  return isBlank(value) && (value == null || !field.scalar?.isJson)
 }
 
 /** Whether a field holds numbered elements. */
@@ -192,6 +205,7 @@ export function typeNamesOf(field: FieldDefinition): string[] {
 function copyOf(value: unknown, field: FieldDefinition): unknown {
   if (typeof value !== 'object' || value === null) return value
   if (field.scalar?.reference) return value
+  if (field.scalar?.isJson) return structuredClone(value)
   const { item, command, converter } = field.narrowed(value)
   if (item && value instanceof Map) return new Map([...value].map(([key, entry]) => [key, copyOf(entry, item)]))
   if (item && isSequence(field)) {

@@ -14,6 +14,7 @@ import {
 import { customField } from './kinds/custom.js'
 import { dateField, type DateOptions } from './kinds/dates.js'
 import { fileField } from './kinds/file.js'
+import { jsonField, type JsonValue } from './kinds/json.js'
 import { bigintField, decimalField, integerField, numberField, type NumberOptions } from './kinds/numbers.js'
 import { referenceField } from './kinds/reference.js'
 import { localeField, stringField, urlField, type StringOptions } from './kinds/text.js'
@@ -68,6 +69,9 @@ export const field = {
 
   /** An ISO 8601 week, held as `'2030-W05'`. */
   week: (options: Omit<CalendarOptions, 'pattern'> = {}): Field<string> => calendarField('week', options),
+
+  /** Any JSON value. A form shows it as text, in a textarea. */
+  json: (): Field<JsonValue> => jsonField(),
 
   /** One of your records, which a request names by its key. */
   reference: <T>(options: ReferenceOptions<T>): Field<T> => referenceField(options),

@@ -18,18 +18,23 @@ export interface SchemaOptions {
 /** The schema of what is written as data for a field, whose constraints are for input only. */
 export function resultSchema(field: FieldDefinition, inner: SchemaOptions['inner']): JsonSchema {
   const schema = field.schema({ field, isRequired: isRequired(field), isResult: true, inner })
-  return defined(field.isOptional && !field.createDefault ? nullable(schema) : schema)
+  const { description } = field
+  return defined({
+    ...(field.isOptional && !field.createDefault ? nullable(schema) : schema),
+    ...(description && { description }),
+  })
 }
 
 /** The schema of one field, with its constraints and default. What has no keyword is put into its `description`. */
 export function fieldSchema(field: FieldDefinition, options: SchemaOptions): JsonSchema {
-  const converter = field.converter ?? options.editors.forType(field)
+  const converter = field.scalar?.isJson ? field.scalar.plain : (field.converter ?? options.editors.forType(field))
   const editor = options.notation === 'form' && !field.scalar?.isText ? converter : undefined
   const example = editor?.example?.(options.context)
   const schema: JsonSchema = editor
     ? { type: 'string', examples: example && [example] }
     : field.schema({ field, isRequired: isRequired(field), isResult: false, inner: options.inner })
   const notes = [
+    field.description,
     editor && notationOf(field, editor.datePattern),
     field.scalar?.needsEditor && `A ${field.type!.name}, as its editor reads it.`,
     ...(editor && field.limitsInWords.length === 0 ? rangeInWords(field.constraints) : field.limitsInWords),
@@ -51,6 +56,7 @@ function defined(schema: JsonSchema): JsonSchema {
 
 function notationOf(field: FieldDefinition, datePattern: string | undefined): string | undefined {
   if (datePattern !== undefined) return `A date in the pattern ${datePattern}.`
+  if (field.scalar?.isJson) return 'Any JSON value, as text.'
   if (field.scalar?.needsEditor) return undefined
   return field.converter ? 'A number as the locale of the request writes it.' : "As the application's editor reads it."
 }

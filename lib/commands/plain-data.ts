@@ -10,6 +10,8 @@ export interface DataOptions {
   readonly context?: EditorContext
   /** For validation, which has to see what is never sent: secrets, and the name, type and size of an upload. */
   readonly withSecrets?: boolean
+  /** For XML, which could not tell `1` from `"1"`: a `field.json` is written as its text. */
+  readonly isJsonText?: boolean
   /** Stands in for `commandData`. */
   readonly printCommand?: (command: object) => unknown
 }
@@ -79,6 +81,7 @@ export function fieldData(value: unknown, field: FieldDefinition, options: DataO
   if (item && (Array.isArray(value) || value instanceof Set)) {
     return [...value].map((element) => fieldData(element, item, options, depth + 1) ?? null)
   }
+  if (scalar?.isJson && options.isJsonText) return JSON.stringify(value)
   if (scalar?.reference) return scalar.plain!.print(value, DEFAULT_CONTEXT)
   const converter = scalar?.needsEditor ? (field.converter ?? options.editors?.forType(field)) : undefined
   return converter ? converter.print(value, options.context ?? DEFAULT_CONTEXT) : plainData(value, options, depth)

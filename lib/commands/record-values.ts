@@ -5,6 +5,7 @@ import type { ReferenceOptions } from './context.js'
 import { DEFAULT_CONTEXT } from './editor.js'
 import { isFile, isMap, isSecret, isSequence, type FieldDefinition } from './field-definition.js'
 import type { FieldPath } from './field-path.js'
+import { jsonFromRecord } from './kinds/json.js'
 import { planOf } from './plan.js'
 import { isBlank } from './typed-text.js'
 import { copyValue, lostValues, mapElements, type LostValue } from './values.js'
@@ -28,6 +29,7 @@ const warned = new WeakSet<FieldDefinition>()
 
 /** A single value as its field holds it, or `undefined` if the field has no value that means the same. */
 export function scalarFromRecord({ scalar }: FieldDefinition, value: unknown): unknown {
+  if (scalar!.isJson) return jsonFromRecord(value)
   if (scalar!.fits(value)) return value
   if (mayBeRounded(value)) return undefined
   const isLiteral = typeof value !== 'object' && typeof value !== 'function' && typeof value !== 'symbol'

@@ -60,6 +60,8 @@ export interface Scalar {
   /** A form says `false` by sending nothing. */
   readonly isCheckbox?: boolean
   readonly isUpload?: boolean
+  /** The value is any JSON, and `''` is a value. Forms and XML hold it as JSON text. */
+  readonly isJson?: boolean
   /** Only an editor can read and print the value. It is sent as data, and stored, as that editor's text. */
   readonly needsEditor?: boolean
 }

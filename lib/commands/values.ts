@@ -32,6 +32,7 @@ export function copyCommand<T extends object>(command: T): T {
 /** A deep copy of one field's value, as `copyCommand` makes it. */
 export function copyValue(declared: FieldDefinition, value: unknown, copies?: Map<unknown, unknown>): unknown {
   if (typeof value !== 'object' || value === null) return value
+  if (declared.scalar?.isJson) return structuredClone(value)
   if (declared.scalar) return declared.scalar.reference ? value : copyScalar(value)
   const known = copies?.get(value)
   if (known) return known

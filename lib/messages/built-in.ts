@@ -37,6 +37,11 @@ const SENTENCES: Sentences = {
     de: '{0} ist ungültig',
     zh: '{0}无效',
   },
+  'typeMismatch.json': {
+    en: '{0} must be valid JSON, without very long numbers or very deep nesting',
+    de: '{0} muss gültiges JSON sein, ohne sehr lange Zahlen oder sehr tiefe Verschachtelung',
+    zh: '{0}必须是有效的 JSON，且数字不能过长、嵌套不能过深',
+  },
   formExpired: {
     en: 'This form has expired. Check what you entered and send it again.',
     de: 'Dieses Formular ist abgelaufen. Bitte prüfen Sie Ihre Angaben und senden Sie es erneut.',

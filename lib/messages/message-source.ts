@@ -195,7 +195,7 @@ function find(bundles: readonly Map<string, Message>[], codes: readonly string[]
 
 /** Whether `args` fill the sentence's placeholders. An application may use one of our codes without a limit. */
 function fills(sentence: string, args: readonly unknown[]): boolean {
-  if (sentence.includes('{1,choice')) return typeof args[1] === 'number'
+  if (/\{1,(?:choice|plural)/.test(sentence)) return typeof args[1] === 'number'
   if (sentence.includes('{1')) return args.length > 1
   return args.length > 0 || !sentence.includes('{0')
 }

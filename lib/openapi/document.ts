@@ -82,7 +82,10 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
     operations[method.toLowerCase()] = {
       operationId,
       tags: [owner],
-      summary: names[0] === 'handleRequest' ? owner : names.join(', '),
+      summary:
+        names[0] === 'handleRequest'
+          ? owner
+          : [...new Set(entries.map(({ action }) => action.summary ?? action.name))].join(', '),
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBodyOf(inputs),
       responses: responsesOf(config, entries, method, problems, schemas),

@@ -39,6 +39,7 @@ export function parametersOf(
   const inQuery = [...named].map(([name, same]) => ({
     name,
     in: 'query',
+    description: same[0]!.description,
     required: same[0]!.required,
     schema: anyOf(same.map(({ schema }) => schema)),
     ...(same[0]!.isMap && { style: 'deepObject', explode: true }),

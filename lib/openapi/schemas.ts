@@ -38,6 +38,7 @@ export interface Parameter {
   readonly name: string
   readonly schema: JsonSchema
   readonly required: boolean
+  readonly description?: string | undefined
   readonly isFile?: boolean
   /** Whether it is written as `name[key]`. */
   readonly isMap?: boolean
@@ -131,7 +132,16 @@ export class CommandSchemas {
         // A form that leaves out a box has unticked it.
         const isBox = field.scalar?.isCheckbox && !field.constraints.mustBe && !demanded.has(name)
         const schema = usage.startsFromRecord ? keepingRecord(this.text(field)) : this.text(field)
-        return [{ name, schema, required: required && !isBox, isFile: holdsUploads(field), isMap: isMap(field) }]
+        return [
+          {
+            name,
+            schema,
+            description: field.description,
+            required: required && !isBox,
+            isFile: holdsUploads(field),
+            isMap: isMap(field),
+          },
+        ]
       }
       if (field.union) {
         const all = [...path.members.values()].flatMap((member) => (member.isRecurring ? [] : member.properties))

@@ -1,4 +1,4 @@
-import { isSequence } from '../../commands/field-definition.js'
+import { isBlankFor, isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank } from '../../commands/typed-text.js'
 import type { Failure } from '../arrangement/placement.js'
@@ -6,6 +6,7 @@ import type { BindingResult } from '../binding-result.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import { Pending } from '../lookups.js'
+import { mergePatch } from '../reading/json-value.js'
 import type { Notation } from '../submission.js'
 import { CommandWriter, type GrowthLimits, type Holder } from './command-writer.js'
 import { elementValues, singleValue } from './repeats.js'
@@ -104,6 +105,8 @@ export class ValueStore {
 
   #set(assignment: Assignment): void {
     const { path, values, notation } = assignment
+    if (path.field.scalar?.isJson && assignment.isMerged)
+      return this.#single(path, mergePatch(path.valueIn(this.result.target), values[0]), notation)
     if (path.field.scalar && values.length === 1) return this.#single(path, values[0], notation)
     const { sent, isReadable } = singleValue(assignment)
     const hasElements = isSequence(path.field) && !(typeof sent === 'string' && this.conversion.editorAt(path))
@@ -163,7 +166,7 @@ export class ValueStore {
   #store(holder: Holder, path: FieldPath, sent: unknown, value: unknown, code: Failure['code']): void {
     const { createDefault } = path.field
     if (value === undefined) this.failures.push({ path, code, sent })
-    else this.#writer.write(holder, path, createDefault && isBlank(value) ? createDefault() : value)
+    else this.#writer.write(holder, path, createDefault && isBlankFor(path.field, value) ? createDefault() : value)
   }
 
   #wait(path: FieldPath, store: () => void): void {

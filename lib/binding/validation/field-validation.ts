@@ -1,4 +1,4 @@
-import type { FieldDefinition } from '../../commands/field-definition.js'
+import { isBlankFor, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { lostValues, sameValue, type LostValue } from '../../commands/values.js'
@@ -69,7 +69,7 @@ export class FieldValidation {
     const { field } = path
     if (this.scope && !path.isWithin(this.scope)) return this.#checkOnTheWay(path, value)
     if (this.#rejected?.has(path.name)) return value
-    if (isBlank(value)) return this.#checkBlank(path, value)
+    if (isBlankFor(field, value)) return this.#checkBlank(path, value)
     // A stored secret may be a hash, which the rules for a typed one do not fit.
     if (field.keepIfBlank && this.isStored?.(path, value)) return value
     if (field.command && field.isOptional && this.#wasSentBlank(path, value)) return field.createDefault?.() ?? null

@@ -24,6 +24,7 @@ const NO_TRAITS: Record<keyof Scalar, undefined> = {
   keepsDigits: undefined,
   isCheckbox: undefined,
   isUpload: undefined,
+  isJson: undefined,
   needsEditor: undefined,
 }
 

@@ -103,7 +103,7 @@ async function renderView(
     if (holdsErrors(model)) model = Object.assign({}, ...resultsIn(model).map((result) => result.model)) as Model
     else if (isStreamed) model = await returns.rows(model, request)
     else if (view.render === JsonView.prototype.render) return void (ctx.body = await returns.json(model, request))
-    else model = await returns.filter(model, request)
+    else model = await returns.filter(model, request, view instanceof XmlView)
   }
   if (!(view instanceof JsonView || view instanceof XmlView)) await prepareCommands(model, request)
   const returned: unknown = await view.render(model, request, ctx.response)

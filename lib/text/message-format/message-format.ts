@@ -4,7 +4,7 @@ import { dateStyleOf, intlStyleFormat, type DateFormat } from '../dates/date-for
 import { datePattern } from '../dates/date-pattern.js'
 import { parseDateValue, printMonth, type DateValue } from '../dates/date-value.js'
 import type { TextContext } from '../locale.js'
-import { splitChoice, splitMessage, type Placeholder } from './message-syntax.js'
+import { branchesOf, splitChoice, splitMessage, splitPlural, withCount, type Placeholder } from './message-syntax.js'
 import { plainDecimal } from '../numbers/decimal.js'
 import { numberFormat } from '../numbers/number-format.js'
 import { quote, suggestion } from '../wording.js'
@@ -12,7 +12,8 @@ import { quote, suggestion } from '../wording.js'
 type Compiled = (args: readonly unknown[], context: TextContext) => string
 type Format = (value: unknown, context: TextContext, args: readonly unknown[]) => string
 
-const TYPES = ['number', 'date', 'time', 'choice']
+const TYPES = ['number', 'date', 'time', 'choice', 'plural']
+const CATEGORIES = ['zero', 'one', 'two', 'few', 'many', 'other']
 const LIMIT = /^[-+]?(?:∞|Infinity|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)$/
 
 /**
@@ -29,12 +30,23 @@ export function compileMessage(pattern: string): (args: readonly unknown[], cont
  * text (`It's {0}`, `'{0}'`). Quotes that escape a brace (`'{'`) or belong to a date or number pattern are fine.
  */
 export function hasLoneQuote(pattern: string): boolean {
-  if (!/\{\d/.test(pattern)) return false
+  return /\{\d/.test(pattern) && dropsQuote(pattern)
+}
+
+function dropsQuote(pattern: string, isBranch = false): boolean {
   const { parts, quotations, unclosed = '' } = splitMessage(pattern)
   return (
-    quotations.some(({ text, closed }) => !closed || !/[{}]/.test(text) || /\{\d+[,}]/.test(text)) ||
+    quotations.some(
+      ({ text, closed }) => !closed || (!/[{}]/.test(text) && !(isBranch && text === '#')) || /\{\d+[,}]/.test(text),
+    ) ||
     unclosed.split("'").length % 2 === 0 ||
-    parts.some((part) => typeof part !== 'string' && part.type === 'choice' && choiceHasLoneQuote(part.style))
+    parts.some(
+      (part) =>
+        typeof part !== 'string' &&
+        (part.type === 'choice'
+          ? choiceHasLoneQuote(part.style)
+          : branchesOf(part).some((text) => dropsQuote(text, true))),
+    )
   )
 }
 
@@ -128,6 +140,10 @@ function formatFor({ index, type, style }: Placeholder, whole: string): Format {
       return (value, context, args) =>
         choose(typeof value === 'string' ? Number(asNumber(value)) : (asNumber(value) as number))(args, context)
     }
+    case 'plural': {
+      const choose = pluralFormat(index, style, whole)
+      return (value, context, args) => choose(Number(asNumber(value)), context.locale)(args, context)
+    }
     default:
       throw new ConfigurationError(`${quote(type)} is not a type of placeholder. ${suggestion(type, TYPES)}`)
   }
@@ -152,6 +168,24 @@ function choiceFormat(style: string, whole: string): (value: number | bigint) =>
   })
   if (!ascending) throw new ConfigurationError(`The limits of the choice ${quote(style)} must ascend.`)
   return (value) => (branches.findLast(({ limit, above }) => (above ? value > limit : value >= limit)) ?? first).message
+}
+
+const pluralRules = boundedCache(100, (locale) => new Intl.PluralRules([locale, 'en']))
+
+function pluralFormat(index: string, style: string, whole: string): (count: number, locale: string) => Compiled {
+  const branches = new Map<string | number, Compiled>()
+  for (const { selector, text } of splitPlural(style)) {
+    const key = /^=-?\d+(?:\.\d+)?$/.test(selector) ? Number(selector.slice(1)) : selector
+    if (text === undefined || (typeof key === 'string' && !CATEGORIES.includes(key)) || branches.has(key)) {
+      throw new ConfigurationError(
+        `The plural has a wrong or repeated branch at ${quote(selector)}. Write =0{…} or one of ${CATEGORIES.join('{…}, ')}{…}.`,
+      )
+    }
+    branches.set(key, compile(withCount(text, `{${index},number}`), whole))
+  }
+  const other = branches.get('other')
+  if (!other) throw new ConfigurationError('A plural needs the branch other{…}.')
+  return (count, locale) => branches.get(count) ?? branches.get(pluralRules(locale).select(count)) ?? other
 }
 
 function dateFormat(type: 'date' | 'time', style: string): DateFormat {

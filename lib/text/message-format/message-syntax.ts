@@ -62,6 +62,30 @@ export function splitChoice(style: string): ChoiceParts {
   return { branches, quotations }
 }
 
+/** Splits the style of a `plural`, such as `=0{none} other{# books}`. A branch without braces has no text. Never throws. */
+export function splitPlural(style: string): { readonly selector: string; readonly text?: string }[] {
+  const open = style.indexOf('{')
+  const close = open < 0 ? -1 : closingBrace(style, open)
+  if (close < 0) return style.trim() === '' ? [] : [{ selector: style.trim() }]
+  const branch = { selector: style.slice(0, open).trim(), text: style.slice(open + 1, close) }
+  return [branch, ...splitPlural(style.slice(close + 1))]
+}
+
+/** A branch of a `plural`, with `placeholder` for each `#` that is neither quoted nor inside another placeholder. */
+export function withCount(branch: string, placeholder: string): string {
+  let depth = 0
+  return branch.replace(/'[^']*'|[{}#]/g, (token) => {
+    depth += token === '{' ? 1 : token === '}' ? -1 : 0
+    return token === '#' && depth === 0 ? placeholder : token
+  })
+}
+
+/** The messages inside a `choice` or a `plural`. */
+export function branchesOf({ type, style }: Placeholder): string[] {
+  const branches = type === 'choice' ? splitChoice(style).branches : type === 'plural' ? splitPlural(style) : []
+  return branches.map(({ text = '' }) => text)
+}
+
 /** Reads up to the first of the characters `stops` outside quotes. Two quotes are one apostrophe, in quotes or not. */
 function readText(source: string, start: number, stops: string, found: Quotation[]): { text: string; end: number } {
   let text = ''

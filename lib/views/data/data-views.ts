@@ -35,9 +35,7 @@ export class XmlView implements View {
 
   render(model: Model, request: ActionRequest, response: ActionResponse): void | Promise<void> {
     if (sentErrors(model, response, 'xml')) return undefined
-    return withData(model, request, (data) => {
-      response.body = xmlDocument(data, this.#naming)
-    })
+    return withData(model, request, (data) => void (response.body = xmlDocument(data, this.#naming)), true)
   }
 }
 

@@ -41,8 +41,9 @@ export class DeclaredResult {
   }
 
   /** The declared part of a model, for a view. */
-  async filter(model: Model, request: DispatcherRequest): Promise<Model> {
-    return this.#filter(model, this.#needsEditors ? await this.#printer(request) : String) as Model
+  async filter(model: Model, request: DispatcherRequest, isJsonText = false): Promise<Model> {
+    const print: PrintValue = this.#needsEditors ? await this.#printer(request) : String
+    return this.#filter(model, Object.assign(print.bind(undefined), { isJsonText })) as Model
   }
 
   /** Whether the result is a list, which an action may also give as an async iterable. */

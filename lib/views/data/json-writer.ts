@@ -23,7 +23,8 @@ export function jsonWriter(field: FieldDefinition, known: Map<FieldDefinition, J
   if (writer) return writer
   // A command that contains itself finds this stand-in, which calls the writer once that exists.
   known.set(field, (value, print, depth) => writer!(value, print, depth))
-  if (field.scalar) writer = field.scalar.needsEditor || field.scalar.reference ? general : scalarWriter(field, general)
+  const { scalar } = field
+  if (scalar) writer = scalar.needsEditor || scalar.reference || scalar.isJson ? general : scalarWriter(field, general)
   else if (isSequence(field)) writer = listWriter(jsonWriter(field.item!, known), general)
   else writer = field.kind === 'object' ? objectWriter(field, general, known) : general
   known.set(field, writer)

@@ -13,16 +13,21 @@ type Data = Record<string, unknown>
  * Gives `send` a model as plain data that binds back. A class of the application's has no notation but its editor's,
  * and `initBinder` may change that; only then is there a binder to wait for.
  */
-export function withData(model: Model, request: ActionRequest, send: (data: unknown) => void): void | Promise<void> {
-  if (!(request instanceof DispatcherRequest)) return send(plainData(model))
-  const { binderConfig } = request
+export function withData(
+  model: Model,
+  request: ActionRequest,
+  send: (data: unknown) => void,
+  isJsonText = false,
+): void | Promise<void> {
+  if (!(request instanceof DispatcherRequest)) return send(plainData(model, { isJsonText }))
+  const { editors, context } = request.binderConfig
   const toReprint: [command: object, data: Data][] = []
   const printCommand = (command: object): unknown => {
-    const data = commandData(command, binderConfig) as Data
+    const data = commandData(command, { editors, context, isJsonText }) as Data
     if (needsEditors(command.constructor)) toReprint.push([command, data])
     return data
   }
-  const data = plainData(model, { editors: binderConfig.editors, context: binderConfig.context, printCommand })
+  const data = plainData(model, { editors, context, printCommand })
   return toReprint.length === 0 ? send(data) : reprint(toReprint, request).then(() => send(data))
 }
 

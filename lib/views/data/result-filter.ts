@@ -3,7 +3,11 @@ import { put } from '../../commands/plain-data.js'
 import { isBareKey, mayBeRounded, partsFromRecord, remedyFor, scalarFromRecord } from '../../commands/record-values.js'
 
 /** Gives the text of a value that data holds as text, such as an instance of one of the application's classes. */
-export type PrintValue = (field: FieldDefinition, value: unknown) => string
+export interface PrintValue {
+  (field: FieldDefinition, value: unknown): string
+  /** Whether a `field.json` is to be text too. */
+  readonly isJsonText?: boolean
+}
 
 /** A value that its field in `returns` cannot hold. The path is built as the error travels outward. */
 export class Misfit extends Error {
@@ -40,6 +44,7 @@ export function filterValue(field: FieldDefinition, given: unknown, print: Print
     if (field.scalar.reference) return keyOf(field, value)
     const converted = scalarFromRecord(field, value)
     if (converted === undefined) throw wrongType(field, value)
+    if (field.scalar.isJson && print.isJsonText) return JSON.stringify(converted)
     return field.scalar.needsEditor ? print(field, converted) : withoutAdditions(converted)
   }
   if (depth > DEEPEST) throw new Misfit('contains itself.')

@@ -26,6 +26,7 @@ export function input(field: FormField, attributes: Attributes, spare = false): 
   if (type === 'hidden') return hidden(field, given)
   if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
   if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
+  if (!type && scalar?.isJson) return textarea(field, given)
   if (!type && hasLines(path.field.separator) && !isSecret(path.field)) return textarea(field, given)
   const write: WriteText = (text, attributes, id) => {
     const { type, value, limits } = inputFor(field, text, asked)

@@ -258,7 +258,7 @@ function isUnset({ path: { field }, value }: FormField): boolean {
 /** An input would drop the line breaks of a text. */
 function needsTextarea({ path: { field }, value }: FormField, given: Attributes): boolean {
   const { scalar, secret } = field.item ?? field
-  if (!scalar?.isText || secret) return false
+  if (!scalar?.isText || secret) return scalar?.isJson === true
   if (field.item) return [...((value ?? []) as Iterable<unknown>)].some(hasLines)
   const { maxLength = 0, format, pattern } = field.constraints
   return hasLines(value) || given['rows'] != null || (maxLength > ONE_LINE && !format && !pattern)

@@ -2,7 +2,7 @@ import { shortPlace } from '../../../dispatch/routing/caller.js'
 import type { DispatcherConfig } from '../../../dispatch/config.js'
 import { fallbackChain, loneQuoteAdvice, type Bundles, type Message } from '../../../messages/bundles.js'
 import { compileMessage, hasLoneQuote } from '../../../text/message-format/message-format.js'
-import { splitChoice, splitMessage } from '../../../text/message-format/message-syntax.js'
+import { branchesOf, splitMessage } from '../../../text/message-format/message-syntax.js'
 import { quote } from '../../../text/wording.js'
 import { checkYear } from './check-dates.js'
 import { counted } from '../outcome.js'
@@ -40,8 +40,7 @@ function checkFormat(written: Message): Finding[] {
 function datePatternsIn(text: string): string[] {
   return splitMessage(text).parts.flatMap((part) => {
     if (typeof part === 'string') return []
-    if (part.type === 'choice') return splitChoice(part.style).branches.flatMap((branch) => datePatternsIn(branch.text))
-    return part.type === 'date' || part.type === 'time' ? part.style : []
+    return part.type === 'date' || part.type === 'time' ? part.style : branchesOf(part).flatMap(datePatternsIn)
   })
 }
 
