@@ -13,7 +13,7 @@ export class PhoneNumber {
 export const phoneNumberEditor: Editor<PhoneNumber> = {
   parse(text) {
     const [, areaCode, exchange, line] = /^\(?(\d{3})\)?[ .-]?(\d{3})[ .-]?(\d{4})$/.exec(text.trim()) ?? []
-    if (!areaCode || !exchange || !line) throw new TypeError('Not a phone number')
+    if (!areaCode || !exchange || !line) throw new Error('Not a phone number')
     return new PhoneNumber(areaCode, exchange, line)
   },
   print: ({ areaCode, exchange, line }) => `(${areaCode}) ${exchange}-${line}`,
