@@ -36,7 +36,7 @@ export {
   type ValueOf,
   type ValuesOf,
 } from './commands/command.js'
-export type { CheckFailure, FieldCheck, ReferenceOptions } from './commands/context.js'
+export type { CheckFailure, FieldCheck, ReferenceOptions, WriteRule } from './commands/context.js'
 export {
   dateEditor,
   numberEditor,
@@ -64,7 +64,8 @@ export {
   type SortName,
 } from './commands/list-command.js'
 export type { InputConstraints } from './commands/scalar.js'
-export type { Upload } from './commands/upload.js'
+export type { StoredFileField, StoredFileOptions } from './commands/kinds/file.js'
+export type { StoredFile, Upload } from './commands/upload.js'
 export { BaseCommandController } from './controllers/base-command-controller.js'
 export type { BindingController, CommandControllerOptions } from './controllers/binding-controller.js'
 export { CommandController } from './controllers/command-controller.js'

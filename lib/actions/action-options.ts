@@ -72,11 +72,13 @@ export interface ActionOptions extends StepOptions, VersionOptions {
   requiredFields?: readonly string[]
   /** The command's list field that takes a JSON body which is an array. */
   bodyField?: string
+  /** With `'replace'`, a real PUT gives the fields that it leaves out their defaults. Default: the controller's, or `'merge'`. */
+  put?: 'replace' | 'merge'
 }
 
 const METHOD_NAMES = ['load', 'referenceData', 'lastModified'] as const
 const NAMES = ['name', 'view', 'formView', 'bodyField', ...METHOD_NAMES] as const
-const NEEDING_COMMAND = ['errors', 'allowedFields', 'requiredFields', 'formView', 'bodyField'] as const
+const NEEDING_COMMAND = ['errors', 'allowedFields', 'requiredFields', 'formView', 'bodyField', 'put'] as const
 const OTHERS = ['methods', 'path', 'session', 'command', 'form', 'returns', 'status', 'produces', 'interceptors']
 /** The options that a controller can also set for all its actions. */
 export const STEP_OPTIONS: readonly (keyof StepOptions)[] = [
@@ -127,7 +129,12 @@ export function checkActionOptions(place: string, options: ActionOptions, owner:
 }
 
 /** Throws a `ConfigurationError` for a step's option of the wrong type. */
-export function checkStepOptions(place: string, options: StepOptions & VersionOptions): void {
+export function checkStepOptions(
+  place: string,
+  options: StepOptions & VersionOptions & Pick<ActionOptions, 'put'>,
+): void {
+  if (![undefined, 'replace', 'merge'].includes(options.put))
+    throw new ConfigurationError(`${place}: put is 'replace' or 'merge'.`)
   const flag = (['transaction', 'once', 'anonymous', 'requireVersion'] as const).find(
     (name) => !['undefined', 'boolean'].includes(typeof options[name]),
   )

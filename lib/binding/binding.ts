@@ -13,7 +13,9 @@ import type { BindingResult } from './binding-result.js'
 import { readingFor, textOf, type Conversion } from './conversion.js'
 import { warnOfStray } from './errors/warnings.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
+import { labelOf } from './message-codes.js'
 import { needlessLookups } from './storing/long-lists.js'
+import { resetUnsent } from './storing/unsent.js'
 import { ValueStore } from './storing/value-store.js'
 import type { Source } from './submission.js'
 import type { SentValues } from './validation/field-validation.js'
@@ -29,6 +31,7 @@ export interface BindingErrorProcessor {
 /** The binder's options that bear on one pass. */
 export interface BindingRules extends FieldLists, Prefixes {
   readonly requiredFields: readonly string[]
+  readonly defaults: object | undefined
   readonly ignoreUnknownFields: boolean
   readonly ignoreInvalidFields: boolean
   readonly autoGrowNestedPaths: boolean
@@ -87,11 +90,19 @@ export class Binding implements SentValues {
     const filter = FieldFilter.of(this.result.root, this.rules)
     const { type } = this.result.plan
     if (this.#sent.strays.length > 0) this.#checkStrays(filter)
-    if (rowsAndUnionsOf(type).length > 0) this.#arrange(filter)
+    if (rowsAndUnionsOf(type).length > 0 || filter?.locks) this.#arrange(filter)
     if (filter || this.#sent.strays.length > 0) this.#dropIgnored(filter)
     if (this.rules.requiredFields.length > 0) this.#dropMissing()
     if (limitedListsOf(type).length > 0) this.#dropNeedlessLookups()
     this.#store.storeAll(this.byName)
+    if (this.rules.defaults)
+      resetUnsent(
+        this.result,
+        this.rules.defaults,
+        this.byName,
+        this.#store.failures.map(({ path }) => path),
+        filter,
+      )
     if (this.isForm) this.#untickAbsentBoxes(filter)
     this.#report()
   }
@@ -159,6 +170,7 @@ export class Binding implements SentValues {
     }
     for (const name of this.rules.requiredFields) {
       const path = this.result.root.require(name)
+      if (this.rules.locks?.cover(path)) continue
       if (filled.has(path.name) || (this.rules.scope && !path.isWithin(this.rules.scope))) continue
       this.#sent.byName.delete(path.name)
       this.#store.failures.push({ path, code: 'required' })
@@ -172,6 +184,14 @@ export class Binding implements SentValues {
     }
   }
 
+  /** A field that may itself be changed was refused for what it holds. */
+  #sentenceFor(path: FieldPath): string | undefined {
+    const { messages, context } = this.#conversion.config
+    return this.rules.locks!.cover(path)
+      ? undefined
+      : messages.resolve('holdsNotAllowed', [labelOf(path, this.result.objectName)], context)
+  }
+
   #report(): void {
     const { result } = this
     const { failures } = this.#store
@@ -179,6 +199,11 @@ export class Binding implements SentValues {
     const processor = this.rules.bindingErrorProcessor
     for (const { path, code, sent } of failures.splice(0).sort((a, b) => (a.path.name < b.path.name ? -1 : 1))) {
       if (code === 'required' && result.unbound.has(path.name) && path.field.tagOf) continue
+      // The form shows the value that stays, since nothing can be typed there.
+      if (code === 'notAllowed') {
+        result.add({ code, path, isBuiltIn: true, args: [], message: this.#sentenceFor(path) })
+        continue
+      }
       result.unbound.add(path.name)
       const rejectedValue = revealsSecret(path.field, sent) ? undefined : readingFor(path.field, sent)
       result.typed.set(path.name, code === 'maxItems' ? (sent as string[]) : [textOf(rejectedValue)])

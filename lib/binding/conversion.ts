@@ -48,8 +48,12 @@ export class Conversion {
 
   /** What the application's lookups are given. */
   get fieldContext(): FieldContext {
-    const context = new LazyContext(this.config.context)
-    return this.#request ? Object.assign(context, { request: this.#request as never }) : context
+    return new LazyContext(this.config.context, this.#request)
+  }
+
+  /** What the `load` of the request's action gave. */
+  get record(): unknown {
+    return this.#request?.handler?.record
   }
 
   /** The editor that stands in for the built-in notation at `path`, if any does. A reference has none. */

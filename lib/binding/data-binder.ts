@@ -9,8 +9,9 @@ import { BindingResult } from './binding-result.js'
 import { Binding, type BindingErrorProcessor } from './binding.js'
 import { Conversion } from './conversion.js'
 import { warnOfFailedValidator, warnOfUnmatched } from './errors/warnings.js'
+import { hasWriteRules, Locks } from './locks.js'
 import type { MessageCodesResolver } from './message-codes.js'
-import { takeKeptSecrets, type IsStored } from './storing/kept-secrets.js'
+import { prepareUnsendables, type IsStored } from './storing/unsendable.js'
 import { isSubmission, type Source, type BinderConfig } from './submission.js'
 import { cannotWait, Checks, type DueCheck } from './validation/checks.js'
 import { FieldValidation, type SentValues } from './validation/field-validation.js'
@@ -86,6 +87,8 @@ export class DataBinder<T extends object = object> {
   scope: readonly string[] | undefined
   /** What an action's `load` gave, for checks and validators. @internal */
   record: unknown
+  /** For `put: 'replace'`: a new command, whose values the next `bind` gives to the fields that are not sent. @internal */
+  defaults: object | undefined
   /** @internal */
   readonly conversion: Conversion = new Conversion()
   readonly #context: ReturnType<typeof overriding> | undefined
@@ -95,6 +98,7 @@ export class DataBinder<T extends object = object> {
   #settling: Promise<void> | undefined
   #checks: Checks | undefined
   #isStored: IsStored | undefined
+  #asked: { readonly config: BinderConfig; readonly record: unknown; readonly locks: Locks | undefined } | undefined
 
   constructor(target: T, options: DataBinderOptions = {}) {
     checkOptions('DataBinder', options, OPTIONS)
@@ -150,11 +154,17 @@ export class DataBinder<T extends object = object> {
     const { root } = this.result
     warnOfUnmatched(root, 'allowedFields', this.allowedFields)
     warnOfUnmatched(root, 'disallowedFields', this.disallowedFields)
-    if (this.record !== undefined && !this.#binding) this.#isStored = takeKeptSecrets(root, this.target, this.record)
+    if (this.record !== undefined && !this.#binding) {
+      const isReplacing = this.defaults !== undefined
+      const isKept = (path: FieldPath): boolean =>
+        (path.field.keepIfBlank && !path.field.createDefault) || isReplacing || this.locks?.cover(path) === true
+      this.#isStored = prepareUnsendables(root, this.target, this.record, isKept)
+    }
     this.result.rememberValues()
     const binding = (this.#binding = new Binding(this.result, this, sourcesOf(values)))
     binding.run()
     if (binding.misspelt.length > 0 && isSubmission(values)) values.nameUnbound(binding.misspelt)
+    this.defaults = undefined
     if (binding.isPending || this.#unsettled) (this.#unsettled ??= []).push(binding)
     return this.result
   }
@@ -221,7 +231,22 @@ export class DataBinder<T extends object = object> {
   }
 
   get #checkContext(): CheckContext {
-    return Object.assign(this.conversion.fieldContext, { record: this.record })
+    return Object.assign(this.conversion.fieldContext, { record: this.loaded })
+  }
+
+  /** @internal */
+  get loaded(): unknown {
+    return this.record ?? this.conversion.record
+  }
+
+  /** The rules are asked once, so that binding, validation and the form all have the same answer. @internal */
+  get locks(): Locks | undefined {
+    const { type } = this.result.plan
+    if (!hasWriteRules(type)) return undefined
+    const [config, record] = [this.conversion.config, this.loaded]
+    if (this.#asked?.config !== config || this.#asked.record !== record)
+      this.#asked = { config, record, locks: Locks.of(type, this.#checkContext) }
+    return this.#asked.locks
   }
 
   /** Gives the binder the application's editors, messages and limits. @internal */

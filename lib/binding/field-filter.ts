@@ -1,6 +1,8 @@
 import { isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import type { Assignment } from './assignments.js'
+import { matchesGlob } from './glob.js'
+import type { Locks } from './locks.js'
 
 /** The lists that decide what may be bound. Patterns may hold `*`. */
 export interface FieldLists {
@@ -8,10 +10,15 @@ export interface FieldLists {
   readonly disallowedFields?: readonly string[] | undefined
   /** A wizard page's fields, which cover all below them. */
   readonly scope?: readonly string[] | undefined
+  /** The fields that `writableIf` bars. */
+  readonly locks?: Locks | undefined
 }
 
 /** Applies the lists of fields to resolved paths, so that no other spelling of a name gets round them. */
 export class FieldFilter {
+  readonly locks: Locks | undefined
+  /** This filter without its locks. What only they bar is shown disabled and is refused, where the rest is left out. */
+  readonly unlocked: FieldFilter
   readonly #allowed: Patterns
   readonly #disallowed: Patterns
   readonly #scope: readonly string[] | undefined
@@ -21,11 +28,14 @@ export class FieldFilter {
     this.#allowed = new Patterns((lists.allowedFields ?? []).map(respell))
     this.#disallowed = new Patterns((lists.disallowedFields ?? []).map(respell))
     this.#scope = lists.scope
+    this.locks = lists.locks
+    const { allowedFields, disallowedFields, scope } = lists
+    this.unlocked = this.locks ? new FieldFilter(root, { allowedFields, disallowedFields, scope }) : this
   }
 
   /** `undefined` if the lists let everything through. */
   static of(root: FieldPath, lists: FieldLists): FieldFilter | undefined {
-    const isNeeded = lists.allowedFields?.length || lists.disallowedFields?.length || lists.scope
+    const isNeeded = lists.allowedFields?.length || lists.disallowedFields?.length || lists.scope || lists.locks
     return isNeeded ? new FieldFilter(root, lists) : undefined
   }
 
@@ -45,7 +55,8 @@ export class FieldFilter {
 
   /** Whether the value at a place may be dropped, since it holds nothing that may not be bound but what is `exempt`. */
   mayReplace(path: FieldPath, value: unknown, exempt?: (leaf: FieldPath) => boolean): boolean {
-    return leavesOf(path, value).every((leaf) => exempt?.(leaf) || this.permits(leaf))
+    if (this.locks?.areIn(path, value)) return false
+    return leavesOf(path, value).every((leaf) => exempt?.(leaf) || this.unlocked.permits(leaf))
   }
 
   /** Whether only a wizard's page keeps a place from being bound. */
@@ -74,7 +85,10 @@ export class FieldFilter {
   }
 
   /** An assignment that overwrites a whole list or object must not reach what is barred. */
-  #admits({ path, action, values, notation, isMerged }: Assignment, target: object): boolean {
+  #admits(assignment: Assignment, target: object): boolean {
+    const { path, action, values, notation, isMerged } = assignment
+    // An `Arrangement` has refused what would overwrite something locked, since only it knows where each row ends up.
+    if (this.locks) return !this.locks.cover(path) && this.unlocked.#admits(assignment, target)
     if (path.field.scalar) return this.permits(path)
     if (isMerged && path.field.item) return this.isOpen(path)
     // These were made by an `Arrangement`, which has asked this filter.
@@ -102,7 +116,7 @@ export class FieldFilter {
   }
 
   #forbids(path: FieldPath): boolean {
-    if (this.isOnAnotherPage(path)) return true
+    if (this.isOnAnotherPage(path) || this.locks?.cover(path)) return true
     return path.steps.some(({ name, bare }) => this.#disallowed.match(name) || this.#disallowed.match(bare))
   }
 }
@@ -132,19 +146,4 @@ class Patterns {
   match(name: string): boolean {
     return this.#names.has(name) || this.#globs.some((pattern) => matchesGlob(pattern, name))
   }
-}
-
-/** Whether a name fits a pattern, in which `*` stands for any text. */
-export function matchesGlob(pattern: string, name: string): boolean {
-  if (!pattern.includes('*')) return pattern === name
-  const [first = '', ...middle] = pattern.split('*')
-  const last = middle.pop()!
-  if (!name.startsWith(first)) return false
-  let at = first.length
-  for (const piece of middle) {
-    const found = name.indexOf(piece, at)
-    if (found < 0) return false
-    at = found + piece.length
-  }
-  return name.length - last.length >= at && name.endsWith(last)
 }

@@ -1,5 +1,6 @@
 import type { FieldPath } from '../commands/field-path.js'
 import type { Conversion } from './conversion.js'
+import type { Locks } from './locks.js'
 import type { MessageCodesResolver } from './message-codes.js'
 
 /** An error on the command as a whole. */
@@ -33,6 +34,10 @@ export interface ResultOwner {
   readonly allowedFields: readonly string[]
   readonly disallowedFields: readonly string[]
   readonly requiredFields: readonly string[]
+  /** The fields that `writableIf` bars, if there are any. */
+  readonly locks: Locks | undefined
+  /** What the action's `load` gave. */
+  readonly loaded: unknown
   /** Whether a value waits for a lookup or an async editor. */
   readonly isPending: boolean
   /** What the request sent for a place. */

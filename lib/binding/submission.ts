@@ -74,6 +74,10 @@ export interface Submission {
   readonly binderConfig: BinderConfig
   /** What the request's binders share. */
   readonly binders: { lookups: Lookups | undefined }
+  /** The user, if there is one. */
+  readonly optionalUser?: unknown
+  /** The action at hand, with what its `load` gave. */
+  readonly handler?: { readonly record: unknown } | undefined
   /** A name in a later source replaces the same name in an earlier one. */
   sources(): readonly Source[]
   /** Tells the client of names that were not bound. */

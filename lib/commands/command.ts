@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
-import type { FieldCheck } from './context.js'
+import type { FieldCheck, WriteRule } from './context.js'
 import { FieldDefinition, type DefinedCommand } from './field-definition.js'
 import { commandData } from './plain-data.js'
 import { initialize } from './plan.js'
@@ -18,6 +18,8 @@ export interface Field<T, Optional extends boolean = false> {
   describe(text: string): Field<T, Optional>
   /** Adds a rule, which runs on a value that is there and has passed its constraints. `R` types `context.record`. */
   check<R = unknown>(rule: FieldCheck<T, R>): Field<T, Optional>
+  /** Lets a request set the field only if the rule gives `true`. Otherwise forms show it disabled, and a change is an error. */
+  writableIf<R = unknown>(rule: WriteRule<R>): Field<T, Optional>
 }
 
 /** The fields of a command, by name. */

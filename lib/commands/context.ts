@@ -19,6 +19,9 @@ export type FieldCheck<T, R = unknown> = (
   context: CheckContext<R>,
 ) => Awaitable<CheckFailure | null | undefined | void>
 
+/** Says whether a request may set a field. Anything but `true` bars it. */
+export type WriteRule<R = unknown> = (context: CheckContext<R>) => boolean
+
 /** Options of `field.reference`. */
 export interface ReferenceOptions<T> {
   /** The record that has this key, or nothing. It decides what may be chosen. */

@@ -1,9 +1,10 @@
 import { ConfigurationError } from '../errors.js'
 import type { ConstraintCheck, Constraints } from './constraints.js'
-import type { FieldCheck } from './context.js'
+import type { FieldCheck, WriteRule } from './context.js'
 import { DEFAULT_CONTEXT, type Converter, type EditorType } from './editor.js'
 import type { Scalar } from './scalar.js'
 import { isBlank } from './typed-text.js'
+import type { StoredFile } from './upload.js'
 
 /** A JSON Schema of draft 2020-12, the dialect of OpenAPI 3.1. */
 export type JsonSchema = Record<string, unknown>
@@ -68,6 +69,10 @@ export class FieldDefinition {
   readonly separator?: string
   /** The application's own rules. */
   readonly checks: readonly FieldCheck<never, never>[] = []
+  /** Those of `writableIf`, which must all agree. */
+  readonly writeRules: readonly WriteRule<never>[] = []
+  /** The option `current` of a file. */
+  readonly currentFile?: (record: never, part: never) => StoredFile | null | undefined
   readonly constraints: Constraints = {}
   /** Finds the first of the constraints that a value breaks. */
   readonly violation?: ConstraintCheck
@@ -115,6 +120,11 @@ export class FieldDefinition {
   describe(description: string): FieldDefinition {
     if (typeof description !== 'string') throw new ConfigurationError('describe() needs a text.')
     return this.with({ description })
+  }
+
+  writableIf(rule: WriteRule<never>): FieldDefinition {
+    if (typeof rule !== 'function') throw new ConfigurationError('writableIf() needs a function, (context) => boolean.')
+    return this.with({ writeRules: [...this.writeRules, rule] })
   }
 
   optional(): FieldDefinition {

@@ -13,7 +13,7 @@ import {
 } from './kinds/containers.js'
 import { customField } from './kinds/custom.js'
 import { dateField, type DateOptions } from './kinds/dates.js'
-import { fileField } from './kinds/file.js'
+import { fileField, type StoredFileField, type StoredFileOptions } from './kinds/file.js'
 import { jsonField, type JsonValue } from './kinds/json.js'
 import { bigintField, decimalField, integerField, numberField, type NumberOptions } from './kinds/numbers.js'
 import { referenceField } from './kinds/reference.js'
@@ -77,8 +77,9 @@ export const field = {
   reference: <T>(options: ReferenceOptions<T>): Field<T> => referenceField(options),
 
   /** `maxSize` is bytes or text such as `'2mb'`; `accept` is as in HTML: `'image/*'`, `['.pdf', 'text/csv']`. */
-  file(options: { maxSize?: number | string; accept?: string | readonly string[] } = {}): Field<Upload> {
-    return fileField(options)
+  file: fileField as {
+    <R = unknown, Part = unknown>(options: StoredFileOptions<R, Part>): StoredFileField
+    (options?: { maxSize?: number | string; accept?: string | readonly string[] }): Field<Upload>
   },
 
   /** A class of your own, read by `editor` or else by one from the dispatcher's `editors` or from `initBinder`. */

@@ -28,3 +28,10 @@ export interface OversizedUpload extends Upload {
 export function isOversized(value: unknown): value is OversizedUpload {
   return isUpload(value) && 'exceeded' in value
 }
+
+/** A file that a record has already, as an edit form shows it. */
+export interface StoredFile {
+  readonly name: string
+  /** Where it can be seen. It becomes a link if it is relative, or starts with `http:` or `https:`. */
+  readonly url?: string | URL | null | undefined
+}

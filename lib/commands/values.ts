@@ -57,6 +57,8 @@ export function copyValue(declared: FieldDefinition, value: unknown, copies?: Ma
  * the same, as are the two ways to break a line.
  */
 export function sameValue(field: FieldDefinition, a: unknown, b: unknown, seen?: Set<unknown>): boolean {
+  // For a stored file, `null` is a removal and `undefined` is not.
+  if (field.currentFile) return a === b
   if (a === b || (isEmpty(field, a) && isEmpty(field, b))) return true
   if (a == null || b == null) return false
   if (field.scalar) return sameScalar(field, a, b)

@@ -17,7 +17,7 @@ import type { Model } from '../views/view.js'
 
 /** The hooks of a multi-action controller that make and bind a command. */
 interface CommandHooks {
-  readonly [OPTIONS]: { readonly commandName?: string }
+  readonly [OPTIONS]: { readonly commandName?: string } & Pick<ActionOptions, 'put'>
   newCommandObject(request: ActionRequest, type: CommandType): Awaitable<object>
   bind(request: ActionRequest, command: object): Promise<BindingResult>
 }
@@ -35,6 +35,7 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
     name,
     method: Reflect.get(owner, key) as unknown,
     needsSession,
+    put: options.put ?? controller[OPTIONS].put,
     produces: produces === undefined ? undefined : [produces].flat(),
     load: methodNamed(options.load),
     loadName: options.load,

@@ -36,6 +36,8 @@ export interface MultiActionControllerOptions extends ControllerOptions, Version
   validators?: readonly Validator[]
   /** The name of a command in the model and in message codes. Default: `command`. */
   commandName?: string
+  /** With `'replace'`, a real PUT gives the fields that it leaves out their defaults, and not the record's values. */
+  put?: 'replace' | 'merge'
 }
 
 const HOOKS = [
@@ -61,6 +63,7 @@ export class MultiActionController extends Controller {
     'delegate',
     'validators',
     'commandName',
+    'put',
   ]
   /** @internal */
   declare readonly [OPTIONS]: MultiActionControllerOptions
@@ -84,10 +87,14 @@ export class MultiActionController extends Controller {
   /** The signature for an override, which need not be generic. */
   bind(request: ActionRequest, command: object): Promise<BindingResult>
   async bind(request: ActionRequest, command: object): Promise<BindingResult> {
-    const { binders, config, handler } = DispatcherRequest.of(request)
+    const { binders, config, handler, method, isMethodOverridden } = DispatcherRequest.of(request)
     const binder = await this.createBinder(request, command)
     if (handler) applyFieldLists(this, binder, handler.action)
     binder.record = handler?.record
+    const { put, command: type } = handler?.action ?? {}
+    const isOwn = type !== undefined && command instanceof type && binder.record !== undefined
+    if (put === 'replace' && isOwn && method === 'PUT' && !isMethodOverridden)
+      binder.defaults = await this.newCommandObject(request, type)
     binders.bound = binder
     binder.bind(request)
     const { validators } = this[OPTIONS]

@@ -32,6 +32,21 @@ const SENTENCES: Sentences = {
     de: '{0} ist erforderlich',
     zh: '{0}不能为空',
   },
+  notAllowed: {
+    en: 'You may not change {0}',
+    de: 'Sie dürfen {0} nicht ändern',
+    zh: '您无权更改{0}',
+  },
+  holdsNotAllowed: {
+    en: 'This change to {0} would remove a value that you may not change',
+    de: 'Diese Änderung an {0} würde einen Wert entfernen, den Sie nicht ändern dürfen',
+    zh: '对{0}的此项更改会删除您无权更改的值',
+  },
+  requiredNotAllowed: {
+    en: '{0} is required, but you may not set it. Ask someone who may.',
+    de: '{0} ist erforderlich, aber Sie dürfen es nicht festlegen. Bitte wenden Sie sich an jemanden, der das darf.',
+    zh: '{0}不能为空，但您无权设置。请联系有权限的人。',
+  },
   typeMismatch: {
     en: '{0} is not valid',
     de: '{0} ist ungültig',

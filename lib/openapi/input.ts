@@ -41,9 +41,10 @@ export function inputOf(
   if (!action.command || (isNewForm && !controller[OPTIONS].bindOnNewForm)) return NO_INPUT
   const { command, allowedFields, requiredFields } = action
   const isPartial = isNewForm || controller instanceof WizardFormController
-  const startsFromRecord = action.load !== undefined
+  const hasRecord = action.load !== undefined
+  const startsFromRecord = hasRecord && !(method === 'PUT' && action.put === 'replace')
   const isPatch = method === 'PATCH' && startsFromRecord
-  const usage = { command, allowedFields, requiredFields, variables, isPartial, startsFromRecord, isPatch }
+  const usage = { command, allowedFields, requiredFields, variables, isPartial, hasRecord, startsFromRecord, isPatch }
   const fields = schemas.parameters(usage)
   const texts = fields.filter(({ isFile }) => !isFile)
   if (!hasBody) return { ...NO_INPUT, query: texts, isBound: true }

@@ -1,4 +1,5 @@
 import { FieldFilter } from '../binding/field-filter.js'
+import { hasWriteRules } from '../binding/locks.js'
 import type { EditorTable } from '../commands/editor-table.js'
 import type { EditorContext } from '../commands/editor.js'
 import {
@@ -14,6 +15,7 @@ import { fieldSchema, resultSchema, type JsonSchema } from '../commands/json-sch
 import { eachField, fieldFinder, planOf } from '../commands/plan.js'
 
 const fieldsWithDefaults = fieldFinder((field) => field.hasFixedDefault)
+const secretsOf = fieldFinder((field) => field.secret)
 
 /** Takes note of something that the document leaves out or simplifies. */
 export type Report = (subject: string, reason: string) => void
@@ -27,6 +29,8 @@ export interface Usage {
   readonly variables: readonly string[]
   /** Whether any field may be left out, as on one page of a wizard. */
   readonly isPartial: boolean
+  /** Whether there is a record, which may have a file, a secret or a guarded value that need not be sent. */
+  readonly hasRecord?: boolean
   /** Whether a field that is left out keeps a record's value, so that its default does not apply. */
   readonly startsFromRecord?: boolean
   /** Whether the record is taken to have every required value, so that none has to be sent. */
@@ -64,7 +68,12 @@ export class CommandSchemas {
     const demanded = demandedOf(root, usage)
     const isPartial = usage.isPartial || usage.isPatch === true
     // openapi-typescript makes a property with a default required in a component, but not in a request's own schema.
-    const isInline = filter !== undefined || isPartial || fieldsWithDefaults(type).length > 0
+    const isInline =
+      filter !== undefined ||
+      isPartial ||
+      fieldsWithDefaults(type).length > 0 ||
+      hasWriteRules(type) ||
+      (isReplacing(usage) && secretsOf(type).length > 0)
     if (!isInline && demanded.size === 0 && !usage.variables.some((name) => root.child(name)))
       return this.#input(root.field)
     const schemaAt = (path: FieldPath): JsonSchema => {
@@ -74,7 +83,7 @@ export class CommandSchemas {
         return (isInline || demanded.has(path.name)) && !object.isRecurring ? objectAt(object) : this.#input(field)
       }
       const schema = fieldSchema(path.field, { ...this.setting, notation: 'json', inner })
-      return usage.startsFromRecord && !isReplaced(path) ? keepingRecord(schema) : schema
+      return described(path, usage.startsFromRecord && !isReplaced(path) ? keepingRecord(schema) : schema)
     }
     const mayBeLeftOut = (path: FieldPath): boolean => usage.isPartial || (isPartial && !isReplaced(path))
     const objectAt = (path: FieldPath): JsonSchema =>
@@ -90,7 +99,7 @@ export class CommandSchemas {
             required:
               child.field.tagOf !== undefined ||
               (!usage.isPartial && demanded.has(child.name)) ||
-              (!mayBeLeftOut(child) && isRequired(child.field)),
+              (!mayBeLeftOut(child) && isDemanded(child, usage)),
           })),
       )
     return objectAt(root)
@@ -127,11 +136,12 @@ export class CommandSchemas {
     const below = (path: FieldPath, isNeeded: boolean): Parameter[] => {
       const { field, name } = path
       if ((usage.variables.includes(name) && !field.listLabel) || filter?.isOpen(path) === false) return []
-      const required = !usage.isPartial && ((isNeeded && !usage.isPatch && isRequired(field)) || demanded.has(name))
+      const required =
+        !usage.isPartial && ((isNeeded && !usage.isPatch && isDemanded(path, usage)) || demanded.has(name))
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
         const isBox = field.scalar?.isCheckbox && !field.constraints.mustBe && !demanded.has(name)
-        const schema = usage.startsFromRecord ? keepingRecord(this.text(field)) : this.text(field)
+        const schema = described(path, usage.startsFromRecord ? keepingRecord(this.text(field)) : this.text(field))
         return [
           {
             name,
@@ -213,6 +223,27 @@ function keepingRecord({ default: fallback, ...schema }: JsonSchema): JsonSchema
   if (fallback === undefined) return schema
   const sentence = `If it is left out, the record's value stays. Where the record has none, it is ${JSON.stringify(fallback)}.`
   return { ...schema, description: [schema['description'], sentence].filter(Boolean).join(' ') }
+}
+
+function isReplacing({ hasRecord, startsFromRecord }: Usage): boolean {
+  return hasRecord === true && !startsFromRecord
+}
+
+/** Whether a client must send a field. The record may stand in for one that the client cannot send. */
+function isDemanded(path: FieldPath, usage: Usage): boolean {
+  const { field } = path
+  const mayBeStored = field.currentFile || field.writeRules.length > 0 || (field.secret && isReplacing(usage))
+  return isRequired(field) && !(usage.hasRecord && mayBeStored && !isReplaced(path))
+}
+
+/** A schema with a sentence on what no keyword can say. */
+function described({ field }: FieldPath, schema: JsonSchema): JsonSchema {
+  const sentences = [
+    field.currentFile && 'If it is left out, the stored file stays.',
+    field.writeRules.length > 0 && 'Not every request may change it. One that may not gets the error notAllowed.',
+  ].filter(Boolean)
+  if (sentences.length === 0) return schema
+  return { ...schema, description: [schema['description'], ...sentences].filter(Boolean).join(' ') }
 }
 
 /** In a member of a union, the tag has just one value. */

@@ -5,9 +5,11 @@ import type { BindingResult } from '../binding-result.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import type { FieldFilter } from '../field-filter.js'
+import type { Locks } from '../locks.js'
 import type { Notation } from '../submission.js'
 import { groupsBelow, type Failure, type Placement, type SentGroup } from './placement.js'
 import { placeRows } from './rows.js'
+import { isUnchanged } from './unchanged.js'
 import { placeUnion } from './unions.js'
 
 /**
@@ -30,7 +32,9 @@ export class Arrangement implements Placement {
     this.placeParts(result.root, result.target, [...sent])
   }
 
-  place(place: FieldPath, stored: unknown, sent: SentGroup): void {
+  place(place: FieldPath, stored: unknown, given: SentGroup): void {
+    const sent = this.filter?.locks ? this.#withoutLocked(this.filter.locks, place, stored, given) : given
+    if (!sent) return
     const { own, below } = sent
     if (place.field.rows) return placeRows(this, place, stored, sent)
     if (place.field.union) return placeUnion(this, place, stored, sent)
@@ -45,7 +49,9 @@ export class Arrangement implements Placement {
     const holder = stored instanceof Set ? [...stored] : stored
     for (const [key, sent] of groupsBelow(place, below)) {
       const child = place.child(key)
-      if (child) this.place(child, child.valueInParent(holder), sent)
+      if (!child) continue
+      const isNewAndLocked = holder == null && this.filter?.locks?.has(child.field)
+      this.place(child, isNewAndLocked ? child.field.createDefault?.() : child.valueInParent(holder), sent)
     }
   }
 
@@ -63,6 +69,31 @@ export class Arrangement implements Placement {
 
   show(name: string, texts: readonly string[]): void {
     this.result.typed.set(name, texts)
+  }
+
+  /** What is left to bind of what was sent for a place. What would change a locked value is an error. */
+  #withoutLocked(locks: Locks, place: FieldPath, stored: unknown, sent: SentGroup): SentGroup | undefined {
+    const { own, below } = sent
+    const refuseChange = (part: SentGroup): void => {
+      if (this.filter!.unlocked.isOpen(place) && !isUnchanged(place, stored, part, this.conversion))
+        this.fail({ path: place, code: 'notAllowed' })
+    }
+    if (locks.cover(place)) {
+      refuseChange(sent)
+      return undefined
+    }
+    if (!own || place.field.scalar || (own.action === 'create' && (own.isMerged || !place.field.item))) return sent
+    // An editor for a whole object could put anything into it.
+    const editor = this.conversion.editorAt(place) ?? (place.field.item && this.conversion.editorAt(place.first))
+    const isMadeByEditor = own.action === 'set' && editor && locks.areBelow(place.field)
+    if (!isMadeByEditor && !locks.areIn(place, stored)) return sent
+    if (own.action !== 'replace') refuseChange({ own, below: [] })
+    else if (!place.field.rows) {
+      // The elements are bound onto the stored ones, so none of those can be left out.
+      const keys = groupsBelow(place, below)
+      if (place.entriesOf(stored).some(([{ key }]) => !keys.has(key))) this.fail({ path: place, code: 'notAllowed' })
+    }
+    return { below }
   }
 
   /** A row without a key is made anew by each request, and takes along the files that its markers name. */

@@ -22,7 +22,8 @@ interface SentRow extends SentGroup {
 
 /**
  * Makes the list of a `field.rows` from the rows that were sent, and moves their values to the indexes that they have
- * there. A row that holds a value which may not be bound stays in its place, and so do those before it.
+ * there. A row that holds a value which may not be bound stays in its place, and so do those before it. If only
+ * `writableIf` bars that value, a row with a key may move, and removing the row is an error.
  */
 export function placeRows(placement: Placement, list: FieldPath, held: unknown, sent: SentGroup): void {
   const { key } = list.field.rows!
@@ -45,7 +46,6 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
   }
   const isKey = (leaf: FieldPath): boolean => leaf.key === key && leaf.steps.length === list.steps.length + 2
   const { filter, conversion } = placement
-  const fixed = filter ? 1 + stored.findLastIndex((row, index) => !filter.mayReplace(list.at(index), row, isKey)) : 0
   const removed = removedRows
     .get(stored)
     ?.filter((row) => filter?.mayReplace(list.at(stored.length), row, isKey) ?? true)
@@ -53,14 +53,24 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
   const positions = key === undefined ? undefined : positionsByKey(list, key, candidates, conversion)
   const hasNoKey = (index: number): boolean =>
     key === undefined || isBlank(list.at(index).at(key).valueInParent(stored[index]))
+  const isFixed = (row: unknown, index: number): boolean =>
+    !(hasNoKey(index) ? filter! : filter!.unlocked).mayReplace(list.at(index), row, isKey)
+  const fixed = filter ? 1 + stored.findLastIndex(isFixed) : 0
   const rows: unknown[] = stored.slice(0, fixed)
+  const holdsLocked = (index: number): boolean => filter?.locks?.areIn(list.at(index), stored[index]) === true
+  const isHeldByLock = (index: number): boolean =>
+    holdsLocked(index) ||
+    (index < fixed && stored.some((_, later) => later > index && hasNoKey(later) && holdsLocked(later)))
+  let isRefused = false
   const taken = new Set<number>()
   for (const row of sentRows) {
     const isKnownByIndex = row.key === undefined && row.index < fixed && hasNoKey(row.index)
     const known = isKnownByIndex ? row.index : positions?.get(row.key!)
     const position = known === undefined || taken.has(known) ? undefined : known
     const staysInPlace = position !== undefined && position < fixed
-    if (!staysInPlace && (row.isRemoved || (row.isBlank && !row.isNull))) continue
+    const isKept = row.isRemoved && position !== undefined && position < stored.length && isHeldByLock(position)
+    isRefused ||= isKept
+    if (!staysInPlace && !isKept && (row.isRemoved || (row.isBlank && !row.isNull))) continue
     if (position !== undefined) taken.add(position)
     const storedRow = position === undefined ? undefined : candidates[position]
     const place = list.at(staysInPlace ? position : rows.push(storedRow) - 1)
@@ -73,6 +83,12 @@ export function placeRows(placement: Placement, list: FieldPath, held: unknown, 
     }
     placement.place(place, storedRow, row)
   }
+  for (const [index, row] of filter?.locks ? stored.entries() : []) {
+    if (taken.has(index) || !isHeldByLock(index)) continue
+    isRefused = true
+    if (index >= fixed) rows.push(row)
+  }
+  if (isRefused) placement.fail({ path: list, code: 'notAllowed' })
   placement.add({ path: list, action: 'rows', values: rows, notation })
 }
 
@@ -81,7 +97,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
   const { key, removedBy } = list.field.rows!
   const depth = list.steps.length + 2
   const isField = ({ path }: Assignment, name?: string): boolean => path.key === name && path.steps.length === depth
-  const isPermitted = ({ path }: Assignment): boolean => filter?.isOpen(path) ?? true
+  const isPermitted = ({ path }: Assignment): boolean => filter?.unlocked.isOpen(path) ?? true
   // A row that needs an entry is not made one by the defaults that its inputs showed.
   const needsEntry = Object.values(list.field.item!.fields!).some(
     (field) => isRequired(field) && !field.scalar?.isCheckbox,
@@ -92,7 +108,7 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
     const sentKey = group.below.find((one) => isField(one, key))
     const parts = group.below.filter((one) => one !== sentKey && isPermitted(one))
     const keyText = sentKey && !sentKey.values.every(isBlank) ? trimText(sentText(sentKey)) : undefined
-    if (parts.length === 0 && !((group.own ?? sentKey) && (filter?.isOpen(list.at(index)) ?? true))) continue
+    if (parts.length === 0 && !((group.own ?? sentKey) && (filter?.unlocked.isOpen(list.at(index)) ?? true))) continue
     const hasOwnValue = group.own?.values.some((value) => !isBlank(value)) === true
     rows.push({
       index: index as number,
@@ -100,7 +116,8 @@ function readRows({ conversion, filter }: Placement, list: FieldPath, below: rea
       below: parts,
       key: keyText,
       isRemoved:
-        group.own?.action === 'remove' || parts.some((one) => isField(one, removedBy) && isTicked(one, conversion)),
+        group.own?.action === 'remove' ||
+        parts.some((one) => isField(one, removedBy) && !filter?.locks?.cover(one.path) && isTicked(one, conversion)),
       isBlank: keyText === undefined && !hasOwnValue && !parts.some(isEntry),
       isNull: group.own !== undefined && group.own.notation !== 'form' && group.own.values.some(isBlank),
       hasNoFields: group.below.length === 0 && (!hasOwnValue || group.own!.action === 'create'),

@@ -1,6 +1,6 @@
 import { isFile, revealsSecret } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { isBlank } from '../../commands/typed-text.js'
+import { isBlank, trimText } from '../../commands/typed-text.js'
 import { isUpload } from '../../commands/upload.js'
 import { textOf } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
@@ -14,12 +14,15 @@ import type { Failure, Placement, SentGroup } from './placement.js'
 export function placeUnion(placement: Placement, place: FieldPath, stored: unknown, { own, below }: SentGroup): void {
   const { conversion, filter } = placement
   const tag = place.at(place.field.union!.tag)
-  const isPermitted = ({ path }: Assignment): boolean => filter?.isOpen(path) ?? true
+  const isPermitted = ({ path }: Assignment): boolean => filter?.unlocked.isOpen(path) ?? true
   const isTag = ({ path }: Assignment): boolean => path.key === tag.key && path.steps.length === tag.steps.length
   const parts = below.filter((one) => !isTag(one) && isPermitted(one))
   const held = place.narrowed(stored).memberOf && place.narrowed(stored)
   const mayChange = !held || !filter || filter.mayReplace(place, stored, (leaf) => filter.isOnAnotherPage(leaf))
-  const sentTag = mayChange ? below.find((one) => isTag(one) && isPermitted(one)) : undefined
+  const anyTag = below.find((one) => isTag(one) && isPermitted(one))
+  const sentTag = mayChange ? anyTag : undefined
+  if (anyTag && filter?.locks?.areIn(place, stored) && place.members.get(trimText(sentText(anyTag))) !== held)
+    placement.fail({ path: tag, code: 'notAllowed' })
 
   const rejectTag = (code: Failure['code'], sent?: string): void => {
     placement.fail({ path: tag, code, sent })

@@ -1,8 +1,9 @@
 // Mistakes of the application's that only show when a request is bound. Each is logged once.
+import { inspect } from 'node:util'
 import { partsOf, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote, suggestion } from '../../text/wording.js'
-import { matchesGlob } from '../field-filter.js'
+import { matchesGlob } from '../glob.js'
 
 /** An application may make up a list of fields for each request. */
 const MOST_REMEMBERED = 1000
@@ -46,6 +47,14 @@ export function warnOfFailedValidator(validator: object, commandName: string, er
   const message =
     `A validator of ${commandName} threw while a field was missing, so the rest of it did not run: ${error.message}. ` +
     'If it read that field, have it check for the field first. If not, this is a bug in the validator.'
+  process.emitWarning(message, { type: 'ConfigurationWarning', detail: error.stack })
+}
+
+/** Logs what a rule of `writableIf` threw, once for each message. */
+export function warnOfFailedRule(rule: object, commandName: string, thrown: unknown): void {
+  const error = thrown instanceof Error ? thrown : new Error(inspect(thrown))
+  if (!isNew(rule, error.message)) return
+  const message = `A writableIf of ${commandName} failed, so its field is barred: ${error.message}`
   process.emitWarning(message, { type: 'ConfigurationWarning', detail: error.stack })
 }
 

@@ -1,13 +1,15 @@
 import { isBlankFor, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
+import { storedFileAt } from '../../commands/record-parts.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { lostValues, sameValue, type LostValue } from '../../commands/values.js'
 import type { Assignment } from '../assignments.js'
 import type { BindingResult } from '../binding-result.js'
+import type { Locks } from '../locks.js'
 import { gapFillers } from '../storing/command-writer.js'
 import { warnOfKeptKey } from '../errors/warnings.js'
 import { FieldFilter } from '../field-filter.js'
-import type { IsStored } from '../storing/kept-secrets.js'
+import type { IsStored } from '../storing/unsendable.js'
 import type { DueCheck } from './checks.js'
 
 /** What validation needs to know of the request that was bound. */
@@ -24,6 +26,7 @@ export class FieldValidation {
   readonly #rejected: ReadonlySet<string> | undefined
   /** The lists in which an element had an error before this walk. */
   #listsWithErrors: Set<string> | undefined
+  readonly #locks: Locks | undefined
   readonly #due: DueCheck[] = []
   #isInGap = false
 
@@ -35,6 +38,7 @@ export class FieldValidation {
     private readonly isStored: IsStored | undefined,
   ) {
     this.#rejected = result.rejectedPlaces()
+    this.#locks = result.owner.locks
   }
 
   /** Returns the values that the application's own checks are to see, each after the values below it. */
@@ -58,7 +62,7 @@ export class FieldValidation {
         this.#checkLost(property, lost.get(property.key)!, object)
         continue
       }
-      if (value === undefined && property.field.keepIfBlank && this.isStored?.(property, value, object)) continue
+      if (value === undefined && property.field.secret && this.isStored?.(property, value, object)) continue
       const settled = this.#check(property, value)
       if (settled !== value) object[property.key] = settled
     }
@@ -70,8 +74,10 @@ export class FieldValidation {
     if (this.scope && !path.isWithin(this.scope)) return this.#checkOnTheWay(path, value)
     if (this.#rejected?.has(path.name)) return value
     if (isBlankFor(field, value)) return this.#checkBlank(path, value)
+    // No one who sends this request could correct a locked value.
+    if (this.#locks?.cover(path)) return value
     // A stored secret may be a hash, which the rules for a typed one do not fit.
-    if (field.keepIfBlank && this.isStored?.(path, value)) return value
+    if (field.secret && this.isStored?.(path, value)) return value
     if (field.command && field.isOptional && this.#wasSentBlank(path, value)) return field.createDefault?.() ?? null
     const dueBefore = this.#due.length
     if (field.union && field.narrowed(value).union) this.#reject(path, 'typeMismatch', value)
@@ -96,16 +102,26 @@ export class FieldValidation {
     const { field } = path
     const tag = field.union && path.at(field.union.tag)
     if (tag && this.#rejected?.has(tag.name)) return value
+    if (value === undefined && this.#hasStoredFile(path)) return value
     if (field.createDefault) return field.createDefault()
     if (field.isOptional) {
       // White space alone is no value, so it is not held against the constraints; but it may not break them either.
       return value && field.violation?.(value as never, this.result.owner.conversion.config.context) ? '' : value
+    }
+    if (this.#locks?.cover(path)) {
+      if (field.scalar?.isCheckbox) return false
+      this.#reject(path, 'requiredNotAllowed', '')
+      return value
     }
     if (field.scalar?.isCheckbox && this.sent.isForm && !this.#wasLeftOpen(path, value))
       return this.#checkConstraints(path, false)
     // A form's control for a union is that of its tag.
     this.#reject(tag && this.sent.isForm ? tag : path, 'required', value ?? '')
     return value
+  }
+
+  #hasStoredFile(path: FieldPath): boolean {
+    return storedFileAt(path, this.result.target, this.result.owner.loaded) !== undefined
   }
 
   /** Whether a yes-or-no question was sent without an answer, now or on a wizard's page. An unticked box sends nothing. */
@@ -189,7 +205,7 @@ export class FieldValidation {
 
   /** Whether the request sent only blanks for an object, and it holds nothing from before. */
   #wasSentBlank(path: FieldPath, object: unknown): boolean {
-    if (!holdsNothing(path, object)) return false
+    if (!this.#holdsNothing(path, object)) return false
     if (!this.#filled) {
       this.#filled = new Map()
       for (const { path: place, action, values } of this.sent.byName.values()) {
@@ -199,17 +215,18 @@ export class FieldValidation {
     }
     return this.#filled.get(path.name) === false
   }
+
+  #holdsNothing(path: FieldPath, value: unknown, seen = new Set<unknown>()): boolean {
+    if (this.#hasStoredFile(path)) return false
+    if (isBlank(value) || value === false || isDefault(path.field, value)) return true
+    if (path.field.scalar || seen.has(value)) return false
+    seen.add(value)
+    return path.entriesOf(value).every(([child, entry]) => this.#holdsNothing(child, entry, seen))
+  }
 }
 
 function sizeOf(collection: unknown): number {
   return Array.isArray(collection) ? collection.length : (collection as Set<unknown>).size
-}
-
-function holdsNothing(path: FieldPath, value: unknown, seen = new Set<unknown>()): boolean {
-  if (isBlank(value) || value === false || isDefault(path.field, value)) return true
-  if (path.field.scalar || seen.has(value)) return false
-  seen.add(value)
-  return path.entriesOf(value).every(([child, entry]) => holdsNothing(child, entry, seen))
 }
 
 function isDefault(field: FieldDefinition, value: unknown): boolean {

@@ -114,6 +114,10 @@ function rowFields({ name: owner, fields }: DefinedCommand, key?: string, remove
 }
 
 function itemOf(kind: string, item: unknown): FieldDefinition {
+  if (item instanceof FieldDefinition && item.currentFile)
+    throw new ConfigurationError(
+      `field.${kind}(): current is for a single file. For several, use field.rows() with a key.`,
+    )
   if (item instanceof FieldDefinition) return item
   throw new ConfigurationError(`field.${kind}() needs a field, such as field.string() or field.object(Line).`)
 }

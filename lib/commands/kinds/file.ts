@@ -2,7 +2,8 @@ import { ConfigurationError } from '../../errors.js'
 import { bytesIn, printBytes } from '../../text/byte-size.js'
 import { checkOptions, quote } from '../../text/wording.js'
 import type { Field } from '../command.js'
-import { isUpload, type Upload } from '../upload.js'
+import type { FieldCheck, WriteRule } from '../context.js'
+import { isUpload, type StoredFile, type Upload } from '../upload.js'
 import { define, type Sentences } from './kind.js'
 
 const UNKNOWN = 'application/octet-stream'
@@ -41,9 +42,27 @@ const TYPES = new Map(
   }),
 )
 
+/** Options of a `field.file` for which a record may have a file already. */
+export interface StoredFileOptions<R = unknown, Part = unknown> {
+  maxSize?: number | string
+  accept?: string | readonly string[]
+  /** The file of the record that `load` found. `part` is the record's object or row in which the field lies. */
+  current: (record: R, part: Part) => StoredFile | null | undefined
+}
+
+/** A file field with `current`. It holds an `Upload`, `undefined` for unchanged, or if optional `null` for removed. */
+export interface StoredFileField<Optional extends boolean = false> extends Field<Upload | undefined, Optional> {
+  optional(): StoredFileField<true>
+  describe(description: string): StoredFileField<Optional>
+  check<R = unknown>(rule: FieldCheck<Upload, R>): StoredFileField<Optional>
+  writableIf<R = unknown>(rule: WriteRule<R>): StoredFileField<Optional>
+}
+
 /** An upload, which no text can stand for. */
-export function fileField(options: { maxSize?: number | string; accept?: string | readonly string[] }): Field<Upload> {
-  checkOptions('field.file()', options, ['maxSize', 'accept'])
+export function fileField(options: Partial<StoredFileOptions> = {}): Field<Upload | undefined> {
+  checkOptions('field.file()', options, ['maxSize', 'accept', 'current'])
+  if (options.current !== undefined && typeof options.current !== 'function')
+    throw new ConfigurationError('field.file(): current is a function, (record) => ({ name, url }).')
   const maxSize = options.maxSize === undefined ? undefined : bytesIn(options.maxSize)
   const rules = typeof options.accept === 'string' ? options.accept.split(',') : options.accept
   const accept = rules?.map((rule) => rule.trim().toLowerCase())
@@ -56,6 +75,7 @@ export function fileField(options: { maxSize?: number | string; accept?: string 
     kind: 'file',
     javaNames: ['org.springframework.web.multipart.MultipartFile'],
     scalar: { fits: isUpload, input: { type: () => 'file' }, isUpload: true },
+    currentFile: options.current,
     constraints: { maxSize, accept },
     violation(file: Upload) {
       if (maxSize !== undefined && file.size > maxSize) return { code: 'maxSize', limit: printBytes(maxSize) }

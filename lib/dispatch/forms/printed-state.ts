@@ -73,7 +73,7 @@ function basisFor(takers: readonly StatefulAction[], result: BindingResult, reco
   const { owner, root, target } = result
   const filters = actions.flatMap(
     ({ allowedFields = owner.allowedFields }) =>
-      FieldFilter.of(root, { allowedFields, disallowedFields: owner.disallowedFields }) ?? [],
+      FieldFilter.of(root, { allowedFields, disallowedFields: owner.disallowedFields, locks: owner.locks }) ?? [],
   )
   const baseline = new Fingerprints(owner.conversion, filters).baselineOf(target)
   return { version: shortDigest(actions[0].versionOf!(record)), baseline }

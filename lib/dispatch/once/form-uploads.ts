@@ -1,6 +1,10 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { CommandType } from '../../commands/command.js'
 import { isFile } from '../../commands/field-definition.js'
+import type { FieldPath } from '../../commands/field-path.js'
+import { planOf } from '../../commands/plan.js'
+import { recordValueAt } from '../../commands/record-parts.js'
+import { copyCommand, holdsFile } from '../../commands/values.js'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import type { FormState } from '../forms/form-state.js'
@@ -26,7 +30,9 @@ export class FormUploads {
     const stored =
       form && (await form.read()) && (await form.restore(form.contents.command, command.constructor as CommandType))
     this.#form = stored ? form : undefined
-    if (stored) carryUploads(stored, command)
+    if (!stored) return
+    const current = copyCommand(command)
+    takeGuarded(planOf(command.constructor).root, carryUploads(stored, command), command, current)
   }
 
   /** Gives an error to each field whose file the page showed as kept, if that is gone and nothing has taken its place. */
@@ -59,5 +65,20 @@ export class FormUploads {
   /** Removes the kept files once the action has succeeded. The form's record expires by itself. */
   release(): void {
     this.#form?.uploads.removeAfterResponse()
+  }
+}
+
+/**
+ * An upload is kept with the object or the rows around it. A field with `writableIf` in there gets its `current` value
+ * again: a page does not send it if it is barred, and the kept value would undo what someone has saved since.
+ */
+function takeGuarded(parent: FieldPath, holder: unknown, command: object, current: object, seen = new Set()): void {
+  if (seen.has(holder)) return
+  seen.add(holder)
+  for (const [path, value] of parent.entriesOf(holder)) {
+    const isGuarded = (path.field.item?.writeRules.length || path.field.writeRules.length) > 0 && !parent.field.item
+    if (!isGuarded || holdsFile(path, value)) takeGuarded(path, value, command, current, seen)
+    else if (recordValueAt(parent, command, current) != null)
+      Reflect.set(holder as object, path.key, recordValueAt(path, command, current))
   }
 }

@@ -42,6 +42,7 @@ async function overrideMethod(request: Request): Promise<void> {
   if (method === undefined || !OVERRIDING_METHODS.includes(method)) return
   config.guardOrigin(ctx)
   ctx.method = method
+  request.isMethodOverridden = true
   input.ignore('_method')
 }
 

@@ -74,6 +74,7 @@ export class Fingerprints {
     note?: (address: string, print: string) => void,
   ): string {
     if (value == null || (!path.field.scalar && seen.has(value))) return ''
+    if (path.field.rows && !this.filters.every((filter) => filter.isOpen(path))) return ''
     const text = path.field.scalar ? this.#textOf(path, value) : this.#partsOf(path, value, address, seen, note)
     // A keyed row has a fingerprint even if it is blank, which shows that it was there.
     const print = text === '' && !isKeyedRow(path) ? '' : digest(text)

@@ -157,7 +157,8 @@ export class Merge {
   /** Has each error, and each text that was typed, follow its place. */
   #moveErrors(): void {
     const { result } = this
-    const rejections = [...result.rejections]
+    // Rows that the other person added were not sent, which looked like an attempt to remove them.
+    const rejections = result.rejections.filter(({ code, path }) => code !== 'notAllowed' || !path?.field.rows)
     const moved = (name: string): string[] => [this.#moved(result.root.find(name))?.name ?? []].flat()
     const typed = [...result.typed].flatMap(([name, texts]) => moved(name).map((to) => [to, texts] as const))
     const unbound = [...result.unbound].flatMap(moved)

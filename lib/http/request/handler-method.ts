@@ -15,6 +15,7 @@ export interface ActionDeclaration {
   readonly requiredFields?: readonly string[]
   readonly bodyField?: string
   readonly declaredResult?: { readonly isList: boolean } | undefined
+  readonly put?: 'replace' | 'merge' | undefined
 }
 
 /** The controller and the action that serve a request. */

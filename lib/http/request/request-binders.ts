@@ -1,6 +1,7 @@
 import type { DataBinder } from '../../binding/data-binder.js'
 import type { Lookups } from '../../binding/lookups.js'
 import type { ActionRequest } from './action-request.js'
+import type { CurrentUser } from './call.js'
 import type { HandlerMethod } from './handler-method.js'
 
 export type { CheckContext, FieldContext } from '../../commands/context.js'
@@ -31,5 +32,7 @@ declare module '../../commands/context.js' {
   interface FieldContext {
     /** The request that is being bound or answered, if there is one. */
     readonly request?: ActionRequest
+    /** The request's user, if it has one. */
+    readonly user?: CurrentUser | undefined
   }
 }

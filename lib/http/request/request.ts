@@ -96,6 +96,8 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   #errors: RequestErrors | undefined
   #locale: string | undefined
   #timeZone: string | undefined
+  /** Whether `_method` has turned a POST into another method. */
+  isMethodOverridden = false
   #binderConfig: BinderConfig | undefined
   #sessions: SessionAccess | undefined
   #store: Records | undefined

@@ -10,14 +10,16 @@ import type { DispatcherRequest } from '../../http/request/request.js'
 export function filtersOf(result: BindingResult, request: DispatcherRequest, view: string | undefined): FieldFilter[] {
   const { root, target, owner, pageFields: scope } = result
   const { action, actions = [] } = request.handler ?? {}
-  if (!scope && owner.allowedFields.length + owner.disallowedFields.length === 0 && !actions.some(hasList)) return []
+  const { locks } = owner
+  if (!scope && !locks && owner.allowedFields.length + owner.disallowedFields.length === 0 && !actions.some(hasList))
+    return []
   const takers = result.hasErrors ? [] : actions.filter(({ command }) => command && target instanceof command)
   const showing = takers.filter(({ formView }) => formView !== undefined && formView === view)
   // The list of the action at hand has replaced that of `initBinder`, and does not hold for other actions.
   const shared = owner.allowedFields === action?.allowedFields ? undefined : owner.allowedFields
   const lists = (showing.length > 0 ? showing : takers).map(({ allowedFields }) => allowedFields ?? shared)
   const filters = (lists.length > 0 ? lists : [owner.allowedFields]).map((allowedFields) =>
-    FieldFilter.of(root, { allowedFields, disallowedFields: owner.disallowedFields, scope }),
+    FieldFilter.of(root, { allowedFields, disallowedFields: owner.disallowedFields, scope, locks }),
   )
   return filters.every((filter) => filter !== undefined) ? filters : []
 }

@@ -41,7 +41,7 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
     })
   } else {
     const own =
-      choicesAt(single, conversion)?.map(ofRecord) ??
+      (reference && field.isLocked ? heldRecords(field) : choicesAt(single, conversion))?.map(ofRecord) ??
       single.field.choices?.map((choice): Pair => [conversion.print(single, choice)])
     if (!own) throw needsChoices(path)
     pairs = own
@@ -111,4 +111,9 @@ function printChoice(conversion: Conversion, path: FieldPath, choice: unknown): 
   const { scalar } = path.field
   const value = text === '' ? undefined : scalar?.plain?.read(text, context)
   return scalar?.fits(value) && scalar.plain!.print(value, context) === text ? conversion.print(path, value) : text
+}
+
+/** A reference that may not be changed offers only what it holds. */
+function heldRecords({ path, value }: FormField): unknown[] {
+  return value == null ? [] : path.field.item ? [...(value as Iterable<unknown>)] : [value]
 }

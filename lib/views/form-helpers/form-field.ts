@@ -50,10 +50,26 @@ export class FormField {
     return this.form.labels.ofValue(this.path, value)
   }
 
-  /** Whether a value that is sent for this field would be dropped. */
+  /** Whether a value that is sent for this field would be dropped or refused. */
   get isBarred(): boolean {
+    return this.isLocked || this.isLeftOut
+  }
+
+  /** Whether the lists of fields bar it, so that `groups()` leaves it out. */
+  get isLeftOut(): boolean {
     const { filters } = this.form
-    return filters.length > 0 && !filters.some((filter) => filter.permits(this.path))
+    return filters.length > 0 && !filters.some((filter) => filter.unlocked.permits(this.path))
+  }
+
+  /** Whether `writableIf` bars it. The tag of a union is barred too while its member holds a value that is. */
+  get isLocked(): boolean {
+    const { path, result } = this
+    const locks = this.form.filters[0]?.locks
+    if (!locks) return false
+    return (
+      locks.cover(path) ||
+      (path.field.tagOf !== undefined && locks.areIn(path.parent!.memberOf!, path.parent!.valueIn(result.target)))
+    )
   }
 
   get value(): unknown {

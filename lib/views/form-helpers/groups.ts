@@ -80,8 +80,8 @@ export class Groups {
     return element('template', { 'data-new-row': list.name }, withPlaceholder(row))
   }
 
-  #shows({ path, isBarred }: FormField): boolean {
-    return !this.isFiltered || (!isBarred && (this.#filter?.permits(path) ?? true))
+  #shows({ path, isLeftOut }: FormField): boolean {
+    return !this.isFiltered || (!isLeftOut && (this.#filter?.permits(path) ?? true))
   }
 
   #elements({ path, value }: FormField): readonly FieldPath[] {
@@ -130,11 +130,13 @@ export class Groups {
   #rows(list: FormField, spare: number, given: Attributes): string {
     const { minItems = 0, maxItems = Infinity } = list.path.field.constraints
     const held = (list.value as unknown[] | null | undefined)?.length ?? 0
-    const count = Math.max(held, Math.min(Math.max(held + spare, minItems), maxItems))
+    const { filters } = this.form
+    const isLocked = filters[0]?.locks !== undefined && !filters.some((filter) => filter.isOpen(list.path))
+    const count = isLocked ? held : Math.max(held, Math.min(Math.max(held + spare, minItems), maxItems))
     let rows = ''
     for (let index = 0; index < count; index++) rows += this.#row(list, index, given)
     // A list of allowed fields may name the fields of the rows, and not the rows themselves.
-    return count > 0 && rows === '' ? '' : marker(list, { disabled: false, ...given }) + rows
+    return count > 0 && rows === '' ? '' : marker(list, { disabled: isLocked, ...given }) + rows
   }
 
   #row(list: FormField, index: number, given: Attributes): string {
@@ -170,7 +172,7 @@ export class Groups {
     const isKey = (leaf: FieldPath): boolean => leaf.key === list.field.rows!.key && leaf.parent!.name === row.path.name
     const mayRemove = (filter: FieldFilter | undefined): boolean =>
       filter?.mayReplace(row.path, row.value, isKey) ?? true
-    const isLocked = this.form.filters.length > 0 && !this.form.filters.some(mayRemove)
+    const isLocked = row.isLocked || (this.form.filters.length > 0 && !this.form.filters.some(mayRemove))
     if (name === undefined || (this.isFiltered && (isLocked || !mayRemove(this.#filter)))) return ''
     const tick = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled: disabled ?? isLocked })
     return `<div class="field field-checkbox"><label class="field-remove">${tick} ${row.message('removeRow')}</label></div>\n`

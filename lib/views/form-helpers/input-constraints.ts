@@ -2,6 +2,7 @@ import { isFile, isRequired, isSecret, type FieldDefinition } from '../../comman
 import type { FieldPath } from '../../commands/field-path.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK } from '../../commands/kinds/iso-calendar.js'
 import { isAmong } from '../../commands/property-name.js'
+import { storedFileAt } from '../../commands/record-parts.js'
 import type { Input, InputConstraints } from '../../commands/scalar.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { isUpload, type Upload } from '../../commands/upload.js'
@@ -103,7 +104,7 @@ export function mustBeFilled(
   if (isBarred || (isCheckbox && !field.constraints.mustBe)) return false
   if (
     isFile(field)
-      ? filesIn(path.valueIn(result.target)).some(isKept)
+      ? filesIn(path.valueIn(result.target)).some(isKept) || storedFileAt(path, result.target, result.owner.loaded)
       : field.keepIfBlank && (result.owner.record !== undefined || !isBlank(path.valueIn(result.target)))
   )
     return false
