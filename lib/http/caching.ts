@@ -35,15 +35,16 @@ export function isReading(method: string | undefined): boolean {
 
 /**
  * Keeps a response that depends on the visitor out of shared caches (RFC 9111). One that the application has marked
- * `public` stays so, unless `isStrict`.
+ * `public` stays so, unless it is for a user or sets a cookie.
  */
-export function keepPrivate({ res }: Context, isStrict: boolean): void {
+export function keepPrivate({ res }: Context, reason: 'user' | 'cookie' | 'visitor'): void {
   if (res.headersSent) return
   const given = String(res.getHeader('cache-control') ?? '')
   const isShared = /\b(?:public|s-maxage)\b/i.test(given)
-  if (isShared ? !isStrict : /\b(?:no-store|private)\s*(?:,|$)/i.test(given)) return
-  // A shared cache may not use such a response without asking, and so serves it to no one else.
-  if (!isStrict && /\bno-cache\s*(?:,|$)/i.test(given)) return
+  if (isShared ? reason === 'visitor' : /\b(?:no-store|private)\s*(?:,|$)/i.test(given)) return
+  // A cache must ask before it reuses a `no-cache` response, and without a validator it then gets a new one.
+  const hasValidator = res.hasHeader('etag') || res.hasHeader('last-modified')
+  if (reason !== 'user' && !isShared && !hasValidator && /\bno-cache\s*(?:,|$)/i.test(given)) return
   const rest = given.split(/\s*,\s*/).filter((directive) => !/^(?:public|private|s-maxage=.*|)$/i.test(directive))
   res.setHeader('Cache-Control', ['private', ...rest].join(', '))
 }

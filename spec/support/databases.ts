@@ -11,7 +11,7 @@ import { sqliteDialect } from '../../lib/tools/templates/site/sqlite.js'
 import { Client } from './http.js'
 import { describeWithPostgres } from './postgres.js'
 
-/** A database by its PostgreSQL URL or its SQLite file, set up as the guide on transactions shows. */
+/** A database by its PostgreSQL URL or its SQLite file, with the plainest hook that the guide on transactions shows. */
 export function connect(address: string, connections = 5) {
   const pool = address.startsWith('postgres:')
     ? new pg.Pool({ connectionString: address, max: connections })

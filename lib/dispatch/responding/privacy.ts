@@ -7,11 +7,11 @@ import type { Request } from '../config.js'
 export function protectVisitor(request: Request): void {
   const { ctx } = request
   if (request.hasFreshKey) return keepFresh(ctx)
-  if (request.authentication?.value) return keepPrivate(ctx, true)
+  if (request.authentication?.value) return keepPrivate(ctx, 'user')
   // No cache stores the response to a write unless it says how long it is fresh.
   if (!isReading(ctx.req.method) && !ctx.res.hasHeader('cache-control') && !ctx.res.hasHeader('expires')) return
-  const setsCookie = ctx.res.hasHeader('set-cookie')
-  if (setsCookie || dependsOnVisitor(request)) keepPrivate(ctx, setsCookie)
+  if (ctx.res.hasHeader('set-cookie')) keepPrivate(ctx, 'cookie')
+  else if (dependsOnVisitor(request)) keepPrivate(ctx, 'visitor')
 }
 
 function dependsOnVisitor({ ctx, sessions, flash, optionalUser }: Request): boolean {
