@@ -4,6 +4,7 @@ import { segmentsOf } from '../text/ant/ant-syntax.js'
 import { checkLists, checkOptions } from '../text/wording.js'
 import { leadsTo, routeTable, type RouteEntry } from '../dispatch/routing/route-table.js'
 import type { DispatcherConfig } from '../dispatch/config.js'
+import { headersOf } from './conditions.js'
 import { inputOf } from './input.js'
 import { parametersOf, requestBodyOf, type PathVariable } from './operation.js'
 import { needsSession, PROBLEM_SCHEMA, problemResponses, problemsOf, responsesOf } from './responses.js'
@@ -70,7 +71,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
     for (const status of problems) statuses.add(status)
     const operationId = unusedName(`${owner}.${operationName(entries[0]!, names, method)}`, (id) => ids.has(id))
     ids.add(operationId)
-    const parameters = parametersOf(entries, inputs, variables, schemas)
+    const parameters = [...parametersOf(entries, inputs, variables, schemas), ...headersOf(entries, method)]
     const usesSession = entries.some(needsSession)
     const isGuarded = usesSession && !config.sessions.isHosted
     if (usesSession && config.sessions.isHosted) {

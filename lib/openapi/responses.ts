@@ -4,6 +4,8 @@ import { essenceOf } from '../http/accept.js'
 import type { MappedAction } from '../dispatch/routing/mapped-controller.js'
 import type { RouteEntry } from '../dispatch/routing/route-table.js'
 import type { DispatcherConfig } from '../dispatch/config.js'
+import { isReading } from '../http/caching.js'
+import { ETAG } from './conditions.js'
 import { keepsForms, type Input } from './input.js'
 import { anyOf } from './operation.js'
 import type { CommandSchemas } from './schemas.js'
@@ -13,9 +15,12 @@ const PROBLEMS: Record<number, string> = {
   403: 'The request lacks a session that it needs, or a browser sent it from another origin.',
   404: 'There is no such record.',
   406: 'None of the formats that were asked for is served.',
+  409: 'The first request with this Idempotency-Key was interrupted, and may have gone through.',
+  412: 'The record has changed since it was read.',
   413: 'The body is past a limit.',
   415: 'The type or the charset of the body cannot be read.',
   422: 'Values are missing or not valid. A browser may get the form again.',
+  428: 'This write needs If-Match.',
   503: 'The store of sessions and forms does not answer.',
 }
 
@@ -71,15 +76,20 @@ export function needsSession({ action, mapping }: RouteEntry): boolean {
 export function problemsOf(config: DispatcherConfig, entry: RouteEntry, method: string, input: Input): number[] {
   const { controller, definition } = entry.mapping.mapped
   const hasBody = Object.keys(input.content).length > 0
+  const isOnce = entry.action.once === true && !isReading(method)
+  const isVersioned = entry.action.versionOf !== undefined && !isReading(method)
   const applies = {
     400: true,
     403: needsSession(entry) || !['GET', 'HEAD', 'OPTIONS'].includes(method),
     404: entry.action.load !== undefined || (entry.mapping.resource !== undefined && entry.route.pattern.includes('{')),
     406: entry.action.produces !== undefined || config.views.negotiates,
+    409: isOnce,
+    412: isVersioned,
     413: hasBody,
     415: hasBody,
-    422: input.isBound,
-    503: needsSession(entry) || keepsForms(controller) || definition.options.synchronizeOnSession,
+    422: input.isBound || isOnce,
+    428: isVersioned && entry.action.requireVersion,
+    503: isOnce || needsSession(entry) || keepsForms(controller) || definition.options.synchronizeOnSession,
   }
   return Object.entries(applies).flatMap(([status, isPossible]) => (isPossible ? Number(status) : []))
 }
@@ -95,15 +105,17 @@ export function responsesOf(
   const statusOf = ({ action }: RouteEntry): number => action.status ?? 200
   const successes = [...new Set(entries.map(statusOf))].map((status) => {
     const actions = entries.filter((entry) => statusOf(entry) === status).map(({ action }) => action)
-    return [status, successOf(config, status, actions, schemas)] as const
+    return [status, successOf(config, status, method, actions, schemas)] as const
   })
   const mayBeEmpty =
     method !== 'GET' && entries.some(({ action, mapping }) => !action.returns && (action.load ?? mapping.resource))
-  const isConditional = method === 'GET' && entries.some(({ action }) => action.lastModified)
+  const isConditional = method === 'GET' && entries.some(({ action }) => action.lastModified ?? action.versionOf)
   return {
     ...(mayBeEmpty && { 204: NO_CONTENT }),
     ...Object.fromEntries(successes),
-    ...(isConditional && { 304: { description: 'Not changed since If-Modified-Since.' } }),
+    ...(isConditional && {
+      304: { description: 'The copy that If-Modified-Since or If-None-Match names is current.' },
+    }),
     ...Object.fromEntries(
       problems.map((status) => [status, { $ref: `#/components/responses/${responseName(status)}` }]),
     ),
@@ -116,13 +128,16 @@ export function responsesOf(
 function successOf(
   config: DispatcherConfig,
   status: number,
+  method: string,
   actions: readonly MappedAction[],
   schemas: CommandSchemas,
 ): object {
   if (status === 204) return NO_CONTENT
-  const headers = status === 201 ? LOCATION : actions.some(({ isList }) => isList) ? LINK : undefined
   const offered = [...new Set(actions.flatMap(({ produces }) => produces ?? offeredBy(config)))]
   const forData = offered.filter((type) => !/^(?:text\/html|application\/xhtml|\*)/.test(type))
+  const hasTag = method !== 'DELETE' && forData.length > 0 && actions.some(({ versionOf }) => versionOf)
+  const links = status === 201 ? LOCATION : actions.some(({ isList }) => isList) ? LINK : undefined
+  const headers = hasTag ? { ...links, ...ETAG } : links
   if (forData.length === 0 || !actions.every(({ declaredResult }) => declaredResult)) {
     const content = Object.fromEntries(offered.map((type) => [type, {}]))
     return { description: "The action's model, in one of its views.", headers, content }

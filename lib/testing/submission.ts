@@ -55,7 +55,7 @@ export function submissionOf(
 }
 
 function chooseForm(forms: readonly PageForm[], names: readonly string[], { form, button }: SubmitOptions): PageForm {
-  const namesOf = ({ attributes: { id, name, action } }: PageForm): unknown[] => [id, name, action]
+  const namesOf = ({ attributes: { id, name, action } }: PageForm): (string | undefined)[] => [id, name, action]
   const list = forms.map((one, index) => namesOf(one).find(Boolean) ?? index).join(', ')
   if (forms.length === 0) throw new TypeError('The page has no form. Get it with client.open(), as a browser would.')
   const named = forms.filter((one, index) => form === undefined || [index, ...namesOf(one)].includes(form))

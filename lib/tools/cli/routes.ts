@@ -3,10 +3,11 @@ import type { MappedAction } from '../../dispatch/routing/mapped-controller.js'
 import type { Mapping } from '../../dispatch/routing/mapping.js'
 import { routeTable, type RouteEntry } from '../../dispatch/routing/route-table.js'
 import type { DispatcherConfig } from '../../dispatch/config.js'
+import { isReading } from '../../http/caching.js'
 import { addressOf } from '../../resolvers/method-name-resolver.js'
 import { table, type Outcome } from './outcome.js'
 
-const HEADINGS = ['URL', 'METHODS', 'CONTROLLER', 'ACTION', 'COMMAND', 'VIEW', 'MAPPED AT', '']
+const HEADINGS = ['URL', 'METHODS', 'CONTROLLER', 'ACTION', 'COMMAND', 'VIEW', 'MAPPED AT']
 
 /** The command `routes`. */
 export function routes(config: DispatcherConfig): Outcome {
@@ -17,9 +18,9 @@ export function routes(config: DispatcherConfig): Outcome {
       const methods = mapped.fallback?.methods() ?? []
       const action = methods[0] && mapped.fallback!.actionFor(methods[0])
       const note = 'for paths that name no action'
-      return action ? rowOf(mapping.pattern, { mapping, action, methods, place: mapping.place }, note) : []
+      return action ? rowOf(config, mapping.pattern, { mapping, action, methods, place: mapping.place }, note) : []
     })
-    return [...own.map((entry) => rowOf(addressOf(entry.route), entry, noteOn(entry))), ...fallbacks]
+    return [...own.map((entry) => rowOf(config, addressOf(entry.route), entry, noteOn(entry))), ...fallbacks]
   })
   // `POST save, PUT save` is one row.
   const merged = new Map<string, Row>()
@@ -28,7 +29,9 @@ export function routes(config: DispatcherConfig): Outcome {
     merged.set(key, { ...row, methods: [...(merged.get(key)?.methods ?? []), ...row.methods] })
   }
   const rows = [...merged.values()]
-  const lines = rows.map(({ url, methods, controller, action, command, view, place, note }) => [
+  const hasSteps = rows.some(({ steps }) => steps)
+  const headings = [...HEADINGS, ...(hasSteps ? ['STEPS'] : []), '']
+  const lines = rows.map(({ url, methods, controller, action, command, view, place, steps, note }) => [
     url,
     methods.join(','),
     controller,
@@ -36,9 +39,10 @@ export function routes(config: DispatcherConfig): Outcome {
     command ?? '-',
     view,
     place ?? '-',
+    ...(hasSteps ? [steps?.join(',') ?? '-'] : []),
     note === null ? '' : `(${note})`,
   ])
-  return { isGood: true, data: rows, text: rows.length === 0 ? 'Nothing is mapped.' : table([HEADINGS, ...lines]) }
+  return { isGood: true, data: rows, text: rows.length === 0 ? 'Nothing is mapped.' : table([headings, ...lines]) }
 }
 
 /** The view that an action shows unless it names another: its default, a form's own, or a wizard's first page. */
@@ -55,10 +59,13 @@ interface Row {
   command: string | null
   view: string
   place: string | null
+  /** Which of `once`, `transaction` and `version` it takes, if any. */
+  steps: string[] | undefined
   note: string | null
 }
 
 function rowOf(
+  config: DispatcherConfig,
   url: string,
   entry: Pick<RouteEntry, 'mapping' | 'action' | 'methods' | 'place'>,
   note: string | null,
@@ -66,7 +73,14 @@ function rowOf(
   const { mapping, action, methods, place = null } = entry
   const controller = mapping.mapped.definition.name
   const command = action.command?.name ?? null
-  return { url, methods, controller, action: action.name, command, view: viewOf(mapping, action), place, note }
+  const writes = !methods.every(isReading)
+  const taken = Object.entries({
+    once: action.once && writes,
+    transaction: config.transaction !== undefined && (action.transaction ?? writes),
+    version: action.versionOf !== undefined,
+  }).flatMap(([step, isTaken]) => (isTaken ? step : []))
+  const steps = taken.length > 0 ? taken : undefined
+  return { url, methods, controller, action: action.name, command, view: viewOf(mapping, action), place, steps, note }
 }
 
 function noteOn({ unreachable, hasOwnResolver }: RouteEntry): string | null {

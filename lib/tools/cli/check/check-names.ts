@@ -19,12 +19,13 @@ export interface Template {
 }
 
 /** A controller that is known to show a template, with the actions that do. */
-interface Owner {
+export interface Owner {
   readonly mapped: MappedController
   readonly actions: readonly Action[]
 }
 
-const FIELD_HELPERS =
+/** The members of a form that take a field's name. */
+export const FIELD_HELPERS: RegExp =
   /^(?:field|group|newRow|label|errors|input|password|file|hidden|checkbox|textarea|select|checkboxes|radios)$/
 
 /**
@@ -46,7 +47,7 @@ export function checkNames(config: DispatcherConfig, template: Template): Findin
     }
     if (helper === undefined || variables.has(helper) || textOf(first) === undefined) continue
     const path = target ? `${helper}.${member}` : helper
-    const isLink = path === 'url' || path === 'url.form'
+    const isLink = path === 'url' || path === 'url.form' || path === 'url.button'
     const fault = isLink
       ? unknownAction(config, owners, call)
       : (path === 'message' || path === 'message.html') && unknownMessage(config, textOf(first)!)
@@ -59,7 +60,8 @@ export function checkNames(config: DispatcherConfig, template: Template): Findin
   return findings
 }
 
-function ownersOf({ mappings }: DispatcherConfig, template: Template): Owner[] {
+/** The controllers whose options or default views name a template. */
+export function ownersOf({ mappings }: DispatcherConfig, template: Template): Owner[] {
   return [...mappings.controllers.values()].flatMap((mapped) => {
     const { actions, views, resolver } = mapped.definition
     const viewsOf = ({ name, view, formView }: Action): (string | undefined)[] => [
@@ -72,19 +74,34 @@ function ownersOf({ mappings }: DispatcherConfig, template: Template): Owner[] {
   })
 }
 
-function unknownAction({ mappings }: DispatcherConfig, owners: readonly Owner[], call: Node): string | undefined {
-  const args = call.args!.children!
-  const keywords = args.find(({ typename }) => typename === 'KeywordArgs')
-  const byKeyword = keywords?.children!.find(({ key }) => key!.value === 'controller')?.value as Node | undefined
-  const given = byKeyword ?? args.filter((arg) => arg !== keywords)[2]
-  const [action, controller] = [textOf(args[0])!, textOf(given)]
+/** The argument of `url()`, `url.form()` or `url.button()` that names another controller. */
+function controllerIn({ name, args }: Node): Node | undefined {
+  const keywords = args!.children!.find(({ typename }) => typename === 'KeywordArgs')
+  const third = args!.children!.filter((arg) => arg !== keywords)[2]
+  const isButton = textOf(name!.val) === 'button' && third?.typename === 'Dict'
+  const byName = (isButton ? third : keywords)?.children!.find(({ key }) => key!.value === 'controller')
+  return (byName?.value as Node | undefined) ?? (isButton ? undefined : third)
+}
+
+/** The controllers to which a call of `url()` may lead. */
+export function linkedControllers(
+  { mappings }: DispatcherConfig,
+  owners: readonly Owner[],
+  call: Node,
+): MappedController[] {
+  const given = controllerIn(call)
   const all = [...mappings.controllers.values()]
-  const named = all.filter(({ definition }) => definition.name === controller)
-  if (controller !== undefined && named.length === 0) {
-    const names = all.map(({ definition }) => definition.name)
+  if (textOf(given) !== undefined) return all.filter(({ definition }) => definition.name === textOf(given))
+  return !given && owners.length > 0 ? owners.map(({ mapped }) => mapped) : all
+}
+
+function unknownAction(config: DispatcherConfig, owners: readonly Owner[], call: Node): string | undefined {
+  const [action, controller] = [textOf(call.args!.children![0])!, textOf(controllerIn(call))]
+  const candidates = linkedControllers(config, owners, call)
+  if (controller !== undefined && candidates.length === 0) {
+    const names = [...config.mappings.controllers.values()].map(({ definition }) => definition.name)
     return `${quote(controller)} is not a controller of this dispatcher. ${suggestion(controller, names)}`
   }
-  const candidates = named.length > 0 ? named : !given && owners.length > 0 ? owners.map(({ mapped }) => mapped) : all
   const actions = new Set(candidates.flatMap(({ endpoints }) => [...endpoints.keys()]))
   if (actions.has(action) || candidates.length === 0) return undefined
   const whose = candidates.length === 1 ? candidates[0]!.definition.name : 'any controller that may show this'
@@ -160,6 +177,7 @@ function formOf(node: Node | undefined): string | undefined {
   return first ? textOf(first) : 'command'
 }
 
-function nameOf(node: Node | undefined): string | undefined {
+/** The name of a node that is a variable. */
+export function nameOf(node: Node | undefined): string | undefined {
   return node?.typename === 'Symbol' ? String(node.value) : undefined
 }

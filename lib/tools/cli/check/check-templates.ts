@@ -9,8 +9,9 @@ import { numberFormat } from '../../../text/numbers/number-format.js'
 import { quote } from '../../../text/wording.js'
 import type { NunjucksViewResolver } from '../../../views/templates/nunjucks-views.js'
 import { checkNames } from './check-names.js'
+import { checkState } from './check-state.js'
 import { error, warning, type Finding } from './findings.js'
-import { nodesOf, textOf } from './template-nodes.js'
+import { nodesOf, textOf, type Node } from './template-nodes.js'
 
 /** Compiles every template, and follows the names of templates, filters, actions, messages and fields that stand in them. */
 export function checkTemplates(config: DispatcherConfig): Finding[] {
@@ -56,7 +57,7 @@ function checkTemplate(
   const { filters } = engine as unknown as { filters: object }
   const nodes = nodesOf(resolver, file)
   const isOf = (view: string): boolean => folder.locate(resolver.templateOf(view)) === file
-  const names = checkNames(config, { nodes, isOf, placeOf: (node) => placeAt(node.lineno + 1) })
+  const template = { nodes, isOf, placeOf: (node: Node) => placeAt(node.lineno + 1) }
   const findings = nodes.flatMap((node) => {
     const place = placeAt(node.lineno + 1)
     if (node.typename === 'Filter') {
@@ -72,7 +73,7 @@ function checkTemplate(
     if (found !== undefined || node.ignoreMissing) return []
     return warning('missingTemplate', place, `There is no template ${quote(name)} in ${shortPlace(folder.root)}.`)
   })
-  return [...findings, ...names]
+  return [...findings, ...checkNames(config, template), ...checkState(config, template)]
 }
 
 /** The pattern or style that a template gives to `formatDate` or `formatNumber`. */
