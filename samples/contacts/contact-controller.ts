@@ -1,7 +1,7 @@
 import { action, field, handles, ModelAndView, MultiActionController, NotFoundError } from 'koa-multiaction'
 import { PropertiesMethodNameResolver, redirect } from 'koa-multiaction'
 import type { Call, Model, Redirect } from 'koa-multiaction'
-import { contacts } from './contact-store.js'
+import { contacts, type StoredContact } from './contact-store.js'
 import { Contact, ContactForm, ContactList, ContactPage, Search } from './contact.js'
 import { readPhoto, type Photo } from './photo.js'
 
@@ -19,8 +19,20 @@ export class ContactController extends MultiActionController {
     })
   }
 
-  find({ value }: Call): Promise<Contact | undefined> {
+  find({ value }: Call): Promise<StoredContact | undefined> {
     return contacts.byId(value('id', ID))
+  }
+
+  /** A page's form edits the stored contact. A program's save replaces it whole, and so starts from its version alone. */
+  async findToSave(call: Call): Promise<{ version: number } | undefined> {
+    if (!('id' in call.pathVariables)) return this.blank()
+    const contact = await this.find(call)
+    return contact && (call.parameters.has('_form-state') ? contact : { version: contact.version })
+  }
+
+  /** What there is of a contact before its first save. */
+  blank(): { version: number } {
+    return { version: 0 }
   }
 
   findPhoto({ value }: Call): Promise<Photo | undefined> {
@@ -36,12 +48,12 @@ export class ContactController extends MultiActionController {
     return { search, ...(await contacts.search(search)) }
   }
 
-  @action({ load: 'find', returns: ContactPage, produces: FORMATS })
+  @action({ load: 'find', version: 'version', returns: ContactPage, produces: FORMATS })
   async show(call: Call<unknown, Contact>): Promise<ContactPage> {
     return { contact: call.record, ...(await this.photoState(call)) }
   }
 
-  @action({ form: ContactForm, view: 'contacts/edit' })
+  @action({ load: 'blank', form: ContactForm, view: 'contacts/edit' })
   add(): void {}
 
   @action({ load: 'find', form: ContactForm })
@@ -49,15 +61,29 @@ export class ContactController extends MultiActionController {
     return this.photoState(call)
   }
 
-  /** It has no `load`, since a save replaces the whole contact, or adds one. */
-  @action({ methods: ['POST', 'PUT'], command: ContactForm, formView: 'contacts/edit', referenceData: 'photoState' })
-  async save({ command, url }: Call<ContactForm>): Promise<Redirect> {
+  @action({
+    methods: ['POST', 'PUT'],
+    load: 'findToSave',
+    version: 'version',
+    command: ContactForm,
+    formView: 'contacts/edit',
+    referenceData: 'photoState',
+    once: true,
+  })
+  async save({ command, record, ctx, parameters, url }: Call<ContactForm, { version: number }>): Promise<Redirect> {
     const { photo, removePhoto, ...values } = command
-    const id = await contacts.save(new Contact(values), { photo: photo && (await readPhoto(photo)), removePhoto })
+    // A program that names no version overwrites whatever is there.
+    const version =
+      (parameters.has('_form-state') || ctx.get('If-Match')) && record.version ? record.version : undefined
+    const id = await contacts.save(new Contact(values), {
+      photo: photo && (await readPhoto(photo)),
+      removePhoto,
+      version,
+    })
     return redirect(url('show', { id }), { flash: { notice: `${values.name} was saved.` } })
   }
 
-  @action({ methods: ['POST'], load: 'find' })
+  @action({ methods: ['POST'], load: 'find', version: 'version', once: true })
   async delete({ record, url }: Call<unknown, Contact>): Promise<Redirect> {
     await contacts.delete(record.id!)
     return redirect(url('list'), { flash: { notice: `${record.name} was deleted.` } })

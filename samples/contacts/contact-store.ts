@@ -1,4 +1,4 @@
-import { DataBinder, NotFoundError } from 'koa-multiaction'
+import { DataBinder, NotFoundError, StaleRecordError } from 'koa-multiaction'
 import { sql, type Generated } from 'kysely'
 import { openDatabase } from '../database.js'
 import { Contact, type Search } from './contact.js'
@@ -7,14 +7,26 @@ import type { Photo } from './photo.js'
 const PAGE_SIZE = 10
 
 interface Tables {
-  contacts: { id: Generated<number>; json: string; search: string }
+  contacts: { id: Generated<number>; json: string; search: string; version: Generated<number> }
   photos: { id: number; type: string; bytes: Uint8Array }
 }
 
 const db = openDatabase<Tables>('contacts.db', [
   `CREATE TABLE contacts (id INTEGER PRIMARY KEY AUTOINCREMENT, json TEXT NOT NULL, search TEXT NOT NULL);
    CREATE TABLE photos (id INTEGER PRIMARY KEY REFERENCES contacts ON DELETE CASCADE, type TEXT, bytes BLOB)`,
+  'ALTER TABLE contacts ADD version INTEGER NOT NULL DEFAULT 1',
 ])
+
+/** A contact with the number of its saves. One that changes only the photo counts too. */
+export type StoredContact = Contact & { version: number }
+
+/** What a save does beside writing the contact's values. */
+interface SaveOptions {
+  photo?: Photo | null
+  removePhoto?: boolean
+  /** The version that the contact must still have. */
+  version?: number
+}
 
 /** One page of the contacts that a search found. */
 export interface Found {
@@ -38,9 +50,9 @@ export const contacts = {
     return { contacts: rows.map(toContact), total, pages: Math.ceil(total / PAGE_SIZE) }
   },
 
-  async byId(id: number): Promise<Contact | undefined> {
+  async byId(id: number): Promise<StoredContact | undefined> {
     const row = await db.selectFrom('contacts').selectAll().where('id', '=', id).executeTakeFirst()
-    return row && toContact(row)
+    return row && Object.assign(toContact(row), { version: row.version })
   },
 
   async hasPhoto(id: number): Promise<boolean> {
@@ -52,14 +64,20 @@ export const contacts = {
   },
 
   /** Adds a contact that has no id, else replaces it. The old photo stays unless it is replaced or removed. Gives the id. */
-  save(contact: Contact, { photo, removePhoto }: { photo?: Photo | null; removePhoto?: boolean }): Promise<number> {
+  save(contact: Contact, { photo, removePhoto, version }: SaveOptions): Promise<number> {
     const values = { json: JSON.stringify(contact), search: fold(`${contact.name} ${contact.email ?? ''}`) }
     return db.transaction().execute(async (trx) => {
       const query =
         contact.id == null
           ? trx.insertInto('contacts').values(values).returning('id')
-          : trx.updateTable('contacts').set(values).where('id', '=', contact.id).returning('id')
-      const { id } = await query.executeTakeFirstOrThrow(() => new NotFoundError())
+          : trx
+              .updateTable('contacts')
+              .set(values)
+              .set('version', sql`version + 1`)
+              .where('id', '=', contact.id)
+              .where('version', '=', version ?? sql<number>`version`)
+              .returning('id')
+      const { id } = await query.executeTakeFirstOrThrow(() => (version ? new StaleRecordError() : new NotFoundError()))
       if (photo || removePhoto) await trx.deleteFrom('photos').where('id', '=', id).execute()
       if (photo)
         await trx

@@ -7,6 +7,11 @@ const client = samples.visitor()
 const HTML = { accept: 'text/html' }
 const JSON_ = { accept: 'application/json' }
 
+/** The state of a form for a new contact. */
+async function newState() {
+  return { '_form-state': inputsOf((await client.get('/contacts/add', HTML)).text)['_form-state']! }
+}
+
 /** Saves a contact, and gives its address. */
 async function add(contact: object) {
   const answer = await client.post('/contacts', { json: contact })
@@ -23,7 +28,10 @@ function withPhoto(bytes: Uint8Array | string, type: string, name = 'photo.png')
 
 test('a form adds, edits and deletes a contact, and each step leaves a notice once', async () => {
   assert.equal(inputsOf((await client.get('/contacts/add', HTML)).text).name, '')
-  const added = await client.post('/contacts', { form: { name: 'Jane Eyre', born: '5-03-1990' }, headers: HTML })
+  const added = await client.post('/contacts', {
+    form: { ...(await newState()), name: 'Jane Eyre', born: '5-03-1990' },
+    headers: HTML,
+  })
   assert.equal(added.status, 303)
   const address = added.headers.location!
   assert.match((await client.get(address, HTML)).text, /Jane Eyre was saved[^]*March 5, 1990/)
@@ -37,6 +45,24 @@ test('a form adds, edits and deletes a contact, and each step leaves a notice on
   assert.equal((await client.post(`${address}/delete`)).headers.location, '/contacts/list')
   assert.match((await client.get('/contacts/list', HTML)).text, /Jane Rochester was deleted/)
   assert.equal((await client.get(address, HTML)).status, 404)
+})
+
+test("a program's save replaces the whole contact, under If-Match only if that is current", async () => {
+  const address = await add({ name: 'Ann', email: 'ann@example.com' })
+  const headers = { 'if-match': (await client.get(`${address}.json`)).headers.etag! }
+  const saves = await Promise.all(['Bo', 'Cy'].map((name) => client.post(address, { json: { name }, headers })))
+  assert.deepEqual(
+    saves.map(({ status }) => status).sort((a, b) => a - b),
+    [303, 412],
+  )
+  assert.equal((await client.get(`${address}.json`)).json.contact.email ?? null, null)
+})
+
+test('a new photo alone makes an open form stale', async () => {
+  const address = await add({ name: 'Dorian Gray' })
+  const form = inputsOf((await client.get(`${address}/edit`, HTML)).text)
+  await client.post(address, withPhoto(PIXEL, 'image/png'))
+  assert.match((await client.post(address, { form, headers: HTML })).text, /changed while you were editing/)
 })
 
 test('deleting is POST only', async () => {
@@ -66,7 +92,7 @@ test('a missing contact has its own page, and saving does not create it', async 
 })
 
 test('the same invalid post gives a browser the form and a program a problem', async () => {
-  const form = { name: ' ', email: 'nobody', born: '31-02-1990' }
+  const form = { ...(await newState()), name: ' ', email: 'nobody', born: '31-02-1990' }
   const page = await client.post('/contacts', { form, headers: HTML })
   assert.equal(page.status, 422)
   assert.equal(inputsOf(page.text).born, '31-02-1990')

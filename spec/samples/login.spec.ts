@@ -68,7 +68,8 @@ test('Accept-Language or a link chooses Chinese, for the login alone', async () 
   const headers = { ...HTML, 'accept-language': 'zh-CN,zh;q=0.9' }
   const { text } = await client.post('/login.do', { form: { command: 'login', password: 'abc' }, headers })
   assert.match(text, /<html lang="zh">[^]*用户名不能为空[^]*密码至少需要 6 个字符/)
-  assert.match((await client.post('/contacts', { form: {}, headers })).text, /<html lang="en">[^]*Name is required/)
+  const form = inputsOf((await client.get('/contacts/add', headers)).text)
+  assert.match((await client.post('/contacts', { form, headers })).text, /<html lang="en">[^]*Name is required/)
 
   await client.get('/login.do?lang=zh', HTML)
   assert.match((await client.get('/login.do', HTML)).text, /<h1>登录/)
