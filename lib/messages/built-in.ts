@@ -93,9 +93,14 @@ const SENTENCES: Sentences = {
     zh: '您的登录已失效，因此此表单尚未保存。请检查后重新提交。',
   },
   recordChanged: {
-    en: 'This was changed while you were editing it, so your changes are not saved yet. The form now shows them together with the other changes. Check it, and save again to keep what you see.',
+    en: 'This was changed while you were editing it, by someone else or in another tab. Your changes are not saved yet. The form now shows them together with the other changes, and saving again stores what you see.',
     de: 'Während Ihrer Bearbeitung wurde dieser Eintrag geändert, daher sind Ihre Änderungen noch nicht gespeichert. Das Formular zeigt sie jetzt zusammen mit den anderen Änderungen. Bitte prüfen Sie es und speichern Sie erneut, um das Gezeigte zu übernehmen.',
     zh: '在您编辑期间，此记录已被更改，因此您的修改尚未保存。表单现已同时显示您的修改和其他修改。请检查后再次保存，以保留当前显示的内容。',
+  },
+  recordChangedSummary: {
+    en: 'Not saved yet. Please check, and save again',
+    de: 'Noch nicht gespeichert. Bitte prüfen und erneut speichern',
+    zh: '尚未保存，请检查后再次保存',
   },
   recordChangedSincePage: {
     en: 'This was changed after your page was loaded, so nothing was done. Go back, reload the page and try again.',
@@ -103,12 +108,12 @@ const SENTENCES: Sentences = {
     zh: '此记录在页面加载后已被更改，因此未执行任何操作。请返回并刷新页面后重试。',
   },
   changedMeanwhile: {
-    en: '{0} was meanwhile changed to “{1}”. Saving replaces that with what you entered.',
+    en: '{0}: this was meanwhile changed to “{1}”. Saving replaces that with what you entered.',
     de: '{0} wurde inzwischen zu „{1}“ geändert. Beim Speichern wird das durch Ihre Eingabe ersetzt.',
     zh: '{0}已在此期间被改为“{1}”。保存后将被您输入的内容替换。',
   },
   clearedMeanwhile: {
-    en: '{0} was meanwhile emptied. Saving puts in what you entered.',
+    en: '{0}: this was meanwhile emptied. Saving puts in what you entered.',
     de: '{0} wurde inzwischen geleert. Beim Speichern wird Ihre Eingabe eingetragen.',
     zh: '{0}已在此期间被清空。保存后将写入您输入的内容。',
   },

@@ -56,7 +56,10 @@ export async function comeBack(invocation: Invocation, refusals: ReadonlySet<Ref
       message: isUnmerged ? request.config.messages.resolve('recordChangedSincePage', [], request) : undefined,
     })
   }
-  return new BindingError(result)
+  const error = new BindingError(result)
+  // An error page may show only this text, and no value was invalid.
+  error.message = result.globalErrors.at(-1)?.message ?? error.message
+  return error
 }
 
 /** Moves a form that comes back onto the current version, if its own is stale or missing. Sending it again then saves. */

@@ -71,7 +71,7 @@ function pageOf({ title, status, detail, errors = [], nearMisses = [] }: Problem
     '<main style="font: 1rem/1.5 system-ui, sans-serif; max-width: 40rem; margin: 3rem auto; padding: 0 1rem; overflow-wrap: anywhere">',
     element('h1', {}, heading),
     element('p', {}, escapeHtml(detail)),
-    list(errors.map(({ message }) => message)),
+    list(errors.map(({ message }) => message).filter((message) => message !== detail)),
     nearMisses.length === 0 ? '' : `<p>Near misses:</p>${list(nearMisses)}`,
     '</main></html>',
   ].join('\n')

@@ -119,7 +119,9 @@ export class Form {
     const lines = [...globalErrors.map(({ message }) => escapeHtml(message)), ...links]
     if (lines.length === 0) return ''
     if (omittedErrors > 0) lines.push(this.#message('moreErrors', omittedErrors))
-    const title = links.length === 0 ? '' : element('p', {}, this.#message('errorSummary'))
+    const isStale = globalErrors.some(({ code }) => code === 'recordChanged')
+    const heading = isStale ? 'recordChangedSummary' : links.length > 0 && 'errorSummary'
+    const title = heading ? element('p', {}, this.#message(heading)) : ''
     const list = element('ul', {}, lines.map((line) => element('li', {}, line)).join(''))
     return html(element('div', { class: 'error-summary', role: 'alert', ...attributesIn(rest) }, title + list))
   }

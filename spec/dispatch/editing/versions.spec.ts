@@ -88,10 +88,10 @@ describe('a stale form', () => {
     books.change({ title: '<Sense> {0}', price: 20, tags: [] })
     const back = await save({ title: 'Persuasion', price: 'twelve', tags: 'mine' })
     assert.deepEqual(messagesOn(back).slice(1), [
-      'Title was meanwhile changed to “<Sense> {0}”. Saving replaces that with what you entered.',
-      'Price was meanwhile changed to “20”. Saving replaces that with what you entered.',
+      'Title: this was meanwhile changed to “<Sense> {0}”. Saving replaces that with what you entered.',
+      'Price: this was meanwhile changed to “20”. Saving replaces that with what you entered.',
       'Price must be a whole number',
-      'Tags was meanwhile emptied. Saving puts in what you entered.',
+      'Tags: this was meanwhile emptied. Saving puts in what you entered.',
     ])
     assert.deepEqual(
       ['title', 'price'].map((name) => valuesOn(back).get(name)),
@@ -239,7 +239,7 @@ describe('url.button', () => {
     client.books.change({})
     const refused = await send(client, path, page)
     assert.deepEqual([refused.status, client.books.writes], [422, 0])
-    assert.match(refused.text, /changed after your page was loaded/)
+    assert.match(refused.text, /<p>This was changed after your page was loaded[^<]*<\/p>\s*<\/main>/)
     const fresh = await client.get('/books/1', PAGE)
     const answers = await Promise.all([send(client, path, fresh), send(client, path, fresh)])
     assert.deepEqual([answers.map(({ status }) => status), client.books.writes], [[303, 303], 1])
