@@ -6,6 +6,8 @@ import type { Request } from '../config.js'
 /** Marks the response as `private` if it may depend on who asked. It is the last thing that the dispatcher does to it. */
 export function protectVisitor(request: Request): void {
   const { ctx } = request
+  // The browser's own cache must not give this page to the next person who logs in there.
+  if (request.authentication?.value) ctx.vary('Cookie, Authorization')
   if (request.hasFreshKey) return keepFresh(ctx)
   if (request.authentication?.value) return keepPrivate(ctx, 'user')
   // No cache stores the response to a write unless it says how long it is fresh.

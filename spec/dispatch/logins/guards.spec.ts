@@ -177,6 +177,7 @@ async function site(t: TestContext, controller?: Controller) {
     }
     const answer = await as('ada', method, path, sending)
     assertPrivate(answer)
+    assert.match(answer.headers.vary!, /Cookie, Authorization/)
     assert.deepEqual(client.errors, [])
     return answer
   }
