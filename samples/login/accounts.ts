@@ -3,6 +3,7 @@ import { scrypt, timingSafeEqual } from 'node:crypto'
 /** A salt and an scrypt hash for each name, both in base64. A real application keeps them in its database. */
 const ACCOUNTS = new Map([
   ['demo', { salt: 'eIZTTt6OtIsjj1us27WYyg==', hash: 'F26++TbqoxRu+wyHN6jF0YtTozWmsSttR2sn0XLwY1U=' }],
+  ['reporter', { salt: 'v0RUhqAq/U3tPaKcnleX5g==', hash: 'WZUxGlJzvisxmyDia4N4ILvaD5Qs4KfUwo8w6qjPsgM=' }],
 ])
 
 const NOBODY = { salt: '', hash: Buffer.alloc(32).toString('base64') }

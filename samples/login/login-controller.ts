@@ -33,7 +33,7 @@ export class LoginController extends MultiActionController {
 
   @action({ methods: ['POST'], command: Credentials, errors: true })
   async login(call: DraftCall<Credentials>): Promise<Redirect> {
-    const { result, url } = call
+    const { result, url, returnUrl } = call
     const { username, password } = result.valid()
     if (!(await passwordMatches(username, password))) {
       result.reject('wrongPassword')
@@ -42,7 +42,7 @@ export class LoginController extends MultiActionController {
     const session = await call.session()
     session.regenerate() // An id that someone learned before the login is worth nothing after it.
     session.set('user', { name: username, since: new Date() })
-    return redirect(url('account'))
+    return redirect(await returnUrl(url('account'))) // Back to the tracker's page or form, if that asked for the login.
   }
 
   @action({ session: true })

@@ -1,5 +1,6 @@
 import { Command, field } from 'koa-multiaction'
 import { issues, labels, users, type NewIssue } from './records.js'
+import { byMaintainer } from './rights.js'
 
 export const ID = field.integer({ minimum: 1 })
 
@@ -11,11 +12,12 @@ export class IssueForm extends Command({
     .string({ maxLength: 80, trim: true })
     .check<NewIssue>(async (title, { record }) => ((await issues.isTaken(title, record!)) ? 'taken' : undefined)),
   description: field.string({ maxLength: 2000 }).optional(),
-  state: STATE.default('open'),
+  state: STATE.default('open').writableIf(byMaintainer),
   due: field.day().optional(),
   assignee: field
     .reference({ find: users.byKey, key: ({ id }) => String(id), label: ({ name }) => name, choices: users.all })
-    .optional(),
+    .optional()
+    .writableIf(byMaintainer),
   labels: field
     .list(
       field.reference({

@@ -2,13 +2,13 @@ import { action, Command, field, MultiActionController, redirect } from 'koa-mul
 import type { Call, Redirect } from 'koa-multiaction'
 import { IssueController } from './issue-controller.js'
 import { Named } from './issue.js'
-import { projects } from './records.js'
+import { members, projects } from './records.js'
 
 class ProjectForm extends Command({ name: field.string({ maxLength: 60, trim: true }) }) {}
 class ProjectList extends Command({ projects: field.list(field.object(Named)) }) {}
 
 export class ProjectController extends MultiActionController {
-  @action({ returns: ProjectList })
+  @action({ anonymous: true, returns: ProjectList })
   async list(): Promise<ProjectList> {
     return { projects: await projects.all() }
   }
@@ -17,8 +17,9 @@ export class ProjectController extends MultiActionController {
   add(): void {}
 
   @action({ command: ProjectForm, formView: 'projects/add', returns: Named, status: 201, once: true })
-  async create({ command, url }: Call<ProjectForm>): Promise<Redirect<Named>> {
+  async create({ command, user, url }: Call<ProjectForm>): Promise<Redirect<Named>> {
     const project = await projects.add(command)
+    await members.add(user.id, project, 'maintainer')
     const itsIssues = url('list', { project: project.id }, IssueController)
     return redirect(itsIssues, { flash: { notice: 'The project was added.' }, data: project })
   }

@@ -20,6 +20,9 @@ export interface Project {
   name: string
 }
 
+/** A reporter adds and edits a project's issues. A maintainer also assigns, closes and deletes them. */
+export type Role = 'reporter' | 'maintainer'
+
 /** What a person can say of an issue. */
 export interface IssueValues {
   title: string
@@ -44,6 +47,7 @@ interface Tables {
   users: User
   labels: Label
   projects: { id: Generated<number>; name: string }
+  members: { project: number; account: string; role: Role }
   issues: {
     id: Generated<number>
     project: number
@@ -70,6 +74,11 @@ const database = openDatabase<Tables>('tracker.db', [
    INSERT INTO labels VALUES (1, 'bug'), (2, 'idea'), (3, 'urgent');
    INSERT INTO projects (name) VALUES ('Web shop')`,
   'ALTER TABLE issues ADD version INTEGER NOT NULL DEFAULT 1',
+  `CREATE TABLE members (
+     account TEXT NOT NULL, project INTEGER NOT NULL REFERENCES projects, role TEXT NOT NULL,
+     PRIMARY KEY (account, project));
+   INSERT INTO members SELECT 'demo', id, 'maintainer' FROM projects;
+   INSERT INTO members SELECT 'reporter', id, 'reporter' FROM projects WHERE id = 1`,
 ])
 
 const current = new AsyncLocalStorage<Kysely<Tables>>()
@@ -108,6 +117,16 @@ export const projects = {
     db().selectFrom('projects').selectAll().where('id', '=', id).executeTakeFirst(),
   add: ({ name }: Pick<Project, 'name'>): Promise<Project> =>
     db().insertInto('projects').values({ name }).returningAll().executeTakeFirstOrThrow(),
+}
+
+export const members = {
+  async rolesOf(account: string): Promise<Map<number, Role>> {
+    const rows = await db().selectFrom('members').selectAll().where('account', '=', account).execute()
+    return new Map(rows.map(({ project, role }) => [project, role]))
+  },
+  async add(account: string, project: Project, role: Role): Promise<void> {
+    await db().insertInto('members').values({ account, project: project.id, role }).execute()
+  },
 }
 
 export const issues = {

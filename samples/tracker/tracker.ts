@@ -1,14 +1,9 @@
-import {
-  ContentNegotiatingViewResolver,
-  Dispatcher,
-  MessageSource,
-  type Interceptor,
-  type Store,
-} from 'koa-multiaction'
+import { ContentNegotiatingViewResolver, Dispatcher, MessageSource, type Store } from 'koa-multiaction'
 import { IssueController } from './issue-controller.js'
 import { ID } from './issue.js'
 import { ProjectController } from './project-controller.js'
 import { transaction } from './records.js'
+import { authenticate } from './rights.js'
 
 const MESSAGES = {
   'taken.title': 'Another issue of this project has that title',
@@ -16,21 +11,12 @@ const MESSAGES = {
   'state.closed': 'Closed',
 }
 
-/** Anyone may read. Every other action, also one that is added later, needs the session of the login sample. */
-const loginGuard: Interceptor = async (ctx, next) => {
-  const { name, call } = ctx.state.action
-  if (name === 'list' || name === 'show') return next()
-  const session = await call.session({ create: false })
-  if (!session?.get('user')) ctx.throw(401, 'Log in to make changes.')
-  await next()
-}
-
 /** A small issue tracker: pages and a JSON API from the same actions. */
 export function createTracker(store?: Store): Dispatcher {
   return new Dispatcher({
     views: new ContentNegotiatingViewResolver({ views: 'samples/tracker/views', defaultContentType: 'json' }),
     messages: new MessageSource({ bundles: { '': MESSAGES } }),
-    interceptors: [loginGuard],
+    authenticate,
     transaction,
     methodOverride: true,
     errorViews: [

@@ -6,7 +6,7 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { after, before, describe, test } from 'node:test'
 import { fileURLToPath } from 'node:url'
-import { ordersOf, startSamples, Tab } from '../support/samples.js'
+import { newFolder, ordersOf, startSamples, Tab } from '../support/samples.js'
 import { tsc } from '../support/tsc.js'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
@@ -24,6 +24,7 @@ for (const { name, commit, hasTracker } of RELEASES) {
 
   describe(`the samples of the ${name} release`, { skip }, () => {
     const cleanUps: (() => unknown)[] = []
+    const DATA_DIR = newFolder()
     let folder: string
     let samples: Awaited<ReturnType<typeof startSamples>>
 
@@ -33,7 +34,7 @@ for (const { name, commit, hasTracker } of RELEASES) {
       folder = mkdtempSync(join(ROOT, 'spec/package/release-'))
       cleanUps.push(() => rmSync(folder, { recursive: true, force: true }))
       execFileSync('tar', ['-xf', '-'], { cwd: folder, input: archive })
-      samples = await startSamples({ after: (cleanUp) => cleanUps.unshift(cleanUp) }, {}, folder)
+      samples = await startSamples({ after: (cleanUp) => cleanUps.unshift(cleanUp) }, { DATA_DIR }, folder)
     })
     after(async () => {
       for (const cleanUp of cleanUps) await cleanUp()
@@ -82,6 +83,17 @@ for (const { name, commit, hasTracker } of RELEASES) {
         const { status, headers } = await client.post('/tracker/projects/1/issues', { json: { title: 'Slow' } })
         assert.equal(status, 201)
         assert.equal((await client.get(`${headers.location}.json`)).json.issue.title, 'Slow')
+      })
+
+      test("leave a tracker that today's samples open, and in which their one account may still do everything", async (t) => {
+        const earlier = samples.visitor()
+        await earlier.post('/login.do?command=login', { form: LOGIN })
+        const issues = (await earlier.post('/tracker/projects', { json: { name: 'Old' } })).headers.location!
+        const url = (await earlier.post(issues, { json: { title: 'Kept', assignee: 1 } })).headers.location!
+        const client = (await startSamples(t, { DATA_DIR })).visitor()
+        await client.post('/login.do?command=login', { form: LOGIN })
+        const { title, assignee, state } = (await client.post(`${url}/close`, { json: {} })).json.issue
+        assert.deepEqual([title, assignee.id, state], ['Kept', 1, 'closed'])
       })
     }
 

@@ -150,6 +150,48 @@ describe('the tracker', () => {
     assert.equal((await visitor().get(url, headers)).json.issue.title, 'Guarded')
   })
 
+  test('a reporter edits issues, but only a maintainer assigns, closes or deletes one', async () => {
+    const reporter = visitor()
+    await reporter.post('/login.do?command=login', { form: { username: 'reporter', password: 'open-sesame' } })
+    const url = (await reporter.post('/tracker/projects/1/issues', { json: { title: 'Mine' }, headers })).headers
+      .location!
+    const patch = (json: object) => reporter.send('PATCH', url, { json, headers })
+    assert.equal((await patch({ title: 'Still mine', state: 'open' })).status, 200)
+    const { errors } = (await patch({ state: 'closed', assignee: 1 })).json
+    assert.deepEqual(
+      errors.map(({ code }: never) => code),
+      ['notAllowed', 'notAllowed'],
+    )
+    assert.equal((await reporter.post(`${url}/close`, { headers })).status, 403)
+    assert.equal((await reporter.send('DELETE', url, { headers })).status, 403)
+    assert.match((await reporter.get(`${url}/edit`, HTML)).text, /<select[^>]*name="assignee"[^>]* disabled/)
+
+    const buttons = async (client: Client, path: string) =>
+      (await client.get(path, HTML)).text.match(/(?<=>)(?:Edit|Close|Delete)(?=<)/g)
+    assert.deepEqual(
+      [await buttons(reporter, url), await buttons(member, url)],
+      [['Edit'], ['Edit', 'Close', 'Delete']],
+    )
+    const foreign = (await add(await newProject(), { title: 'Theirs' })).headers.location!
+    assert.deepEqual(
+      [await buttons(reporter, foreign), (await reporter.get(`${foreign}/edit`, HTML)).status],
+      [null, 403],
+    )
+  })
+
+  test('the login leads back to the page that was asked for, and to a form that was sent after it had ended', async () => {
+    const client = visitor()
+    const logIn = async () =>
+      (await client.post('/login.do?command=login', { form: { username: 'demo', password: 'open-sesame' } })).headers
+        .location!
+    await client.get('/tracker/projects/1/issues/new', HTML)
+    assert.equal(await logIn(), '/tracker/projects/1/issues/new')
+    const form = { ...inputsOf((await client.get('/tracker/projects/1/issues/new', HTML)).text), title: 'Interrupted' }
+    await client.post('/login.do?command=logout')
+    assert.equal((await client.post('/tracker/projects/1/issues', { form, headers: HTML })).status, 401)
+    assert.equal(inputsOf((await client.get(await logIn(), HTML)).text).title, 'Interrupted')
+  })
+
   test('a browser gets the form back as typed, then the page with a notice; it can clear every optional field', async () => {
     const url = (await add(await newProject(), { title: 'Old', due: '2030-01-20', assignee: 1, labels: [1] })).headers
       .location!
