@@ -3,8 +3,8 @@ import type { CommandType } from '../../commands/command.js'
 import { isFile } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { planOf } from '../../commands/plan.js'
-import { recordValueAt } from '../../commands/record-parts.js'
-import { copyCommand, holdsFile } from '../../commands/values.js'
+import { isBlank } from '../../commands/typed-text.js'
+import { holdsFile, sameValue } from '../../commands/values.js'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import type { FormState } from '../forms/form-state.js'
@@ -30,9 +30,7 @@ export class FormUploads {
     const stored =
       form && (await form.read()) && (await form.restore(form.contents.command, command.constructor as CommandType))
     this.#form = stored ? form : undefined
-    if (!stored) return
-    const current = copyCommand(command)
-    takeGuarded(planOf(command.constructor).root, carryUploads(stored, command), command, current)
+    if (stored) withUploads(planOf(command.constructor).root, stored, command, new Set())
   }
 
   /** Gives an error to each field whose file the page showed as kept, if that is gone and nothing has taken its place. */
@@ -69,16 +67,39 @@ export class FormUploads {
 }
 
 /**
- * An upload is kept with the object or the rows around it. A field with `writableIf` in there gets its `current` value
- * again: a page does not send it if it is barred, and the kept value would undo what someone has saved since.
+ * Puts the uploads of a `kept` value into the `current` one, and takes nothing else from it: that would undo what someone
+ * has saved since. The files of a row that the record lacks wait in a new row, where the page's markers find them.
  */
-function takeGuarded(parent: FieldPath, holder: unknown, command: object, current: object, seen = new Set()): void {
-  if (seen.has(holder)) return
-  seen.add(holder)
-  for (const [path, value] of parent.entriesOf(holder)) {
-    const isGuarded = (path.field.item?.writeRules.length || path.field.writeRules.length) > 0 && !parent.field.item
-    if (!isGuarded || holdsFile(path, value)) takeGuarded(path, value, command, current, seen)
-    else if (recordValueAt(parent, command, current) != null)
-      Reflect.set(holder as object, path.key, recordValueAt(path, command, current))
+function withUploads(path: FieldPath, kept: unknown, current: unknown, seen: Set<unknown>): unknown {
+  if (!holdsFile(path, kept) || seen.has(kept)) return current
+  if (isFile(path.field) || kept instanceof Set) return kept
+  seen.add(kept)
+  const isSame = current != null && path.narrowed(current) === path.narrowed(kept)
+  const holder = (isSame ? current : emptyLike(path, kept)) as Record<string | number, unknown>
+  for (const [child, entry] of path.entriesOf(kept)) {
+    if (!holdsFile(child, entry)) continue
+    const key = path.field.rows ? indexOfRow(child, entry, holder) : child.key
+    if (holder instanceof Map) holder.set(key, withUploads(child, entry, holder.get(key), seen))
+    else holder[key] = withUploads(child, entry, holder[key], seen)
   }
+  if (Array.isArray(holder)) for (const [index, entry] of holder.entries()) holder[index] = entry ?? null
+  return holder
+}
+
+/** A new object or collection of the kind of `value`. */
+function emptyLike(path: FieldPath, value: unknown): object {
+  const { field, properties } = path.field.item ? { field: path.field, properties: [] } : path.narrowed(value)
+  const empty = new (field.command?.() ?? (field.type as new () => object))()
+  for (const tag of properties) if (tag.field.tagOf) Reflect.set(empty, tag.key, tag.valueInParent(value))
+  return empty
+}
+
+/** Where a list has the row with the same key, or else its end. */
+function indexOfRow(place: FieldPath, row: unknown, list: unknown): number {
+  const name = place.parent!.field.rows!.key
+  const key = name === undefined ? undefined : place.at(name)
+  const wanted = key?.valueInParent(row)
+  const rows = list as unknown[]
+  const index = isBlank(wanted) ? -1 : rows.findIndex((one) => sameValue(key!.field, key!.valueInParent(one), wanted))
+  return index < 0 ? rows.length : index
 }
