@@ -7,8 +7,9 @@ import type { DispatcherConfig } from '../dispatch/config.js'
 import { headersOf } from './conditions.js'
 import { inputOf } from './input.js'
 import { parametersOf, requestBodyOf, type PathVariable } from './operation.js'
-import { needsSession, PROBLEM_SCHEMA, problemResponses, problemsOf, responsesOf } from './responses.js'
+import { PROBLEM_SCHEMA, problemResponses, problemsOf, responsesOf } from './responses.js'
 import { CommandSchemas, unusedName, type Report } from './schemas.js'
+import { needsSession, securityOf, securitySchemes } from './security.js'
 import { reportUndeclared } from './undeclared.js'
 
 /** Options of `dispatcher.openapi()`. */
@@ -54,7 +55,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
   const paths: OpenApiDocument['paths'] = {}
   const statuses = new Set<number>()
   const ids = new Set<string>()
-  let hasSessions = false
+  const schemes = new Set<string>()
   let hasResults = false
 
   for (const { path, method, variables, entries } of operationsOf(config, report)) {
@@ -72,12 +73,11 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
     const operationId = unusedName(`${owner}.${operationName(entries[0]!, names, method)}`, (id) => ids.has(id))
     ids.add(operationId)
     const parameters = [...parametersOf(entries, inputs, variables, schemas), ...headersOf(entries, method)]
-    const usesSession = entries.some(needsSession)
-    const isGuarded = usesSession && !config.sessions.isHosted
-    if (usesSession && config.sessions.isHosted) {
+    if (entries.some(needsSession) && config.sessions.isHosted) {
       report(`${method} ${path}`, "It needs the host application's session, whose cookie is not known here.")
     }
-    hasSessions ||= isGuarded
+    const security = securityOf(config, entries)
+    for (const name of security?.flatMap(Object.keys) ?? []) schemes.add(name)
     hasResults ||= entries.some(({ action }) => action.returns)
     const operations = (paths[path] ??= {})
     operations[method.toLowerCase()] = {
@@ -90,7 +90,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBodyOf(inputs),
       responses: responsesOf(config, entries, method, problems, schemas),
-      security: isGuarded ? [{ session: [] }, ...(entries.every(needsSession) ? [] : [{}])] : undefined,
+      security,
     }
   }
 
@@ -103,9 +103,7 @@ export function openApiOf(config: DispatcherConfig, options: OpenApiOptions): Op
     components: {
       schemas: { ...Object.fromEntries(schemas.components), Problem: PROBLEM_SCHEMA },
       responses: problemResponses(statuses, hasResults),
-      ...(hasSessions && {
-        securitySchemes: { session: { type: 'apiKey', in: 'cookie', name: config.sessions.cookie.name } },
-      }),
+      securitySchemes: securitySchemes(config, schemes),
     },
     'x-omissions': [...omissions.values()],
   }

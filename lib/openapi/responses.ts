@@ -9,10 +9,12 @@ import { ETAG } from './conditions.js'
 import { keepsForms, type Input } from './input.js'
 import { anyOf } from './operation.js'
 import type { CommandSchemas } from './schemas.js'
+import { mayNeedUser, needsSession } from './security.js'
 
 const PROBLEMS: Record<number, string> = {
   400: 'The request is malformed, or past a limit.',
-  403: 'The request lacks a session that it needs, or a browser sent it from another origin.',
+  401: 'The request needs a user, and has none. A browser may be sent to the login.',
+  403: 'The request is not allowed, lacks a session that it needs, or was sent by a browser from another origin.',
   404: 'There is no such record.',
   406: 'None of the formats that were asked for is served.',
   409: 'The first request with this Idempotency-Key was interrupted, and may have gone through.',
@@ -67,11 +69,6 @@ export function problemResponses(statuses: Iterable<number>, isTyped: boolean): 
   return Object.fromEntries(sorted.map((status) => [responseName(status), { description: PROBLEMS[status], content }]))
 }
 
-/** Whether an action can be called only within a session. */
-export function needsSession({ action, mapping }: RouteEntry): boolean {
-  return action.needsSession === true || mapping.mapped.definition.options.requireSession === true
-}
-
 /** The statuses of the problems that the dispatcher itself may answer with. */
 export function problemsOf(config: DispatcherConfig, entry: RouteEntry, method: string, input: Input): number[] {
   const { controller, definition } = entry.mapping.mapped
@@ -80,7 +77,8 @@ export function problemsOf(config: DispatcherConfig, entry: RouteEntry, method: 
   const isVersioned = entry.action.versionOf !== undefined && !isReading(method)
   const applies = {
     400: true,
-    403: needsSession(entry) || !['GET', 'HEAD', 'OPTIONS'].includes(method),
+    401: mayNeedUser(config, entry),
+    403: entry.action.rights.length > 0 || needsSession(entry) || !['GET', 'HEAD', 'OPTIONS'].includes(method),
     404: entry.action.load !== undefined || (entry.mapping.resource !== undefined && entry.route.pattern.includes('{')),
     406: entry.action.produces !== undefined || config.views.negotiates,
     409: isOnce,

@@ -3,6 +3,8 @@ import type { Socket } from 'node:net'
 import { Duplex } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import type Koa from 'koa'
+import type { CurrentUser } from '../http/request/call.js'
+import { TEST_USERS } from '../http/request/request-user.js'
 import { traceViews, type ViewTrace } from '../views/view-trace.js'
 
 /** A request, ready to be written. */
@@ -13,6 +15,8 @@ export interface Outgoing {
   /** Their names are in lower case. */
   readonly headers?: Readonly<Record<string, string>>
   readonly body?: Uint8Array
+  /** Takes the place of what `authenticate` would find. */
+  readonly user?: CurrentUser
 }
 
 /** Both ends of one request. */
@@ -38,7 +42,7 @@ export function targetOf(url: string): { isSecure: boolean; host: string; path: 
 }
 
 /** Sends a request through Node's own HTTP client and server, joined by streams in memory in place of a socket. */
-export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoing): Promise<RoundTrip> {
+export async function roundTrip(app: Koa, { method, url, headers, body, user }: Outgoing): Promise<RoundTrip> {
   const { isSecure, host, path } = targetOf(url)
   let ctx: Koa.Context | undefined
   let rendered: ViewTrace = {}
@@ -49,6 +53,7 @@ export async function roundTrip(app: Koa, { method, url, headers, body }: Outgoi
   const watched = Object.create(app) as Koa
   watched.createContext = (req, res) => {
     const made = (ctx = app.createContext(req, res)) as Koa.Context
+    if (user) TEST_USERS.set(req, user)
     rendered = traceViews(made)
     const onerror = made.onerror.bind(made)
     made.onerror = (error) => {

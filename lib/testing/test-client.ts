@@ -2,6 +2,7 @@ import Koa from 'koa'
 import { Controller } from '../controllers/controller.js'
 import type { DispatcherOptions } from '../dispatch/dispatcher-options.js'
 import { Dispatcher } from '../dispatcher.js'
+import type { CurrentUser } from '../http/request/call.js'
 import { CookieJar } from './cookie-jar.js'
 import { roundTrip, targetOf } from './round-trip.js'
 import { submissionOf, type FormValues, type SubmitOptions } from './submission.js'
@@ -17,6 +18,8 @@ export interface TestClient {
   open(target: string | TestResponse): Promise<TestResponse>
   /** Fills in a form of the page and sends it, with all else that it holds, as a browser does. A redirect is not followed. */
   submit(page: TestResponse, values?: FormValues, options?: SubmitOptions): Promise<TestResponse>
+  /** Another visitor of the same application, who is this user without a login. `authenticate` is not called for them. */
+  as(user: CurrentUser): TestClient
 }
 
 /** The clients of one dispatcher share an application, as they would share a server and its default store. */
@@ -36,13 +39,17 @@ export function testClient(target: Controller | Dispatcher | Koa, options?: Disp
   if (target instanceof Controller) return testClient(new Dispatcher(options).map('/**', target))
   const app = applicationOf(target)
   if (options) throw new TypeError('testClient() takes options only with a controller. A dispatcher has its own.')
+  return visitorOf(app, !(target instanceof Dispatcher) || target.config.authenticate !== undefined)
+}
+
+function visitorOf(app: Koa, takesUsers: boolean, user?: CurrentUser): TestClient {
   const jar = new CookieJar()
 
   async function request(method: string, url: string, sending: TestRequest = {}): Promise<TestResponse> {
     const path = targetOf(url).path.split('?', 1)[0]!
     const { headers, body } = await encode(sending)
     const cookie = jar.headerFor(path, headers['cookie'])
-    const trip = await roundTrip(app, { method, url, headers: { ...headers, ...(cookie && { cookie }) }, body })
+    const trip = await roundTrip(app, { method, url, headers: { ...headers, ...(cookie && { cookie }) }, body, user })
     jar.keep(trip.headers['set-cookie'] ?? [], path)
     if (trip.thrown !== undefined && !isMeant(trip.thrown, trip.status)) throw trip.thrown
     const response = responseOf(trip, trip.ctx && emitted.get(trip.ctx))
@@ -76,6 +83,11 @@ export function testClient(target: Controller | Dispatcher | Koa, options?: Disp
     request,
     open,
     submit,
+    as(other) {
+      if (!takesUsers) throw new TypeError('as() needs a dispatcher that has authenticate.')
+      if (!other) throw new TypeError('as() needs a user. For a visitor without one, make another testClient().')
+      return visitorOf(app, takesUsers, other)
+    },
   }
 }
 

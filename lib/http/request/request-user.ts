@@ -7,6 +7,9 @@ export interface UserSettings {
   readonly userKey: ((user: CurrentUser) => unknown) | undefined
 }
 
+/** The users that the test client acts as, by Node's request. No header or cookie can put one here. */
+export const TEST_USERS: WeakMap<object, CurrentUser> = new WeakMap()
+
 /** The user of one request, under a dispatcher that has `authenticate`. */
 export class RequestUser {
   value: CurrentUser | undefined
@@ -52,7 +55,7 @@ export class RequestUser {
   }
 
   async #authenticate(): Promise<void> {
-    const found = await this.settings.authenticate!(this.call)
+    const found = TEST_USERS.get(this.call.ctx.req) ?? (await this.settings.authenticate!(this.call))
     this.value = (found as CurrentUser) || undefined
   }
 }

@@ -30,8 +30,9 @@ export function routes(config: DispatcherConfig): Outcome {
   }
   const rows = [...merged.values()]
   const hasSteps = rows.some(({ steps }) => steps)
-  const headings = [...HEADINGS, ...(hasSteps ? ['STEPS'] : []), '']
-  const lines = rows.map(({ url, methods, controller, action, command, view, place, steps, note }) => [
+  const hasAccess = rows.some(({ access }) => access)
+  const headings = [...HEADINGS, ...(hasAccess ? ['ACCESS'] : []), ...(hasSteps ? ['STEPS'] : []), '']
+  const lines = rows.map(({ url, methods, controller, action, command, view, place, access, steps, note }) => [
     url,
     methods.join(','),
     controller,
@@ -39,6 +40,7 @@ export function routes(config: DispatcherConfig): Outcome {
     command ?? '-',
     view,
     place ?? '-',
+    ...(hasAccess ? [access ?? 'open'] : []),
     ...(hasSteps ? [steps?.join(',') ?? '-'] : []),
     note === null ? '' : `(${note})`,
   ])
@@ -59,6 +61,8 @@ interface Row {
   command: string | null
   view: string
   place: string | null
+  /** Who may call it. It is left out if nothing guards it and the dispatcher has no `authenticate`. */
+  access: string | undefined
   /** Which of `once`, `transaction` and `version` it takes, if any. */
   steps: string[] | undefined
   note: string | null
@@ -80,7 +84,20 @@ function rowOf(
     version: action.versionOf !== undefined,
   }).flatMap(([step, isTaken]) => (isTaken ? step : []))
   const steps = taken.length > 0 ? taken : undefined
-  return { url, methods, controller, action: action.name, command, view: viewOf(mapping, action), place, steps, note }
+  const guards = [config.authenticate && !action.anonymous && 'user', action.rights.length > 0 && 'allow']
+  const access = guards.filter(Boolean).join(',') || (config.authenticate && 'open')
+  return {
+    url,
+    methods,
+    controller,
+    action: action.name,
+    command,
+    view: viewOf(mapping, action),
+    place,
+    access,
+    steps,
+    note,
+  }
 }
 
 function noteOn({ unreachable, hasOwnResolver }: RouteEntry): string | null {

@@ -3,16 +3,37 @@ import { FieldFilter } from '../../../binding/field-filter.js'
 import { planOf } from '../../../commands/plan.js'
 import { FormController } from '../../../controllers/forms/form-controller.js'
 import type { DispatcherConfig } from '../../../dispatch/config.js'
+import { actionAt } from '../../../dispatch/routing/form-target.js'
 import { routeTable } from '../../../dispatch/routing/route-table.js'
 import { quote } from '../../../text/wording.js'
-import { warning, type Finding } from './findings.js'
-import type { SampleBinder } from './sample-request.js'
+import { error, warning, type Finding } from './findings.js'
+import { withSampleRequest, type SampleBinder } from './sample-request.js'
 
 const LISTS = ['allowedFields', 'disallowedFields', 'requiredFields'] as const
 
 /** Lists of fields that do not do what they seem to, and commands that another site can send. */
 export function checkGuards(config: DispatcherConfig, binders: readonly SampleBinder[]): Finding[] {
   return [...checkBinderLists(binders), ...checkActionLists(config, binders), ...checkCrossSiteGets(config)]
+}
+
+/** A login page that needs a user, or whose form is sent to an action that does, lets no one log in. */
+export async function checkLogin(config: DispatcherConfig): Promise<Finding[]> {
+  const { loginUrl, mappings } = config
+  const [mapping] = mappings.firstOfEach
+  if (!loginUrl?.startsWith('/') || !mapping) return []
+  const url = loginUrl.split('#', 1)[0]!
+  const page = await withSampleRequest(config, mapping, (request) => actionAt(config, request, 'GET', url))
+  if (!page?.action) return []
+  const { form } = page.action
+  const submits = [...page.mapped.endpoints.values()].flatMap(({ actions }) =>
+    actions.filter(({ command }) => form && command === form),
+  )
+  return [page.action, ...submits]
+    .filter(({ anonymous }) => !anonymous)
+    .map(({ name }) => {
+      const message = `The login at ${quote(loginUrl)} is served by ${page.mapped.definition.name}.${name}, which needs a user. Give it anonymous: true.`
+      return error('closedLogin', mappings.of(page.mapped)[0]!.place, message)
+    })
 }
 
 /** One `initBinder` may serve several commands, so a name is misspelt only if none of them has it. */

@@ -47,7 +47,7 @@ export function checkNames(config: DispatcherConfig, template: Template): Findin
     }
     if (helper === undefined || variables.has(helper) || textOf(first) === undefined) continue
     const path = target ? `${helper}.${member}` : helper
-    const isLink = path === 'url' || path === 'url.form' || path === 'url.button'
+    const isLink = ['url', 'url.form', 'url.button', 'mvc.allowed'].includes(path)
     const fault = isLink
       ? unknownAction(config, owners, call)
       : (path === 'message' || path === 'message.html') && unknownMessage(config, textOf(first)!)
@@ -74,7 +74,7 @@ export function ownersOf({ mappings }: DispatcherConfig, template: Template): Ow
   })
 }
 
-/** The argument of `url()`, `url.form()` or `url.button()` that names another controller. */
+/** The argument of `url()`, `url.form()`, `url.button()` or `mvc.allowed()` that names another controller. */
 function controllerIn({ name, args }: Node): Node | undefined {
   const keywords = args!.children!.find(({ typename }) => typename === 'KeywordArgs')
   const third = args!.children!.filter((arg) => arg !== keywords)[2]

@@ -2,7 +2,7 @@ import type { DispatcherConfig } from '../../../dispatch/config.js'
 import { table, type Outcome } from '../outcome.js'
 import { checkDates } from './check-dates.js'
 import { checkFormats } from './check-formats.js'
-import { checkGuards } from './check-guards.js'
+import { checkGuards, checkLogin } from './check-guards.js'
 import { checkHooks } from './check-hooks.js'
 import { checkMappings } from './check-mappings.js'
 import { checkMessages } from './check-messages.js'
@@ -24,6 +24,7 @@ export async function check(config: DispatcherConfig, isStrict: boolean): Promis
     checkMessages(config),
     checkDates(config, binders),
     checkGuards(config, binders),
+    await checkLogin(config),
     await checkFormats(config),
   ]
   const verdict = verdictOn(findings.flat(), isStrict)
