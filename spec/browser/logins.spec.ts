@@ -10,7 +10,7 @@ import { describeInBrowser, fill } from '../support/browser.js'
 import { serve } from '../support/http.js'
 
 const TURBO = readFileSync(createRequire(import.meta.url).resolve('@hotwired/turbo/dist/turbo.es2017-umd.js'), 'utf8')
-const STORY = 'A long story,\n\nwith <b>markup</b> & “quotes”. '.repeat(200) + 'The end.'
+const STORY = 'A long story, with <b>markup</b> & “quotes”. '.repeat(200) + '\n\nThe end.'
 const TYPED = { Title: 'Quarterly report', Story: STORY, Urgent: false, Level: 'high' }
 
 class Login extends Command({
