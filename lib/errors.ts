@@ -33,6 +33,11 @@ export class RequestError extends StatusError {
   constructor(message: string, options: ErrorOptions & { status?: number; code?: string } = {}) {
     super(options.status ?? 400, options.code ?? 'badRequest', message, options)
   }
+
+  /** One of our own, whose message is for programmers. A page in another language has a general one instead. @internal */
+  static own(message: string, options: ErrorOptions & { status?: number; code: string }): RequestError {
+    return Object.defineProperty(new RequestError(message, options), 'isTechnical', { value: true })
+  }
 }
 
 /**

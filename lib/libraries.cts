@@ -34,6 +34,16 @@ export = {
       return requireThroughNode('@exodus/bytes/encoding.js')
     }
   },
+  /** Our own translations, of which an application needs few. */
+  languages: {
+    de: (): typeof import('./messages/languages/de.cjs') => require('./messages/languages/de.cjs'),
+    es: (): typeof import('./messages/languages/es.cjs') => require('./messages/languages/es.cjs'),
+    fr: (): typeof import('./messages/languages/fr.cjs') => require('./messages/languages/fr.cjs'),
+    ja: (): typeof import('./messages/languages/ja.cjs') => require('./messages/languages/ja.cjs'),
+    pt: (): typeof import('./messages/languages/pt.cjs') => require('./messages/languages/pt.cjs'),
+    ru: (): typeof import('./messages/languages/ru.cjs') => require('./messages/languages/ru.cjs'),
+    zh: (): typeof import('./messages/languages/zh.cjs') => require('./messages/languages/zh.cjs'),
+  },
   parseXml: (): typeof import('@rgrove/parse-xml') =>
     isBundled ? require('@rgrove/parse-xml') : module.require('@rgrove/parse-xml'),
 }

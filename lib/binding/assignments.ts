@@ -109,7 +109,7 @@ export class Assignments implements DataReceiver {
       const message =
         'The body was sent as a form, but looks like JSON, XML or multipart. Give it the Content-Type that it has, ' +
         'such as application/json.'
-      throw new RequestError(message, { status: 415, code: 'unsupportedMediaType' })
+      throw RequestError.own(message, { status: 415, code: 'unsupportedMediaType' })
     }
     const known = this.strays.length
     for (const pair of pairs) {
@@ -144,7 +144,7 @@ export class Assignments implements DataReceiver {
 
   #readData(data: unknown, notation: Notation, isMergePatch = false): void {
     if (!isRecord(data)) {
-      throw new RequestError('The body must be an object with the fields as its keys.', { code: 'malformedBody' })
+      throw RequestError.own('The body must be an object with the fields as its keys.', { code: 'malformedBody' })
     }
     for (const name of Object.keys(data)) {
       const path = this.#placeOf(name, data[name], notation)
@@ -209,7 +209,7 @@ export class Assignments implements DataReceiver {
 }
 
 function refuse(message: string): never {
-  throw new RequestError(message, { code: 'limitExceeded' })
+  throw RequestError.own(message, { code: 'limitExceeded' })
 }
 
 /** The value of the marker by which a page names a file that the command holds. Two files may have one name and size. */

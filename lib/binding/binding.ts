@@ -228,7 +228,7 @@ export class Binding implements SentValues {
 
 function notAField(name: string, meant: FieldPath | undefined): RequestError {
   const advice = meant ? ` Did you mean ${quote(meant.name)}?` : ''
-  return new RequestError(`The parameter ${quote(name)} is not a field.${advice}`, { code: 'unknownParameter' })
+  return RequestError.own(`The parameter ${quote(name)} is not a field.${advice}`, { code: 'unknownParameter' })
 }
 
 function nameOf({ name }: { readonly name: string }): string {

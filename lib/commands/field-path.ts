@@ -171,7 +171,7 @@ export class FieldPath {
     if (/^\d+$/.test(text) && !isTooLarge) return this.child(Number(text))
     const range = isTooLarge ? `to ${Number.MAX_SAFE_INTEGER}` : 'up'
     const message = `The parameter ${quote(name)} needs an index from 0 ${range}, as in ${quote(this.at(0).name)}.`
-    throw new RequestError(message, { code: 'invalidParameter' })
+    throw RequestError.own(message, { code: 'invalidParameter' })
   }
 
   #inFirstMember(find: (member: FieldPath) => FieldPath | undefined): FieldPath | undefined {

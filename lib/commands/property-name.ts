@@ -13,7 +13,7 @@ export function splitName(name: string, mostParts: number): NamePart[] | undefin
   for (let at = 0; at < name.length;) {
     if (parts.length >= mostParts) {
       const message = `The parameter ${quote(name)} is nested deeper than the limit depth (${mostParts}).`
-      throw new RequestError(message, { code: 'limitExceeded' })
+      throw RequestError.own(message, { code: 'limitExceeded' })
     }
     if (at > 0 && name[at] === '[') {
       const mark = name[at + 1]

@@ -110,7 +110,7 @@ function opaque(tag: string): string {
 
 /** The 412 for a conditional header. */
 export function preconditionFailed(header: string): RequestError {
-  return new RequestError(`The condition in ${header} does not hold.`, { status: 412, code: 'preconditionFailed' })
+  return RequestError.own(`The condition in ${header} does not hold.`, { status: 412, code: 'preconditionFailed' })
 }
 
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec'

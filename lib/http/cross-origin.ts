@@ -23,7 +23,7 @@ export function crossOriginGuard(options: CrossOriginOptions = {}): (ctx: Contex
     const { origin, 'sec-fetch-site': site } = headers
     const isFromHere = site ? site === 'same-origin' || site === 'none' : !origin || isOwn(origin, ctx)
     if (isFromHere || (origin !== undefined && trusted.has(origin))) return
-    throw new RequestError(origin === 'null' && !site ? HIDDEN_ORIGIN : OTHER_ORIGIN, {
+    throw RequestError.own(origin === 'null' && !site ? HIDDEN_ORIGIN : OTHER_ORIGIN, {
       status: 403,
       code: 'crossOrigin',
     })

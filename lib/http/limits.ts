@@ -97,5 +97,5 @@ export function limitsFrom(options: LimitOptions = {}): Limits {
 /** The refusal of a request whose `subject`, such as "The body", is past a limit. */
 export function limitExceeded(subject: string, name: LimitName, limits: Limits): RequestError {
   const message = `${subject} is past the limit ${name} (${limits[name]}).`
-  return new RequestError(message, { status: STATUSES[name] ?? 400, code: 'limitExceeded' })
+  return RequestError.own(message, { status: STATUSES[name] ?? 400, code: 'limitExceeded' })
 }

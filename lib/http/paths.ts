@@ -115,7 +115,7 @@ export function flawOfTarget({ originalUrl, req }: Context): string | undefined 
 
 /** The refusal of a path that has `flaw`. */
 export function malformedPath(flaw: string): RequestError {
-  return new RequestError(`The path has ${flaw}.`, { code: 'malformedPath' })
+  return RequestError.own(`The path has ${flaw}.`, { code: 'malformedPath' })
 }
 
 /** Percent-encodes what may not stand in a URL or a header, and leaves existing escapes alone. */

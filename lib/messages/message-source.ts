@@ -53,7 +53,7 @@ export class MessageSource {
     const chain = fallbackChain(locale)
     return {
       bundles: this.families.flatMap((family) => chain.flatMap((name) => family.get(name) ?? [])),
-      sentences: BUILT_IN[chain.find((name) => Object.hasOwn(BUILT_IN, name)) ?? 'en']!,
+      sentences: BUILT_IN[chain.find((name) => Object.hasOwn(BUILT_IN, name)) ?? 'en']!(),
     }
   })
 

@@ -131,7 +131,7 @@ export class ContentNegotiatingViewResolver implements ViewResolver {
   /** @internal */
   notAcceptable(offers: readonly string[]): RequestError {
     const message = `This address is not served in a format that was asked for. It has: ${offers.join(', ') || 'none'}.`
-    return new RequestError(message, { status: 406, code: 'notAcceptable' })
+    return RequestError.own(message, { status: 406, code: 'notAcceptable' })
   }
 
   /** The key of a media type. One that is not registered has its subtype, such as `csv`. @internal */

@@ -76,7 +76,7 @@ export function checkRedirect({ ctx }: DispatcherRequest, { url, options }: Redi
   const isOwn = staysOn(`${ctx.protocol}://${ctx.host}`, url)
   if (isOwn || (options.external && !/^(?:javascript|data|vbscript):/i.test(asBrowsersRead(url)))) return isOwn
   const message = `A redirect to ${quote(url)} would leave this origin, and is not allowed to.`
-  throw new RequestError(message, { code: 'externalRedirect' })
+  throw RequestError.own(message, { code: 'externalRedirect' })
 }
 
 /** Writes a redirect to the response. */

@@ -142,7 +142,7 @@ export class ViewResolverChain {
     const format = this.problemFormat(request)
     discardAnswer(ctx, problem.status)
     if (format !== 'html') markAsData(ctx, request.path, format)
-    sendProblem(ctx.response, problem, format)
+    sendProblem(ctx.response, problem, format, request)
   }
 
   /**

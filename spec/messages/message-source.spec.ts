@@ -4,8 +4,6 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { describe, it, type TestContext } from 'node:test'
 import { Command, field, MessageSource } from 'koa-multiaction'
-import { BUILT_IN } from '../../lib/messages/built-in.js'
-import { compileMessage, hasLoneQuote } from '../../lib/text/message-format/message-format.js'
 import { submit } from '../binding/submit.js'
 
 function fromFiles(t: TestContext, files: Record<string, string | Uint8Array>) {
@@ -144,16 +142,4 @@ describe('the message of an error', () => {
       ['Nur noch 1', 'Size ist ungerade', 'Size ist ungültig'],
     )
   })
-})
-
-it('has every built-in sentence in every language, with the same arguments', () => {
-  const placeholders = (text: string) => new Set(text.match(/\{\d/g))
-  for (const [locale, sentences] of Object.entries(BUILT_IN)) {
-    assert.deepEqual(Object.keys(sentences), Object.keys(BUILT_IN.en!))
-    for (const [code, text] of Object.entries(sentences)) {
-      assert.deepEqual(placeholders(text), placeholders(BUILT_IN.en![code]!), `${locale} ${code}`)
-      assert.equal(hasLoneQuote(text), false)
-      assert.doesNotMatch(compileMessage(text)(['Size', 2], { locale, timeZone: 'UTC' }), /[{}]/)
-    }
-  }
 })

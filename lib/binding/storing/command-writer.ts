@@ -44,7 +44,7 @@ export class CommandWriter {
         if (!this.limits.nestedPaths) {
           if (this.limits.ignoresInvalid) return undefined
           const message = `The parameter ${quote(path.name)} lies in ${quote(step.name)}, which does not exist.`
-          throw new RequestError(message, { code: 'invalidParameter' })
+          throw RequestError.own(message, { code: 'invalidParameter' })
         }
         this.checkIndex(holder, step, path)
         value = this.create(step.field, path)
@@ -85,7 +85,7 @@ export class CommandWriter {
     const limit = this.limits.collectionSize
     if (!Array.isArray(holder) || (key as number) < Math.max(limit, holder.length)) return
     const message = `The parameter ${quote(cause.name)} has an index past the limit collectionSize (${limit}).`
-    throw new RequestError(message, { code: 'limitExceeded' })
+    throw RequestError.own(message, { code: 'limitExceeded' })
   }
 
   /** Refuses more values for a list than a form may send. Those that a separator gives are not counted as parameters. */
@@ -95,7 +95,7 @@ export class CommandWriter {
       list.field.separator && objects < listSize ? ['objects', objects] : ['collectionSize', listSize]
     if (size <= limit) return
     const message = `The parameter ${quote(list.name)} has more values than the limit ${name} (${limit}).`
-    throw new RequestError(message, { code: 'limitExceeded' })
+    throw RequestError.own(message, { code: 'limitExceeded' })
   }
 
   /** What a holder has at a place. */
@@ -121,6 +121,6 @@ export class CommandWriter {
   #spend(cause: FieldPath): void {
     if (++this.#grown <= this.limits.objects) return
     const message = `The parameter ${quote(cause.name)} grows the command past the limit objects (${this.limits.objects}).`
-    throw new RequestError(message, { code: 'limitExceeded' })
+    throw RequestError.own(message, { code: 'limitExceeded' })
   }
 }

@@ -8,9 +8,8 @@ import { rangeInWords } from '../constraints.js'
 import { converterOf, dateEditor, type Converter } from '../editor.js'
 import type { JsonSchema } from '../field-definition.js'
 import { neverJoined, trimmed } from '../scalar.js'
-import { NOT_AFTER, NOT_BEFORE } from './dates.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK, type CalendarNotation } from './iso-calendar.js'
-import { checkOrder, define, refuseLimit, type Sentences } from './kind.js'
+import { checkOrder, define, refuseLimit } from './kind.js'
 
 /** Options of `field.day`, `field.time` and `field.month`. The limits are written as the field holds its values. */
 export interface CalendarOptions {
@@ -160,39 +159,4 @@ function patterned(
     print: (value, context) => dates.print(new Date(notation.read(value)!), context),
     example: (context) => dates.example!(context),
   }
-}
-
-const TOO_EARLY = { en: NOT_BEFORE.en, de: '{0} darf nicht vor {1} liegen', zh: NOT_BEFORE.zh }
-const TOO_LATE = { en: NOT_AFTER.en, de: '{0} darf nicht nach {1} liegen', zh: NOT_AFTER.zh }
-
-/** The built-in messages of these kinds. */
-export const sentences: Sentences = {
-  'typeMismatch.day': {
-    en: '{0} must be a date like {1}',
-    de: '{0} muss ein Datum wie {1} sein',
-    zh: '{0}必须是日期，例如 {1}',
-  },
-  'typeMismatch.month': {
-    en: '{0} must be a month like {1}',
-    de: '{0} muss ein Monat wie {1} sein',
-    zh: '{0}必须是月份，例如 {1}',
-  },
-  'typeMismatch.week': {
-    en: '{0} must be a week like {1}',
-    de: '{0} muss eine Woche wie {1} sein',
-    zh: '{0}必须是周，例如 {1}',
-  },
-  'typeMismatch.time': {
-    en: '{0} must be a time like {1}',
-    de: '{0} muss eine Uhrzeit wie {1} sein',
-    zh: '{0}必须是时间，例如 {1}',
-  },
-  'minimum.day': NOT_BEFORE,
-  'maximum.day': NOT_AFTER,
-  'minimum.month': TOO_EARLY,
-  'maximum.month': TOO_LATE,
-  'minimum.week': TOO_EARLY,
-  'maximum.week': TOO_LATE,
-  'minimum.time': TOO_EARLY,
-  'maximum.time': TOO_LATE,
 }

@@ -2,7 +2,7 @@ import { ConfigurationError } from '../../errors.js'
 import { checkOptions, quote } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import { neverJoined, trimmed } from '../scalar.js'
-import { define, type Sentences } from './kind.js'
+import { define } from './kind.js'
 
 const TRUTHS = new Map([
   ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
@@ -73,19 +73,4 @@ export function enumField<T extends string | number>(
 
 function truthOf(text: string): boolean | undefined {
   return TRUTHS.get(text.toLowerCase())
-}
-
-/** The built-in messages of these kinds. */
-export const sentences: Sentences = {
-  mustBe: { en: '{0} must be accepted', de: '{0} muss bestätigt werden', zh: '必须勾选{0}' },
-  'typeMismatch.boolean': {
-    en: '{0} must be yes or no',
-    de: '{0} muss ja oder nein sein',
-    zh: '{0}必须为“是”或“否”',
-  },
-  'typeMismatch.enum': {
-    en: '{0} must be one of: {1}',
-    de: '{0} muss einer dieser Werte sein: {1}',
-    zh: '{0}必须是以下值之一：{1}',
-  },
 }

@@ -5,7 +5,7 @@ import { schemaCheck } from '../constraints.js'
 import { FieldDefinition, fieldNamed, isRequired, objectDefinition } from '../field-definition.js'
 import type { DefinedCommand, DefinedFields } from '../field-definition.js'
 import { isCommandType } from '../plan.js'
-import { checkOrder, define, type Sentences } from './kind.js'
+import { checkOrder, define } from './kind.js'
 
 /** Options of `field.list` and `field.set`. */
 export interface ListOptions {
@@ -125,18 +125,4 @@ function itemOf(kind: string, item: unknown): FieldDefinition {
 /** Only a class, built-in or not, has a `prototype` that cannot be replaced. */
 function isClass(type: object): boolean {
   return Object.getOwnPropertyDescriptor(type, 'prototype')?.writable === false
-}
-
-/** The built-in messages of these kinds. */
-export const sentences: Sentences = {
-  minItems: {
-    en: '{0} must have at least {1,choice,1#1 entry|1<{1} entries}',
-    de: '{0} muss mindestens {1,choice,1#1 Eintrag|1<{1} Einträge} haben',
-    zh: '{0}至少需要 {1} 项',
-  },
-  maxItems: {
-    en: '{0} must have at most {1,choice,0#0 entries|1#1 entry|1<{1} entries}',
-    de: '{0} darf höchstens {1,choice,0#0 Einträge|1#1 Eintrag|1<{1} Einträge} haben',
-    zh: '{0}最多只能有 {1} 项',
-  },
 }

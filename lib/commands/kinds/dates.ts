@@ -7,7 +7,7 @@ import { rangeInWords, type Violation } from '../constraints.js'
 import { converterOf, dateEditor, overriding, type Converter } from '../editor.js'
 import type { Input } from '../scalar.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK, type CalendarNotation } from './iso-calendar.js'
-import { checkOrder, define, refuseLimit, type Sentences } from './kind.js'
+import { checkOrder, define, refuseLimit } from './kind.js'
 
 /** Options of `field.date` and `field.dateTime`. */
 export interface DateOptions {
@@ -112,36 +112,4 @@ function timestampIn(value: unknown): Date | undefined {
 
 function isDate(value: unknown): value is Date {
   return value instanceof Date && !Number.isNaN(value.getTime())
-}
-
-/** The message for a date before its `minimum`. */
-export const NOT_BEFORE: Sentences[string] = {
-  en: '{0} must not be before {1}',
-  de: '{0} darf nicht vor dem {1} liegen',
-  zh: '{0}不能早于 {1}',
-}
-
-/** The message for a date after its `maximum`. */
-export const NOT_AFTER: Sentences[string] = {
-  en: '{0} must not be after {1}',
-  de: '{0} darf nicht nach dem {1} liegen',
-  zh: '{0}不能晚于 {1}',
-}
-
-/** The built-in messages of these kinds. */
-export const sentences: Sentences = {
-  'typeMismatch.date': {
-    en: '{0} must be a date like {1}',
-    de: '{0} muss ein Datum wie {1} sein',
-    zh: '{0}必须是日期，例如 {1}',
-  },
-  'typeMismatch.dateTime': {
-    en: '{0} must be a date and time like {1}',
-    de: '{0} muss ein Datum mit Uhrzeit wie {1} sein',
-    zh: '{0}必须是日期和时间，例如 {1}',
-  },
-  'minimum.date': NOT_BEFORE,
-  'maximum.date': NOT_AFTER,
-  'minimum.dateTime': NOT_BEFORE,
-  'maximum.dateTime': NOT_AFTER,
 }

@@ -4,7 +4,7 @@ import { checkOptions, quote } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import type { FieldCheck, WriteRule } from '../context.js'
 import { isUpload, type StoredFile, type Upload } from '../upload.js'
-import { define, type Sentences } from './kind.js'
+import { define } from './kind.js'
 
 const UNKNOWN = 'application/octet-stream'
 /** A browser asks the system for a file's type. These are the registered type of an extension, then what systems say. */
@@ -96,40 +96,4 @@ function accepts(rule: string, { name, type }: Upload): boolean {
   const [registered, ...others] = TYPES.get(name.slice(name.lastIndexOf('.')).toLowerCase()) ?? []
   const types = others.includes(type) ? [registered!, type] : [type]
   return rule === '*/*' || types.some((one) => (rule.endsWith('/*') ? one.startsWith(rule.slice(0, -1)) : one === rule))
-}
-
-/** The built-in messages of this kind. */
-export const sentences: Sentences = {
-  fileGone: {
-    en: '{0} is no longer on the server. Choose the file again.',
-    de: '{0} liegt nicht mehr auf dem Server. Bitte wählen Sie die Datei erneut aus.',
-    zh: '{0}已不在服务器上，请重新选择文件。',
-  },
-  keptFilesFull: {
-    en: '{0} could not be kept, as too many files are waiting. Choose it again when the rest is correct.',
-    de: '{0} konnte nicht aufbewahrt werden, da zu viele Dateien warten. Bitte wählen Sie die Datei erneut aus, wenn alles andere stimmt.',
-    zh: '等待处理的文件过多，无法保留{0}。请在更正其他内容后重新选择。',
-  },
-  fileKept: { en: 'Current file: {0}', de: 'Aktuelle Datei: {0}', zh: '当前文件：{0}' },
-  fileNotKept: {
-    en: '{0} was not kept. Choose it again.',
-    de: '{0} wurde nicht aufbewahrt. Bitte wählen Sie die Datei erneut aus.',
-    zh: '未保留 {0}，请重新选择。',
-  },
-  removeFile: { en: 'Remove {0}', de: '{0} entfernen', zh: '移除 {0}' },
-  'typeMismatch.file': {
-    en: '{0} must be one uploaded file',
-    de: '{0} muss eine einzelne hochgeladene Datei sein',
-    zh: '{0}必须是一个上传的文件',
-  },
-  maxSize: {
-    en: '{0} must not be larger than {1}',
-    de: '{0} darf nicht größer als {1} sein',
-    zh: '{0}不能大于 {1}',
-  },
-  accept: {
-    en: '{0} must be a file of this type: {1}',
-    de: '{0} muss eine Datei dieses Typs sein: {1}',
-    zh: '{0}必须是以下类型的文件：{1}',
-  },
 }

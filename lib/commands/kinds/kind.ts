@@ -4,9 +4,6 @@ import type { Field } from '../command.js'
 import { FieldDefinition } from '../field-definition.js'
 import type { Scalar } from '../scalar.js'
 
-/** The built-in sentences of some kinds, by message code. `{0}` is the field's label, `{1}` a limit or an example. */
-export type Sentences = Readonly<Record<string, { readonly en: string; readonly de: string; readonly zh: string }>>
-
 /** Binding asks every value's kind for these. That is quick if they all have the same shape. */
 const NO_TRAITS: Record<keyof Scalar, undefined> = {
   plain: undefined,

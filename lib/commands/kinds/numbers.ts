@@ -6,7 +6,7 @@ import type { Field } from '../command.js'
 import { schemaCheck, type Violation } from '../constraints.js'
 import type { Converter } from '../editor.js'
 import { neverJoined, trimmed, type Input, type Scalar } from '../scalar.js'
-import { checkOrder, define, refuseLimit, type Sentences } from './kind.js'
+import { checkOrder, define, refuseLimit } from './kind.js'
 
 /** Options of the numeric fields. */
 export interface NumberOptions<Limit = number> {
@@ -158,43 +158,4 @@ function readBigInt(text: string): bigint | undefined {
   if (INTEGER.test(text)) return BigInt(text)
   const hexadecimal = HEXADECIMAL.exec(text)
   return hexadecimal ? BigInt(hexadecimal[2]!) * (hexadecimal[1] === '-' ? -1n : 1n) : undefined
-}
-
-/** The built-in messages of these kinds. */
-export const sentences: Sentences = {
-  'typeMismatch.integer': {
-    en: '{0} must be a whole number',
-    de: '{0} muss eine ganze Zahl sein',
-    zh: '{0}必须是整数',
-  },
-  'typeMismatch.bigint': {
-    en: '{0} must be a whole number',
-    de: '{0} muss eine ganze Zahl sein',
-    zh: '{0}必须是整数',
-  },
-  'typeMismatch.number': {
-    en: '{0} must be a number like {1}',
-    de: '{0} muss eine Zahl wie {1} sein',
-    zh: '{0}必须是数字，例如 {1}',
-  },
-  'typeMismatch.decimal': {
-    en: '{0} must be a number like {1}',
-    de: '{0} muss eine Zahl wie {1} sein',
-    zh: '{0}必须是数字，例如 {1}',
-  },
-  minimum: {
-    en: '{0} must be at least {1}',
-    de: '{0} muss mindestens {1} sein',
-    zh: '{0}不能小于 {1}',
-  },
-  maximum: {
-    en: '{0} must be at most {1}',
-    de: '{0} darf höchstens {1} sein',
-    zh: '{0}不能大于 {1}',
-  },
-  scale: {
-    en: '{0} must have {1,choice,0#no decimal places|1#at most 1 decimal place|1<at most {1} decimal places}',
-    de: '{0} darf {1,choice,0#keine Nachkommastellen|1#höchstens 1 Nachkommastelle|1<höchstens {1} Nachkommastellen} haben',
-    zh: '{0}最多只能有 {1} 位小数',
-  },
 }

@@ -4,7 +4,7 @@ import type { Field } from '../command.js'
 import type { ReferenceOptions } from '../context.js'
 import { isBareKey } from '../record-values.js'
 import { neverJoined } from '../scalar.js'
-import { define, type Sentences } from './kind.js'
+import { define } from './kind.js'
 
 const FUNCTIONS = ['find', 'key', 'label', 'choices', 'findMany'] as const
 
@@ -39,9 +39,4 @@ export function referenceField<T>(options: ReferenceOptions<T>): Field<T> {
     },
     schema: ({ isResult }) => (isResult ? { type: 'string' } : sent),
   })
-}
-
-/** The built-in messages of this kind. A row whose key is unknown has the same error. */
-export const sentences: Sentences = {
-  notFound: { en: '{0} was not found', de: '{0} wurde nicht gefunden', zh: '未找到{0}' },
 }

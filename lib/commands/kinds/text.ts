@@ -5,7 +5,7 @@ import type { Field } from '../command.js'
 import { anchored, stringCheck, unicodePattern } from '../constraints.js'
 import { neverJoined, trimmed } from '../scalar.js'
 import { htmlPattern } from './html-pattern.js'
-import { checkOrder, define, type Sentences } from './kind.js'
+import { checkOrder, define } from './kind.js'
 
 /** Options of `field.string`. */
 export interface StringOptions {
@@ -111,48 +111,4 @@ function sourceOf(pattern: string | RegExp | undefined): string | undefined {
   }
   const source = pattern instanceof RegExp ? pattern.source : pattern
   return source && unicodePattern(source)
-}
-
-/** The built-in messages of these kinds. */
-export const sentences: Sentences = {
-  'typeMismatch.string': {
-    en: '{0} must be text',
-    de: '{0} muss ein Text sein',
-    zh: '{0}必须是文本',
-  },
-  'typeMismatch.url': {
-    en: '{0} must be a web address that starts with http:// or https://',
-    de: '{0} muss eine Webadresse sein, die mit http:// oder https:// beginnt',
-    zh: '{0}必须是以 http:// 或 https:// 开头的网址',
-  },
-  'typeMismatch.locale': {
-    en: '{0} must be a language code like en-US',
-    de: '{0} muss ein Sprachcode wie de-DE sein',
-    zh: '{0}必须是语言代码，例如 zh-CN',
-  },
-  minLength: {
-    en: '{0} must have at least {1,choice,1#1 character|1<{1} characters}',
-    de: '{0} muss mindestens {1} Zeichen haben',
-    zh: '{0}至少需要 {1} 个字符',
-  },
-  maxLength: {
-    en: '{0} must have at most {1,choice,0#0 characters|1#1 character|1<{1} characters}',
-    de: '{0} darf höchstens {1} Zeichen haben',
-    zh: '{0}最多只能有 {1} 个字符',
-  },
-  pattern: {
-    en: '{0} is not in the expected form',
-    de: '{0} hat nicht die erwartete Form',
-    zh: '{0}的格式不正确',
-  },
-  format: {
-    en: '{0} is not in the expected form',
-    de: '{0} hat nicht die erwartete Form',
-    zh: '{0}的格式不正确',
-  },
-  'format.email': {
-    en: '{0} must be an email address like name@example.com',
-    de: '{0} muss eine E-Mail-Adresse wie name@example.com sein',
-    zh: '{0}必须是电子邮件地址，例如 name@example.com',
-  },
 }

@@ -1,11 +1,12 @@
 import { STATUS_CODES } from 'node:http'
 import { inspect, types } from 'node:util'
 import type { Context } from 'koa'
-import { StatusError } from '../../errors.js'
+import { LoginRequiredError, StatusError } from '../../errors.js'
 import { keepCookies } from '../../http/session/cookies.js'
 import { discardAnswer } from '../../http/response.js'
-import { problemOf, type Problem } from '../../views/data/problem.js'
+import { problemForView, problemOf, type Problem } from '../../views/data/problem.js'
 import type { Request } from '../config.js'
+import { restoreLocale } from '../locale-change.js'
 import { renderErrorPage } from './rendering.js'
 
 /** What was thrown, as an Error. Koa would leave a request hanging on a thrown `null`. */
@@ -79,11 +80,14 @@ export async function fail(request: Request, error: Error): Promise<void> {
 /** Sends a problem: to a browser as the page `view`, if there is one, and otherwise as a document. */
 export async function sendFailure(request: Request, problem: Problem, view: string | undefined): Promise<void> {
   const { config, ctx } = request
-  if (view === undefined || config.views.problemFormat(request) !== 'html')
-    return config.views.sendProblem(request, problem)
+  if (config.views.problemFormat(request) !== 'html') return config.views.sendProblem(request, problem)
   try {
+    // No interceptor has run without an action, or without the user that it needs.
+    if (!request.handler || request.errors.failure instanceof LoginRequiredError)
+      await restoreLocale(request, config.interceptors)
+    if (view === undefined) return config.views.sendProblem(request, problem)
     discardAnswer(ctx, problem.status)
-    await renderErrorPage(request, view, { problem })
+    await renderErrorPage(request, view, { problem: problemForView(problem, request) })
   } catch (thrown) {
     // The error view is broken, perhaps for the very reason that it was needed.
     report(ctx, thrown)

@@ -2,7 +2,6 @@ import { Stream } from 'node:stream'
 import { holdsErrors, resultsIn } from '../../binding/binding-result.js'
 import { prepareChoices } from '../../binding/choices.js'
 import { isPlainJson } from '../../commands/plain-data.js'
-import { LoginRequiredError } from '../../errors.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'
 import type { Forward } from '../../http/request/location.js'
 import { hasStatus, isAnswered, markAsData } from '../../http/response.js'
@@ -18,7 +17,6 @@ import { bareCommandsIn, prepareForms } from '../../views/templates/template-hel
 import { noteView } from '../../views/view-trace.js'
 import type { Model, View } from '../../views/view.js'
 import type { Request } from '../config.js'
-import { restoreLocale } from '../locale-change.js'
 
 /** What an action declares about its result. For that of an error handler there is only the default view. */
 export interface ResultRules {
@@ -72,11 +70,8 @@ export async function render(request: Request, result: unknown, rules: ResultRul
 
 /** Renders one of `errorViews`, which is a page whatever the action `produces`. */
 export async function renderErrorPage(request: Request, given: string, model: Model): Promise<void> {
-  const { views, interceptors } = request.config
+  const { views } = request.config
   await request.authentication?.lookUpForErrorPage()
-  // No interceptor has run without an action, or without the user that it needs.
-  if (!request.handler || request.errors.failure instanceof LoginRequiredError)
-    await restoreLocale(request, interceptors)
   const name = await followViewName(views.resolvers, given, model, request)
   if (name instanceof Redirect) return sendRedirect(request, name)
   if (name.startsWith('redirect:')) return sendRedirect(request, redirectForViewName(name, {}, request, undefined))

@@ -54,7 +54,7 @@ export function refuseLateOverride(request: Request, action: string): void {
   // `update` takes a POST as it takes a PUT or a PATCH, so nothing is misread.
   if (method !== 'DELETE' && action === 'update') return
   const message = `_method is not read from a multipart form. Add ?_method=${method} to the form's URL, as url.form() does.`
-  throw new RequestError(message, { code: 'invalidParameter' })
+  throw RequestError.own(message, { code: 'invalidParameter' })
 }
 
 /** OPTIONS is told which methods the URL takes. Any other method that it does not take is a 405. */
@@ -63,7 +63,7 @@ function answerOtherMethod(ctx: Context, allow: readonly string[]): void {
   ctx.set('Allow', (isOptions ? [...allow, 'OPTIONS'] : allow).join(', '))
   if (!isOptions) {
     const message = `This address takes ${allow.join(', ')}, and not ${ctx.method}.`
-    throw new RequestError(message, { status: 405, code: 'methodNotAllowed' })
+    throw RequestError.own(message, { status: 405, code: 'methodNotAllowed' })
   }
   ctx.status = 204
 }

@@ -4,17 +4,17 @@ import { quote } from '../../text/wording.js'
 
 /** The refusal of a body that does not follow its own format. */
 export function malformed(message: string, cause?: unknown): RequestError {
-  return new RequestError(message, { code: 'malformedBody', cause })
+  return RequestError.own(message, { code: 'malformedBody', cause })
 }
 
 /** The end of a request whose client has left. No one sees the response, and nothing is logged. */
 export function aborted(): RequestError {
-  return new RequestError('The client went away before the body ended.', { code: 'aborted' })
+  return RequestError.own('The client went away before the body ended.', { code: 'aborted' })
 }
 
 /** The refusal of a kind of body that cannot be read at all. */
 export function unsupported(message: string): RequestError {
-  return new RequestError(message, { status: 415, code: 'unsupportedMediaType' })
+  return RequestError.own(message, { status: 415, code: 'unsupportedMediaType' })
 }
 
 /** The charset that a client named. */
@@ -30,6 +30,6 @@ export function decoding(subject: string, decode: () => string): string {
     return decode()
   } catch (cause) {
     if (!(cause instanceof EncodingError)) throw cause
-    throw new RequestError(`${subject} cannot be read: ${cause.message}`, { code: 'invalidEncoding', cause })
+    throw RequestError.own(`${subject} cannot be read: ${cause.message}`, { code: 'invalidEncoding', cause })
   }
 }

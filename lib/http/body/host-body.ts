@@ -63,7 +63,7 @@ export function warnOfParsedBody({ app }: Context): void {
 /** The failure of text in which a parser has put U+FFFD for bytes that were not UTF-8. */
 export function notUtf8(): RequestError {
   const message = 'The body cannot be read: a parser in front decoded it as UTF-8, and its bytes are not valid UTF-8.'
-  return new RequestError(message, { code: 'invalidEncoding' })
+  return RequestError.own(message, { code: 'invalidEncoding' })
 }
 
 /**

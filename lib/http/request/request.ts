@@ -158,7 +158,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
   set locale(locale: string) {
     const tag = canonicalLocale(String(locale))
     if (tag === undefined)
-      throw new RequestError(`${quote(String(locale))} is not a locale.`, { code: 'invalidParameter' })
+      throw RequestError.own(`${quote(String(locale))} is not a locale.`, { code: 'invalidParameter' })
     this.#locale = tag
   }
 
@@ -172,7 +172,7 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
 
   set timeZone(timeZone: string) {
     if (typeof timeZone !== 'string' || !isTimeZone(timeZone))
-      throw new RequestError(`${quote(String(timeZone))} is not a time zone.`, { code: 'invalidParameter' })
+      throw RequestError.own(`${quote(String(timeZone))} is not a time zone.`, { code: 'invalidParameter' })
     this.#timeZone = timeZone
   }
 

@@ -193,7 +193,7 @@ export class Records {
         controller.abort(reason)
       }
     })
-    const onLeave = (): void => giveUp(new RequestError('The client left before its turn came.', { code: 'aborted' }))
+    const onLeave = (): void => giveUp(RequestError.own('The client left before its turn came.', { code: 'aborted' }))
     const onDeadline = (): void => giveUp(new LockTimeoutError(this.#lockSeconds))
     const timer = setTimeout(onDeadline, Math.min(this.#lockSeconds * 1000, LONGEST_TIMER))
     if (whileConnected && hasClientLeft(this.#ctx)) onLeave()

@@ -44,6 +44,11 @@ export function sentErrors(model: Model, response: ActionResponse, format: Probl
   const failed = resultsIn(model).filter((result) => result.hasErrors)
   if (failed.length === 0) return false
   const error = new BindingError(failed[0]!)
-  sendProblem(response, problemOf(error, failed, response.status >= 400 ? response.status : error.status), format)
+  sendProblem(
+    response,
+    problemOf(error, failed, response.status >= 400 ? response.status : error.status),
+    format,
+    response.ctx?.state['action']?.request,
+  )
   return true
 }

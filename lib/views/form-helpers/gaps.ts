@@ -32,7 +32,7 @@ export class Gaps {
     const excess = [...sent].reduce((sum, name) => sum + Math.max(0, name.length - USUAL_NAME), 0)
     if (excess <= MOST_IN_LONG_NAMES || !owner.hasSentData) return (this.#sent = sent)
     const message = 'The request has too many values below long keys to be shown as a form. Ask for JSON.'
-    throw new RequestError(message, { code: 'limitExceeded' })
+    throw RequestError.own(message, { code: 'limitExceeded' })
   }
 
   /** What stands for each element of a list, without its gaps if there are more than a page shows. */
@@ -67,7 +67,7 @@ export function checkLoop(model: Model, list: unknown): void {
     if (!sparseLists.has(result)) sparseLists.set(result, sparseListsOf(result))
     if (!sparseLists.get(result)!.has(list)) continue
     const message = 'The request skips too many indexes to be shown as a form. Number the elements of a list from 0.'
-    throw new RequestError(message, { code: 'limitExceeded' })
+    throw RequestError.own(message, { code: 'limitExceeded' })
   }
 }
 

@@ -175,7 +175,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     _result: BindingResult<T>,
   ): Awaitable<ActionResult> {
     const { cancelView } = this[OPTIONS]
-    if (cancelView === undefined) throw new RequestError('This form cannot be cancelled.', { code: 'invalidParameter' })
+    if (cancelView === undefined) throw RequestError.own('This form cannot be cancelled.', { code: 'invalidParameter' })
     return cancelView
   }
 

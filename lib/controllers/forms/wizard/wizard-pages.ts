@@ -77,5 +77,5 @@ export function firstPageWithError<T>(wizard: Paged<T>, result: BindingResult, c
 function pageNumber(text: string, parameter: string, count: number): number {
   if (/^\d{1,9}$/.test(text) && Number(text) < count) return Number(text)
   const message = `The parameter ${quote(parameter)} names no page. The pages are numbered 0 to ${count - 1}.`
-  throw new RequestError(message, { code: 'invalidParameter' })
+  throw RequestError.own(message, { code: 'invalidParameter' })
 }

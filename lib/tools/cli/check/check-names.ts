@@ -4,7 +4,7 @@ import { planOf } from '../../../commands/plan.js'
 import { BindingController } from '../../../controllers/binding-controller.js'
 import type { DispatcherConfig } from '../../../dispatch/config.js'
 import type { MappedController } from '../../../dispatch/routing/mapped-controller.js'
-import { BUILT_IN } from '../../../messages/built-in.js'
+import { ENGLISH } from '../../../messages/languages/en.js'
 import { MessageSource } from '../../../messages/message-source.js'
 import { quote, suggestion } from '../../../text/wording.js'
 import { warning, type Finding } from './findings.js'
@@ -110,7 +110,7 @@ function unknownAction(config: DispatcherConfig, owners: readonly Owner[], call:
 
 function unknownMessage({ messages }: DispatcherConfig, code: string): string | undefined {
   const bundles = messages.families.flatMap((family) => [...family.values()])
-  const isKnown = bundles.some((bundle) => bundle.has(code)) || Object.hasOwn(BUILT_IN['en']!, code)
+  const isKnown = bundles.some((bundle) => bundle.has(code)) || Object.hasOwn(ENGLISH, code)
   if (isKnown || messages.constructor !== MessageSource) return undefined
   return `There is no message ${quote(code)}. ${suggestion(code, new Set(bundles.flatMap((one) => [...one.keys()])))}`
 }
