@@ -89,10 +89,11 @@ describe('the message of an error', () => {
   const errors = async (locale?: string) =>
     (await submit(new Order(), 'orderDate=x&size=1', { objectName: 'order', locale })).fieldErrors
 
-  it('is a sentence in English, German or Chinese', async () => {
+  it('is a sentence in a built-in language, or else in English', async () => {
     const sentences = {
       en: 'Order date must be a date like 20-01-1990',
-      fr: 'Order date must be a date like 20-01-1990',
+      ko: 'Order date must be a date like 20-01-1990',
+      fr: 'Order date doit être une date comme 20-01-1990',
       'de-AT': 'Order date muss ein Datum wie 20-01-1990 sein',
       'zh-CN': 'Order date必须是日期，例如 20-01-1990',
     }
