@@ -50,6 +50,7 @@ export {
 export { field } from './commands/field.js'
 export type { CalendarOptions } from './commands/kinds/calendar.js'
 export type { ListOptions, RowsOptions } from './commands/kinds/containers.js'
+export type { CsvOptions } from './commands/kinds/csv.js'
 export type { DateOptions } from './commands/kinds/dates.js'
 export type { JsonValue } from './commands/kinds/json.js'
 export type { NumberOptions } from './commands/kinds/numbers.js'

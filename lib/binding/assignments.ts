@@ -67,6 +67,7 @@ export class Assignments implements DataReceiver {
       const isFirst = earlier === this.byName
       this.#isInBody = source.isBody === true
       if ('pairs' in source) this.#readPairs(source.pairs, source.ambient)
+      else if ('cells' in source) for (const cell of source.cells) walkData(...cell, this)
       else if ('xml' in source) this.#readData(xmlData(source.xml, root.field), 'xml')
       else this.#readData(source.data, source.notation, source.isMergePatch)
       if (!isFirst) this.#keepUnreplaced(earlier)

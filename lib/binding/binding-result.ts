@@ -1,4 +1,5 @@
 import type { Draft } from '../commands/command.js'
+import { csvAround, faultyLists } from '../commands/csv-rows.js'
 import { isSecret, isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import type { CommandPlan } from '../commands/plan.js'
@@ -6,6 +7,7 @@ import { isBlank } from '../commands/typed-text.js'
 import { copyCommand, lostValues, sameValue } from '../commands/values.js'
 import { StatusError } from '../errors.js'
 import { textOf } from './conversion.js'
+import { inSheet, type Sheet } from './csv/sheet-errors.js'
 import { ErrorIndex } from './errors/error-index.js'
 import { errorFor } from './errors/error-wording.js'
 import { optionsFrom, type RejectDetails, type RejectOptions } from './errors/reject-options.js'
@@ -29,6 +31,8 @@ export class BindingResult<T extends object = object> {
   pageFields: readonly string[] | undefined
   /** The place of every field error, in order, also of those past the limit. @internal */
   readonly failedPaths: FieldPath[] = []
+  /** The files that were read for `field.csv`, by the names of their places. @internal */
+  sheets: Map<string, Sheet> | undefined
   #fieldErrors: FieldError[] = []
   #index: ErrorIndex | undefined
   #before: object | undefined
@@ -251,6 +255,8 @@ export class BindingResult<T extends object = object> {
     const { path } = rejection
     if (path) this.keepTyped(path)
     if (path) this.failedPaths.push(path)
+    const list = path && this.sheets && csvAround(path)
+    if (list) faultyLists.add(Object(list.valueIn(this.target)) as object)
     if (this.#isFull) {
       this.#omitted++
       return
@@ -258,7 +264,8 @@ export class BindingResult<T extends object = object> {
     const isHidden = path && revealsSecret(path.field, rejection.rejectedValue)
     const kept = isHidden ? { ...rejection, rejectedValue: undefined } : rejection
     this.rejections.push(kept)
-    const error = errorFor(kept, this.owner)
+    const worded = errorFor(kept, this.owner)
+    const error = list ? inSheet(worded, path, this.sheets!.get(list.name), this.owner.conversion.config) : worded
     if (!path) return void this.#globalErrors.push(error)
     if (this.#sentIndexes?.isOfForm === false) Object.assign(error, { field: this.#sentIndexes.nameOf(path) })
     this.#fieldErrors.push(error as FieldError)

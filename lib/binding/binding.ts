@@ -1,3 +1,4 @@
+import { sourceFiles } from '../commands/csv-rows.js'
 import { isSequence, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { fieldFinder } from '../commands/plan.js'
@@ -11,6 +12,7 @@ import type { Failure } from './arrangement/placement.js'
 import { Assignments, type Assignment, type Prefixes } from './assignments.js'
 import type { BindingResult } from './binding-result.js'
 import { readingFor, textOf, type Conversion } from './conversion.js'
+import { readSheet } from './csv/sheet.js'
 import { warnOfStray } from './errors/warnings.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
 import { labelOf } from './message-codes.js'
@@ -39,6 +41,7 @@ export interface BindingRules extends FieldLists, Prefixes {
   readonly bindingErrorProcessor: BindingErrorProcessor | undefined
 }
 
+const OBJECTS_IN_ROW = 32
 const rowsAndUnionsOf = fieldFinder((field) => field.rows ?? field.union)
 const limitedListsOf = fieldFinder((field) => field.constraints.maxItems !== undefined)
 
@@ -51,21 +54,26 @@ export class Binding implements SentValues {
   readonly #conversion: Conversion
   readonly #store: ValueStore
   readonly #sent: Assignments
+  /** The passes for the rows of CSV files. */
+  #files: Binding[] | undefined
 
   constructor(
     private readonly result: BindingResult,
     private readonly rules: BindingRules,
     sources: readonly Source[],
+    /** For the pass of a CSV file: how many rows it has, which `maxRows` has bounded in place of the usual limits. */
+    private readonly rowCount?: number,
   ) {
     this.#conversion = result.owner.conversion
-    const { limits } = this.#conversion.config
+    const usual = this.#conversion.config.limits
+    const limits = rowCount ? { ...usual, objects: usual.objects + rowCount * OBJECTS_IN_ROW } : usual
     for (const source of sources) source.check?.(result.root, result.target)
     this.#sent = new Assignments(result.root, limits, sources, rules, result.owner)
     this.isForm = sources.every(isFormLike)
     this.#store = new ValueStore(result, {
-      nestedPaths: rules.autoGrowNestedPaths,
+      nestedPaths: rules.autoGrowNestedPaths || rowCount !== undefined,
       ignoresInvalid: rules.ignoreInvalidFields,
-      collectionSize: rules.autoGrowCollectionLimit ?? limits.collectionSize,
+      collectionSize: Math.max(rules.autoGrowCollectionLimit ?? limits.collectionSize, rowCount ?? 0),
       listSize: Math.max(limits.listSize ?? Infinity, rules.autoGrowCollectionLimit ?? 0),
       objects: limits.objects,
     })
@@ -92,7 +100,7 @@ export class Binding implements SentValues {
     if (this.#sent.strays.length > 0) this.#checkStrays(filter)
     if (rowsAndUnionsOf(type).length > 0 || filter?.locks) this.#arrange(filter)
     if (filter || this.#sent.strays.length > 0) this.#dropIgnored(filter)
-    if (this.rules.requiredFields.length > 0) this.#dropMissing()
+    if (this.rules.requiredFields.length > 0 && this.rowCount === undefined) this.#dropMissing()
     if (limitedListsOf(type).length > 0) this.#dropNeedlessLookups()
     this.#store.storeAll(this.byName)
     if (this.rules.defaults)
@@ -107,10 +115,28 @@ export class Binding implements SentValues {
     this.#report()
   }
 
+  /** Replaces the file at a `field.csv` with its rows. They have a pass of their own, and then count as sent with this one. */
+  async readFile(list: FieldPath): Promise<void> {
+    const { result } = this
+    const holder = list.parent!.valueIn(result.target) as Record<string, unknown>
+    const file = sourceFiles.get(holder[list.key] as object)!
+    holder[list.key] = undefined
+    const sheet = await readSheet(result, list, file)
+    if (!sheet) return
+    const { rowNumbers, headings } = sheet
+    ;(result.sheets ??= new Map()).set(list.name, { rowNumbers, headings })
+    sourceFiles.set((holder[list.key] = []), file)
+    const rows = new Binding(result, this.rules, [sheet], rowNumbers.length)
+    rows.run()
+    for (const [name, assignment] of rows.byName) this.#sent.byName.set(name, assignment)
+    ;(this.#files ??= []).push(rows)
+  }
+
   /** Stores the values that were pending, once the conversion has settled them, unless a `later` pass has replaced them. */
   resume(later: readonly Binding[]): void {
     this.#store.resume((path) => !later.some(({ byName }) => path.steps.some(({ name }) => byName.has(name))))
     this.#report()
+    for (const rows of this.#files ?? []) rows.resume(later)
   }
 
   #arrange(filter: FieldFilter | undefined): void {
@@ -197,7 +223,9 @@ export class Binding implements SentValues {
     const { failures } = this.#store
     if (failures.length === 0) return
     const processor = this.rules.bindingErrorProcessor
-    for (const { path, code, sent } of failures.splice(0).sort((a, b) => (a.path.name < b.path.name ? -1 : 1))) {
+    // The errors of a file keep the order of its rows, so that those past the limit `errors` are the last.
+    if (this.rowCount === undefined) failures.sort((a, b) => (a.path.name < b.path.name ? -1 : 1))
+    for (const { path, code, sent } of failures.splice(0)) {
       if (code === 'required' && result.unbound.has(path.name) && path.field.tagOf) continue
       // The form shows the value that stays, since nothing can be typed there.
       if (code === 'notAllowed') {
@@ -236,5 +264,5 @@ function nameOf({ name }: { readonly name: string }): string {
 }
 
 function isFormLike(source: Source): boolean {
-  return 'pairs' in source || ('data' in source && source.notation === 'form')
+  return 'pairs' in source || 'cells' in source || ('data' in source && source.notation === 'form')
 }

@@ -12,6 +12,7 @@ import { LazyContext } from './validation/lazy-context.js'
 import { Lookups, PendingValues, type Pending } from './lookups.js'
 import { jsonValue } from './reading/json-value.js'
 import {
+  Converted,
   DEFAULT_BINDER_CONFIG,
   isSubmission,
   JsonPart,
@@ -76,6 +77,7 @@ export class Conversion {
     if (scalar?.isJson && !(typeof given === 'string' && notation === 'form' && this.editorAt(path)))
       return jsonValue(given, notation, this.config.limits, (part) => readingFor(field, part))
     if (typeof given === 'string') return this.#fromText(path, given, notation)
+    if (given instanceof Converted) return given.value
     const sent = readingFor(field, given)
     if (typeof sent === 'string') return this.#fromText(path, sent, notation)
     if (sent === null) return null

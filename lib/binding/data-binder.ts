@@ -1,5 +1,6 @@
 import type { CommandType } from '../commands/command.js'
 import type { CheckContext } from '../commands/context.js'
+import { csvPlacesOf, unreadLists } from '../commands/csv-rows.js'
 import { overriding, type AsyncEditor, type Editor, type EditorType } from '../commands/editor.js'
 import { UnknownFieldError, type FieldPath } from '../commands/field-path.js'
 import { checkShadows, planOf } from '../commands/plan.js'
@@ -165,7 +166,7 @@ export class DataBinder<T extends object = object> {
     binding.run()
     if (binding.misspelt.length > 0 && isSubmission(values)) values.nameUnbound(binding.misspelt)
     this.defaults = undefined
-    if (binding.isPending || this.#unsettled) (this.#unsettled ??= []).push(binding)
+    if (binding.isPending || this.#unsettled || this.#unreadFiles.length > 0) (this.#unsettled ??= []).push(binding)
     return this.result
   }
 
@@ -220,10 +221,16 @@ export class DataBinder<T extends object = object> {
     const passes = this.#unsettled!
     for (let settled = 0; settled < passes.length;) {
       const end = passes.length
+      for (const list of this.#unreadFiles) await passes[end - 1]!.readFile(list)
       await this.conversion.settle()
       for (; settled < end; settled++) passes[settled]!.resume(passes.slice(settled + 1))
     }
     this.#unsettled = this.#settling = undefined
+  }
+
+  /** The places of `field.csv` that hold a file, which this request or an earlier post of its form has sent. */
+  get #unreadFiles(): readonly FieldPath[] {
+    return csvPlacesOf(this.result.plan.type).filter((list) => unreadLists.has(list.valueIn(this.target) as object))
   }
 
   #checkConstraints(): DueCheck[] {

@@ -1,3 +1,4 @@
+import { csvAround } from '../commands/csv-rows.js'
 import { isSequence } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import type { Assignment } from './assignments.js'
@@ -105,6 +106,10 @@ export class FieldFilter {
 
   #allows(path: FieldPath): boolean {
     if (this.#allowed.isEmpty || this.#allowed.match(path.name)) return true
+    // A CSV file is allowed with any of its columns, and they all are with its own name.
+    if (path.field.csv && this.isOpen(path.first)) return true
+    const file = csvAround(path)
+    if (file && this.#allowed.match(file.name)) return true
     return path.parent!.field.command !== undefined && this.#allowed.match(path.bare)
   }
 

@@ -17,6 +17,9 @@ export type Notation = 'form' | 'json' | 'xml' | 'object'
 /** The names and values of a form. */
 export type Pairs = readonly (readonly [string, string | Upload | Undecided | JsonPart])[]
 
+/** A cell of a file, which knows its place. */
+export type SentCell = readonly [path: FieldPath, value: unknown, notation: Notation]
+
 /** One origin of values. Those of an `ambient` one, such as path variables, are not the client's to answer for. */
 export type Source = {
   readonly isBody?: boolean
@@ -34,6 +37,7 @@ export type Source = {
       readonly isMergePatch?: boolean
     }
   | { readonly xml: XmlElement }
+  | { readonly cells: readonly SentCell[] }
 )
 
 /** The limits that binding itself enforces. */
@@ -119,6 +123,16 @@ export class Undecided {
 
   toJSON(): string | number {
     return this.usual
+  }
+}
+
+/** A text that its source has converted already, since it knows notations that a form does not have. */
+export class Converted extends Undecided {
+  constructor(
+    text: string,
+    readonly value: unknown,
+  ) {
+    super(text, () => text)
   }
 }
 

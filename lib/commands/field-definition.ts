@@ -65,6 +65,8 @@ export class FieldDefinition {
   readonly rows?: { readonly key?: string; readonly removedBy?: string }
   /** Set on the `sort`, `page` and `size` of a `ListCommand`: the code of the built-in label. */
   readonly listLabel?: string
+  /** Set on a list that was made by `field.csv`, with the schema of its file. */
+  readonly csv?: { readonly schema: JsonSchema }
   /** Splits each text that is sent for a list. */
   readonly separator?: string
   /** The application's own rules. */
@@ -167,9 +169,9 @@ export function isMap(field: FieldDefinition): boolean {
   return field.item !== undefined && field.type === Map
 }
 
-/** Whether a field takes one upload or several. */
+/** Whether a field takes one upload or several, or rows that are read from one. */
 export function isFile(field: FieldDefinition): boolean {
-  return (field.item ?? field).scalar?.isUpload === true
+  return (field.item ?? field).scalar?.isUpload === true || field.csv !== undefined
 }
 
 /** The declared field of this name. An inherited name, such as `constructor`, is none. */

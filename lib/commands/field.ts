@@ -11,6 +11,7 @@ import {
   type ListOptions,
   type RowsOptions,
 } from './kinds/containers.js'
+import { csvField, type CsvOptions } from './kinds/csv.js'
 import { customField } from './kinds/custom.js'
 import { dateField, type DateOptions } from './kinds/dates.js'
 import { fileField, type StoredFileField, type StoredFileOptions } from './kinds/file.js'
@@ -81,6 +82,9 @@ export const field = {
     <R = unknown, Part = unknown>(options: StoredFileOptions<R, Part>): StoredFileField
     (options?: { maxSize?: number | string; accept?: string | readonly string[] }): Field<Upload>
   },
+
+  /** An uploaded CSV file, held as a command for each row. With `bodyField` it can also be a `text/csv` body. */
+  csv: <T extends object>(row: CommandType<T>, options: CsvOptions = {}): Field<T[]> => csvField(row, options),
 
   /** A class of your own, read by `editor` or else by one from the dispatcher's `editors` or from `initBinder`. */
   of<T>(type: abstract new (...args: never[]) => T, editor?: AsyncEditor<NoInfer<T>>): Field<T> {

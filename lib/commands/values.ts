@@ -125,11 +125,11 @@ function repointed(path: FieldPath, value: unknown, counterparts: Map<unknown, u
 
 /** Whether there is an upload at or below a place. */
 export function holdsFile(path: FieldPath, value: unknown): boolean {
-  return holds(path, value, ({ field }) => field.scalar?.isUpload === true)
+  return holds(path, value, ({ field }) => isFile(field))
 }
 
 function isUnsendable({ field }: FieldPath): boolean {
-  return field.scalar?.isUpload === true || field.keepIfBlank
+  return isFile(field) || field.keepIfBlank
 }
 
 function isRowKey({ key, parent }: FieldPath): boolean {
@@ -137,7 +137,7 @@ function isRowKey({ key, parent }: FieldPath): boolean {
 }
 
 function holds(path: FieldPath, value: unknown, test: (leaf: FieldPath) => boolean, seen = new Set()): boolean {
-  if (value == null || path.field.scalar) return value != null && test(path)
+  if (value == null || path.field.scalar || path.field.csv) return value != null && test(path)
   if (seen.has(value)) return false
   seen.add(value)
   return path.entriesOf(value).some(([child, entry]) => holds(child, entry, test, seen))

@@ -84,6 +84,7 @@ async function serve(invocation: Invocation): Promise<void> {
     if (mapping.resource?.variables) await checkVariables(request, mapping.resource.variables)
     if (action.produces) config.views.negotiator.checkAcceptable(request, action.produces)
     if (input.hasUnreadBody) await input.readBody(request.location)
+    if (action.bodyField) await input.readCsvBody(action)
     if (input.body?.uploads) refuseOversized(invocation)
     if (config.methodOverride) refuseLateOverride(request, action.name)
     if (takesState(invocation)) receiveState(invocation)

@@ -32,6 +32,8 @@ export interface Wording {
   readonly label: Resolvable | undefined
   /** The limit as the field prints it, for the built-in sentence: `1900`, where `{1}` would give `1,900`. */
   readonly limit?: string | undefined
+  /** The message that stands for this error, and has the error's own as an argument. */
+  readonly whole?: Resolvable
 }
 
 /** The key of an error's `Wording`. */
@@ -104,6 +106,7 @@ export class MessageSource {
     const { bundles } = this.#chain(context.locale)
     const resolvable = typeof subject === 'string' ? { codes: [subject] } : subject
     const wording = (resolvable as { [WORDING]?: Wording })[WORDING]
+    if (wording?.whole) return this.resolve(wording.whole, undefined, context, escape)
     const args = given?.length ? given : (resolvable.args ?? [])
     const found = bundles.length === 0 ? undefined : find(bundles, resolvable.codes)
     if (!found) {

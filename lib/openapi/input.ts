@@ -1,5 +1,6 @@
 import { OPTIONS, type Mappable } from '../actions/definition.js'
 import type { JsonSchema } from '../commands/json-schema.js'
+import { planOf } from '../commands/plan.js'
 import { FormController } from '../controllers/forms/form-controller.js'
 import { TwoPhaseFormController } from '../controllers/forms/two-phase-form-controller.js'
 import { WizardFormController } from '../controllers/forms/wizard/wizard-form-controller.js'
@@ -51,13 +52,18 @@ export function inputOf(
 
   const controls = controlParameters(controller)
   const content: Record<string, Input['content'][string]> = {}
-  if (!fields.some(({ isFile, required }) => isFile && required)) {
+  const csv = fields.find(
+    ({ name, isFile }) => isFile && name === action.bodyField && planOf(command).root.at(name).field.csv,
+  )
+  if (csv) content['text/csv'] = { schema: csv.schema }
+  const needsFile = (but?: Parameter): boolean => fields.some((one) => one.isFile && one.required && one !== but)
+  if (!needsFile(csv)) {
     const data = schemas.data(usage)
     const json = action.bodyField === undefined ? data : { anyOf: [propertyOf(data, action.bodyField, schemas), data] }
     content['application/json'] = { schema: controls.length > 0 ? { allOf: [data, objectSchema(controls)] } : json }
     // XML may have any root element, and a form's id is not looked for in it.
     if (controls.length === 0) content['application/xml'] = { schema: data }
-    content['application/x-www-form-urlencoded'] = formOf([...texts, ...controls])
+    if (!needsFile()) content['application/x-www-form-urlencoded'] = formOf([...texts, ...controls])
   }
   if (texts.length < fields.length) content['multipart/form-data'] = formOf([...fields, ...controls])
   return { query: [], content, needsBody: [...fields, ...controls].some(({ required }) => required), isBound: true }

@@ -138,6 +138,7 @@ export class CommandSchemas {
       if ((usage.variables.includes(name) && !field.listLabel) || filter?.isOpen(path) === false) return []
       const required =
         !usage.isPartial && ((isNeeded && !usage.isPatch && isDemanded(path, usage)) || demanded.has(name))
+      if (field.csv) return [{ name, schema: field.csv.schema, required, isFile: true }]
       if ((field.item ?? field).scalar) {
         // A form that leaves out a box has unticked it.
         const isBox = field.scalar?.isCheckbox && !field.constraints.mustBe && !demanded.has(name)

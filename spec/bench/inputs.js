@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import Koa from 'koa'
+import { importing } from './csv.js'
 import { bytesOf, checkAnswer, Connection } from './load.js'
 import { product } from './peers/build.js'
 import { times } from './peers/domain.js'
@@ -113,6 +114,7 @@ export const INPUTS = {
       ),
   },
   'XML: references in a text': { size: 5000, make: (n) => xml(`<note>${'x&amp;&#233;'.repeat(n)}</note>`, 3 * n) },
+  'CSV: rows with a reference': { size: 1000, make: importing },
   'properties: lines': {
     size: 1000,
     make: (n) =>

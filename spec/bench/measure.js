@@ -159,6 +159,16 @@ export async function startUp(sides) {
   }
 }
 
+/** The CPU time and the heap of a CSV export of so many rows, under a 64 MB heap. */
+export async function csvExport(rows) {
+  const child = new Child('csv.js', { nodeFlags: ['--expose-gc', '--max-old-space-size=64'], build: settings.build })
+  try {
+    return await child.ask({ rows })
+  } finally {
+    await child.stop()
+  }
+}
+
 /** What each of the named inputs costs at ten times its size, under a 256 MB heap. */
 export async function* linearity(names, samples) {
   // A collector on other threads would free buffers between two readings of the heap.

@@ -6,16 +6,16 @@ import { parseArgs } from 'node:util'
 import { copyBuild, DIST } from './builds.js'
 import { roundTrips, startRedis } from './kept-form.js'
 import { describeMachine, pinLoadGenerator } from './machine.js'
-import { check, compare, linearity, profile, settings, startUp, withConnection } from './measure.js'
+import { check, compare, csvExport, linearity, profile, settings, startUp, withConnection } from './measure.js'
 import { fixed, printHotSpots, printVerdicts, ranged, table, verdict } from './report.js'
 import { spread } from './statistics.js'
-import { CONTROL, FURTHER, HEADLINE, LINEAR, MOST_MEMORY, VARIANTS } from './workloads.js'
+import { CONTROL, FLAT, FURTHER, HEADLINE, LINEAR, MOST_MEMORY, VARIANTS } from './workloads.js'
 
 const WORKLOADS = { ...HEADLINE, ...FURTHER }
 const PEERS = ['fastify', 'koa', 'baseline', 'routing-controllers', 'nest']
 /** Our own application can be the other side too: as it is, which is a control, or with no batching of requests. */
 const OURSELVES = ['ours', 'unbatched']
-const PARTS = [...Object.keys(WORKLOADS), 'control', ...Object.keys(VARIANTS), 'start-up', 'linearity']
+const PARTS = [...Object.keys(WORKLOADS), 'control', ...Object.keys(VARIANTS), 'start-up', 'linearity', 'csv-export']
 const GROUPS = {
   headline: [...Object.keys(HEADLINE), 'control'],
   further: Object.keys(FURTHER),
@@ -227,6 +227,21 @@ async function measureLinearity(rounds = 2) {
   }
 }
 
+async function measureCsvExport() {
+  const row = table('A CSV export, under a 64 MB heap', { Rows: 10, 'CPU for a row, µs': 0, 'Heap, MB': 0, Heap: 12 })
+  let least
+  for (const rows of [100_000, 1_000_000]) {
+    const { microseconds, heap } = await csvExport(rows)
+    least ??= heap
+    row(
+      String(rows),
+      fixed(microseconds / rows, 1),
+      fixed(heap / 2 ** 20, 1),
+      verdict('csv-export', heap / least, FLAT),
+    )
+  }
+}
+
 async function writeProfiles(sides, folder) {
   if (sides.length === 0) stop('--profile takes workloads and variants, not start-up or linearity.')
   mkdirSync(folder, { recursive: true })
@@ -265,6 +280,7 @@ async function main({ parts, rounds, ...options }) {
   if (variants.length > 0) await compareVariants(variants, rounds)
   if (parts.includes('start-up')) await measureStartUp(rounds)
   if (parts.includes('linearity')) await measureLinearity(rounds)
+  if (parts.includes('csv-export')) await measureCsvExport()
   printVerdicts()
   console.log(`\nEvery answer was the expected one. It took ${fixed(process.uptime(), 0)} s.`)
 }

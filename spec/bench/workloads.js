@@ -186,6 +186,9 @@ export const MOST_MEMORY = 1.25
 /** Ten times the input may cost this many times as much and still count as linear. Quadratic work reads 100. */
 export const LINEAR = 15
 
+/** Ten times the rows may hold this many times the heap and still count as flat. */
+export const FLAT = 1.2
+
 /** Differences under 15% are ties. */
 const TIE = 1.15
 

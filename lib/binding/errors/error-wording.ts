@@ -64,6 +64,7 @@ function messageFor(rejection: Rejection, args: readonly unknown[], owner: Resul
 function sentencesFor(code: string, path: FieldPath | undefined): string[] {
   if (!path) return [code]
   const { field } = path
+  if (field.csv) return [`${code}.file`, code]
   const kind = code === 'format' ? field.constraints.format : (isSequence(field) ? field.item! : field).kind
   return [`${code}.${kind}`, code]
 }

@@ -1,6 +1,8 @@
+import { unreadList } from '../../commands/csv-rows.js'
 import { isBlankFor, isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank } from '../../commands/typed-text.js'
+import { isUpload } from '../../commands/upload.js'
 import type { Failure } from '../arrangement/placement.js'
 import type { BindingResult } from '../binding-result.js'
 import type { Conversion } from '../conversion.js'
@@ -99,7 +101,7 @@ export class ValueStore {
       return Object.assign(writer.create(field, path)!, { [path.properties[0]!.key]: name })
     }
     if (action === 'reset' && field.scalar?.isCheckbox) return false
-    const isCreated = action === 'create' ? !field.union : action !== 'clear' && field.item
+    const isCreated = action === 'create' ? !field.union : action !== 'clear' && field.item && !field.csv
     return isCreated ? writer.create(field, path) : null
   }
 
@@ -109,6 +111,10 @@ export class ValueStore {
       return this.#single(path, mergePatch(path.valueIn(this.result.target), values[0]), notation)
     if (path.field.scalar && values.length === 1) return this.#single(path, values[0], notation)
     const { sent, isReadable } = singleValue(assignment)
+    if (path.field.csv) {
+      const holder = this.#writer.holderOf(path)
+      return holder && this.#store(holder, path, sent, isUpload(sent) ? unreadList(sent) : undefined, 'typeMismatch')
+    }
     const hasElements = isSequence(path.field) && !(typeof sent === 'string' && this.conversion.editorAt(path))
     if (isReadable && !hasElements) return this.#single(path, sent, notation)
     const holder = this.#writer.holderOf(path)

@@ -1,10 +1,11 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { CommandType } from '../../commands/command.js'
+import { csvPlacesOf, unreadList } from '../../commands/csv-rows.js'
 import { isFile } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { planOf } from '../../commands/plan.js'
 import { isBlank } from '../../commands/typed-text.js'
-import { holdsFile, sameValue } from '../../commands/values.js'
+import { copyCommand, holdsFile, sameValue } from '../../commands/values.js'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import type { FormState } from '../forms/form-state.js'
@@ -52,7 +53,13 @@ export class FormUploads {
     await form.keepUploads(result)
     const kept = uploadsIn(result.target).filter(({ file }) => file.isKept)
     if (kept.length === 0) return
-    await form.show(carryUploads(result.target, new (result.target.constructor as CommandType)()))
+    const carried = copyCommand(carryUploads(result.target, new (result.target.constructor as CommandType)()))
+    // A CSV file is kept in place of its rows, and is read again. One with errors is not.
+    for (const list of csvPlacesOf(carried.constructor)) {
+      const file = kept.find(({ path }) => path.name === list.name)?.file
+      Reflect.set(Object(list.parent!.valueIn(carried)) as object, list.key, file && unreadList(file))
+    }
+    await form.show(carried)
     if (this.#form) {
       await Promise.all([form.markUsed(), form.write({ state: 'open', contents: form.contents })])
       await form.uploads.retain(form.shownFiles)

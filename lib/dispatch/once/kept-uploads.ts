@@ -2,6 +2,7 @@ import { mkdir, readdir, rm, stat, utimes } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import type { BindingResult } from '../../binding/binding-result.js'
+import { faultyLists, sourceFiles } from '../../commands/csv-rows.js'
 import { isFile } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { fieldFinder, planOf } from '../../commands/plan.js'
@@ -149,8 +150,10 @@ export function uploadsIn(command: object): HeldUpload[] {
     if (seen.has(holder)) return
     seen.add(holder)
     for (const [path, value] of parent.entriesOf(holder)) {
-      if (value instanceof UploadedFile) found.push({ path, file: value })
-      else if (!path.field.scalar) visit(path, value)
+      const isRead = path.field.csv && Array.isArray(value) && !faultyLists.has(value)
+      const file = isRead ? sourceFiles.get(value) : value
+      if (file instanceof UploadedFile) found.push({ path, file })
+      else if (!path.field.scalar && !path.field.csv) visit(path, value)
     }
   }
   if (takesUploads(command.constructor)) visit(planOf(command.constructor).root, command)

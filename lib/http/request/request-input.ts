@@ -1,14 +1,17 @@
 import type { Context } from 'koa'
 import type { Source } from '../../binding/submission.js'
+import { fieldNamed } from '../../commands/field-definition.js'
+import { planOf } from '../../commands/plan.js'
 import type { Upload } from '../../commands/upload.js'
 import { quote } from '../../text/wording.js'
 import { essenceOf } from '../accept.js'
 import { unsupported } from '../body/body-errors.js'
 import { hasBody, readBody, type Body, type BodySettings } from '../body/body.js'
+import { csvBody, isCsv } from '../body/csv-body.js'
 import { parseUrlencoded, type Pair } from '../body/urlencoded.js'
 import { limitExceeded } from '../limits.js'
 import { bytesOf } from './body-bytes.js'
-import type { HandlerMethod } from './handler-method.js'
+import type { ActionDeclaration, HandlerMethod } from './handler-method.js'
 import { NOTHING, type RequestLocation } from './location.js'
 import { PairList, type RequestParameters } from './parameters.js'
 
@@ -75,6 +78,20 @@ export class RequestInput {
   restoreForm(pairs: readonly Pair[]): void {
     this.#body = { source: { pairs, isBody: true }, pairs, values: pairs.length }
     this.#query = undefined
+  }
+
+  /** Reads a `text/csv` body as the upload for the action's `bodyField`, if that is a `field.csv`. */
+  async readCsvBody({ command, bodyField }: ActionDeclaration): Promise<void> {
+    const field = fieldNamed(planOf(command).type.fields, bodyField!)
+    if (!field?.csv || !this.#body || this.#body.source || !isCsv(this.#ctx)) return
+    const { limits } = this.#settings
+    const maxSize = Math.min(field.constraints.maxSize!, limits.fileSize)
+    this.#body = await csvBody(
+      this.#ctx,
+      bodyField!,
+      maxSize,
+      (this.#bytes ??= bytesOf(this.#ctx, this.#body, { ...limits, bodySize: maxSize })),
+    )
   }
 
   /** Keeps a parameter that the dispatcher itself has used from being bound. */

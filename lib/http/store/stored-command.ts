@@ -3,12 +3,14 @@ import { Conversion } from '../../binding/conversion.js'
 import { Pending } from '../../binding/lookups.js'
 import type { BinderConfig } from '../../binding/submission.js'
 import type { CommandType } from '../../commands/command.js'
+import { faultyLists, sourceFiles, unreadList, unreadLists } from '../../commands/csv-rows.js'
 import { DEFAULT_CONTEXT } from '../../commands/editor.js'
 import type { FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { put } from '../../commands/plain-data.js'
 import { isCommand, needsEditors, planOf } from '../../commands/plan.js'
 import { isBlank } from '../../commands/typed-text.js'
+import { isUpload } from '../../commands/upload.js'
 import { lostValues, type LostValue } from '../../commands/values.js'
 import { elementAt, ValueReader, ValueWriter } from './stored-value.js'
 
@@ -86,6 +88,9 @@ class CommandWriter extends ValueWriter {
 
   override write(value: unknown, path: FieldPath | undefined, depth?: number): unknown {
     if (value instanceof Verbatim) return value.stored
+    if (path?.field.csv && faultyLists.has(value as object)) return super.write(undefined, path, depth)
+    if (path?.field.csv && unreadLists.has(value as object))
+      return super.write(sourceFiles.get(value as object), path, depth)
     const scalar = value == null ? undefined : path?.field.scalar
     if (scalar?.reference) return ['key', scalar.plain!.print(value, DEFAULT_CONTEXT)]
     const editor = scalar?.needsEditor && typeof value === 'object' && this.conversion.editorAt(path!)
@@ -128,7 +133,10 @@ class CommandReader extends ValueReader {
     path: FieldPath | undefined,
   ): void {
     if (path && isStoredAsText(path.field) && holdsTexts(stored, path.field)) this.unread.push({ target, path, stored })
-    else put(target, name, this.read(stored, path))
+    else {
+      const value = this.read(stored, path)
+      put(target, name, path?.field.csv && isUpload(value) ? unreadList(value) : value)
+    }
   }
 }
 

@@ -23,5 +23,5 @@ export const marksOf: (locale: string) => { separator: string; decimal: string }
 /** A heading without what people vary: letter case, spaces, punctuation and the way an accent is encoded. */
 export function foldHeading(heading: string): string {
   const whole = heading.normalize('NFKC').toUpperCase().toLowerCase()
-  return whole.replace(/[\s\p{Cf}_.:*'’-]/gu, '') || whole.trim()
+  return whole.replace(/[\s\p{Cf}_.:*"'’-]/gu, '') || whole.trim()
 }

@@ -16,8 +16,8 @@ import type { Model, View } from '../view.js'
 import { sentErrors } from './data-views.js'
 import { DeclaredRows } from './declared-result.js'
 
-/** A cell that any program might split or trim, and an empty text, which differs from no value. */
-const NEEDS_QUOTES = /[,;\t\r\n]|^\s|\s$|^$/
+/** A cell other than a number that some program might split or trim, and an empty text, which differs from no value. */
+const NEEDS_QUOTES = /^(?!-?[\d,]+$)(?:$|\s|.*(?:[,;\t\r\n]|\s$))/s
 const NUMBER = /^-?\d+(?:[.,]\d+)*$/
 
 /** Streams the result of an action whose `returns` is a list, as a file that Excel opens in the request's locale. */
@@ -39,8 +39,7 @@ export class CsvView implements View {
     const columns = columnsOf(planOf(Row).root, binderConfig).filter(({ path }) => !isSecret(path.field))
     const { separator, decimal } = marksOf(request.locale)
     const { stringify } = libraries.csvStringify()
-    const cast = { string: (value: string) => ({ value, quoted: NEEDS_QUOTES.test(value) && !NUMBER.test(value) }) }
-    const format = { delimiter: separator, record_delimiter: '\r\n', cast }
+    const format = { delimiter: separator, record_delimiter: '\r\n', quoted_match: NEEDS_QUOTES }
     const head = `\ufeff${stringify([columns.map(({ heading }) => defuse(heading))], format)}`
 
     await streamRows(ctx, model.rows, {
@@ -59,7 +58,7 @@ export class CsvView implements View {
 function cellFor(path: FieldPath, value: unknown, conversion: Conversion, decimal: string): string | null {
   const { scalar, kind, separator } = path.field
   if (value == null) return null
-  if (!scalar) return defuse(joined(value, separator) ?? JSON.stringify(plainData(value)))
+  if (!scalar || scalar.isJson) return defuse(joined(value, separator) ?? JSON.stringify(plainData(value)))
   // The filter has made texts of these.
   const isPrinted = scalar.reference !== undefined || scalar.needsEditor
   if (isPrinted || conversion.editorAt(path)?.isCustom) {

@@ -4,7 +4,7 @@ import { storedFileAt } from '../../commands/record-parts.js'
 import type { StoredFile } from '../../commands/upload.js'
 import { element, escapeHtml, hiddenInput, type Attributes } from '../html.js'
 import { describedBy, type FormField } from './form-field.js'
-import { constraintsMarkup, filesIn, inputFor, isKept } from './input-constraints.js'
+import { constraintsMarkup, filesIn, inputFor, isKept, keptRowsAt } from './input-constraints.js'
 import { markerName } from './markers.js'
 
 const START = '<input type="file"'
@@ -26,7 +26,9 @@ export function fileInput(field: FormField, given: Attributes): string {
   // An upload that waits on the server takes the place of the record's file.
   const stored = kept.length > 0 ? undefined : storedFileAt(path, result.target, result.owner.loaded)
   const held = stored ? [stored] : kept
+  const rows = keptRowsAt(path, result.target)
   const notes = [
+    ...(rows ? [field.message('csvKept', rows.length)] : []),
     ...(stored ? [field.message('fileKept', LINK).replace(LINK, () => linkTo(stored))] : []),
     ...kept.map(({ name }) => field.message('fileKept', name)),
     ...gone.map(({ name }) => field.message('fileNotKept', name)),
@@ -44,7 +46,7 @@ export function fileInput(field: FormField, given: Attributes): string {
   const markup = `${input} ${element('span', { id: noteId, class: 'field-file' }, notes.join('<br>'))}`
   if (name === undefined || held.length === 0) return markup
   const markers = path.isMovable ? kept.map((file) => hiddenInput(name, keptFileMarker(file), form)).join('') : ''
-  if (isRequired(path.field) && !(path.field.item && !path.field.constraints.minItems)) return markup + markers
+  if (isRequired(path.field) && !(path.field.item?.scalar && !path.field.constraints.minItems)) return markup + markers
   const checked = field.value === null
   const box = element('input', {
     type: 'checkbox',

@@ -85,6 +85,10 @@ export class FormField {
   get errors(): readonly string[] {
     const { result, path } = this
     if (!result.hasErrors || this.#isOthers) return NO_ERRORS
+    if (path.field.csv)
+      return result.fieldErrors
+        .filter(({ field }) => `${field}[`.startsWith(`${path.name}[`))
+        .map(({ message }) => message)
     const ofElements = isSequence(path.field) && path.field.item!.scalar ? result.errorsAt(path, true) : []
     return [...result.errorsAt(path), ...ofElements].map(({ message }) => message)
   }
@@ -97,7 +101,8 @@ export class FormField {
 
   /** Whether this is a list whose values are sent one by one, as they are unless an editor reads the whole. */
   get isRepeated(): boolean {
-    return isSequence(this.path.field) && !this.path.field.separator && !this.conversion.editorAt(this.path)
+    const { field } = this.path
+    return isSequence(field) && !field.separator && !field.csv && !this.conversion.editorAt(this.path)
   }
 
   /** What controls for text show: one text, or for a list one for each value. */

@@ -1,4 +1,5 @@
 import type { BindingResult } from '../../binding/binding-result.js'
+import { csvAround } from '../../commands/csv-rows.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import type { InputConstraints } from '../../commands/scalar.js'
@@ -221,7 +222,7 @@ export class Form {
   /** A value that was sent under the name of its list has no control of its own. */
   #linkTo(path: FieldPath): string {
     const list = path.parent!
-    const control = isSequence(list.field) && this.#result.owner.sentAt(list) ? list : path
+    const control = csvAround(path) ?? (isSequence(list.field) && this.#result.owner.sentAt(list) ? list : path)
     return `#${new FormField(this.#context, control).id('link')}`
   }
 

@@ -58,7 +58,12 @@ export class Groups {
     const { scalar, item, union, rows } = path.field
     // An unticked box sends nothing, so each boolean of a list needs a name of its own.
     const isBoxes = field.isRepeated && item!.scalar?.isCheckbox && given['type'] == null && given['choices'] == null
-    if (scalar || (isSequence(path.field) && item!.scalar && !isBoxes) || field.conversion.editorAt(path)) {
+    if (
+      scalar ||
+      path.field.csv ||
+      (isSequence(path.field) && item!.scalar && !isBoxes) ||
+      field.conversion.editorAt(path)
+    ) {
       return this.#shows(field) ? this.#single(field, label, given) : ''
     }
     const { value } = field

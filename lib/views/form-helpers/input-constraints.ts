@@ -1,3 +1,4 @@
+import { faultyLists, sourceFiles } from '../../commands/csv-rows.js'
 import { isFile, isRequired, isSecret, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK } from '../../commands/kinds/iso-calendar.js'
@@ -104,7 +105,9 @@ export function mustBeFilled(
   if (isBarred || (isCheckbox && !field.constraints.mustBe)) return false
   if (
     isFile(field)
-      ? filesIn(path.valueIn(result.target)).some(isKept) || storedFileAt(path, result.target, result.owner.loaded)
+      ? filesIn(path.valueIn(result.target)).some(isKept) ||
+        keptRowsAt(path, result.target) ||
+        storedFileAt(path, result.target, result.owner.loaded)
       : field.keepIfBlank && (result.owner.record !== undefined || !isBlank(path.valueIn(result.target)))
   )
     return false
@@ -113,7 +116,15 @@ export function mustBeFilled(
 
 /** The uploads in the value of a file field. */
 export function filesIn(value: unknown): Upload[] {
+  if (sourceFiles.has(value as object))
+    return faultyLists.has(value as object) ? [] : [sourceFiles.get(value as object)!]
   return (Array.isArray(value) || value instanceof Set ? [...(value as unknown[])] : [value]).filter(isUpload)
+}
+
+/** The rows that a kept form has read from a CSV file in an earlier request. */
+export function keptRowsAt(path: FieldPath, command: object): unknown[] | undefined {
+  const rows = path.field.csv && path.valueIn(command)
+  return Array.isArray(rows) && rows.length > 0 && !sourceFiles.has(rows) ? rows : undefined
 }
 
 /** Whether the next request will still have a file. One that the application made has no `isKept`. */
@@ -146,5 +157,6 @@ function canRead({ path, conversion }: FormField, { samples }: StrictType): bool
 }
 
 function fileLimits(field: FieldDefinition): Partial<InputConstraints> {
+  if (field.csv) return { accept: field.constraints.accept!.join(',') }
   return { accept: (field.item ?? field).constraints.accept?.join(','), multiple: field.item && true }
 }
