@@ -192,14 +192,15 @@ export class DispatcherRequest<Config extends RequestConfig = RequestConfig> imp
     return this.handler?.result
   }
 
-  get user(): CurrentUser {
+  /** Its type includes that of a `user` which the program has added to `ActionRequest`. */
+  get user(): Call['user'] {
     const { authentication } = this
     if (authentication && !authentication.value) throw new LoginRequiredError()
-    return authentication?.value as CurrentUser
+    return authentication?.value as Call['user']
   }
 
   /** Without `authenticate` it is a plain property, which a program may fill by itself. */
-  set user(user: CurrentUser) {
+  set user(user: Call['user']) {
     if (this.authentication) this.authentication.value = user || undefined
     else keepOwn(this, 'user', user)
   }
