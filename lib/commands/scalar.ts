@@ -57,6 +57,8 @@ export interface Scalar {
   readonly isJsonNumber?: boolean
   /** The value keeps a JSON number as it was written: `87.50`, not `87.5`. */
   readonly keepsDigits?: boolean
+  /** How many digits after the point a person is shown. */
+  readonly places?: number | undefined
   /** A form says `false` by sending nothing. */
   readonly isCheckbox?: boolean
   readonly isUpload?: boolean

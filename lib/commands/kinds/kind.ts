@@ -19,6 +19,7 @@ const NO_TRAITS: Record<keyof Scalar, undefined> = {
   isText: undefined,
   isJsonNumber: undefined,
   keepsDigits: undefined,
+  places: undefined,
   isCheckbox: undefined,
   isUpload: undefined,
   isJson: undefined,

@@ -84,6 +84,7 @@ export function decimalField(options: NumberOptions<number | string> & { scale?:
       fromEditor: (value) => (typeof value === 'object' ? value : plainDecimal(String(value as string))),
       oneOf: neverJoined,
       keepsDigits: true,
+      places: scale,
     },
     converter: options.localized ? localized(plain) : undefined,
     constraints: { minimum, maximum },

@@ -3,6 +3,7 @@ import type { Rejection } from '../../binding/rejection.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { trimText } from '../../commands/typed-text.js'
 import { holdsFile } from '../../commands/values.js'
+import { ValuePrinter } from '../../views/templates/value-printer.js'
 import { addressOf, isRowKey, type Baseline, type Fingerprints } from './fingerprints.js'
 
 /** The most of the other person's value that a message quotes. */
@@ -133,20 +134,9 @@ export class Merge {
   }
 
   /** A value as a person reads it, without what does not count. */
-  #describe(path: FieldPath, value: unknown, seen = new Set<unknown>()): string {
-    const { scalar } = path.field
-    if (!scalar) {
-      const entries = seen.has(value) ? [] : path.entriesOf(value)
-      const parts = entries.map(([child, entry]) => {
-        const text = this.#describe(child, entry, seen.add(value))
-        return text && value instanceof Map ? `${child.key}: ${text}` : text
-      })
-      return parts.filter(Boolean).join(path.field.item?.fields ? '; ' : ', ')
-    }
-    if (!this.prints.counts(path) || isRowKey(path)) return ''
-    if (scalar.isCheckbox && path.parent!.parent?.field.rows?.removedBy === path.key) return ''
-    if (scalar.isCheckbox) return this.#message(value ? 'yesChoice' : 'noChoice')
-    return (value != null && scalar.reference?.label?.(value)) || this.result.owner.conversion.print(path, value)
+  #describe(path: FieldPath, value: unknown): string {
+    const printer = new ValuePrinter(this.result, { shows: (leaf) => this.prints.counts(leaf) })
+    return printer.print(path, path.field.scalar?.isCheckbox ? (value ?? false) : value)
   }
 
   #message(code: string): string {

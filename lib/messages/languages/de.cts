@@ -85,6 +85,7 @@ const GERMAN: Sentences = {
   typedHeading: 'Ihre Eingaben wurden nicht gespeichert. Sie können sie von hier kopieren.',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}: neuer Eintrag',
+  inRow: '{0}: {1}',
   removeRow: 'Entfernen',
   yesChoice: 'Ja',
   noChoice: 'Nein',

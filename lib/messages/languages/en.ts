@@ -78,6 +78,7 @@ export const ENGLISH = {
   typedHeading: 'What you entered was not saved. You can copy it from here.',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}: new entry',
+  inRow: '{0}: {1}',
   removeRow: 'Remove',
   yesChoice: 'Yes',
   noChoice: 'No',

@@ -81,6 +81,7 @@ const SPANISH: Sentences = {
   typedHeading: 'Lo que escribió no se guardó. Puede copiarlo desde aquí.',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}: nueva entrada',
+  inRow: '{0}: {1}',
   removeRow: 'Quitar',
   yesChoice: 'Sí',
   noChoice: 'No',

@@ -86,6 +86,7 @@ const FRENCH: Sentences = {
   typedHeading: 'Votre saisie n’a pas été enregistrée. Vous pouvez la copier ici.',
   rowLegend: '{0} {1}',
   newRowLegend: '{0} : nouvelle entrée',
+  inRow: '{0} : {1}',
   removeRow: 'Supprimer',
   yesChoice: 'Oui',
   noChoice: 'Non',

@@ -78,6 +78,7 @@ const JAPANESE: Sentences = {
   typedHeading: '入力内容は保存されませんでした。ここからコピーできます。',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}：新規',
+  inRow: '{0}：{1}',
   removeRow: '削除',
   yesChoice: 'はい',
   noChoice: 'いいえ',

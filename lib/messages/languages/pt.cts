@@ -81,6 +81,7 @@ const PORTUGUESE: Sentences = {
   typedHeading: 'O que você digitou não foi salvo. Você pode copiá-lo daqui.',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}: novo item',
+  inRow: '{0}: {1}',
   removeRow: 'Remover',
   yesChoice: 'Sim',
   noChoice: 'Não',

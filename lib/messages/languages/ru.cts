@@ -81,6 +81,7 @@ const RUSSIAN: Sentences = {
   typedHeading: 'Введённые данные не сохранены. Их можно скопировать отсюда.',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}: новая запись',
+  inRow: '{0}: {1}',
   removeRow: 'Удалить',
   yesChoice: 'Да',
   noChoice: 'Нет',

@@ -75,6 +75,7 @@ const CHINESE: Sentences = {
   typedHeading: '您输入的内容未被保存。可以从这里复制。',
   rowLegend: '{0} {1}',
   newRowLegend: '{0}：新增一项',
+  inRow: '{0}：{1}',
   removeRow: '删除',
   yesChoice: '是',
   noChoice: '否',

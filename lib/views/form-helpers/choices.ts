@@ -3,24 +3,36 @@ import type { Conversion } from '../../binding/conversion.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { quote } from '../../text/wording.js'
+import type { Attributes } from '../html.js'
 import { unboxed } from '../templates/template-arguments.js'
 import type { FormField } from './form-field.js'
 
-/** Values, `[value, label]` pairs or `{ value, label }` objects in a list; or labels by value, in an object or a map. */
+/** Values, `[value, label]` pairs or `{ value, label, group, disabled }` objects in a list; or labels by value, in an object or a map. */
 export type Choices = Iterable<unknown> | Readonly<Record<string, unknown>>
+
+/** The arguments of a helper that offers choices, after the path. */
+export type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
 
 /** What a template offers. As in Spring's tags, `itemValue` and `itemLabel` name the properties of rows. */
 export interface ChoiceOptions {
   readonly choices?: unknown
   readonly itemValue?: unknown
   readonly itemLabel?: unknown
+  readonly itemGroup?: unknown
+  readonly itemDisabled?: unknown
 }
+
+/** The attributes of a helper that are about its choices, and not for its element. */
+export const CHOICE_OPTIONS: readonly string[] = ['choices', 'itemValue', 'itemLabel', 'itemGroup', 'itemDisabled']
 
 /** One option of a select, or one of a group of boxes. */
 export interface Option {
   readonly value: string
   readonly label: unknown
   readonly isChosen: boolean
+  readonly group?: unknown
+  /** Never set on one that is chosen, since a browser would not send it. */
+  readonly isDisabled?: boolean
 }
 
 /**
@@ -31,13 +43,21 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
   const { path, conversion } = field
   const single = isSequence(path.field) ? path.at(0) : path
   const reference = single.field.scalar?.reference
-  const ofRecord = (record: unknown): Pair => [conversion.print(single, record), reference!.label?.(record)]
+  const ofRecord = (record: unknown): Pair => [
+    conversion.print(single, record),
+    reference!.label?.(record),
+    traitsOf(record, offer),
+  ]
   let pairs: Pair[]
   if (offer.choices != null) {
     if (typeof unboxed(offer.choices) !== 'object') throw needsChoices(path)
-    pairs = pairsOf(offer.choices as Choices, offer).map(([choice, label]) => {
+    pairs = pairsOf(offer.choices as Choices, offer).map(([choice, label, traits]) => {
       const isRecord = reference && typeof unboxed(choice) === 'object' && choice !== null
-      return [printChoice(conversion, single, unboxed(choice)), label ?? (isRecord ? ofRecord(choice)[1] : undefined)]
+      return [
+        printChoice(conversion, single, unboxed(choice)),
+        label ?? (isRecord ? ofRecord(choice)[1] : undefined),
+        traits,
+      ]
     })
   } else {
     const own =
@@ -49,9 +69,10 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
 
   const texts = field.shownTexts
   const held = texts.length > 1 ? new Set(texts) : undefined
-  const optionOf = ([value, label]: Pair): Option => {
+  const optionOf = ([value, label, traits]: Pair): Option => {
     const isChosen = value !== '' && (held ? held.has(value) : value === texts[0])
-    return { value, label: label ?? field.labelFor(value), isChosen }
+    const option = { value, label: label ?? field.labelFor(value), isChosen }
+    return traits ? { ...option, group: traits.group, isDisabled: Boolean(traits.disabled) && !isChosen } : option
   }
   const options = pairs.map(optionOf)
   if (!held && (!texts[0] || options.some(({ isChosen }) => isChosen))) return options
@@ -61,7 +82,7 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
   const records =
     !reference || field.value == null ? [] : single === path ? [field.value] : [...(field.value as unknown[])]
   const labels = new Map(
-    records.filter((record) => record != null).map((record) => ofRecord(record) as [string, unknown]),
+    records.filter((record) => record != null).map((record) => ofRecord(record).slice(0, 2) as [string, unknown]),
   )
   return [...options, ...others.map((value) => optionOf([value, labels.get(value)]))]
 }
@@ -72,24 +93,71 @@ export function hasChoices({ field }: FieldPath): boolean {
   return scalar?.reference ? scalar.reference.choices !== undefined : choices !== undefined && !scalar!.isCheckbox
 }
 
-type Pair = readonly [value: string, label?: unknown]
+/** The markup of options. Those of one group stand together where its first is, within what `wrap` puts around them. */
+export function inGroups(
+  options: readonly Option[],
+  write: (option: Option) => string,
+  wrap: (group: unknown, markup: string) => string,
+): string {
+  let markup = ''
+  if (!options.some(hasGroup)) {
+    for (const option of options) markup += write(option)
+    return markup
+  }
+  const groups = new Map<unknown, Option[]>()
+  for (const option of options) {
+    const key = hasGroup(option) ? String(option.group) : option
+    if (!groups.get(key)?.push(option)) groups.set(key, [option])
+  }
+  for (const members of groups.values()) {
+    const written = members.map(write).join('')
+    markup += hasGroup(members[0]!) ? wrap(members[0]!.group, written) : written
+  }
+  return markup
+}
+
+function hasGroup({ group }: Option): boolean {
+  return group != null && group !== ''
+}
+
+interface Traits {
+  readonly group?: unknown
+  readonly disabled?: unknown
+}
+
+type Pair<T = string> = readonly [value: T, label?: unknown, traits?: Traits | undefined]
+
+function traitsOf(row: unknown, { itemGroup, itemDisabled }: ChoiceOptions): Traits | undefined {
+  if (itemGroup == null && itemDisabled == null) return undefined
+  // Only some rows may have these properties.
+  const read = (name: unknown): unknown => name && Reflect.get(Object(row) as object, name as string)
+  return { group: read(itemGroup), disabled: read(itemDisabled) }
+}
 
 function needsChoices({ name }: FieldPath): TypeError {
   return new TypeError(`The field ${quote(name)} needs a list of choices.`)
 }
 
-function pairsOf(
-  choices: Choices,
-  { itemValue, itemLabel }: ChoiceOptions,
-): (readonly [value: unknown, label?: unknown])[] {
+function pairsOf(choices: Choices, offer: ChoiceOptions): Pair<unknown>[] {
+  const { itemValue, itemLabel } = offer
   if (!(Symbol.iterator in choices)) return Object.entries(choices)
   return [...choices].map((choice) => {
     if (Array.isArray(choice)) return [choice[0], choice[1]]
     if (typeof choice !== 'object' || choice === null) return [choice]
+    const traits = traitsOf(choice, offer)
     if (itemValue == null && itemLabel == null) {
-      return 'value' in choice && 'label' in choice ? [choice.value, choice.label] : [choice]
+      const isSpelledOut =
+        'value' in choice &&
+        ('label' in choice || Object.keys(choice).every((key) => ['value', 'group', 'disabled'].includes(key)))
+      return isSpelledOut
+        ? [choice.value, (choice as { label?: unknown }).label, traits ?? (choice as Traits)]
+        : [choice, undefined, traits]
     }
-    return [itemValue == null ? choice : propertyOf(choice, itemValue), itemLabel && propertyOf(choice, itemLabel)]
+    return [
+      itemValue == null ? choice : propertyOf(choice, itemValue),
+      itemLabel && propertyOf(choice, itemLabel),
+      traits,
+    ]
   })
 }
 

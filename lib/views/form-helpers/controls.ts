@@ -2,7 +2,7 @@ import { isFile, isSecret, isSequence } from '../../commands/field-definition.js
 import { boundedCache } from '../../text/bounded-cache.js'
 import { quote } from '../../text/wording.js'
 import { attribute, contentOf, element, escapeHtml, without, type Attributes } from '../html.js'
-import { hasChoices, optionsOf, type Option } from './choices.js'
+import { CHOICE_OPTIONS, hasChoices, inGroups, optionsOf, type Option } from './choices.js'
 import { slug } from './field-names.js'
 import { fileInput } from './file-input.js'
 import type { FormField } from './form-field.js'
@@ -61,7 +61,7 @@ function textareaContent(text: string): string {
 /** A select. For a list it is a multiple one; otherwise it starts with a blank if no value is needed or chosen. */
 export function select(field: FormField, attributes: Attributes): string {
   const { path } = field
-  const given = without(attributes, 'choices', 'itemValue', 'itemLabel')
+  const given = without(attributes, ...CHOICE_OPTIONS)
   const options = optionsOf(field, attributes)
   const multiple = isSequence(path.field)
   const required = mustBeFilled(field, false) && (!multiple || Boolean(path.field.constraints.minItems))
@@ -69,11 +69,22 @@ export function select(field: FormField, attributes: Attributes): string {
   const mayBeBlank = !multiple && (isOptional || !options.some(({ isChosen }) => isChosen))
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
   let markup = field.control('<select', `${multiple ? ' multiple' : ''}${required ? ' required' : ''}`, given)
-  for (const { value, label, isChosen } of options) {
-    markup += `<option value="${escapeHtml(value)}${isChosen ? '" selected>' : '">'}${contentOf(label)}</option>`
-  }
+  markup += inGroups(options, optionMarkup, optionGroup)
   const isMultiple = 'multiple' in given ? given['multiple'] : multiple
   return `${isMultiple ? marker(field, given) : ''}${markup}</select>`
+}
+
+function optionMarkup({ value, label, isChosen, isDisabled }: Option): string {
+  const end = isChosen ? '" selected>' : isDisabled ? '" disabled>' : '">'
+  return `<option value="${escapeHtml(value)}${end}${contentOf(label)}</option>`
+}
+
+function optionGroup(label: unknown, markup: string): string {
+  return element('optgroup', { label }, markup)
+}
+
+function boxGroup(label: unknown, markup: string): string {
+  return `<fieldset class="field-choices"><legend>${contentOf(label)}</legend>${markup}</fieldset>`
 }
 
 /**
@@ -83,18 +94,21 @@ export function select(field: FormField, attributes: Attributes): string {
  */
 export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: Attributes, none?: unknown): string {
   const usualId = field.id('control')
-  const { choices, itemValue, itemLabel, legend, id = usualId, ...given } = attributes
-  const options = optionsOf(field, { choices, itemValue, itemLabel })
+  const { legend, id = usualId, ...given } = without(attributes, ...CHOICE_OPTIONS)
+  const options = optionsOf(field, attributes)
   if (none !== undefined) options.push({ value: '', label: none, isChosen: !options.some(({ isChosen }) => isChosen) })
   const required = type === 'radio' && mustBeFilled(field, false) ? ' required' : ''
-  const isLinked = field.errors.length > 0 && id === usualId && options.length > 0
-  const labels = options.map(({ value, label, isChosen }, index) => {
-    const own = { ...given, id: isLinked && index === 0 && id, value, checked: isChosen }
+  const linked = field.errors.length > 0 && id === usualId && options.find(({ isDisabled }) => !isDisabled)
+  const write = (option: Option): string => {
+    const { value, label, isChosen, isDisabled } = option
+    const own: Record<string, unknown> = { ...given, id: option === linked && id, value, checked: isChosen }
+    if (isDisabled) own['disabled'] = true
+    if (field.form.rowLabels) own['aria-label'] ??= field.nameInRow(textIn(label))
     return `<label>${field.control(inputOf(type), required, own, usualId)} ${contentOf(label)}</label>`
-  })
+  }
   const hiddenPart = type === 'checkbox' ? marker(field, given) : unanswered(field, given)
-  const content = `<legend>${contentOf(legend ?? field.label)}</legend>${hiddenPart}${labels.join('')}`
-  return element('fieldset', { id: !isLinked && id }, content)
+  const content = `<legend>${contentOf(legend ?? field.label)}</legend>${hiddenPart}${inGroups(options, write, boxGroup)}`
+  return element('fieldset', { id: !linked && id }, content)
 }
 
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */
@@ -118,7 +132,26 @@ export function box(field: FormField, type: 'checkbox' | 'radio', attributes: At
   // None of these boxes has the field's id, so the summary's link gets a target before the first.
   const isLinked = field.errors.length > 0 && !field.form.ids.hasControl(id)
   const target = isLinked ? `<span id="${field.id('control')}" tabindex="-1"></span>` : ''
-  return hiddenPart + target + field.control(inputOf(type), own, { id: `${id}--is-${slug(value)}`, ...given }, id)
+  return (
+    hiddenPart +
+    target +
+    field.control(
+      inputOf(type),
+      own,
+      {
+        id: `${id}--is-${slug(value)}`,
+        'aria-label': field.form.rowLabels && field.nameInRow(field.labelFor(value)),
+        ...given,
+      },
+      id,
+    )
+  )
+}
+
+/** The text of a label that may be markup. */
+function textIn(label: unknown): string {
+  const entities: Partial<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'" }
+  return contentOf(label).replace(/<[^<>]*>|&(#?\w+);/g, (all, name?: string) => (name ? (entities[name] ?? all) : ''))
 }
 
 /** A row or a union's member that does not exist yet shows a box as it was sent, or else as its default has it. */
@@ -144,7 +177,7 @@ function forEachText(field: FormField, given: Attributes, spare: boolean, write:
   const first = write(texts[0] ?? '', given, id)
   if (texts.length <= 1 && !spare) return first
   // A value is removed by emptying its input, so a browser must not insist on these.
-  const unlabelled = { required: undefined, 'aria-label': field.label, ...given, id: undefined }
+  const unlabelled = { required: undefined, 'aria-label': field.nameInRow() ?? field.label, ...given, id: undefined }
   const others = [...texts.slice(1), ...(spare && texts.length > 0 && !texts.includes('') ? [''] : [])]
   return first + others.map((text) => write(text, unlabelled, id)).join('')
 }

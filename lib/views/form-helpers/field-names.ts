@@ -26,6 +26,7 @@ interface Label {
 /** The texts of one declared field in one locale, as far as a page has asked for them. All its rows share them. */
 interface Texts {
   label: Label | undefined
+  rowLabel?: string
   readonly values: Map<string, string>
 }
 
@@ -83,6 +84,17 @@ export class Labels {
     return (texts.label = structuredClone({ text, end: `${escapeHtml(text)}</label>` }))
   }
 
+  /** What one row of a list is called: the message for `rowLabel.lines`, or else the list's label, in English as a singular. */
+  ofRow(list: FieldPath): string {
+    const texts = this.#textsAt(list)
+    if (texts.rowLabel !== undefined) return texts.rowLabel
+    const { codes, message } = labelOf(list, this.result.objectName)
+    const { text } = this.of(list)
+    const isEnglish = text === message || /^en\b/.test(this.result.owner.conversion.config.context.locale)
+    const subject = { codes: codes.map((code) => `rowLabel.${code}`), message: isEnglish ? singular(text) : text }
+    return (texts.rowLabel = structuredClone(this.#message(subject)))
+  }
+
   /** The label of one of a field's values: the message for `status.PAID`, or else the value. */
   ofValue(path: FieldPath, value: string): string {
     const { values } = this.#textsAt(path)
@@ -109,6 +121,13 @@ export class Labels {
     const { messages, context } = this.result.owner.conversion.config
     return messages.message(subject, undefined, context.locale)
   }
+}
+
+/** "Lines" gives "Line", "Entries" "Entry" and "Addresses" "Address". What is no regular plural stays as it is. */
+function singular(label: string): string {
+  if (/(?:ss|us|is|series|species|news|[lae]ves)$/i.test(label)) return label
+  if (/(?:movie|cookie|\b[pt]ie|ache|iche)s$/i.test(label)) return label.slice(0, -1)
+  return label.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh|[Ss]tatus|[Bb]us|[Bb]onus|[Aa]lias)es$|(?<=\p{L})s$/u, '')
 }
 
 function nothingFoundIn({ families }: MessageSource): Found {

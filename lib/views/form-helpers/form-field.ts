@@ -3,11 +3,27 @@ import type { Conversion } from '../../binding/conversion.js'
 import type { FieldFilter } from '../../binding/field-filter.js'
 import { isFile, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
+import type { InputConstraints } from '../../commands/scalar.js'
 import { quote } from '../../text/wording.js'
-import { contentOf, element, escapeHtml, NO_ATTRIBUTES, withAttributes, type Attributes } from '../html.js'
+import { attribute, contentOf, element, escapeHtml, NO_ATTRIBUTES, withAttributes, type Attributes } from '../html.js'
 import type { FieldIds, Part } from './field-ids.js'
 import { namesOf, type FieldNames, type Labels } from './field-names.js'
 import type { Gaps } from './gaps.js'
+import type { SummaryLink } from './summary-links.js'
+
+/** Everything about one field, for markup of one's own. */
+export interface BoundField {
+  readonly name: string
+  readonly id: string
+  readonly label: string
+  /** As typed if it was rejected, else printed by the field's editor. Empty for a secret. */
+  readonly value: string
+  /** The messages of its errors. */
+  readonly errors: readonly string[]
+  readonly constraints: InputConstraints
+  /** Set if the field is barred from binding, so that a value for it would be dropped. */
+  readonly disabled?: true
+}
 
 /** What the fields of one `form()` share. */
 export interface FormContext {
@@ -15,11 +31,18 @@ export interface FormContext {
   readonly ids: FieldIds
   readonly labels: Labels
   readonly gaps: Gaps
+  /** Those that the summaries of the page have written. */
+  readonly links: SummaryLink[]
   /** Those of the actions to which the form may be sent. None if one of them binds every field. */
   readonly filters: readonly FieldFilter[]
   /** The parameters that steer the form's controller, such as `_cancel`. */
   readonly reserved: readonly string[]
+  /** Set for the helpers of a row, whose controls say which row they are in: the texts that its labels were given. */
+  readonly rowLabels?: Map<string, string>
 }
+
+/** The index under which the template of a new row is written, before it is replaced. */
+export const SPARE_INDEX = 987_654_321_012
 
 const NO_ERRORS: readonly string[] = Object.freeze([])
 
@@ -48,6 +71,35 @@ export class FormField {
   /** The label of one of the field's values. */
   labelFor(value: string): string {
     return this.form.labels.ofValue(this.path, value)
+  }
+
+  /** For an element of a collection: what a person calls it, such as "Line 2". */
+  get rowName(): string {
+    const { parent, key } = this.path
+    const label = this.form.labels.ofRow(parent!)
+    if (key === SPARE_INDEX) return this.text('newRowLegend', label)
+    return this.text('rowLegend', label, typeof key === 'number' ? String(key + 1) : key)
+  }
+
+  /** A text after the names of the rows that this field is in, as in "Line 2: Quantity". */
+  inRow(text: string): string {
+    if (this.path.name === this.path.bare) return text
+    const rows = this.path.steps.filter(({ parent, field }) => parent!.field.item && !field.scalar)
+    return rows.reduceRight((rest, row) => this.text('inRow', this.at(row).rowName, rest), text)
+  }
+
+  /** The accessible name of a control in a row; of one box among several, with the label of its `choice`. */
+  nameInRow(choice?: unknown): string | undefined {
+    const { rowLabels } = this.form
+    if (!rowLabels) return undefined
+    const label = rowLabels.get(this.path.name) ?? this.label
+    return this.inRow(choice === undefined ? label : this.text('inRow', label, choice))
+  }
+
+  /** Whether `writableIf` bars adding and removing the rows of this list. */
+  get hasLockedRows(): boolean {
+    const { filters } = this.form
+    return filters[0]?.locks !== undefined && !filters.some((filter) => filter.isOpen(this.path))
   }
 
   /** Whether a value that is sent for this field would be dropped or refused. */
@@ -129,12 +181,18 @@ export class FormField {
 
   /** A built-in message, escaped. */
   message(code: string, ...args: unknown[]): string {
+    return escapeHtml(this.text(code, ...args))
+  }
+
+  /** A built-in message, as plain text. */
+  text(code: string, ...args: unknown[]): string {
     const { messages, context } = this.conversion.config
-    return escapeHtml(messages.resolve(code, args, context))
+    return messages.resolve(code, args, context)
   }
 
   /** The `<label>`, with the field's own text unless one is given. */
   labelMarkup(text?: unknown, given: Attributes = NO_ATTRIBUTES): string {
+    if (typeof text === 'string') this.form.rowLabels?.set(this.path.name, text)
     const end = text == null ? this.form.labels.of(this.path).end : `${contentOf(text)}</label>`
     const start = this.#withId(this.names.label, this.id('label'))
     return given === NO_ATTRIBUTES ? start + end : `${withAttributes(start.slice(0, -1), given)}>${end}`
@@ -151,6 +209,7 @@ export class FormField {
    * `given` by the template over them, and the tie to its errors.
    */
   control(start: string, own: string, given: Attributes, id: string = this.id('control')): string {
+    if (this.form.rowLabels) own += attribute('aria-label', this.nameInRow())
     const usual = this.#withId(this.names.attributes, id) + (this.isBarred ? `${own} disabled` : own)
     const markup = withAttributes(start + usual, given)
     if (this.errors.length === 0) return `${markup}>`

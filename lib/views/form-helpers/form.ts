@@ -2,36 +2,16 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import { csvAround } from '../../commands/csv-rows.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import type { InputConstraints } from '../../commands/scalar.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
-import { element, escapeHtml, hiddenInput, html, NO_ATTRIBUTES, without, type Attributes, type Html } from '../html.js'
-import { splitArguments, unboxed } from '../templates/template-arguments.js'
-import { filtersOf } from './barred-fields.js'
-import type { Choices } from './choices.js'
+import { checkOptions, quote } from '../../text/wording.js'
+import { element, escapeHtml, hiddenInput, html, without, type Attributes, type Html } from '../html.js'
+import { attributesIn, unboxed, type WithAttributes } from '../templates/template-arguments.js'
+import type { WithChoices } from './choices.js'
 import { box, boxes, input, select, textarea } from './controls.js'
-import type { FieldIds } from './field-ids.js'
-import { Labels } from './field-names.js'
-import { errorList, FormField, type FormContext } from './form-field.js'
-import { Gaps } from './gaps.js'
-import { Groups, INDEX, SPARE_INDEX, withPlaceholder } from './groups.js'
+import { errorList, FormField, SPARE_INDEX, type BoundField, type FormContext } from './form-field.js'
+import { Groups, INDEX, rowCount, withPlaceholder } from './groups.js'
 import { inputConstraints } from './input-constraints.js'
-
-/** Everything about one field, for markup of one's own. */
-export interface BoundField {
-  readonly name: string
-  readonly id: string
-  readonly label: string
-  /** As typed if it was rejected, else printed by the field's editor. Empty for a secret. */
-  readonly value: string
-  /** The messages of its errors. */
-  readonly errors: readonly string[]
-  readonly constraints: InputConstraints
-  /** Set if the field is barred from binding, so that a value for it would be dropped. */
-  readonly disabled?: true
-}
-
-export type WithAttributes = [attributes?: Attributes | null]
-export type WithChoices = [choices?: Choices | null, attributes?: Attributes | null]
+import { FormRow, type FormRowsOptions } from './rows.js'
 
 /** What `form()` gives a template: labels, controls and errors for the fields of one command, by path. */
 export class Form {
@@ -42,16 +22,9 @@ export class Form {
   #hasNewRow = false
 
   /** @internal */
-  constructor(result: BindingResult, ids: FieldIds, request: DispatcherRequest, view?: string) {
-    this.#result = result
-    this.#context = {
-      result,
-      ids,
-      labels: new Labels(result),
-      gaps: new Gaps(result),
-      filters: filtersOf(result, request, view),
-      reserved: request.handler?.reservedParameters ?? [],
-    }
+  constructor(context: FormContext, request: DispatcherRequest) {
+    this.#result = context.result
+    this.#context = context
     this.#request = request
   }
 
@@ -93,6 +66,23 @@ export class Form {
     return this.#html(name, new Groups(this.#context, true).newRow(this.#pathTo(String(name)), attributesIn(rest)))
   }
 
+  /** The rows of a `field.rows` and then blank ones, each with helpers of its own, for a table of one's own. */
+  rows(name: string, ...rest: [options?: FormRowsOptions | null]): FormRow[] {
+    const options = attributesIn(rest as WithAttributes)
+    checkOptions('rows()', options, ['spare', 'template'])
+    const context = { ...this.#context, rowLabels: new Map<string, string>() }
+    const list = new FormField(context, this.#pathTo(String(name)))
+    const { path } = list
+    if (!path.field.rows) throw new TypeError(`rows(): ${quote(String(name))} is not a field.rows().`)
+    // The list's marker stands in its rows. Without any, the rows that a person has removed would be back after the next submit.
+    const wasSent = this.#result.hasErrors || this.#result.owner.sentPlaces().size > 0
+    const count = rowCount(list, Number(options['spare'] ?? 1)) || rowCount(list, Number(wasSent))
+    const indexes = Array.from({ length: count }, (_, index) => index)
+    if (options['template'] && !list.hasLockedRows) indexes.push(SPARE_INDEX)
+    const form = new Form(context, this.#request)
+    return indexes.map((index) => new FormRow(form, list.at(path.at(index))))
+  }
+
   /**
    * The hidden fields that the controller needs back: a kept form's id, a wizard's page, and what `version` and `once`
    * need. Pass the form's `record` if it is not the one that the page has loaded.
@@ -116,7 +106,7 @@ export class Form {
       .map(({ field, message }) => ({ path: this.#result.pathTo(field), message }))
       .filter(({ path }) => isOnPage?.(path) ?? true)
       .sort((a, b) => compareDeclared(a.path, b.path))
-      .map(({ path, message }) => element('a', { href: this.#linkTo(path) }, escapeHtml(message)))
+      .map(({ path, message }) => element('a', { href: this.#linkTo(path) }, escapeHtml(this.#inRow(path, message))))
     const lines = [...globalErrors.map(({ message }) => escapeHtml(message)), ...links]
     if (lines.length === 0) return ''
     if (omittedErrors > 0) lines.push(this.#message('moreErrors', omittedErrors))
@@ -223,7 +213,14 @@ export class Form {
   #linkTo(path: FieldPath): string {
     const list = path.parent!
     const control = csvAround(path) ?? (isSequence(list.field) && this.#result.owner.sentAt(list) ? list : path)
-    return `#${new FormField(this.#context, control).id('link')}`
+    const id = new FormField(this.#context, control).id('link')
+    this.#context.links.push({ path: control, id })
+    return `#${id}`
+  }
+
+  /** An error in a CSV file names its row already. */
+  #inRow(path: FieldPath, message: string): string {
+    return new FormField(this.#context, csvAround(path) ?? path).inRow(message)
   }
 
   #message(code: string, ...args: unknown[]): string {
@@ -237,21 +234,4 @@ function compareDeclared(a: FieldPath, b: FieldPath): number {
   if (!left || !right) return a.steps.length - b.steps.length
   if (typeof left.key === 'number') return left.key - (right.key as number)
   return left.parent!.field.item ? left.name.localeCompare(right.name, 'en') : left.position - right.position
-}
-
-/**
- * A helper's arguments after the path, as one object: the first under the name `first`, then attributes, then keyword
- * arguments. An `undefined`, which is what a macro passes for an argument that it was not given, changes nothing.
- */
-export function attributesIn(args: readonly unknown[], first?: string): Attributes {
-  if (args.length === 0) return NO_ATTRIBUTES
-  const [positional, keywords] = splitArguments(args)
-  const entries: [string, unknown][] = first ? [[first, positional.shift()]] : []
-  for (const given of [...positional, keywords]) {
-    if (given != null && typeof unboxed(given) !== 'object') {
-      throw new TypeError("The attributes of a form helper are an object, as in { class: 'wide' }.")
-    }
-    entries.push(...(given instanceof Map ? given : Object.entries(given ?? {})))
-  }
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined))
 }

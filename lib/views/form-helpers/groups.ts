@@ -6,14 +6,12 @@ import { quote } from '../../text/wording.js'
 import { contentOf, element, escapeHtml, html, NO_ATTRIBUTES, without, type Attributes } from '../html.js'
 import { hasChoices } from './choices.js'
 import { box, boxes, hasLines, input, select, textarea } from './controls.js'
-import { errorsId, FormField, shapeOf, type FormContext } from './form-field.js'
+import { errorsId, FormField, shapeOf, SPARE_INDEX, type FormContext } from './form-field.js'
 import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
 
 /** What stands for a row's index in the template of a new row. */
 export const INDEX = '__index__'
-/** The index under which that template is written, before it is replaced. */
-export const SPARE_INDEX = 987_654_321_012
 /** A longer text gets a textarea. */
 const ONE_LINE = 255
 /** For a name that the members of a union declare in different ways. */
@@ -133,15 +131,11 @@ export class Groups {
 
   /** The rows that there are, then blank ones, so that rows can be added without a script. */
   #rows(list: FormField, spare: number, given: Attributes): string {
-    const { minItems = 0, maxItems = Infinity } = list.path.field.constraints
-    const held = (list.value as unknown[] | null | undefined)?.length ?? 0
-    const { filters } = this.form
-    const isLocked = filters[0]?.locks !== undefined && !filters.some((filter) => filter.isOpen(list.path))
-    const count = isLocked ? held : Math.max(held, Math.min(Math.max(held + spare, minItems), maxItems))
+    const count = rowCount(list, spare)
     let rows = ''
     for (let index = 0; index < count; index++) rows += this.#row(list, index, given)
     // A list of allowed fields may name the fields of the rows, and not the rows themselves.
-    return count > 0 && rows === '' ? '' : marker(list, { disabled: isLocked, ...given }) + rows
+    return count > 0 && rows === '' ? '' : marker(list, { disabled: list.hasLockedRows, ...given }) + rows
   }
 
   #row(list: FormField, index: number, given: Attributes): string {
@@ -163,7 +157,7 @@ export class Groups {
       value == null
         ? ''
         : removedBy === undefined
-          ? this.#removeBox(row, given)
+          ? this.#removeField(row, given)
           : this.group(row.path.at(removedBy), given)
     const { label } = list
     const legend =
@@ -171,7 +165,13 @@ export class Groups {
     return fieldset(row, { class: 'field-row', 'data-row': list.path.name }, html(legend), keyInput + parts + remover)
   }
 
-  #removeBox(row: FormField, { form, disabled }: Attributes): string {
+  #removeField(row: FormField, given: Attributes): string {
+    const markup = this.removeBox(row, given)
+    return markup && `<div class="field field-checkbox">${markup}</div>\n`
+  }
+
+  /** The labelled box that removes a row. `own` are further attributes for it. */
+  removeBox(row: FormField, { form, disabled }: Attributes, own?: Attributes): string {
     const name = markerName(row)
     const list = row.path.parent!
     const isKey = (leaf: FieldPath): boolean => leaf.key === list.field.rows!.key && leaf.parent!.name === row.path.name
@@ -179,8 +179,15 @@ export class Groups {
       filter?.mayReplace(row.path, row.value, isKey) ?? true
     const isLocked = row.isLocked || (this.form.filters.length > 0 && !this.form.filters.some(mayRemove))
     if (name === undefined || (this.isFiltered && (isLocked || !mayRemove(this.#filter)))) return ''
-    const tick = element('input', { type: 'checkbox', name, value: REMOVE, form, disabled: disabled ?? isLocked })
-    return `<div class="field field-checkbox"><label class="field-remove">${tick} ${row.message('removeRow')}</label></div>\n`
+    const tick = element('input', {
+      type: 'checkbox',
+      name,
+      value: REMOVE,
+      form,
+      disabled: disabled ?? isLocked,
+      ...own,
+    })
+    return `<label class="field-remove">${tick} ${row.message('removeRow')}</label>`
   }
 
   /** Radios for the tag, the fields that members share, then a fieldset for each member. A stylesheet may hide the others. */
@@ -229,6 +236,13 @@ export class Groups {
   #wouldNeverEnd({ path, result }: FormField): boolean {
     return (path.field.item ? path.first : path).isRecurring && path.parent!.valueIn(result.target) == null
   }
+}
+
+/** How many rows a page shows of a list: those that it holds, and `spare` blank ones within its limits. */
+export function rowCount(list: FormField, spare: number): number {
+  const { minItems = 0, maxItems = Infinity } = list.path.field.constraints
+  const held = (list.value as unknown[] | null | undefined)?.length ?? 0
+  return list.hasLockedRows ? held : Math.max(held, Math.min(Math.max(held + spare, minItems), maxItems))
 }
 
 /** Markup that was written for the spare index, with `__index__` in its place. */

@@ -5,9 +5,9 @@ import { isListType, pagingOf, sortName, type ListQuery } from '../../commands/l
 import type { UrlParameters } from '../../http/request/action-request.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
 import { quote, suggestion } from '../../text/wording.js'
-import { attributesIn, type Form, type WithAttributes } from '../form-helpers/form.js'
+import type { Form } from '../form-helpers/form.js'
 import { contentOf, element, escapeHtml, hiddenInput, html, type Html } from '../html.js'
-import { splitArguments, unboxed } from '../templates/template-arguments.js'
+import { attributesIn, splitArguments, unboxed, type WithAttributes } from '../templates/template-arguments.js'
 import { ListUrl } from './list-url.js'
 
 /** What `mvc.list()` gives a template: the filters, headings and pager for the action's `ListCommand`. */

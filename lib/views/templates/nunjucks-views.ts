@@ -80,12 +80,11 @@ export class NunjucksViewResolver implements ViewResolver {
         contentType: 'text/html',
         render: async (model, request, response) => {
           const context = (): DispatcherRequest => DispatcherRequest.of(request)
-          response.body = await this.engine.page(
-            template,
-            model,
-            context,
-            () => new LazyHelpers(model, context(), name),
-          )
+          let helpers: LazyHelpers | undefined
+          const helpersOf = (): LazyHelpers => (helpers ??= new LazyHelpers(model, context(), name))
+          const page = await this.engine.page(template, model, context, helpersOf)
+          const finished = helpers?.finish(page) ?? page
+          response.body = typeof finished === 'string' ? finished : await finished
         },
       }
     })

@@ -1,6 +1,7 @@
 import { BindingResult, resultsIn } from '../../binding/binding-result.js'
 import { DataBinder } from '../../binding/data-binder.js'
 import { isCommand } from '../../commands/plan.js'
+import type { Awaitable } from '../../awaitable.js'
 import type { ActionRequest, UrlParameters } from '../../http/request/action-request.js'
 import type { CurrentUser } from '../../http/request/call.js'
 import { createPrinter } from '../../http/request/request-binders.js'
@@ -8,13 +9,18 @@ import { DispatcherRequest, type ActionLink } from '../../http/request/request.j
 import { boundedCache } from '../../text/bounded-cache.js'
 import type { TextContext } from '../../text/locale.js'
 import { quote, suggestion } from '../../text/wording.js'
+import { filtersOf } from '../form-helpers/barred-fields.js'
 import { buttonForm, type ButtonOptions } from '../form-helpers/button.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
+import { Labels } from '../form-helpers/field-names.js'
 import { Form } from '../form-helpers/form.js'
+import { Gaps } from '../form-helpers/gaps.js'
+import { withLinksIntoControls, type SummaryLink } from '../form-helpers/summary-links.js'
 import { contentOf, escapeHtml, html, type Html } from '../html.js'
 import { ListHelpers } from '../lists/list-helpers.js'
 import { valuesOf } from '../model-and-view.js'
 import type { Model } from '../view.js'
+import { ShownValues } from './shown-values.js'
 import { splitArguments, unboxed } from './template-arguments.js'
 import {
   formatDate,
@@ -75,6 +81,8 @@ export interface MvcHelpers {
   allowed(this: void, action?: string, record?: object | null, controller?: object | string): boolean
   /** The filters, headings and pager of the action's `ListCommand`. */
   list(this: void): ListHelpers
+  /** A value of a field as text for reading. `command` is a command class, an instance, or the name of either. */
+  show(this: void, command: object | string, path: string, value: unknown): string
   /** `ctx.state`. */
   readonly state: Record<string, unknown>
   /** Prints a date in a Java pattern or style, in the request's locale and time zone. */
@@ -123,6 +131,8 @@ export class LazyHelpers implements PageHelpers {
   #message: MessageHelper | undefined
   #url: UrlHelper | undefined
   #mvc: MvcHelpers | undefined
+  #links: SummaryLink[] | undefined
+  #shown: ShownValues | undefined
 
   constructor(model: Model, request: DispatcherRequest, view?: string) {
     this.#view = view
@@ -131,7 +141,7 @@ export class LazyHelpers implements PageHelpers {
   }
 
   get form(): PageHelpers['form'] {
-    return (this.#form ??= formHelper(this.#model, this.#request, this.#view))
+    return (this.#form ??= formHelper(this.#model, this.#request, this.#view, (this.#links = [])))
   }
 
   get message(): MessageHelper {
@@ -153,14 +163,40 @@ export class LazyHelpers implements PageHelpers {
   get locale(): string {
     return this.#request.locale
   }
+
+  /** Only a view of ours has a name, and only such a view calls `finish`. */
+  get shown(): ShownValues {
+    return (this.#shown ??= new ShownValues(this.#model, this.#request, this.#view !== undefined))
+  }
+
+  /** Adds to a rendered page what its helpers could not know while it was written. */
+  finish(rendered: string): Awaitable<string> {
+    const page = this.#links?.length ? withLinksIntoControls(rendered, this.#links) : rendered
+    return this.#shown ? this.#shown.complete(page) : page
+  }
 }
 
-function formHelper(model: Model, request: DispatcherRequest, view: string | undefined): PageHelpers['form'] {
+function formHelper(
+  model: Model,
+  request: DispatcherRequest,
+  view: string | undefined,
+  links: SummaryLink[],
+): PageHelpers['form'] {
   const claims: Claims = new Map()
   const form: PageHelpers['form'] = (...args) => {
     const [[first], { objectName = first }] = splitArguments(args)
     const name = nameIn(model, unboxed(objectName) ?? 'command')
-    return new Form(resultNamed(name, model, request), new FieldIds(name, claims), request, view)
+    const result = resultNamed(name, model, request)
+    const context = {
+      result,
+      ids: new FieldIds(name, claims),
+      labels: new Labels(result),
+      gaps: new Gaps(result),
+      links,
+      filters: filtersOf(result, request, view),
+      reserved: request.handler?.reservedParameters ?? [],
+    }
+    return new Form(context, request)
   }
   return unprinted(form)
 }
@@ -180,7 +216,7 @@ function nothing(): string {
   return ''
 }
 
-function mvcHelpers(request: DispatcherRequest, page: PageHelpers): MvcHelpers {
+function mvcHelpers(request: DispatcherRequest, page: LazyHelpers): MvcHelpers {
   const param = (name: string): string | undefined => request.parameters.get(String(name)) ?? undefined
   const allowed = (...args: unknown[]): boolean => {
     const [[action, record, owner], { controller = owner }] = splitArguments(args)
@@ -192,7 +228,16 @@ function mvcHelpers(request: DispatcherRequest, page: PageHelpers): MvcHelpers {
     )
   }
   const list = (): ListHelpers => new ListHelpers(request, page.form)
-  return { param, list, user: request.optionalUser, allowed, state: request.ctx.state, ...filtersFor(() => request) }
+  const show: MvcHelpers['show'] = (command, path, value) => page.shown.show(command, path, value)
+  return {
+    param,
+    list,
+    show,
+    user: request.optionalUser,
+    allowed,
+    state: request.ctx.state,
+    ...filtersFor(() => request),
+  }
 }
 
 /** The filters, which take their options as an object or as keyword arguments. */

@@ -109,7 +109,7 @@ describe('a stale form', () => {
       'copies[7].shelf': 'N',
       'copies[7].count': '7',
     })
-    assert.deepEqual(messagesOn(back).slice(1), ['Count must be a whole number'])
+    assert.deepEqual(messagesOn(back).slice(1), ['Copy 1: Count must be a whole number'])
     assert.deepEqual([valuesOn(back).get('copies[0].shelf'), valuesOn(back).get('copies[0].count')], ['T3', 'x'])
     assert.equal((await save({ 'copies[0].count': '30' }, back)).status, 303)
     assert.deepEqual(copies(), ['T3:30', 'N:7', 'S9:9'])
@@ -122,7 +122,7 @@ describe('a stale form', () => {
     const back = await save({ 'copies[0].count': '10', 'copies[1]': null })
     assert.deepEqual(messagesOn(back).slice(1), [
       'A row that you removed was meanwhile changed to “S2, 20”. Saving removes it.',
-      'A row that you changed was meanwhile removed: “S1, 10”. Saving adds it again.',
+      'Copy 1: A row that you changed was meanwhile removed: “S1, 10”. Saving adds it again.',
     ])
     assert.equal((await save({}, back)).status, 303)
     assert.deepEqual(copies(), ['S1:10', 'S3:3'])

@@ -80,14 +80,14 @@ describe("the summary's link", () => {
   const TARGETS: [string, string, object][] = [
     ['size', "radios('size')", { type: 'radio', value: 'S' }],
     ['tags', "checkboxes('tags')", { type: 'checkbox', value: 'a' }],
-    ['size', "input('size', type='radio', value='S')", { tabindex: '-1' }],
-    ['lines', "group('lines')", { tabindex: '-1' }],
+    ['size', "input('size', type='radio', value='S')", { type: 'radio', value: 'S' }],
+    ['lines', "group('lines')", { name: 'lines[0].sku' }],
   ]
   for (const [name, call, expected] of TARGETS) {
     it(`leads to something that takes the focus in ${call}`, async (t) => {
       const page = await (await formOf(t, type, `{{ f.summary() }}{{ f.${call} }}`)).post('_tags=on&_lines=on')
-      assert.ok(tags(page, 'a').some(({ href }) => href === `#command-${name}`))
-      const targets = tags(page).filter(({ id }) => id === `command-${name}`)
+      const { href } = tags(page, 'a').find(({ href }) => String(href).startsWith(`#command-${name}`))!
+      const targets = tags(page).filter(({ id }) => `#${id}` === href)
       assert.deepEqual(targets, [{ ...targets[0], ...expected }])
     })
   }

@@ -76,7 +76,9 @@ it('links an error on an element to the control that sent it', async (t) => {
   const html = await group.post('name=a&sizes=1&sizes=7')
   assert.deepEqual(valuesOf(html, 'href'), ['#command-sizes'])
   assert.deepEqual(valuesOf(html, 'id'), ['command-sizes', 'command-sizes--errors'])
-  assert.deepEqual(valuesOf(await group.post('name=a&sizes[0]=7'), 'href'), ['#command-sizes-0'])
+  assert.deepEqual(valuesOf(await group.post('name=a&sizes[0]=7'), 'href'), ['#command-sizes'])
+  const single = await formOf(t, Order, "{{ f.summary() }}{{ f.input('sizes[0]') }}")
+  assert.deepEqual(valuesOf(await single.post('name=a&sizes[0]=7'), 'href'), ['#command-sizes-0'])
 })
 
 it('gives rows and map keys ids of their own, and names that bind', async (t) => {
