@@ -36,7 +36,14 @@ export {
   type ValueOf,
   type ValuesOf,
 } from './commands/command.js'
-export type { CheckFailure, FieldCheck, ReferenceOptions, WriteRule } from './commands/context.js'
+export type {
+  CheckFailure,
+  FieldCheck,
+  PickerContext,
+  PickerOptions,
+  ReferenceOptions,
+  WriteRule,
+} from './commands/context.js'
 export {
   dateEditor,
   numberEditor,

@@ -43,6 +43,8 @@ export interface Action extends ActionDeclaration, Readonly<StepOptions & Versio
   /** Makes the command and binds it. A workflow does that within `invoke`, between its hooks. */
   readonly binding?: CommandBinding
   readonly invoke: (request: DispatcherRequest, handler: HandlerMethod) => unknown
+  /** The binder that a submit would have, with nothing bound, for a question of the browser script. None refuses it. */
+  readonly binderForQuestion?: (request: DispatcherRequest, record: unknown) => Promise<DataBinder | undefined>
   /** What a form controller adds to the steps. */
   readonly workflow?: FormWorkflow
   /** The application's method, for `check` to look at. */

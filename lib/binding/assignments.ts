@@ -7,6 +7,7 @@ import { quote } from '../text/wording.js'
 import { readingFor, textOf } from './conversion.js'
 import { isRecord, walkData, type Assignment, type DataReceiver } from './data-walk.js'
 import { likenessOf, type Stray } from './reading/strays.js'
+import { attachMarkers, isPickMarker } from './references/typed-label.js'
 import { JsonPart, type BindingLimits, type Notation, type Pairs, type Source } from './submission.js'
 import { xmlData } from './reading/xml-data.js'
 
@@ -44,6 +45,8 @@ export class Assignments implements DataReceiver {
   namesFieldInBody = false
   #defaults: ByName | undefined
   #markers: ByName | undefined
+  /** The markers of searched references. */
+  #picks: Map<string, string[]> | undefined
   /** Where `add` puts what the name at hand asks for. */
   #into = this.byName
   #isInBody = false
@@ -72,6 +75,7 @@ export class Assignments implements DataReceiver {
       else this.#readData(source.data, source.notation, source.isMergePatch)
       if (!isFirst) this.#keepUnreplaced(earlier)
     }
+    if (this.#picks) attachMarkers(this.byName, this.#picks)
     if (this.#defaults) this.#addUnlessSent(this.#defaults, true)
     if (this.#markers) this.#addUnlessSent(this.#markers, false)
   }
@@ -175,6 +179,13 @@ export class Assignments implements DataReceiver {
 
   /** No browser sends a file again, so the marker of a file clears it only if it says so. */
   #readMarker(path: FieldPath, text: string, notation: Notation): void {
+    if (isPickMarker(path, text)) {
+      const picks = (this.#picks ??= new Map<string, string[]>())
+      return void picks
+        .set(path.name, picks.get(path.name) ?? [])
+        .get(path.name)!
+        .push(text)
+    }
     if (text === REMOVE && (path.parent!.field.rows || (isMap(path.parent!.field) && !isFile(path.field)))) {
       return void this.byName.set(path.name, { path, action: 'remove', values: [], notation })
     }

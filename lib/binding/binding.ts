@@ -16,6 +16,7 @@ import { readSheet } from './csv/sheet.js'
 import { warnOfStray } from './errors/warnings.js'
 import { FieldFilter, type FieldLists } from './field-filter.js'
 import { labelOf } from './message-codes.js'
+import { heldDependents } from './references/held-dependents.js'
 import { needlessLookups } from './storing/long-lists.js'
 import { resetUnsent } from './storing/unsent.js'
 import { ValueStore } from './storing/value-store.js'
@@ -43,6 +44,7 @@ export interface BindingRules extends FieldLists, Prefixes {
 
 const OBJECTS_IN_ROW = 32
 const rowsAndUnionsOf = fieldFinder((field) => field.rows ?? field.union)
+const dependentsOf = fieldFinder((field) => field.scalar?.picker?.dependsOn)
 const limitedListsOf = fieldFinder((field) => field.constraints.maxItems !== undefined)
 
 /** One pass of values onto a command. `run` lists its steps. */
@@ -111,6 +113,7 @@ export class Binding implements SentValues {
         this.#store.failures.map(({ path }) => path),
         filter,
       )
+    if (dependentsOf(type).length > 0) this.#store.storeAll(heldDependents(this.byName, this.result, filter))
     if (this.isForm) this.#untickAbsentBoxes(filter)
     this.#report()
   }

@@ -3,11 +3,14 @@ import { EditorTable } from '../commands/editor-table.js'
 import type { Converter } from '../commands/editor.js'
 import { fits, type FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
+import { dependentsIn } from '../commands/kinds/depends-on.js'
 import { missingEditor } from '../commands/plan.js'
 import { asciiText, isBlank, trimText } from '../commands/typed-text.js'
 import { isOversized, isUpload } from '../commands/upload.js'
 import type { TextContext } from '../text/locale.js'
 import { isRecord } from './data-walk.js'
+import { Pickers } from './references/pickers.js'
+import { TypedLabel } from './references/typed-label.js'
 import { LazyContext } from './validation/lazy-context.js'
 import { Lookups, PendingValues, type Pending } from './lookups.js'
 import { jsonValue } from './reading/json-value.js'
@@ -30,6 +33,7 @@ export class Conversion {
   #lookups: Lookups | undefined
   #own: EditorTable | undefined
   #pending: PendingValues | undefined
+  #pickers: Pickers | undefined
 
   /** Takes the application's editors, messages and limits. A request is its own `context`, unless another is given. */
   configure(config: BinderConfig, context: TextContext = config.context): void {
@@ -45,6 +49,11 @@ export class Conversion {
   /** The records that were looked up. The binders of one request share them. */
   get lookups(): Lookups {
     return this.#request ? (this.#request.binders.lookups ??= new Lookups()) : (this.#lookups ??= new Lookups())
+  }
+
+  /** The lookups of references that have `search` or `dependsOn`. */
+  get pickers(): Pickers {
+    return (this.#pickers ??= new Pickers(this))
   }
 
   /** What the application's lookups are given. */
@@ -78,6 +87,7 @@ export class Conversion {
       return jsonValue(given, notation, this.config.limits, (part) => readingFor(field, part))
     if (typeof given === 'string') return this.#fromText(path, given, notation)
     if (given instanceof Converted) return given.value
+    if (given instanceof TypedLabel && scalar?.reference) return this.lookUp(path, given)
     const sent = readingFor(field, given)
     if (typeof sent === 'string') return this.#fromText(path, sent, notation)
     if (sent === null) return null
@@ -115,10 +125,24 @@ export class Conversion {
   }
 
   /** Runs the lookups and async editors, and so gives each `Pending` its value. */
-  async settle(): Promise<void> {
+  async settle(command: object): Promise<void> {
+    await this.lookUpAll(command)
+    this.#pickers?.forget()
+  }
+
+  /** `settle`, for values that are not going to be stored in the command. */
+  async lookUpAll(command: object): Promise<void> {
     const pending = this.#pending
     this.#pending = undefined
     await pending?.settle(this.lookups, this.fieldContext)
+    if (this.#pickers) await this.#pickers.settle(command)
+  }
+
+  /** Lets the references beside a place depend on a value that is not stored there yet. */
+  noteForDependents<T>(path: FieldPath, value: T): T {
+    const fields = path.parent?.field.fields
+    if (fields && dependentsIn(fields).length > 0) this.pickers.note(path, value)
+    return value
   }
 
   /** A value as its editor writes it. */
@@ -138,8 +162,13 @@ export class Conversion {
   }
 
   /** The record that the reference at `path` has for a key. */
-  lookUp(path: FieldPath, key: string): Pending {
-    return (this.#pending ??= new PendingValues()).lookUp(path.field.scalar!.reference!, key, path.name !== path.bare)
+  lookUp(path: FieldPath, key: string | TypedLabel): Pending {
+    const { reference, picker } = path.field.scalar!
+    const pending =
+      picker || key instanceof TypedLabel
+        ? this.pickers.lookUp(path, key)
+        : (this.#pending ??= new PendingValues()).lookUp(reference!, key, path.name !== path.bare)
+    return this.noteForDependents(path, pending)
   }
 
   #fromText(path: FieldPath, typed: string, notation: Notation): unknown {
@@ -183,7 +212,7 @@ export class Conversion {
     context: TextContext,
     started: unknown,
   ): Pending {
-    return (this.#pending ??= new PendingValues()).defer(async () => {
+    const pending = (this.#pending ??= new PendingValues()).defer(async () => {
       for (const [index, editor] of editors.entries()) {
         const given = index === 0 && started ? started : editor && readText(path.field, editor, text, context)
         const value = checked(path, await given)
@@ -191,6 +220,7 @@ export class Conversion {
       }
       return undefined
     })
+    return this.noteForDependents(path, pending)
   }
 }
 

@@ -222,7 +222,7 @@ export class DataBinder<T extends object = object> {
     for (let settled = 0; settled < passes.length;) {
       const end = passes.length
       for (const list of this.#unreadFiles) await passes[end - 1]!.readFile(list)
-      await this.conversion.settle()
+      await this.conversion.settle(this.target)
       for (; settled < end; settled++) passes[settled]!.resume(passes.slice(settled + 1))
     }
     this.#unsettled = this.#settling = undefined

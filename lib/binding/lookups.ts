@@ -12,7 +12,7 @@ export class Pending {
 
   constructor(
     /** The error if there is no such value. */
-    readonly code: 'typeMismatch' | 'notFound',
+    public code: 'typeMismatch' | 'notFound' | 'ambiguous',
   ) {}
 }
 
@@ -31,6 +31,8 @@ interface Batch {
 export class Lookups {
   /** The choices that each `sourceOf` gave. */
   readonly choices: Map<object, readonly unknown[]> = new Map()
+  /** For each reference with `search` or `dependsOn`, what stands in for it, by the values of its siblings. */
+  readonly bound: Map<object, Map<string, Reference>> = new Map()
   /** For each `sourceOf`, the call that was asked for each key. */
   readonly #calls = new Map<object, Map<string, Found>>()
 
@@ -77,14 +79,13 @@ export class PendingValues {
   readonly #reads: (() => Promise<void>)[] = []
 
   /** The record that `reference` has for a key. */
-  lookUp(reference: Reference, key: string, isInList: boolean): Pending {
+  lookUp(reference: Reference, key: string, isInList: boolean, pending: Pending = new Pending('notFound')): Pending {
     let batch = this.#batches.get(reference)
     if (!batch) {
       batch = { reference, keys: [], pending: [], isList: false }
       if (reference.findMany) this.#batches.set(reference, batch)
       else this.#singles.push(batch)
     }
-    const pending = new Pending('notFound')
     batch.keys.push(key)
     batch.pending.push(pending)
     batch.isList ||= isInList

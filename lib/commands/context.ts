@@ -37,3 +37,26 @@ export interface ReferenceOptions<T> {
   /** Those of the records that exist, in any order. It serves a whole list in one call. */
   findMany?(keys: string[], context: FieldContext): Awaitable<Iterable<NoInfer<T>>>
 }
+
+/** What the functions of a reference with `search` or `dependsOn` are given. */
+export interface PickerContext<Values = Record<string, unknown>> extends FieldContext {
+  /** The fields that `dependsOn` names, as they were bound. One that is blank or was not found is `undefined`. */
+  readonly values: Readonly<Partial<Values>>
+}
+
+/** Options of `field.reference` for a table too large for a select, or for choices that depend on other fields. */
+export interface PickerOptions<T, Values = Record<string, unknown>> extends Omit<
+  ReferenceOptions<T>,
+  'find' | 'findMany' | 'choices'
+> {
+  /** The record that has this key, or nothing. It alone decides what may be chosen. */
+  find(key: string, context: PickerContext<Values>): Awaitable<T | null | undefined>
+  /** Those of the records that exist, in any order. It serves a whole list in one call. */
+  findMany?(keys: string[], context: PickerContext<Values>): Awaitable<Iterable<NoInfer<T>>>
+  /** The records that the form helpers offer, unless there is `search`. */
+  choices?(context: PickerContext<Values>): Awaitable<Iterable<NoInfer<T>>>
+  /** The records that fit what a person has typed, the best first. At most 20 are shown. */
+  search?(text: string, context: PickerContext<Values>): Awaitable<Iterable<NoInfer<T>>>
+  /** The fields beside this one whose values its functions need. */
+  readonly dependsOn?: readonly string[]
+}

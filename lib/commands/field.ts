@@ -1,5 +1,5 @@
 import type { CommandType, Field, ValueOf } from './command.js'
-import type { ReferenceOptions } from './context.js'
+import type { PickerOptions, ReferenceOptions } from './context.js'
 import type { AsyncEditor } from './editor.js'
 import { calendarField, type CalendarOptions } from './kinds/calendar.js'
 import { booleanField, enumField } from './kinds/choices.js'
@@ -75,7 +75,10 @@ export const field = {
   json: (): Field<JsonValue> => jsonField(),
 
   /** One of your records, which a request names by its key. */
-  reference: <T>(options: ReferenceOptions<T>): Field<T> => referenceField(options),
+  reference: referenceField as {
+    <T, Values = Record<string, unknown>>(options: PickerOptions<T, Values>): Field<T>
+    <T>(options: ReferenceOptions<T>): Field<T>
+  },
 
   /** `maxSize` is bytes or text such as `'2mb'`; `accept` is as in HTML: `'image/*'`, `['.pdf', 'text/csv']`. */
   file: fileField as {

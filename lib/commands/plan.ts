@@ -3,6 +3,7 @@ import { quote } from '../text/wording.js'
 import type { EditorTable } from './editor-table.js'
 import { isRequired, partsOf, objectDefinition, type FieldDefinition, type DefinedCommand } from './field-definition.js'
 import { FieldPath } from './field-path.js'
+import { dependentsIn } from './kinds/depends-on.js'
 
 /** What is worked out once for each command class. */
 export interface CommandPlan {
@@ -92,7 +93,9 @@ export function needsEditors(type: object): boolean {
 /** Throws if `type`, or a command inside it, cannot be bound. Without `editors`, `initBinder` may yet give any editor. */
 export function checkCommand(type: unknown, editors: EditorTable | undefined): void {
   checkShadows(planOf(type).type)
+  dependentsIn(planOf(type).type.fields)
   eachField(type, (field, place) => {
+    if (field.command && !field.union) dependentsIn(field.fields!)
     if (field.command) checkShadows(planOf(field.command()).type)
     if (field.scalar?.needsEditor && !field.converter && editors && !editors.forType(field))
       throw missingEditor(field, place)

@@ -13,7 +13,8 @@ import { copyValue, lostValues, mapElements, type LostValue } from './values.js'
 /** Finds the records of references. What `lookUp` gives has its `value` after `settle`. */
 export interface KeyFinder {
   lookUp(path: FieldPath, key: string): { readonly value: unknown }
-  settle(): Promise<void>
+  /** `command` has the fields on which references depend. */
+  settle(command: object): Promise<void>
 }
 
 const REMEDIES: Partial<Record<string, string>> = {
@@ -81,7 +82,7 @@ export function remedyFor({ kind }: FieldDefinition, value: unknown): string {
 export async function fillFromRecord(command: object, record: object, finder: KeyFinder): Promise<void> {
   const copier = new RecordCopier(finder)
   const copy = copier.copy(planOf(command.constructor).root, record) as object
-  if (copier.withKeys.length > 0) await copier.finish()
+  if (copier.withKeys.length > 0) await copier.finish(copy)
   for (const name of Object.keys(copy)) if (name in record) Reflect.set(command, name, Reflect.get(copy, name))
   const lost = lostValues.get(copy)
   if (lost) lostValues.set(command, lost)
@@ -118,8 +119,8 @@ class RecordCopier {
   }
 
   /** Replaces each key by its record. */
-  async finish(): Promise<void> {
-    await this.finder.settle()
+  async finish(command: object): Promise<void> {
+    await this.finder.settle(command)
     for (const { holder, path } of this.withKeys) {
       const keys: Key[] = []
       holder[path.key] = replacingKeys(path.field, holder[path.key], keys)

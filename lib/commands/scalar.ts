@@ -1,5 +1,5 @@
 import type { TextContext } from '../text/locale.js'
-import type { ReferenceOptions } from './context.js'
+import type { PickerOptions, ReferenceOptions } from './context.js'
 import type { Converter } from './editor.js'
 
 /** The attributes of an `<input>` that follow from a field's declaration. */
@@ -51,6 +51,8 @@ export interface Scalar {
   oneOf?(texts: readonly string[]): string | undefined
   /** Set if the value is a record, which is sent, printed and stored as its key. */
   readonly reference?: ReferenceOptions<unknown>
+  /** The same options, if they have `search` or `dependsOn`. */
+  readonly picker?: PickerOptions<unknown>
   /** The value is the text itself, so a blank stays a string. */
   readonly isText?: boolean
   /** JSON writes the value as a number, so a string in its place is what someone typed. */

@@ -41,6 +41,9 @@ export interface CommandControllerOptions<T extends object = object> extends Con
   propertyEditorRegistrars?: readonly ((binder: DataBinder) => void)[]
 }
 
+/** The key of the method that gives the binder for a question of the browser script. */
+export const QUESTION: unique symbol = Symbol('question')
+
 /** The binding hooks that command, form and wizard controllers share. */
 export abstract class BindingController<T extends object> extends Controller {
   /** @internal */
@@ -118,8 +121,23 @@ export abstract class BindingController<T extends object> extends Controller {
     const definition = super[DEFINITION]()
     const { commandClass } = this[OPTIONS]
     if (commandClass) checkSupport(this, planOf(commandClass).type as object as CommandType)
-    return { ...definition, actions: definition.actions.map((action) => ({ ...action, command: commandClass })) }
+    const binderForQuestion = async (request: DispatcherRequest): Promise<DataBinder | undefined> =>
+      hasOwnWorkflow(this) || (await this.suppressBinding(request))
+        ? undefined
+        : this[QUESTION]?.(Invocation.of(request))
+    const actions = definition.actions.map((action) => ({ ...action, command: commandClass, binderForQuestion }))
+    return { ...definition, actions }
   }
+
+  /** @internal */
+  [QUESTION]?(invocation: Invocation): Promise<DataBinder<T>>
+}
+
+/** Whether the application has overridden `handleRequest`. It may hold a guard, which nothing must go round. */
+export function hasOwnWorkflow(controller: object): boolean {
+  let owner = controller
+  while (!Object.hasOwn(owner, 'handleRequest')) owner = Object.getPrototypeOf(owner)
+  return owner === controller || !Object.hasOwn(owner.constructor, SPRING_CLASS)
 }
 
 /** How one request departs from plain binding. */

@@ -2,12 +2,13 @@ import type { ActionResult } from '../actions/action-result.js'
 import { DEFINITION, SPRING_CLASS, type ControllerDefinition } from '../actions/definition.js'
 import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
+import type { DataBinder } from '../binding/data-binder.js'
 import type { Draft } from '../commands/command.js'
 import { Invocation } from '../dispatch/invocation.js'
 import { ConfigurationError } from '../errors.js'
 import type { ActionRequest, ActionResponse } from '../http/request/action-request.js'
 import { BaseCommandController } from './base-command-controller.js'
-import { bindAndValidate, checkedCommand, newCommand } from './binding-controller.js'
+import { bindAndValidate, binderOf, checkedCommand, newCommand, QUESTION } from './binding-controller.js'
 
 /** Binds every request onto a command and passes it to `handle`, with or without errors. */
 export abstract class CommandController<T extends object = object> extends BaseCommandController<T> {
@@ -27,6 +28,11 @@ export abstract class CommandController<T extends object = object> extends BaseC
     const command = checkedCommand(this, 'getCommand', await this.getCommand(request))
     const { result } = await bindAndValidate(this, Invocation.of(request), command)
     return this.handle(request, response, result.target, result)
+  }
+
+  /** @internal */
+  override async [QUESTION](invocation: Invocation): Promise<DataBinder<T>> {
+    return binderOf(this, invocation, checkedCommand(this, 'getCommand', await this.getCommand(invocation.request)))
   }
 
   /** @internal */

@@ -4,6 +4,7 @@ import { OPTIONS, type Action } from '../actions/definition.js'
 import type { Awaitable } from '../awaitable.js'
 import type { BindingResult } from '../binding/binding-result.js'
 import { Conversion } from '../binding/conversion.js'
+import type { DataBinder } from '../binding/data-binder.js'
 import type { CommandType } from '../commands/command.js'
 import { isListType } from '../commands/list-command.js'
 import { fillFromRecord } from '../commands/record-values.js'
@@ -19,6 +20,7 @@ import type { Model } from '../views/view.js'
 interface CommandHooks {
   readonly [OPTIONS]: { readonly commandName?: string } & Pick<ActionOptions, 'put'>
   newCommandObject(request: ActionRequest, type: CommandType): Awaitable<object>
+  createBinder(request: ActionRequest, command: object): Awaitable<DataBinder>
   bind(request: ActionRequest, command: object): Promise<BindingResult>
 }
 
@@ -44,6 +46,12 @@ export function actionOf(controller: CommandHooks, owner: object, key: string, o
     binding: command && {
       newCommand: (request: DispatcherRequest, record: unknown) => newCommand(controller, request, command, record),
       bind: (request: DispatcherRequest, target: object) => controller.bind(request, target),
+    },
+    async binderForQuestion(request: DispatcherRequest, record: unknown) {
+      if (!command) return undefined
+      const binder = await controller.createBinder(request, await newCommand(controller, request, command, record))
+      binder.configure(request.binderConfig)
+      return Object.assign(binder, { record, allowedFields: options.allowedFields ?? binder.allowedFields })
     },
     invoke: form
       ? async (request: DispatcherRequest, handler: HandlerMethod) => {

@@ -10,6 +10,7 @@ import { NOTHING, type PathVariables } from '../http/request/location.js'
 import { DispatcherRequest } from '../http/request/request.js'
 import { cutIfBodyBreaks } from '../http/response.js'
 import { sweepRegularly } from '../http/upload-folders.js'
+import { servesScript } from '../views/browser-script.js'
 import type { DispatcherConfig, Request } from './config.js'
 import { publishRequest, requestChannel } from './diagnostics.js'
 import { Invocation } from './invocation.js'
@@ -49,6 +50,7 @@ export async function dispatch(
   hostVariables: PathVariables = NOTHING,
 ): Promise<void> {
   const { inner, isPlain } = mount
+  if (servesScript(ctx, inner)) return
   const spelling: PathSpelling = isPlain ? { clean: inner, decoded: inner } : spellingOf(inner)
   const location = locationOf(config, spelling.decoded, isPlain ? '' : ctx.request.querystring, hostVariables)
   const request = new (debug ? DebugRequest : DispatcherRequest)(ctx, config, mount.prefix, location)

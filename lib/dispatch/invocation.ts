@@ -81,6 +81,11 @@ export class Invocation implements HandlerMethod {
     return this.mapping.mapped.patterns[0]!
   }
 
+  /** What the browser script asks about a field. Such a request never reaches the action. */
+  get question(): string | undefined {
+    return this.request.ctx.req.headers['form-question'] as string | undefined
+  }
+
   /** Whether the request stands for a write, as does the GET that shows a form which has waited for a login. */
   get isWrite(): boolean {
     return !isReading(this.request.method) || this.resumed !== undefined

@@ -3,6 +3,8 @@
 //
 //   resolve → guard → authenticate → interceptors → read the body → locks, once
 //           → transaction[ load → allow → version, lastModified → bind, validate → invoke ] → error handlers → render
+//
+// A question of the browser script takes no key and no kept form, and is answered after `allow`.
 import { findHandler, type ErrorHandlerLookup } from '../actions/error-handlers.js'
 import { BindingError } from '../binding/binding-result.js'
 import {
@@ -36,6 +38,7 @@ import { intercept } from './steps/interceptors.js'
 import { rejectLate, staleRejection } from './steps/late-rejection.js'
 import { turnPages } from './steps/paging.js'
 import { isCacheable, isNotModified, lacksRequiredSession, loadRecord, receiveFlash } from './steps/preconditions.js'
+import { answerQuestion, sendAnswer } from './steps/questions.js'
 import { authenticate, authorize } from './steps/rights.js'
 import { lockSession } from './steps/session-lock.js'
 import { hasTransaction, inTransaction } from './steps/transaction.js'
@@ -63,7 +66,7 @@ export async function handle(request: Request, match: PatternMatch<Mapping>): Pr
   let hasDeclined = false
   try {
     if (request.authentication) await authenticate(invocation, request.authentication)
-    if (config.sessions.flashCookie.read(ctx)) await receiveFlash(request)
+    if (config.sessions.flashCookie.read(ctx) && invocation.question === undefined) await receiveFlash(request)
     await intercept(ctx, action.interceptors, () => {
       const served = serve(invocation)
       return action.name === 'handleNoSuchAction' ? served.then(() => void (hasDeclined = !isAnswered(ctx))) : served
@@ -78,6 +81,8 @@ export async function handle(request: Request, match: PatternMatch<Mapping>): Pr
 async function serve(invocation: Invocation): Promise<void> {
   const { request, action, mapping } = invocation
   const { config, ctx, input } = request
+  const isQuestion = invocation.question !== undefined
+  if (isQuestion && action.name === 'handleNoSuchAction') return
   if (action.options.requireSession && (await lacksRequiredSession(invocation))) return refuseWithoutSession(invocation)
   if (action.name !== 'handleNoSuchAction') setCacheHeaders(ctx, action.options)
   try {
@@ -87,8 +92,8 @@ async function serve(invocation: Invocation): Promise<void> {
     if (action.bodyField) await input.readCsvBody(action)
     if (input.body?.uploads) refuseOversized(invocation)
     if (config.methodOverride) refuseLateOverride(request, action.name)
-    if (takesState(invocation)) receiveState(invocation)
-    if (!invocation.refusals && action.workflow?.mayBeKept(request))
+    if (!isQuestion && takesState(invocation)) receiveState(invocation)
+    if (!isQuestion && !invocation.refusals && action.workflow?.mayBeKept(request))
       invocation.submit = await FormSubmit.arrive(invocation)
   } catch (thrown) {
     return handleActionError(invocation, thrown)
@@ -106,6 +111,7 @@ async function serve(invocation: Invocation): Promise<void> {
   } finally {
     if (invocation.holdsLocks) await invocation.release()
   }
+  if (isQuestion) return
   if (invocation.resumed) finishResuming(request)
   else if (isCacheable(request)) applyPreconditions(ctx, action.versionOf !== undefined)
 }
@@ -124,6 +130,7 @@ async function respond(invocation: Invocation): Promise<void> {
   } catch (thrown) {
     return handleActionError(invocation, thrown)
   }
+  if (invocation.question !== undefined) return sendAnswer(request, result)
   if (invocation.work === 'done' && !invocation.result?.hasErrors) invocation.uploads?.release()
   if (result instanceof BindingError) return handleBadInput(invocation, result)
   try {
@@ -143,6 +150,7 @@ async function perform(invocation: Invocation): Promise<unknown> {
   if (action.needsSession && !(await request.session({ create: false }))) throw new SessionRequiredError()
   if (action.load) await loadRecord(invocation)
   if (action.rights.length > 0) authorize(invocation)
+  if (invocation.question !== undefined) return answerQuestion(invocation)
   if (action.versionOf) checkVersion(invocation)
   if (invocation.refusals) return comeBack(invocation, invocation.refusals)
   if (action.lastModified && (await isNotModified(invocation))) return undefined
@@ -157,6 +165,7 @@ async function perform(invocation: Invocation): Promise<unknown> {
 
 /** Brings the form back for what only the write could find: a value that was refused, or a record that has changed. */
 async function recover(invocation: Invocation, thrown: unknown): Promise<unknown> {
+  if (invocation.question !== undefined) throw thrown
   if (thrown instanceof RejectedValueError) {
     if (invocation.action.binding && !invocation.result) await bindAsTyped(invocation)
     return rejectLate(invocation, thrown)

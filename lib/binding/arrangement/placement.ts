@@ -7,7 +7,7 @@ import type { Notation } from '../submission.js'
 /** A value that could not be bound. */
 export interface Failure {
   readonly path: FieldPath
-  readonly code: 'typeMismatch' | 'notFound' | 'required' | 'fileGone' | 'maxItems' | 'notAllowed'
+  readonly code: 'typeMismatch' | 'notFound' | 'ambiguous' | 'required' | 'fileGone' | 'maxItems' | 'notAllowed'
   readonly sent?: unknown
 }
 

@@ -16,6 +16,7 @@ const NO_TRAITS: Record<keyof Scalar, undefined> = {
   fromRecord: undefined,
   oneOf: undefined,
   reference: undefined,
+  picker: undefined,
   isText: undefined,
   isJsonNumber: undefined,
   keepsDigits: undefined,

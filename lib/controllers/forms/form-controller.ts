@@ -14,10 +14,12 @@ import type { DataBinder } from '../../binding/data-binder.js'
 import type { Draft } from '../../commands/command.js'
 import { Invocation } from '../../dispatch/invocation.js'
 import { REVISION_FIELD } from '../../dispatch/once/form-revisions.js'
+import { KeptForm } from '../../dispatch/once/kept-form.js'
 import { restoreErrors } from '../../dispatch/once/stored-errors.js'
 import { rejectUnkeptFiles } from '../../dispatch/steps/binding.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
+import { controlsOf } from '../../http/request/form-controls.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
 import {
   bindAndSettle,
@@ -25,7 +27,9 @@ import {
   binderOf,
   BindingController,
   checkedCommand,
+  hasOwnWorkflow,
   newCommand,
+  QUESTION,
   type CommandControllerOptions,
 } from '../binding-controller.js'
 import { takeAddressedForm } from './form-address.js'
@@ -149,6 +153,15 @@ export abstract class FormController<T extends object> extends BindingController
     return showAsTyped(this, invocation)
   }
 
+  /** A kept form is only read. @internal */
+  override async [QUESTION](invocation: Invocation): Promise<DataBinder<T>> {
+    const { request, action } = invocation
+    const id = action.workflow?.mayBeKept(request) ? controlsOf(request).get('_form') : null
+    const form = await KeptForm.named(request, invocation, id)
+    const stored = form && (await form.read()) && (await storedCommand(this, request, form))
+    return binderOf(this, invocation, stored ?? (await backingObject(this, request)))
+  }
+
   /** @internal */
   [WORKFLOW](): FormWorkflow {
     return {
@@ -157,13 +170,6 @@ export abstract class FormController<T extends object> extends BindingController
       showAgain: (request, result) => this.showForm(request, request.ctx.response, result as BindingResult<T>),
     }
   }
-}
-
-/** Whether the application has overridden `handleRequest`. It may hold a guard, which nothing must go round. */
-function hasOwnWorkflow(controller: object): boolean {
-  let owner = controller
-  while (!Object.hasOwn(owner, 'handleRequest')) owner = Object.getPrototypeOf(owner)
-  return owner === controller || !Object.hasOwn(owner.constructor, SPRING_CLASS)
 }
 
 /** How a form is shown. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { isRecord } from '../../binding/data-walk.js'
+import { isId } from '../../http/store/ids.js'
 
 /** The hidden field that `f.state()` prints for `version` and `once`. */
 export const STATE_FIELD = '_form-state'
@@ -26,13 +27,14 @@ export function printState(state: FormState): string {
   return `${text}.${shortDigest(text)}`
 }
 
-/** The state that a field's value holds. A damaged one counts as missing. */
+/** The state that a field's value holds. A damaged one counts as missing. The browser script may have added a new key. */
 export function parseState(value: string | null): FormState | undefined {
-  const [text = '', checksum] = value?.split('.') ?? []
+  const [text = '', checksum, renewed] = value?.split('.') ?? []
   if (checksum !== shortDigest(text)) return undefined
   try {
     const state: unknown = JSON.parse(Buffer.from(text, 'base64url').toString())
-    return isRecord(state) && Object.values(state).every((part) => typeof part === 'string') ? state : undefined
+    if (!isRecord(state) || !Object.values(state).every((part) => typeof part === 'string')) return undefined
+    return 'key' in state && isId(renewed) ? { ...state, key: renewed } : state
   } catch {
     return undefined
   }

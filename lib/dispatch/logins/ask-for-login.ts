@@ -43,6 +43,7 @@ function isLoginPath({ loginUrl }: DispatcherConfig, path: string): boolean {
 function isFromPerson(request: Request): boolean {
   const { headers } = request.ctx.req
   const target = headers['sec-fetch-dest']
+  if (headers['form-question'] !== undefined) return false
   if (headers['hx-request']) return true
   if (target && target !== 'empty') return target === 'document' || target === 'iframe'
   const namesPage = headers.accept?.includes('text/html') === true

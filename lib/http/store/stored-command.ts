@@ -48,7 +48,7 @@ export class CommandStorage {
 
     const conversion = await this.#conversionFor(command as T)
     const converted = reader.unread.map(({ stored: part, path }) => convertTexts(part, path, conversion, reader))
-    await conversion.settle()
+    await conversion.settle(command as T)
     for (const [index, { target, path, stored: part }] of reader.unread.entries()) {
       const texts = converted[index]!
       const values = texts.leaves.map(({ value }) => (value instanceof Pending ? value.value : value))
@@ -165,6 +165,7 @@ function convertTexts(stored: unknown, path: FieldPath, conversion: Conversion, 
   const value = path.field.scalar?.reference
     ? conversion.lookUp(path, text)
     : conversion.read(path, text, [...new Set(tag === 'edited' ? editors.reverse() : editors)], DEFAULT_CONTEXT)
+  conversion.noteForDependents(path, value)
   return { leaves: [{ text, value }], assemble: (values) => values.next().value }
 }
 

@@ -1,4 +1,4 @@
-import { choicesAt } from '../../binding/choices.js'
+import { choicesAt, offersChoices } from '../../binding/choices.js'
 import type { Conversion } from '../../binding/conversion.js'
 import { isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
@@ -61,7 +61,7 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
     })
   } else {
     const own =
-      (reference && field.isLocked ? heldRecords(field) : choicesAt(single, conversion))?.map(ofRecord) ??
+      (reference && field.isLocked ? heldRecords(field) : choicesAt(single, field.result))?.map(ofRecord) ??
       single.field.choices?.map((choice): Pair => [conversion.print(single, choice)])
     if (!own) throw needsChoices(path)
     pairs = own
@@ -89,8 +89,9 @@ export function optionsOf(field: FormField, offer: ChoiceOptions): Option[] {
 
 /** Whether a field, or each of its elements, has choices of its own. A boolean's do not count. */
 export function hasChoices({ field }: FieldPath): boolean {
-  const { scalar, choices } = isSequence(field) ? field.item! : field
-  return scalar?.reference ? scalar.reference.choices !== undefined : choices !== undefined && !scalar!.isCheckbox
+  const single = isSequence(field) ? field.item! : field
+  const { scalar, choices } = single
+  return scalar?.reference ? offersChoices(single) : choices !== undefined && !scalar!.isCheckbox
 }
 
 /** The markup of options. Those of one group stand together where its first is, within what `wrap` puts around them. */

@@ -8,6 +8,7 @@ import { fileInput } from './file-input.js'
 import type { FormField } from './form-field.js'
 import { constraintsMarkup, inputFor, mustBeFilled } from './input-constraints.js'
 import { marker, unanswered } from './markers.js'
+import { dependsOn, isPicker, picker } from './picker.js'
 
 /** Writes a control that shows one text. */
 type WriteText = (text: string, attributes: Attributes, id: string) => string
@@ -25,6 +26,7 @@ export function input(field: FormField, attributes: Attributes, spare = false): 
   if (type === 'checkbox' || type === 'radio') return box(field, type, given)
   if (type === 'hidden') return hidden(field, given)
   if (isFile(path.field) && (type ?? 'file') === 'file') return fileInput(field, given)
+  if (!type && isPicker(field)) return picker(field, given)
   if (!type && (item ?? path.field).scalar?.reference && hasChoices(path)) return select(field, given)
   if (!type && scalar?.isJson) return textarea(field, given)
   if (!type && hasLines(path.field.separator) && !isSecret(path.field)) return textarea(field, given)
@@ -64,11 +66,14 @@ export function select(field: FormField, attributes: Attributes): string {
   const given = without(attributes, ...CHOICE_OPTIONS)
   const options = optionsOf(field, attributes)
   const multiple = isSequence(path.field)
-  const required = mustBeFilled(field, false) && (!multiple || Boolean(path.field.constraints.minItems))
+  // Without the script, dependent choices change only when the form is sent, which `required` would prevent.
+  const sources = attributes['choices'] == null ? dependsOn(path) : undefined
+  const required = !sources && mustBeFilled(field, false) && (!multiple || Boolean(path.field.constraints.minItems))
   const isOptional = (path.field.tagOf ? path.parent!.memberOf! : path).field.isOptional
   const mayBeBlank = !multiple && (isOptional || !options.some(({ isChosen }) => isChosen))
   if (mayBeBlank && !options.some(({ value }) => value === '')) options.unshift(BLANK)
-  let markup = field.control('<select', `${multiple ? ' multiple' : ''}${required ? ' required' : ''}`, given)
+  const own = `${multiple ? ' multiple' : ''}${required ? ' required' : ''}${attribute('data-depends-on', sources)}`
+  let markup = field.control('<select', own, given)
   markup += inGroups(options, optionMarkup, optionGroup)
   const isMultiple = 'multiple' in given ? given['multiple'] : multiple
   return `${isMultiple ? marker(field, given) : ''}${markup}</select>`
@@ -97,7 +102,8 @@ export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: 
   const { legend, id = usualId, ...given } = without(attributes, ...CHOICE_OPTIONS)
   const options = optionsOf(field, attributes)
   if (none !== undefined) options.push({ value: '', label: none, isChosen: !options.some(({ isChosen }) => isChosen) })
-  const required = type === 'radio' && mustBeFilled(field, false) ? ' required' : ''
+  const sources = attributes['choices'] == null ? dependsOn(field.path) : undefined
+  const required = type === 'radio' && !sources && mustBeFilled(field, false) ? ' required' : ''
   const linked = field.errors.length > 0 && id === usualId && options.find(({ isDisabled }) => !isDisabled)
   const write = (option: Option): string => {
     const { value, label, isChosen, isDisabled } = option
@@ -108,7 +114,8 @@ export function boxes(field: FormField, type: 'checkbox' | 'radio', attributes: 
   }
   const hiddenPart = type === 'checkbox' ? marker(field, given) : unanswered(field, given)
   const content = `<legend>${contentOf(legend ?? field.label)}</legend>${hiddenPart}${inGroups(options, write, boxGroup)}`
-  return element('fieldset', { id: !linked && id }, content)
+  const forScript = sources && { name: field.path.name, 'data-depends-on': sources, 'data-boxes': type }
+  return element('fieldset', { id: !linked && id, ...forScript }, content)
 }
 
 /** The box for a boolean; or one of several for a field, each with the `value` that it stands for. */

@@ -9,6 +9,7 @@ import { box, boxes, hasLines, input, select, textarea } from './controls.js'
 import { errorsId, FormField, shapeOf, SPARE_INDEX, type FormContext } from './form-field.js'
 import { usualType } from './input-constraints.js'
 import { marker, markerName } from './markers.js'
+import { isPicker } from './picker.js'
 
 /** What stands for a row's index in the template of a new row. */
 export const INDEX = '__index__'
@@ -117,7 +118,7 @@ export class Groups {
       markup = `${labelFor(field, label, given)} `
       if (control === 'select') markup += select(field, yesOrNo(field, given))
       else if (control === 'textarea' || (!control && needsTextarea(field, given))) markup += textarea(field, given)
-      else if (!field.isRepeated) markup += input(field, attributes)
+      else if (!field.isRepeated || isPicker(field)) markup += input(field, attributes)
       else
         markup += input(
           field,

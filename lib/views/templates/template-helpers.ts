@@ -9,6 +9,7 @@ import { DispatcherRequest, type ActionLink } from '../../http/request/request.j
 import { boundedCache } from '../../text/bounded-cache.js'
 import type { TextContext } from '../../text/locale.js'
 import { quote, suggestion } from '../../text/wording.js'
+import { scriptElement } from '../browser-script.js'
 import { filtersOf } from '../form-helpers/barred-fields.js'
 import { buttonForm, type ButtonOptions } from '../form-helpers/button.js'
 import { FieldIds, type Claims } from '../form-helpers/field-ids.js'
@@ -16,12 +17,12 @@ import { Labels } from '../form-helpers/field-names.js'
 import { Form } from '../form-helpers/form.js'
 import { Gaps } from '../form-helpers/gaps.js'
 import { withLinksIntoControls, type SummaryLink } from '../form-helpers/summary-links.js'
-import { contentOf, escapeHtml, html, type Html } from '../html.js'
+import { contentOf, escapeHtml, html, type Attributes, type Html } from '../html.js'
 import { ListHelpers } from '../lists/list-helpers.js'
 import { valuesOf } from '../model-and-view.js'
 import type { Model } from '../view.js'
 import { ShownValues } from './shown-values.js'
-import { splitArguments, unboxed } from './template-arguments.js'
+import { attributesIn, splitArguments, unboxed } from './template-arguments.js'
 import {
   formatDate,
   formatNumber,
@@ -83,6 +84,8 @@ export interface MvcHelpers {
   list(this: void): ListHelpers
   /** A value of a field as text for reading. `command` is a command class, an instance, or the name of either. */
   show(this: void, command: object | string, path: string, value: unknown): string
+  /** Loads the script that adds rows, searches references and asks `confirm`. An attribute may be a CSP's `nonce`. */
+  script(this: void, attributes?: Attributes): Html
   /** `ctx.state`. */
   readonly state: Record<string, unknown>
   /** Prints a date in a Java pattern or style, in the request's locale and time zone. */
@@ -229,9 +232,11 @@ function mvcHelpers(request: DispatcherRequest, page: LazyHelpers): MvcHelpers {
   }
   const list = (): ListHelpers => new ListHelpers(request, page.form)
   const show: MvcHelpers['show'] = (command, path, value) => page.shown.show(command, path, value)
+  const script = (...args: unknown[]): Html => scriptElement(request, attributesIn(args))
   return {
     param,
     list,
+    script,
     show,
     user: request.optionalUser,
     allowed,

@@ -11,6 +11,7 @@ import {
 } from '../../../actions/definition.js'
 import type { Awaitable } from '../../../awaitable.js'
 import type { BindingResult } from '../../../binding/binding-result.js'
+import type { DataBinder } from '../../../binding/data-binder.js'
 import type { Draft } from '../../../commands/command.js'
 import { Invocation } from '../../../dispatch/invocation.js'
 import { REVISION_FIELD } from '../../../dispatch/once/form-revisions.js'
@@ -20,7 +21,7 @@ import type { ActionRequest, ActionResponse } from '../../../http/request/action
 import { isButtonPressed } from '../../../http/request/form-controls.js'
 import { checkOptions } from '../../../text/wording.js'
 import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
-import { checkedCommand } from '../../binding-controller.js'
+import { checkedCommand, QUESTION } from '../../binding-controller.js'
 import { hideAddress, showAtAddress } from '../form-address.js'
 import {
   backingObject,
@@ -182,6 +183,16 @@ export abstract class WizardFormController<T extends object = object> extends Fo
   /** Answers a page of a wizard that has expired or ended. Default: a new wizard with what is left, and a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
     return showAsTyped(this, Invocation.of(request))
+  }
+
+  /** A page may ask only about its own fields. @internal */
+  override async [QUESTION](invocation: Invocation): Promise<DataBinder<T>> {
+    const { request } = invocation
+    const binder = await super[QUESTION](invocation)
+    const { target } = binder.result
+    const page =
+      sentPage(request, await pageCount(this, request, target)) ?? (await this.getInitialPage(request, target))
+    return Object.assign(binder, { scope: fieldsOf(this, page) })
   }
 
   /** The earlier pages come back too, if the session has outlived the login. @internal */
