@@ -36,7 +36,7 @@ function fillSelect(select: HTMLSelectElement, choices: Choice[], chosen: string
 }
 
 function fillBoxes(fieldset: HTMLFieldSetElement, choices: Choice[], chosen: string[]): void {
-  for (const label of all('label:not(:has([value=""]))', fieldset)) label.remove()
+  for (const label of all('fieldset, label:not(:has([value=""]))', fieldset)) label.remove()
   const labels = choices.map(({ key, label }) => {
     const box = create('input', { type: fieldset.dataset['boxes']!, name: fieldset.name, value: key })
     box.checked = chosen.includes(key)

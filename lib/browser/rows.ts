@@ -17,8 +17,10 @@ export function enhanceRows(): void {
   }
   for (const box of all<HTMLInputElement>('[data-row] input[type=checkbox][value=remove]:enabled')) {
     const list = box.closest<HTMLElement>('[data-row]')!.dataset['row']!
-    if (box.name.replace(/\[\d+\]$/, '[]').endsWith(`${list}[]`))
-      (box.closest('label') ?? box).replaceWith(removeButton(box.name))
+    if (!box.name.replace(/\[\d+\]$/, '[]').endsWith(`${list}[]`)) continue
+    const button = removeButton(box.name)
+    button.ariaLabel = box.ariaLabel
+    ;(box.closest('label') ?? box).replaceWith(button)
   }
 }
 

@@ -83,6 +83,17 @@ function lookup(count) {
 
 const BROWSER = { accept: 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8' }
 
+/** A form that is sent with a changed picker and an error, and comes back. It must be the same for any number of records. */
+function pickerPage(count) {
+  const marker = 'pick:[&quot;7&quot;,&quot;Owner 7&quot;]'
+  const body =
+    '<span class="picker" data-picker><input type="text" id="command-owner" name="owner" value="Owner 7" ' +
+    `autocomplete="off" required><input type="hidden" name="_owner" value="${marker}"></span>\n`
+  const sent = post('/pets', FORM, 'name=&owner=owner+7&_owner=pick%3A')
+  const request = { ...sent, headers: { ...sent.headers, ...BROWSER } }
+  return { app: 'picker', size: count, request, answer: { status: 422, type: 'text/html', body } }
+}
+
 const html = (name, model) => ({ status: 200, type: 'text/html', body: nunjucks.configure(VIEWS).render(name, model) })
 
 /** The rows of a default run. */
@@ -210,5 +221,11 @@ export const VARIANTS = {
   },
   lookup1000: { title: '1,000 mappings / 10', reach: TIE, side: ours(lookup(1000)), reference: ours(lookup(10)) },
   lookup10000: { title: '10,000 mappings / 10', reach: TIE, side: ours(lookup(10_000)), reference: ours(lookup(10)) },
+  picker: {
+    title: 'a form with a searched reference, 100,000 records / 10',
+    reach: TIE,
+    side: ours(pickerPage(100_000)),
+    reference: ours(pickerPage(10)),
+  },
   rows: { title: '1,000 rows / 100', reach: LINEAR, side: ours(rows(1000)), reference: ours(rows(100)) },
 }

@@ -64,15 +64,16 @@ export function attachMarkers(
   }
 }
 
-/** An input drops line breaks, and a browser may trim it. */
+/** A label or a search text on one line, since an input drops line breaks and a database may refuse a NUL. */
 export function tidy(text: string): string {
-  return trimText(text).normalize().replace(/\s+/g, ' ')
+  return trimText(text.normalize().replace(/[\s\p{Cc}]+/gu, ' '))
 }
 
 function keyFor(text: string, markers: readonly string[]): string | undefined {
   for (const marker of markers.toReversed()) {
     const [key, shown] = parsed(marker.slice(PICK.length))
-    if (typeof key === 'string' && typeof shown === 'string' && tidy(shown) === tidy(text)) return key
+    if (typeof key !== 'string' || typeof shown !== 'string' || key.includes('\0')) continue
+    if (tidy(shown) === tidy(text)) return key
   }
   return undefined
 }

@@ -16,6 +16,7 @@ import {
   receipt,
   routeTable,
   STATUSES,
+  times,
   VIEWS,
 } from './domain.js'
 
@@ -210,6 +211,24 @@ export function references() {
     }
   }
   return serve(new Dispatcher().resource('/issues', new Issues()))
+}
+
+export function picker(count) {
+  const owners = times(count, (id) => ({ id, name: `Owner ${id}` }))
+  const index = new Map(owners.map((owner) => [owner.name.toLowerCase(), [owner]]))
+  const owner = field.reference({
+    find: async (key) => owners[key],
+    key: ({ id }) => String(id),
+    label: ({ name }) => name,
+    choices: async () => owners,
+    search: async (text) => index.get(text) ?? [],
+  })
+  class Pets extends MultiActionController {
+    static actions = { create: { command: Command({ name: field.string(), owner }), formView: 'picker' } }
+
+    create() {}
+  }
+  return serve(new Dispatcher({ views: VIEWS }).resource('/pets', new Pets()))
 }
 
 export async function keptForm() {

@@ -56,4 +56,5 @@ export async function exercise(): Promise<void> {
   assert.equal((await client.post('/visitors/greet', { json: { name: 'Z' } })).status, 422)
   assert.equal((await client.post('/visitors/check', { json: { name: 'no address' } })).status, 422)
   assert.equal((await client.get('/link')).text.trim(), '/visitors/greet')
+  assert.match((await client.get('/_mvc/forms-000000000000.js')).text, /Form-Question/)
 }
