@@ -1,6 +1,6 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Conversion } from '../../binding/conversion.js'
-import { isMap, isSecret } from '../../commands/field-definition.js'
+import { isMap, isSecret, revealsSecret } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBareKey, partsFromRecord, remedyFor, scalarFromRecord } from '../../commands/record-values.js'
 import { withFallback } from '../../text/locale.js'
@@ -100,6 +100,6 @@ export class ValuePrinter {
 function asItIs(path: FieldPath, value: unknown): string {
   const isPlain = typeof value !== 'object' || (path.field.scalar?.needsEditor && value!.toString !== {}.toString)
   // Text for an object may be broken JSON with a secret in it.
-  if (isPlain && typeof value !== 'function' && !(path.field.item ?? path.field).fields) return String(value)
+  if (isPlain && typeof value !== 'function' && !revealsSecret(path.field, {})) return String(value)
   throw new TypeError(`The value for ${quote(path.name)} does not fit its field. ${remedyFor(path.field, value)}`)
 }

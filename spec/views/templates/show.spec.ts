@@ -53,6 +53,7 @@ describe('mvc.show', () => {
     ],
     ['no secret', field.string({ secret: true }), 'pw', ''],
     ['no secret in rows', field.rows(Login), '[{"name":"a","password":"pw"},{"name":"b"}]', 'a; b'],
+    ['text for a list', field.list(field.string()), 'a,b', 'a,b'],
     ['a field of any row', field.rows(Login), 'a', 'a', 'x.name'],
     ["no member's secret", field.union('type', { open: Open, hidden: Hidden }), 'pw', '', 'x.code'],
   ]
