@@ -46,7 +46,7 @@ function add(button: HTMLElement): void {
     return at < 0 ? -1 : parseInt(name.slice(at + list.length + 1)) || 0
   })
   const content = document.importNode(template.content, true)
-  number(content, String(Math.max(-1, ...indexes) + 1))
+  number(content, Math.max(-1, ...indexes) + 1, `__number${list.split('[').length}__`)
   const row = content.firstElementChild!
   if (!row.querySelector('[data-remove-row], input[type=checkbox][value=remove]'))
     (row instanceof HTMLTableRowElement ? row.lastElementChild! : row).append(removeButton(''))
@@ -73,14 +73,20 @@ function remove(button: HTMLElement): void {
   row.remove()
 }
 
-/** Puts the index into each name and id. In the template of an inner list, the second `__index__` of a name stays. */
-function number(content: ParentNode, index: string): void {
+/**
+ * Puts the index into each name and id, and the row's number in the place of `mark`. In the template of an inner list, the
+ * second `__index__` of a name stays.
+ */
+function number(content: ParentNode, index: number, mark: string): void {
+  const counted = (text: string): string => text.replaceAll(mark, String(index + 1))
   for (const element of all('*', content)) {
     for (const attribute of element.attributes) {
       if (attribute.value.includes(INDEX))
-        attribute.value = attribute.value.replace(/\S+/g, (name) => name.replace(INDEX, index))
+        attribute.value = attribute.value.replace(/\S+/g, (name) => name.replace(INDEX, String(index)))
+      if (attribute.value.includes(mark)) attribute.value = counted(attribute.value)
     }
-    if (element instanceof HTMLTemplateElement) number(element.content, index)
+    for (const node of element.childNodes) if (node instanceof Text) node.data = counted(node.data)
+    if (element instanceof HTMLTemplateElement) number(element.content, index, mark)
   }
 }
 

@@ -76,9 +76,17 @@ export class FormField {
   /** For an element of a collection: what a person calls it, such as "Line 2". */
   get rowName(): string {
     const { parent, key } = this.path
-    const label = this.form.labels.ofRow(parent!)
-    if (key === SPARE_INDEX) return this.text('newRowLegend', label)
-    return this.text('rowLegend', label, typeof key === 'number' ? String(key + 1) : key)
+    return this.text(
+      'rowLegend',
+      this.form.labels.ofRow(parent!),
+      typeof key === 'number' ? String(this.rowNumber) : key,
+    )
+  }
+
+  /** Counted from 1. The template of a new row has a mark for the script to replace, which differs with each depth. */
+  get rowNumber(): number | string {
+    const { parent, key } = this.path
+    return key === SPARE_INDEX ? `__number${parent!.name.split('[').length}__` : (key as number) + 1
   }
 
   /** A text after the names of the rows that this field is in, as in "Line 2: Quantity". */

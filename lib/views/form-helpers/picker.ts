@@ -35,7 +35,7 @@ export function picker(field: FormField, given: Attributes): string {
       ` value="${escapeHtml(text)}" autocomplete="off"` +
       attribute('required', !field.isRepeated && mustBeFilled(field, false)) +
       attribute('data-depends-on', dependsOn(path))
-    const attributes = index === 0 ? given : { 'aria-label': field.label, ...given, id: undefined }
+    const attributes = index === 0 ? given : { 'aria-label': field.nameInRow() ?? field.label, ...given, id: undefined }
     const input = field.control('<input type="text"', own, attributes, id)
     if (isDisabled) return input
     const marker = hiddenInput(name, pickMarker(key, text), given['form'])

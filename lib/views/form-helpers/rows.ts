@@ -34,9 +34,9 @@ export class FormRow {
     this.name = withPlaceholder(row.path.name)
   }
 
-  /** Counted from 1. The template of a new row has none. */
-  get number(): number | undefined {
-    return this.#isTemplate ? undefined : (this.#row.path.key as number) + 1
+  /** Counted from 1. In the template of a new row it is a mark, which the script replaces. */
+  get number(): number | string {
+    return this.#row.rowNumber
   }
 
   /** What a person calls the row, such as "Line 2". */
@@ -75,11 +75,11 @@ export class FormRow {
   remove(...rest: WithAttributes): Html {
     const row = this.#row
     const { removedBy } = this.#list.path.field.rows!
-    if (row.value == null) return ''
+    if (row.value == null && !this.#isTemplate) return ''
     const given = attributesIn(rest)
-    if (removedBy === undefined) {
+    if (removedBy === undefined || this.#isTemplate) {
       const named = { 'aria-label': row.inRow(row.text('removeRow')), ...given }
-      return html(new Groups(row.form, false).removeBox(row, given, named))
+      return this.#html(new Groups(row.form, false).removeBox(row, given, named))
     }
     const field = row.at(row.path.at(removedBy))
     return html(`<label class="field-remove">${box(field, 'checkbox', given)} ${contentOf(field.label)}</label>`)

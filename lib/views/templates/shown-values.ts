@@ -90,6 +90,8 @@ export class ShownValues {
   }
 
   #labelOfKey(conversion: Conversion, path: FieldPath, key: string): string {
+    // Such a `find` needs the values of other fields, which one value does not bring along.
+    if (path.field.scalar!.picker?.dependsOn?.length) return key
     const reference = path.field.scalar!.reference!
     const labels = this.#labels.get(reference) ?? new Map<string | typeof LATER, string>()
     this.#labels.set(reference, labels)
