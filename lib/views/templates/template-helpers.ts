@@ -1,14 +1,8 @@
-import { BindingResult, resultsIn } from '../../binding/binding-result.js'
-import { DataBinder } from '../../binding/data-binder.js'
-import { isCommand } from '../../commands/plan.js'
 import type { Awaitable } from '../../awaitable.js'
 import type { ActionRequest, UrlParameters } from '../../http/request/action-request.js'
 import type { CurrentUser } from '../../http/request/call.js'
-import { createPrinter } from '../../http/request/request-binders.js'
 import { DispatcherRequest, type ActionLink } from '../../http/request/request.js'
-import { boundedCache } from '../../text/bounded-cache.js'
 import type { TextContext } from '../../text/locale.js'
-import { quote, suggestion } from '../../text/wording.js'
 import { scriptElement } from '../browser-script.js'
 import { filtersOf } from '../form-helpers/barred-fields.js'
 import { buttonForm, type ButtonOptions } from '../form-helpers/button.js'
@@ -19,8 +13,8 @@ import { Gaps } from '../form-helpers/gaps.js'
 import { withLinksIntoControls, type SummaryLink } from '../form-helpers/summary-links.js'
 import { contentOf, escapeHtml, html, type Attributes, type Html } from '../html.js'
 import { ListHelpers } from '../lists/list-helpers.js'
-import { valuesOf } from '../model-and-view.js'
 import type { Model } from '../view.js'
+import { nameIn, resultNamed } from './model-commands.js'
 import { ShownValues } from './shown-values.js'
 import { attributesIn, splitArguments, unboxed } from './template-arguments.js'
 import {
@@ -291,64 +285,7 @@ function urlHelper(request: DispatcherRequest): UrlHelper {
   return unprinted(Object.assign(url, { path: toPath, form, button }))
 }
 
-/** The commands in a model that have no binding result beside them, by name. */
-export function bareCommandsIn(model: Model): [name: string, command: object][] {
-  if (Array.isArray(model)) return []
-  const values = valuesOf(model)
-  return Object.keys(values)
-    .filter((name) => isCommand(values[name]) && !boundResult(name, values))
-    .map((name) => [name, values[name] as object])
-}
-
-/** Makes a binder for each bare command before a view renders, since `initBinder` may be async. */
-export async function prepareForms(commands: readonly [string, object][], request: DispatcherRequest): Promise<void> {
-  const { bound: binder } = request.binders
-  const printers = (request.binders.printers = new Map<string, DataBinder>())
-  for (const [name, command] of commands) {
-    const isBound = binder?.target === command && binder.objectName === name && !binder.result.hasErrors
-    const printer = isBound ? binder : await createPrinter(request, command, name)
-    if (printer) printers.set(name, printer)
-  }
-}
-
 /** An argument that a template may leave out, or give as `none`. */
 function optional<T>(argument: unknown): T | undefined {
   return (unboxed(argument) ?? undefined) as T | undefined
-}
-
-/** `form(contact)` is taken for `form('contact')`. */
-function nameIn(model: Model, wanted: unknown): string {
-  const name = typeof wanted === 'string' ? wanted : Object.keys(model).find((key) => model[key] === wanted)
-  if (name !== undefined) return name
-  throw new TypeError("form() takes a name in the model, as in form('order'). Reach a row by its path: lines[0].sku.")
-}
-
-function resultNamed(name: string, model: Model, request: DispatcherRequest): BindingResult {
-  const bound = boundResult(name, model)
-  if (bound) return bound
-  const command = model[name]
-  if (isCommand(command)) {
-    const printer = request.binders.printers?.get(name)
-    // A view may render a model of its own making; a getter may give a new command each time.
-    const isOwn = printer && (printer.target === command || !Object.hasOwn(model, name))
-    const binder = isOwn ? printer : new DataBinder(command, { objectName: name })
-    binder.configure(request.binderConfig)
-    return binder.result
-  }
-  const names = Object.keys(model).filter((key) => isCommand(model[key]))
-  const remedy =
-    command == null && names.length > 0
-      ? suggestion(name, names)
-      : `Put an instance of a Command class there, as in { ${name}: new Contact(values) }.`
-  throw new TypeError(`form(): the model has no command named ${quote(name)}. ${remedy}`)
-}
-
-/** A key that is built anew for each page has to be hashed and looked up among all keys before it can be used. */
-const resultKey = boundedCache(200, (name) => `BindingResult.${name}`)
-
-/** The result for a name: the one that `result.model` put there, or any other that the model holds for that command. */
-function boundResult(name: string, model: Model): BindingResult | undefined {
-  const value = model[resultKey(name)] ?? model[name]
-  if (value instanceof BindingResult) return value
-  return resultsIn(model).find((result) => (value === undefined ? result.objectName === name : result.target === value))
 }
