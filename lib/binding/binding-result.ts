@@ -1,10 +1,10 @@
 import type { Draft } from '../commands/command.js'
 import { csvAround, faultyLists } from '../commands/csv-rows.js'
-import { isSecret, isSequence, revealsSecret } from '../commands/field-definition.js'
+import { isSecret, revealsSecret } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import type { CommandPlan } from '../commands/plan.js'
 import { isBlank } from '../commands/typed-text.js'
-import { copyCommand, lostValues, sameValue } from '../commands/values.js'
+import { copyCommand, sameValue } from '../commands/values.js'
 import { StatusError } from '../errors.js'
 import { textOf } from './conversion.js'
 import { inSheet, type Sheet } from './csv/sheet-errors.js'
@@ -12,8 +12,8 @@ import { ErrorIndex } from './errors/error-index.js'
 import { errorFor } from './errors/error-wording.js'
 import { optionsFrom, type RejectDetails, type RejectOptions } from './errors/reject-options.js'
 import { SentIndexes } from './errors/sent-indexes.js'
+import { shownTexts } from './errors/shown-texts.js'
 import type { FieldError, ObjectError, Rejection, ResultOwner } from './rejection.js'
-import { split } from './storing/repeats.js'
 
 /** The outcome of binding: the command, its errors, and what was typed into the fields that have one. */
 export class BindingResult<T extends object = object> {
@@ -220,18 +220,7 @@ export class BindingResult<T extends object = object> {
 
   /** The texts that a form shows at a place: one for each element of a list, else one. @internal */
   textsAt(path: FieldPath): readonly string[] {
-    if (isSecret(path.field)) return []
-    const typed = this.#typed?.get(path.name)
-    if (typed) return path.field.separator ? typed.flatMap((text) => split(path.field, text)) : typed
-    const { conversion } = this.owner
-    const holder = path.parent?.valueIn(this.target)
-    const value = path.valueInParent(holder)
-    const lost = value === undefined && lostValues.get(holder as object)?.get(path.key)
-    if (lost) return lost.texts
-    if (!isSequence(path.field) || conversion.editorAt(path)) return [conversion.print(path, value)]
-    return path
-      .entriesOf(value)
-      .flatMap(([element, item]) => this.#typed?.get(element.name) ?? conversion.print(element, item))
+    return shownTexts(path, this.target, this.#typed, this.owner.conversion)
   }
 
   /** The places that have an error by now or could not be bound, if there are any. @internal */
@@ -303,20 +292,4 @@ export class BindingError extends StatusError {
     // Not enumerable: a logger that prints the error must not print the command, which may hold a secret.
     Object.defineProperty(this, 'result', { value: result, writable: true, configurable: true })
   }
-}
-
-/** The binding results among the values of a model. */
-export function resultsIn(model: object): BindingResult[] {
-  const results: BindingResult[] = []
-  if (Array.isArray(model)) return results
-  for (const key in model) {
-    const value: unknown = (model as Record<string, unknown>)[key]
-    if (value instanceof BindingResult) results.push(value)
-  }
-  return results
-}
-
-/** Whether one of the binding results in a model has errors. */
-export function holdsErrors(model: object): boolean {
-  return resultsIn(model).some((result) => result.hasErrors)
 }

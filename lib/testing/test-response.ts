@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { resultsIn } from '../binding/binding-result.js'
+import { resultsIn } from '../binding/errors/model-results.js'
 import type { DispatcherRequest } from '../http/request/request.js'
 import { quote } from '../text/wording.js'
 import type { RoundTrip } from './round-trip.js'

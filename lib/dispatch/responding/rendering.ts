@@ -1,5 +1,5 @@
 import { Stream } from 'node:stream'
-import { holdsErrors, resultsIn } from '../../binding/binding-result.js'
+import { holdsErrors, resultsIn } from '../../binding/errors/model-results.js'
 import { prepareChoices } from '../../binding/choices.js'
 import { isPlainJson } from '../../commands/plain-data.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'

@@ -1,4 +1,4 @@
-import { holdsErrors, resultsIn } from '../../binding/binding-result.js'
+import { holdsErrors, resultsIn } from '../../binding/errors/model-results.js'
 import { modelOf, valuesOf } from '../../views/model-and-view.js'
 import type { Model } from '../../views/view.js'
 import type { Invocation } from '../invocation.js'

@@ -1,5 +1,6 @@
 import type { Context } from 'koa'
-import { BindingError, holdsErrors } from '../../binding/binding-result.js'
+import { BindingError } from '../../binding/binding-result.js'
+import { holdsErrors } from '../../binding/errors/model-results.js'
 import { ConfigurationError, RejectedValueError, StaleRecordError, StatusError } from '../../errors.js'
 import { isReading } from '../../http/caching.js'
 import { hasStatus, markAnswer } from '../../http/response.js'

@@ -1,4 +1,5 @@
-import { BindingError, resultsIn } from '../../binding/binding-result.js'
+import { BindingError } from '../../binding/binding-result.js'
+import { resultsIn } from '../../binding/errors/model-results.js'
 import { isPlainJson } from '../../commands/plain-data.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'

@@ -1,4 +1,5 @@
-import { resultsIn, type BindingResult } from '../../binding/binding-result.js'
+import type { BindingResult } from '../../binding/binding-result.js'
+import { resultsIn } from '../../binding/errors/model-results.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { sameValue } from '../../commands/values.js'
 import { RequestError } from '../../errors.js'

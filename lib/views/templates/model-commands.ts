@@ -1,4 +1,5 @@
-import { BindingResult, resultsIn } from '../../binding/binding-result.js'
+import { BindingResult } from '../../binding/binding-result.js'
+import { resultsIn } from '../../binding/errors/model-results.js'
 import { DataBinder } from '../../binding/data-binder.js'
 import { isCommand } from '../../commands/plan.js'
 import { createPrinter } from '../../http/request/request-binders.js'

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto'
-import { resultsIn, type BindingResult } from '../../binding/binding-result.js'
+import type { BindingResult } from '../../binding/binding-result.js'
+import { resultsIn } from '../../binding/errors/model-results.js'
 import type { Conversion } from '../../binding/conversion.js'
 import { DataBinder } from '../../binding/data-binder.js'
 import { PendingValues } from '../../binding/lookups.js'

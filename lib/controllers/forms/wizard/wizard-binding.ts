@@ -9,14 +9,14 @@ import { WizardAnswers } from './wizard-answers.js'
 import { fieldsOf, firstPageWithError, pageCount, type Paged } from './wizard-pages.js'
 
 /** The part of a wizard that binds and validates its pages. */
-type Wizard<T extends object> = BindingController<T> &
+export type Validating<T extends object> = BindingController<T> &
   Paged<T> & {
     validatePage(command: Draft<T>, result: BindingResult<T>, page: number, finish: boolean): Awaitable<void>
   }
 
 /** Binds the fields of one page, in place of that page's earlier answers. */
 export function bindPage<T extends object>(
-  wizard: Wizard<T>,
+  wizard: Validating<T>,
   invocation: Invocation,
   answers: WizardAnswers<T>,
   { page, skipsValidation }: { page: number; skipsValidation: boolean },
@@ -43,7 +43,7 @@ export function bindPage<T extends object>(
 
 /** Checks the constraints of a page's fields, then calls `validatePage`. */
 export async function validatePage<T extends object>(
-  wizard: Wizard<T>,
+  wizard: Validating<T>,
   binder: DataBinder<T>,
   page: number,
   isFinish: boolean,
@@ -55,7 +55,7 @@ export async function validatePage<T extends object>(
 
 /** Validates each page in turn, then the command as a whole. Gives the page to show if it has an error or is still to be passed. */
 export async function validateAllPages<T extends object>(
-  wizard: Wizard<T>,
+  wizard: Validating<T>,
   invocation: Invocation,
   binder: DataBinder<T>,
   posted: number,

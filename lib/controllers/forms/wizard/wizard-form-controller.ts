@@ -18,34 +18,13 @@ import { REVISION_FIELD } from '../../../dispatch/once/form-revisions.js'
 import { KeptForm } from '../../../dispatch/once/kept-form.js'
 import { ConfigurationError, RequestError } from '../../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../../http/request/action-request.js'
-import { isButtonPressed } from '../../../http/request/form-controls.js'
 import { checkOptions } from '../../../text/wording.js'
-import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
-import { checkedCommand, QUESTION } from '../../binding-controller.js'
+import { QUESTION } from '../../binding-controller.js'
 import { hideAddress, showAtAddress } from '../form-address.js'
-import {
-  backingObject,
-  FormController,
-  formPage,
-  rejectInvalidSubmit,
-  RESUME,
-  WORKFLOW,
-  type FormControllerOptions,
-} from '../form-controller.js'
-import { followRows } from '../moved-rows.js'
+import { FormController, RESUME, WORKFLOW, type FormControllerOptions } from '../form-controller.js'
 import { submitKeptForm } from '../submit-kept-form.js'
-import { WizardAnswers } from './wizard-answers.js'
-import { bindPage, validateAllPages, validatePage } from './wizard-binding.js'
-import {
-  currentPage,
-  fieldsOf,
-  firstPageWithError,
-  pageCount,
-  passPages,
-  sentPage,
-  targetPage,
-  type WizardPage,
-} from './wizard-pages.js'
+import { fieldsOf, pageCount, sentPage, targetPage, type WizardPage } from './wizard-pages.js'
+import { showAsTyped, submitPage, wizardPage } from './wizard-workflow.js'
 
 /** Options of `WizardFormController`. */
 export interface WizardFormControllerOptions<T extends object = object> extends FormControllerOptions<T> {
@@ -102,7 +81,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     if (!(await this.isFormSubmission(request)))
       return showAtAddress(invocation, () => this.showNewForm(request, response))
     return submitKeptForm(this, invocation, {
-      submit: (stored) => submitPage(this, invocation, stored),
+      submit: (stored) => submitPage<T>(this, invocation, stored),
       handleInvalidSubmit: () => this.handleInvalidSubmit(request, response),
     })
   }
@@ -119,12 +98,12 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     result: BindingResult<T>,
     controlModel?: object,
   ): Awaitable<ActionResult> {
-    return wizardPage(this, Invocation.of(request), result, undefined, controlModel)
+    return wizardPage<T>(this, Invocation.of(request), result, undefined, controlModel)
   }
 
   /** Shows one page. */
   showPage(request: ActionRequest, result: BindingResult<T>, page: number): Awaitable<ActionResult> {
-    return wizardPage(this, Invocation.of(request), result, page)
+    return wizardPage<T>(this, Invocation.of(request), result, page)
   }
 
   /** The views of the option `pages`. */
@@ -182,7 +161,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
 
   /** Answers a page of a wizard that has expired or ended. Default: a new wizard with what is left, and a message. */
   handleInvalidSubmit(request: ActionRequest, _response: ActionResponse): Awaitable<ActionResult> {
-    return showAsTyped(this, Invocation.of(request))
+    return showAsTyped<T>(this, Invocation.of(request))
   }
 
   /** A page may ask only about its own fields. @internal */
@@ -201,7 +180,7 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     const record = await earlier?.read()
     invocation.reservedParameters = ['_form', '_page', REVISION_FIELD]
     invocation.keptForm().replaces = { code: 'loginEnded', contents: record?.contents }
-    return showAsTyped(this, invocation)
+    return showAsTyped<T>(this, invocation)
   }
 
   /** @internal */
@@ -228,116 +207,4 @@ export abstract class WizardFormController<T extends object = object> extends Fo
     const views = (pages as readonly WizardPage[]).map(({ view }) => view)
     return { ...super[DEFINITION](), views: cancelView === undefined ? views : [...views, cancelView] }
   }
-}
-
-/** The workflow of a posted page: bind it, then cancel, finish, or validate it and move. */
-async function submitPage<T extends object>(
-  wizard: WizardFormController<T>,
-  invocation: Invocation,
-  stored: T,
-): Promise<ActionResult> {
-  const { allowDirtyBack = true, allowDirtyForward = false } = wizard[OPTIONS]
-  const { request } = invocation
-  const form = invocation.keptForm()
-  const command = checkedCommand(wizard, 'currentFormObject', await wizard.currentFormObject(request, stored))
-  const draft = invocation.takeCommand(command) as Draft<T>
-  const page =
-    sentPage(request, await pageCount(wizard, request, draft)) ?? (await currentPage(wizard, invocation, draft))
-  const isCancel = isButtonPressed(request, '_cancel')
-  const answers = new WizardAnswers(invocation, command)
-  const binder = await bindPage(wizard, invocation, answers, { page, skipsValidation: isCancel })
-  const { result } = binder
-
-  if (isCancel) {
-    form.ending = 'cancelled'
-    return wizard.processCancel(request, request.ctx.response, draft, result)
-  }
-
-  if (isButtonPressed(request, '_finish')) {
-    form.rejectUnseen(result, fieldsOf(wizard, page))
-    const faulty = result.hasErrors ? page : await validateAllPages(wizard, invocation, binder, page)
-    if (faulty !== undefined) return wizard.showPage(request, result, faulty)
-    form.ending = 'done'
-    form.remains = await answers.remains()
-    return wizard.processFinish(request, request.ctx.response, result.valid(), result)
-  }
-
-  if (!(await wizard.suppressValidation(request, draft, result))) await validatePage(wizard, binder, page, false)
-  const haveRowsMoved = await followRows(result, () => wizard.postProcessPage(request, draft, result, page))
-  if (haveRowsMoved) answers.keepRejectedText(result, fieldsOf(wizard, page))
-  await answers.keepChangesOfHooks()
-
-  const target = await wizard.getTargetPage(request, draft, result, page)
-  const count = await pageCount(wizard, request, draft)
-  // This throws a 400 if it is the client that asks for a page which these answers do not have.
-  if (target >= count) targetPage(request, command, count)
-  const mayLeaveErrors = target !== page && (target < page ? allowDirtyBack : allowDirtyForward)
-  if (target === page || (result.hasErrors && !mayLeaveErrors)) return wizard.showPage(request, result, page)
-  // A rejected file is kept too, so that it stops the finish as rejected text does. One that does not fit stops the move.
-  if (!(await form.keepUploads(result, true))) return wizard.showPage(request, result, page)
-  if (target > page) passPages(invocation, command, page, target, count)
-  const isOnTargetPage: typeof result.isOnPage = (path) => path.isWithin(fieldsOf(wizard, target))
-  result.isOnPage = isOnTargetPage
-  return wizard.showPage(request, result, target)
-}
-
-/** A page of a wizard that has expired or ended was posted. What the old one still held goes into the new. */
-async function showAsTyped<T extends object>(
-  wizard: WizardFormController<T>,
-  invocation: Invocation,
-): Promise<ActionResult> {
-  const { commandClass, pages } = wizard[OPTIONS]
-  const { request } = invocation
-  const form = invocation.keptForm()
-  const fresh = await backingObject(wizard, request)
-  form.contents = { initial: await form.stored(fresh), ...form.replaces?.contents }
-  const restored = await form.restore(form.contents.command, commandClass)
-  const command = restored ?? fresh
-  const draft = invocation.takeCommand(command) as Draft<T>
-  const page = sentPage(request, pages.length) ?? (await currentPage(wizard, invocation, draft))
-  const answers = new WizardAnswers(invocation, command)
-  const { result } = await bindPage(wizard, invocation, answers, { page, skipsValidation: true })
-  if (isButtonPressed(request, '_cancel')) return wizard.processCancel(request, request.ctx.response, draft, result)
-  const isLost = !restored && pages.length > 1
-  if (isLost) {
-    const first = await wizard.getInitialPage(request, draft)
-    form.contents.unpassed = pages.map((_, number) => number).filter((number) => number >= first)
-    await form.keepUploads(result, true)
-    result.retain(({ path }) => page === first || !path)
-  }
-  rejectInvalidSubmit(invocation, result, isLost ? 'formRestarted' : undefined)
-  // The answers that led to this page may have changed, and the page may be gone with them.
-  const exists = !isLost && page < (await pageCount(wizard, request, draft))
-  return wizard.showPage(request, result, exists ? page : await wizard.getInitialPage(request, draft))
-}
-
-/** A page's view and model, with any text that was rejected there before. */
-async function wizardPage<T extends object>(
-  wizard: WizardFormController<T>,
-  invocation: Invocation,
-  result: BindingResult<T>,
-  wanted: number | undefined,
-  controlModel?: object,
-): Promise<ModelAndView> {
-  const { pageAttribute } = wizard[OPTIONS]
-  const { request } = invocation
-  const form = invocation.keptForm()
-  const draft = result.target
-  const count = await pageCount(wizard, request, draft)
-  const page = wanted ?? firstPageWithError(wizard, result, count) ?? (await currentPage(wizard, invocation, draft))
-  if (!Number.isInteger(page) || page < 0 || page >= count) {
-    throw new RangeError(`${nameOf(wizard)} has no page ${page}. Its pages are numbered 0 to ${count - 1}.`)
-  }
-  new WizardAnswers(invocation, draft as T).recallRejectedText(result, fieldsOf(wizard, page))
-  form.contents.initial ??= await form.stored(draft as T)
-  form.contents.page = page
-  result.pageFields = fieldsOf(wizard, page)
-  return formPage(wizard, invocation, result, {
-    view: await wizard.getViewName(request, draft, page),
-    isKept: true,
-    page,
-    // A move has succeeded, whatever errors it left behind.
-    status: result.isOnPage ? 200 : undefined,
-    controlModel: { ...(pageAttribute !== undefined && { [pageAttribute]: page }), ...modelOf(controlModel ?? {}) },
-  })
 }
