@@ -12,9 +12,14 @@ const { transaction, query } = connect(address!)
 class Count extends Command({ count: field.integer() }) {}
 type Counter = Count & { id: number; version: number }
 
-/** Ends this process as `kill -9` does, if the request asks for that at this step. */
-function reach(ctx: Koa.Context, step: string) {
-  if (ctx.get('X-Die') === step) process.kill(process.pid, 'SIGKILL')
+/** Holds a request for ever, if it asks for that at this step, and tells the spec. One death then meets all steps. */
+async function reach(ctx: Koa.Context, step: string) {
+  if (ctx.get('X-Stop') === step) await new Promise(() => process.send!(step))
+}
+
+/** Nothing can wait while JSON is written, so the request that stops there ends the process, as `kill -9` does. */
+function reachRendering(ctx: Koa.Context) {
+  if (ctx.get('X-Stop') === 'rendering') process.kill(process.pid, 'SIGKILL')
 }
 
 /** The write compares the version. */
@@ -58,8 +63,8 @@ class Orders extends MultiActionController {
   @action({ command: Order, status: 201, once: true })
   async create({ command, ctx }: Call<Order>) {
     const [order] = await query`insert into orders (name) values (${command.name}) returning id`
-    reach(ctx, 'written')
-    return { order: { toJSON: () => (reach(ctx, 'rendering'), order) } }
+    await reach(ctx, 'written')
+    return { order: { toJSON: () => (reachRendering(ctx), order) } }
   }
 }
 
@@ -72,15 +77,15 @@ async function newStore() {
 const dispatcher = new Dispatcher({
   store: await newStore(),
   async transaction(work, { ctx }) {
-    reach(ctx, 'claimed')
+    await reach(ctx, 'claimed')
     await transaction(work)
-    reach(ctx, 'committed')
+    await reach(ctx, 'committed')
   },
   interceptors: [
     async (ctx, next) => {
-      reach(ctx, 'arrived')
+      await reach(ctx, 'arrived')
       await next()
-      reach(ctx, 'stored')
+      await reach(ctx, 'stored')
     },
   ],
 })

@@ -29,6 +29,7 @@ function suite(postgres: PostgresServer, redis?: RedisServer) {
   let address: string
   let database: Database
   let servers: Client[]
+  let doomed: Awaited<ReturnType<typeof serverProcess>>
   const start = () =>
     serverProcess(
       { after: (cleanUp) => cleanUps.push(cleanUp as never) },
@@ -43,7 +44,7 @@ function suite(postgres: PostgresServer, redis?: RedisServer) {
   before(async () => {
     address = await withTables(await postgres.createDatabase(), TABLES)
     database = connect(address)
-    servers = await Promise.all([start(), start()])
+    ;[doomed, ...servers] = await Promise.all([start(), start(), start()])
   })
   after(() => Promise.all([database.root.destroy(), ...cleanUps.map((cleanUp) => cleanUp())]))
 
@@ -81,11 +82,17 @@ function suite(postgres: PostgresServer, redis?: RedisServer) {
   })
 
   it('do nothing twice after kill -9 at any step, and report no success that did not commit', async () => {
+    const exit = once(doomed.child, 'exit')
+    const stopAt = (step: string) => assert.rejects(order(doomed, step, { 'x-stop': step }))
+    const held: Promise<void>[] = []
+    for (const step of Object.keys(DEATHS).filter((one) => one !== 'rendering')) {
+      held.push(stopAt(step))
+      assert.equal((await Promise.race([once(doomed.child, 'message'), held.at(-1)]))?.[0], step)
+    }
+    await Promise.all([...held, stopAt('rendering')])
+    assert.deepEqual(await exit, [null, 'SIGKILL'])
+
     const outcomes = Object.keys(DEATHS).map(async (step) => {
-      const doomed = await start()
-      const exit = once(doomed.child, 'exit')
-      await assert.rejects(order(doomed, step, { 'x-die': step }))
-      assert.deepEqual(await exit, [null, 'SIGKILL'])
       const repeats = await Promise.all(servers.map((server) => order(server, step)))
       const orders = await ordersOf(step)
       for (const { status, json } of repeats)
