@@ -251,11 +251,12 @@ export async function bindStored(
   await removed?.remember(request.config.limits.formSize)
 }
 
-/** What a form that can be cancelled adds to the workflow. */
+/** What a form that can be cancelled or changed adds to the workflow. */
 export interface Cancelling<T extends object> {
   /** The parameter of the button, if there is one. */
   readonly buttons: readonly string[]
   isCancelRequest(): Awaitable<boolean>
+  isFormChangeRequest(command: Draft<T>): Awaitable<boolean>
   onCancel(command: Draft<T>): Awaitable<ActionResult>
 }
 

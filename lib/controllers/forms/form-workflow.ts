@@ -43,12 +43,12 @@ export async function handleForm<T extends object>(
     const command = stored
       ? checkedCommand(form, 'currentFormObject', await form.currentFormObject(request, stored))
       : await backingObject(form, request)
-    const skipsValidation = await cancelling?.isCancelRequest()
+    const isCancel = await cancelling?.isCancelRequest()
     const bind = stored && ((binder: DataBinder<T>) => bindStored(binder, invocation))
-    const { result } = await bindAndValidate(form, invocation, command, { bind, skipsValidation })
+    const { result } = await bindAndValidate(form, invocation, command, { bind, skipsValidation: isCancel })
     const kept = stored && invocation.keptForm()
-    // A form that cannot be cancelled or changed takes every post for its submit.
-    if (!cancelling) kept?.rejectUnseen(result)
+    if (!isCancel && kept?.holdsUnseen(result) && !(await cancelling?.isFormChangeRequest(result.target)))
+      result.reject('formChanged')
     const answer = await form.processFormSubmission(request, response, result.target, result)
     if (kept?.isShown) kept.contents.errors = storedErrors(result, true)
     return answer

@@ -153,6 +153,7 @@ function cancellingOf<T extends object>(
   return {
     buttons: canCancel(controller) ? [controller[OPTIONS].cancelParamKey ?? '_cancel'] : [],
     isCancelRequest: () => controller.isCancelRequest(request),
+    isFormChangeRequest: (command) => controller.isFormChangeRequest(request, command),
     onCancel: (command) => controller.onCancel(request, response, command),
   }
 }

@@ -2,7 +2,6 @@ import { DEFINITION, OPTION_NAMES, OPTIONS, type ControllerDefinition } from '..
 import type { Awaitable } from '../../awaitable.js'
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { Draft } from '../../commands/command.js'
-import { Invocation } from '../../dispatch/invocation.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { FormController, type FormControllerOptions } from './form-controller.js'
 import { followRows } from './moved-rows.js'
@@ -86,5 +85,5 @@ export async function isToBeSubmitted<T extends object>(
     await followRows(result, () => controller.onFormChange(request, response, command, result))
     return false
   }
-  return !result.hasErrors && !Invocation.of(request).form?.rejectUnseen(result)
+  return !result.hasErrors
 }

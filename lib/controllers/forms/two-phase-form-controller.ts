@@ -169,6 +169,8 @@ async function actionPhase<T extends object>(
   const command = sessionForm ? stored : carryUploads(stored, await backingObject(controller, request))
   const bind = sessionForm ? (binder: DataBinder<T>) => bindStored(binder, invocation) : undefined
   const { result } = await bindAndValidate(controller, invocation, command, { bind })
+  if (form.holdsUnseen(result) && !(await controller.isFormChangeRequest(request, result.target)))
+    result.reject('formChanged')
   const answer = await controller.processFormSubmission(request, request.ctx.response, result.target, result)
   const hasResponded = answer != null || isAnswered(request.ctx)
   // An override that has responded by itself, as to a cancel button, has ended the form without submitting it.

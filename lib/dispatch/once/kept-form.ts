@@ -162,14 +162,12 @@ export class KeptForm {
     return this.uploads.keep(result, evenRejected)
   }
 
-  /** Adds an error if the command holds answers that the posted page neither showed nor sent, and gives whether it did. */
-  rejectUnseen(result: BindingResult, pageFields: readonly string[] = []): boolean {
+  /** Whether the command holds answers that the posted page neither showed nor sent. */
+  holdsUnseen(result: BindingResult, pageFields: readonly string[] = []): boolean {
     const { revisions } = this.contents
     const seen = controlsOf(this.#request).get(REVISION_FIELD)
     if (!revisions || !this.before || seen === null) return false
-    if (!holdsUnseen(revisions, Number(seen) || 0, this.before, result, pageFields)) return false
-    result.reject('formChanged')
-    return true
+    return holdsUnseen(revisions, Number(seen) || 0, this.before, result, pageFields)
   }
 
   /** Notes what this submit has changed in a command that is about to be shown. */

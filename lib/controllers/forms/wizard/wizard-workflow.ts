@@ -73,7 +73,7 @@ export async function submitPage<T extends object>(
   }
 
   if (isButtonPressed(request, '_finish')) {
-    form.rejectUnseen(result, fieldsOf(wizard, page))
+    if (form.holdsUnseen(result, fieldsOf(wizard, page))) result.reject('formChanged')
     const faulty = result.hasErrors ? page : await validateAllPages(wizard, invocation, binder, page)
     if (faulty !== undefined) return wizard.showPage(request, result, faulty)
     form.ending = 'done'

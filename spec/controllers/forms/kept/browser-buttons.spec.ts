@@ -138,7 +138,26 @@ describe('the address of a kept form', () => {
 })
 
 describe('a submit from a page that showed other answers', () => {
-  for (const [kind, make] of Object.entries(KINDS)) {
+  class OwnDecision extends SimpleFormController<Note> {
+    override processFormSubmission(
+      ...[request, response, , result]: Parameters<SimpleFormController<Note>['processFormSubmission']>
+    ) {
+      return result.hasErrors ? this.showForm(request, response, result) : 'done'
+    }
+  }
+  const selfDeciding = () => new OwnDecision({ ...OPTIONS, sessionForm: true })
+
+  it('is not refused if it only changes the form', async (t) => {
+    for (const form of [simple(), twoPhase()]) {
+      const client = await serveForm(t, form)
+      const state = { _form: (await visit(client, '/form')).json.formId as string, '_form-revision': '0' }
+      await send(client, { ...state, title: '', photo: fileOf(3) })
+      const page = await send(client, { ...state, title: 'A', 'rows[0].count': '1', shift: '' })
+      assert.deepEqual([outline(page), page.json.command.rows], ['200 form', []])
+    }
+  })
+
+  for (const [kind, make] of Object.entries({ ...KINDS, selfDeciding })) {
     const start = async (t: TestContext, other: Record<string, string | File>) => {
       const client = await serveForm(t, make())
       const _form = (await visit(client, '/form')).json.formId as string
