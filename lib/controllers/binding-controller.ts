@@ -161,7 +161,10 @@ export async function bindAndValidate<T extends object>(
   const { request } = invocation
   const binder = await binderOf(controller, invocation, command)
   const { result } = binder
-  if (await controller.suppressBinding(request)) return binder
+  if (await controller.suppressBinding(request)) {
+    if (invocation.earlyRejection) throw invocation.earlyRejection
+    return binder
+  }
   await (steps.bind?.(binder) ?? bindAndSettle(binder, request))
   if (invocation.form) await rejectLostUploads(result)
   await controller.onBind(request, result.target, result)
@@ -171,6 +174,7 @@ export async function bindAndValidate<T extends object>(
   }
   await controller.onBindAndValidate(request, result.target, result, steps.page)
   if (invocation.action.workflow) invocation.asBound = copyCommand(binder.target)
+  if (invocation.earlyRejection) throw invocation.earlyRejection
   return binder
 }
 

@@ -45,6 +45,8 @@ export class Invocation implements HandlerMethod {
   uploads: FormUploads | undefined
   /** Set if the action may not run, and its form is to come back. */
   refusals: Set<Refusal> | undefined
+  /** What refused a form controller's request before binding. Its workflow then runs again, only as far as binding. */
+  earlyRejection: Error | undefined
   #releases: (() => Promise<void>)[] | undefined
 
   constructor(

@@ -166,13 +166,10 @@ async function perform(invocation: Invocation): Promise<unknown> {
 /** Brings the form back for what only the write could find: a value that was refused, or a record that has changed. */
 async function recover(invocation: Invocation, thrown: unknown): Promise<unknown> {
   if (invocation.question !== undefined) throw thrown
-  if (thrown instanceof RejectedValueError) {
-    if (invocation.action.binding && !invocation.result) await bindAsTyped(invocation)
-    return rejectLate(invocation, thrown)
-  }
-  if (!(thrown instanceof StaleRecordError) || invocation.work === 'uncertain') throw thrown
   const { request, action } = invocation
-  if (action.workflow && invocation.isFromPage) return rejectLate(invocation, staleRejection(request))
+  if (thrown instanceof RejectedValueError) return reject(invocation, thrown)
+  if (!(thrown instanceof StaleRecordError) || invocation.work === 'uncertain') throw thrown
+  if (action.workflow && invocation.isFromPage) return reject(invocation, staleRejection(request))
   invocation.startOver()
   // The record may be gone by now, or no longer the user's, and a program is told that too.
   if (action.load && !invocation.isFromPage) {
@@ -183,14 +180,22 @@ async function recover(invocation: Invocation, thrown: unknown): Promise<unknown
   return perform(invocation)
 }
 
-/** Takes the steps up to binding, for a request that was rejected before it got so far. The action does not run. */
-async function bindAsTyped(invocation: Invocation): Promise<void> {
-  invocation.refusals ??= new Set()
-  try {
-    await perform(invocation)
-  } catch (thrown) {
-    if (!(thrown instanceof RejectedValueError)) throw thrown
+/** Brings the form back with an error. A request that was rejected before binding takes the steps up to there first. */
+async function reject(invocation: Invocation, rejection: RejectedValueError): Promise<unknown> {
+  const { binding, workflow } = invocation.action
+  // A form controller with its own `handleRequest`, which has no `resume`, might not stop after binding.
+  if (!invocation.result && (binding ?? (invocation.isWrite && workflow?.resume))) {
+    if (binding) invocation.refusals ??= new Set()
+    else invocation.earlyRejection = rejection
+    try {
+      const result = await perform(invocation)
+      // Only a request that is no new submit gets here, such as the repeat of one that has succeeded.
+      if (!binding) return result
+    } catch (thrown) {
+      if (!(thrown instanceof RejectedValueError || thrown instanceof StaleRecordError)) throw thrown
+    }
   }
+  return rejectLate(invocation, rejection)
 }
 
 /** Responds with the first of `tables` that has a handler for the error, or throws it on. */

@@ -17,7 +17,7 @@ import { REVISION_FIELD } from '../../dispatch/once/form-revisions.js'
 import { KeptForm } from '../../dispatch/once/kept-form.js'
 import { restoreErrors } from '../../dispatch/once/stored-errors.js'
 import { rejectUnkeptFiles } from '../../dispatch/steps/binding.js'
-import { ConfigurationError } from '../../errors.js'
+import { ConfigurationError, RejectedValueError, StaleRecordError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { controlsOf } from '../../http/request/form-controls.js'
 import { ModelAndView, modelOf } from '../../views/model-and-view.js'
@@ -188,6 +188,24 @@ export async function backingObject<T extends object>(
   request: ActionRequest,
 ): Promise<T> {
   return checkedCommand(controller, 'formBackingObject', await controller.formBackingObject(request))
+}
+
+/** The command to bind a submit onto. If its hook has rejected the request, one is needed all the same to show what was typed. */
+export async function commandToBind<T extends object>(
+  controller: FormController<T> & { currentFormObject?(request: ActionRequest, command: T): Awaitable<T> },
+  { request, earlyRejection }: Invocation,
+  stored?: T,
+): Promise<T> {
+  try {
+    if (!stored) return await backingObject(controller, request)
+    return checkedCommand(controller, 'currentFormObject', await controller.currentFormObject!(request, stored))
+  } catch (thrown) {
+    const { commandClass } = controller[OPTIONS]
+    const isRejection = thrown instanceof RejectedValueError || thrown instanceof StaleRecordError
+    const command = earlyRejection && isRejection && (stored ?? (commandClass && new commandClass()))
+    if (!command) throw thrown
+    return command
+  }
 }
 
 /** A form's view and model: the command and its errors, the form's id, the reference data, then the control model. */

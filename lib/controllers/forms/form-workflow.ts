@@ -7,9 +7,9 @@ import type { Draft } from '../../commands/command.js'
 import type { Invocation } from '../../dispatch/invocation.js'
 import { storedErrors } from '../../dispatch/once/stored-errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
-import { bindAndValidate, checkedCommand } from '../binding-controller.js'
+import { bindAndValidate } from '../binding-controller.js'
 import { hideAddress, showAtAddress } from './form-address.js'
-import { backingObject, bindStored, type Cancelling, type FormController } from './form-controller.js'
+import { bindStored, commandToBind, type Cancelling, type FormController } from './form-controller.js'
 import { submitKeptForm } from './submit-kept-form.js'
 
 /** The hooks of a form that has one page and one phase. */
@@ -40,9 +40,7 @@ export async function handleForm<T extends object>(
     return sessionForm ? showAtAddress(invocation, showNewForm) : showNewForm()
 
   const submit = async (stored?: T): Promise<ActionResult> => {
-    const command = stored
-      ? checkedCommand(form, 'currentFormObject', await form.currentFormObject(request, stored))
-      : await backingObject(form, request)
+    const command = await commandToBind(form, invocation, stored)
     const isCancel = await cancelling?.isCancelRequest()
     const bind = stored && ((binder: DataBinder<T>) => bindStored(binder, invocation))
     const { result } = await bindAndValidate(form, invocation, command, { bind, skipsValidation: isCancel })

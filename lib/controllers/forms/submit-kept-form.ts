@@ -28,6 +28,8 @@ export async function submitKeptForm<T extends object>(
 ): Promise<ActionResult> {
   const refuse = (code: InvalidSubmitCode, contents?: FormContents): Awaitable<ActionResult> => {
     invocation.form = undefined
+    // `handleInvalidSubmit` may be the application's own, and do the work that was refused.
+    if (invocation.earlyRejection) throw invocation.earlyRejection
     invocation.keptForm().replaces = { code, contents }
     return steps.handleInvalidSubmit()
   }

@@ -15,7 +15,15 @@ import { isAnswered } from '../../http/response.js'
 import { redirect, type Redirect } from '../../views/redirect.js'
 import { bindAndValidate, binderOf } from '../binding-controller.js'
 import { hideAddress, showAtAddress } from './form-address.js'
-import { backingObject, bindStored, formPage, rejectInvalidSubmit, successPage, WORKFLOW } from './form-controller.js'
+import {
+  backingObject,
+  bindStored,
+  commandToBind,
+  formPage,
+  rejectInvalidSubmit,
+  successPage,
+  WORKFLOW,
+} from './form-controller.js'
 import { isToBeSubmitted, SinglePageFormController, type SinglePageFormOptions } from './single-page-form-controller.js'
 import { storedCommand, submitKeptForm } from './submit-kept-form.js'
 
@@ -166,7 +174,7 @@ async function actionPhase<T extends object>(
   const { sessionForm, renderParameters, redirectAction } = controller[OPTIONS]
   const { request } = invocation
   const form = invocation.keptForm()
-  const command = sessionForm ? stored : carryUploads(stored, await backingObject(controller, request))
+  const command = sessionForm ? stored : carryUploads(stored, await commandToBind(controller, invocation))
   const bind = sessionForm ? (binder: DataBinder<T>) => bindStored(binder, invocation) : undefined
   const { result } = await bindAndValidate(controller, invocation, command, { bind })
   if (form.holdsUnseen(result) && !(await controller.isFormChangeRequest(request, result.target)))

@@ -8,8 +8,7 @@ import type { Invocation } from '../../../dispatch/invocation.js'
 import type { ActionRequest, ActionResponse } from '../../../http/request/action-request.js'
 import { isButtonPressed } from '../../../http/request/form-controls.js'
 import { modelOf, type ModelAndView } from '../../../views/model-and-view.js'
-import { checkedCommand } from '../../binding-controller.js'
-import { backingObject, formPage, rejectInvalidSubmit, type FormController } from '../form-controller.js'
+import { backingObject, commandToBind, formPage, rejectInvalidSubmit, type FormController } from '../form-controller.js'
 import { followRows } from '../moved-rows.js'
 import { WizardAnswers } from './wizard-answers.js'
 import { bindPage, validateAllPages, validatePage, type Validating } from './wizard-binding.js'
@@ -58,7 +57,7 @@ export async function submitPage<T extends object>(
   const { allowDirtyBack = true, allowDirtyForward = false } = wizard[OPTIONS]
   const { request } = invocation
   const form = invocation.keptForm()
-  const command = checkedCommand(wizard, 'currentFormObject', await wizard.currentFormObject(request, stored))
+  const command = await commandToBind<T>(wizard, invocation, stored)
   const draft = invocation.takeCommand(command) as Draft<T>
   const page =
     sentPage(request, await pageCount(wizard, request, draft)) ?? (await currentPage(wizard, invocation, draft))
