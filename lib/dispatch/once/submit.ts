@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto'
+import { isRecord } from '../../binding/data-walk.js'
+import { LongNumber } from '../../binding/submission.js'
 import { isOversized } from '../../commands/upload.js'
 import type { HandlerMethod } from '../../http/request/handler-method.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
@@ -101,6 +103,17 @@ export async function digestOf(
   const hash = createHash('sha256').update(JSON.stringify([salt, path, values, uploads]))
   for (const file of files.values())
     if (!isOversized(file)) for await (const chunk of file.stream()) hash.update(chunk as Buffer)
-  if (body !== undefined) hash.update(input.body?.bytes ?? JSON.stringify(body))
+  const source = input.body?.source
+  if (source && 'data' in source && source.notation === 'json') hash.update(canonical(source.data))
+  else if (body !== undefined) hash.update(input.body?.bytes ?? JSON.stringify(body))
   return hash.digest('base64url')
+}
+
+/** One text for all spellings of a JSON value, since a client may write its retry with the keys in another order. */
+function canonical(value: unknown): string {
+  if (value instanceof LongNumber) return String(value.value ?? value.text)
+  if (Array.isArray(value)) return `[${value.map(canonical).join()}]`
+  if (!isRecord(value)) return JSON.stringify(value)
+  const members = Object.entries(value).map(([key, member]) => `${JSON.stringify(key)}:${canonical(member)}`)
+  return `{${members.sort().join()}}`
 }

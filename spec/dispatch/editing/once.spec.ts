@@ -72,6 +72,20 @@ describe('once', () => {
     assert.equal(calls.length, 2)
   })
 
+  it('takes JSON in another order or layout for the same values, and tells long numbers apart', async (t) => {
+    const client = await serveBooks(t)
+    const headers = { 'idempotency-key': 'a', 'content-type': 'application/json' }
+    const statuses = []
+    for (const body of [
+      '{"title":"é","price":12,"lent":false,"tags":["a","b"],"more":{"a":1.5,"b":9007199254740993}}',
+      '{ "more": { "b": 9007199254740993, "a": 1.50 },\n"tags": ["a", "b"], "lent": false, "price": 12, "title": "\\u00e9" }',
+      '{"title":"é","price":12,"lent":false,"tags":["a","b"],"more":{"a":1.5,"b":9007199254740992}}',
+      '{"title":"é","price":12,"lent":false,"tags":["b","a"],"more":{"a":1.5,"b":9007199254740993}}',
+    ])
+      statuses.push((await client.post('/books', { body, headers })).status)
+    assert.deepEqual([statuses, client.books.writes], [[201, 201, 422, 422], 1])
+  })
+
   it('serves a program without a key as before, and refuses a key that is empty or too long', async (t) => {
     const client = await serveBooks(t)
     for (const _ of [1, 2]) await client.post('/books', { json: { title: 'a', price: 1, lent: false } })
