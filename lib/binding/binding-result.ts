@@ -223,12 +223,12 @@ export class BindingResult<T extends object = object> {
     return shownTexts(path, this.target, this.#typed, this.owner.conversion)
   }
 
-  /** The places that have an error by now or could not be bound, if there are any. @internal */
-  rejectedPlaces(): ReadonlySet<string> | undefined {
+  /** The places that have an error by now or could not be bound, if there are any. Errors with the code `except` do not count. @internal */
+  rejectedPlaces(except?: string): ReadonlySet<string> | undefined {
     if (!this.hasErrors && !this.#unbound?.size) return undefined
     const places = new Set<string>()
     for (const name of this.unbound) places.add(name)
-    for (const { path } of this.rejections) if (path) places.add(path.name)
+    for (const { path, code } of this.rejections) if (path && code !== except) places.add(path.name)
     return places
   }
 

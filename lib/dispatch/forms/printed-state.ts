@@ -75,6 +75,6 @@ function basisFor(takers: readonly StatefulAction[], result: BindingResult, reco
     ({ allowedFields = owner.allowedFields }) =>
       FieldFilter.of(root, { allowedFields, disallowedFields: owner.disallowedFields, locks: owner.locks }) ?? [],
   )
-  const baseline = new Fingerprints(owner.conversion, filters).baselineOf(target)
+  const baseline = new Fingerprints(owner.conversion, filters, record).baselineOf(target)
   return { version: shortDigest(actions[0].versionOf!(record)), baseline }
 }

@@ -54,7 +54,8 @@ export class KeptUploads {
    * One for which the visitor has no room left gets an error, and the result is then `false`.
    */
   async keep(result: BindingResult, evenRejected = false): Promise<boolean> {
-    const rejected = result.rejectedPlaces()
+    // A file that would replace another person's is sound, and the next save stores it.
+    const rejected = result.rejectedPlaces('changedMeanwhile')
     const isRejected = ({ path }: HeldUpload): boolean =>
       Boolean(rejected?.has(path.name) || (path.parent!.field.item && rejected?.has(path.parent!.name)))
     const held = uploadsIn(result.target)

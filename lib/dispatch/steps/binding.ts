@@ -66,7 +66,11 @@ export async function comeBack(invocation: Invocation, refusals: ReadonlySet<Ref
 function rebase(invocation: Invocation, result: BindingResult, current: object): void {
   const { action, record, sentState, refusals } = invocation
   if (sentState?.version && !refusals!.has('recordChanged')) return
-  const prints = new Fingerprints(result.owner.conversion, [FieldFilter.of(result.root, result.owner) ?? []].flat())
+  const prints = new Fingerprints(
+    result.owner.conversion,
+    [FieldFilter.of(result.root, result.owner) ?? []].flat(),
+    record,
+  )
   invocation.basis = { version: shortDigest(action.versionOf!(record)), baseline: prints.baselineOf(current) }
   if (sentState?.version) new Merge(result, prints, new Baseline(sentState.baseline ?? '')).into(current)
 }

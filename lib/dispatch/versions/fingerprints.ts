@@ -3,11 +3,16 @@ import type { FieldFilter } from '../../binding/field-filter.js'
 import { isFile } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { planOf } from '../../commands/plan.js'
+import { storedFileAt } from '../../commands/record-parts.js'
 import { trimText } from '../../commands/typed-text.js'
+import type { StoredFile } from '../../commands/upload.js'
 
 /** The length of a digest. Two texts get the same one in one case of 2³⁶. */
 const DIGITS = 6
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'
+
+/** Takes down the fingerprint at an address. Without `print`, it is that of the file which the record has there. */
+type Note = (address: string, path: FieldPath, print?: string) => void
 
 /** What a form showed when it was opened: the fingerprint at each address that held a value. */
 export class Baseline {
@@ -27,7 +32,7 @@ export class Baseline {
 
 /**
  * Short digests of a command's values as a form shows them, which tell later who has changed what. No value has the
- * fingerprint `''`. Secrets, files and what may not be bound count as no value.
+ * fingerprint `''`. Secrets, uploads and what may not be bound count as no value.
  *
  * An address is a path with keys in place of the indexes of rows, so it holds wherever a row is moved.
  */
@@ -36,23 +41,31 @@ export class Fingerprints {
     private readonly conversion: Conversion,
     /** A place counts only if each of these permits it. */
     private readonly filters: readonly FieldFilter[],
+    private readonly record: unknown,
   ) {}
 
   /** The fingerprints of every place that is merged on its own, as a `Baseline` reads them. */
   baselineOf(command: object): string {
     let text = ''
-    this.#print(
-      planOf(command.constructor).root,
-      command,
-      '',
-      new Set(),
-      (address, print) => (text += digest(address) + print),
-    )
+    const note: Note = (address, path, print = this.ofFile(this.storedFile(path, command))) => {
+      if (print !== '') text += digest(address) + print
+    }
+    this.#print(planOf(command.constructor).root, command, '', new Set(), note)
     return text
   }
 
   of(path: FieldPath, value: unknown): string {
     return this.#print(path, value, '', new Set())
+  }
+
+  /** The record's file at a place, if a request may replace it. */
+  storedFile(path: FieldPath, command: object): StoredFile | undefined {
+    return this.filters.every((filter) => filter.permits(path)) ? storedFileAt(path, command, this.record) : undefined
+  }
+
+  /** A stored file is known by its name and URL. It is no part of the fingerprint of its object or row. */
+  ofFile(file: StoredFile | undefined): string {
+    return file ? digest(JSON.stringify([file.name, String(file.url)])) : ''
   }
 
   /** Whether a single value takes part. */
@@ -66,19 +79,14 @@ export class Fingerprints {
     return trimText(this.conversion.print(key, key.valueInParent(row)))
   }
 
-  #print(
-    path: FieldPath,
-    value: unknown,
-    address: string,
-    seen: Set<unknown>,
-    note?: (address: string, print: string) => void,
-  ): string {
+  #print(path: FieldPath, value: unknown, address: string, seen: Set<unknown>, note?: Note): string {
+    if (path.field.currentFile) note?.(address, path)
     if (value == null || (!path.field.scalar && seen.has(value))) return ''
     if (path.field.rows && !this.filters.every((filter) => filter.isOpen(path))) return ''
     const text = path.field.scalar ? this.#textOf(path, value) : this.#partsOf(path, value, address, seen, note)
     // A keyed row has a fingerprint even if it is blank, which shows that it was there.
     const print = text === '' && !isKeyedRow(path) ? '' : digest(text)
-    if (print !== '') note?.(address, print)
+    note?.(address, path, print)
     return print
   }
 
@@ -87,13 +95,7 @@ export class Fingerprints {
     return trimText(this.conversion.print(path, value)).replace(/\r\n?/g, '\n')
   }
 
-  #partsOf(
-    path: FieldPath,
-    value: unknown,
-    address: string,
-    seen: Set<unknown>,
-    note?: (address: string, print: string) => void,
-  ): string {
+  #partsOf(path: FieldPath, value: unknown, address: string, seen: Set<unknown>, note?: Note): string {
     const { item, rows, type } = path.field
     seen.add(value)
     const parts = path.entriesOf(value).flatMap(([child, entry]) => {

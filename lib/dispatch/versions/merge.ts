@@ -49,12 +49,20 @@ export class Merge {
     const { bound, merged } = place
     const { scalar, item, rows } = bound.field
     this.#moves.set(bound.name, merged)
+    if (bound.field.currentFile && mine !== undefined) this.#compareFile(place, mine)
     if (scalar ? !this.prints.counts(bound) || isRowKey(bound) : this.#seen.has(mine)) return mine
     if (!scalar && mine != null) this.#seen.add(mine)
     if (rows?.key !== undefined) return this.#mergeRows(place, (mine ?? []) as unknown[], (theirs ?? []) as unknown[])
     const isObject =
       !scalar && !item && mine != null && theirs != null && bound.narrowed(mine) === bound.narrowed(theirs)
     return isObject ? this.#mergeFields(place, mine, theirs) : this.#mergeWhole(place, mine, theirs)
+  }
+
+  /** The person has chosen a file, or has ticked Remove. That is a conflict if the record's file is not the one they saw. */
+  #compareFile({ bound, merged, address }: Place, mine: unknown): void {
+    const theirs = this.prints.storedFile(bound, this.result.target)
+    if (this.prints.ofFile(theirs) === this.baseline.at(address) || (mine === null && !theirs)) return
+    this.#conflict(merged, theirs ? undefined : 'clearedMeanwhile', theirs?.name ?? '')
   }
 
   #mergeFields({ bound, merged, address }: Place, mine: object, theirs: object): object {
