@@ -1,8 +1,8 @@
 import { action, field, handles, ModelAndView, MultiActionController, NotFoundError } from 'koa-multiaction'
 import { PropertiesMethodNameResolver, redirect } from 'koa-multiaction'
-import type { Call, Model, Redirect } from 'koa-multiaction'
+import type { Call, Redirect } from 'koa-multiaction'
 import { contacts, type StoredContact } from './contact-store.js'
-import { Contact, ContactForm, ContactList, ContactPage, Search } from './contact.js'
+import { Contact, ContactForm, ContactList, ContactPage, Search, type Saved } from './contact.js'
 import { readPhoto, type Photo } from './photo.js'
 
 const ID = field.integer({ minimum: 1 })
@@ -19,28 +19,29 @@ export class ContactController extends MultiActionController {
     })
   }
 
-  find({ value }: Call): Promise<StoredContact | undefined> {
-    return contacts.byId(value('id', ID))
+  async find({ value, url }: Call): Promise<(StoredContact & Saved) | undefined> {
+    const contact = await contacts.byId(value('id', ID))
+    if (!contact?.photoType) return contact
+    const name = contact.photoType.replace('image/', 'photo.')
+    return Object.assign(contact, { storedPhoto: { name, url: url('photo', { id: contact.id }) } })
   }
 
-  /** A page's form edits the stored contact. A program's save replaces it whole, and so starts from its version alone. */
-  async findToSave(call: Call): Promise<{ version: number } | undefined> {
+  /** A page's form edits the stored contact. A program's POST replaces it as a PUT does, and so starts from its version alone. */
+  async findToSave(call: Call): Promise<Saved | undefined> {
     if (!('id' in call.pathVariables)) return this.blank()
     const contact = await this.find(call)
-    return contact && (call.parameters.has('_form-state') ? contact : { version: contact.version })
+    return (
+      contact && (call.method === 'PUT' || call.parameters.has('_form-state') ? contact : { version: contact.version })
+    )
   }
 
   /** What there is of a contact before its first save. */
-  blank(): { version: number } {
+  blank(): Saved {
     return { version: 0 }
   }
 
   findPhoto({ value }: Call): Promise<Photo | undefined> {
     return contacts.photo(value('id', ID))
-  }
-
-  async photoState({ pathVariables, value }: Call): Promise<{ hasPhoto: boolean }> {
-    return { hasPhoto: 'id' in pathVariables && (await contacts.hasPhoto(value('id', ID))) }
   }
 
   @action({ methods: ['GET'], command: Search, returns: ContactList, produces: FORMATS })
@@ -49,17 +50,15 @@ export class ContactController extends MultiActionController {
   }
 
   @action({ load: 'find', version: 'version', returns: ContactPage, produces: FORMATS })
-  async show(call: Call<unknown, Contact>): Promise<ContactPage> {
-    return { contact: call.record, ...(await this.photoState(call)) }
+  show({ record }: Call<unknown, StoredContact>): ContactPage {
+    return { contact: record, hasPhoto: record.photoType !== null }
   }
 
   @action({ load: 'blank', form: ContactForm, view: 'contacts/edit' })
   add(): void {}
 
   @action({ load: 'find', form: ContactForm })
-  edit(call: Call): Promise<Model> {
-    return this.photoState(call)
-  }
+  edit(): void {}
 
   @action({
     methods: ['POST', 'PUT'],
@@ -67,17 +66,18 @@ export class ContactController extends MultiActionController {
     version: 'version',
     command: ContactForm,
     formView: 'contacts/edit',
-    referenceData: 'photoState',
+    put: 'replace',
     once: true,
   })
-  async save({ command, record, ctx, parameters, url }: Call<ContactForm, { version: number }>): Promise<Redirect> {
+  async save({ command, record, ctx, parameters, url }: Call<ContactForm, Saved>): Promise<Redirect> {
     const { photo, removePhoto, ...values } = command
+    const isFromPage = parameters.has('_form-state')
     // A program that names no version overwrites whatever is there.
-    const version =
-      (parameters.has('_form-state') || ctx.get('If-Match')) && record.version ? record.version : undefined
+    const version = (isFromPage || ctx.get('If-Match')) && record.version ? record.version : undefined
     const id = await contacts.save(new Contact(values), {
       photo: photo && (await readPhoto(photo)),
-      removePhoto,
+      // Many programs write `null` for whatever they leave out.
+      removePhoto: removePhoto || (isFromPage && photo === null),
       version,
     })
     return redirect(url('show', { id }), { flash: { notice: `${values.name} was saved.` } })

@@ -17,8 +17,8 @@ const db = openDatabase<Tables>('contacts.db', [
   'ALTER TABLE contacts ADD version INTEGER NOT NULL DEFAULT 1',
 ])
 
-/** A contact with the number of its saves. One that changes only the photo counts too. */
-export type StoredContact = Contact & { version: number }
+/** A contact with the type of its photo and the number of its saves. One that changes only the photo counts too. */
+export type StoredContact = Contact & { version: number; photoType: string | null }
 
 /** What a save does beside writing the contact's values. */
 interface SaveOptions {
@@ -51,12 +51,13 @@ export const contacts = {
   },
 
   async byId(id: number): Promise<StoredContact | undefined> {
-    const row = await db.selectFrom('contacts').selectAll().where('id', '=', id).executeTakeFirst()
-    return row && Object.assign(toContact(row), { version: row.version })
-  },
-
-  async hasPhoto(id: number): Promise<boolean> {
-    return Boolean(await db.selectFrom('photos').select('id').where('id', '=', id).executeTakeFirst())
+    const row = await db
+      .selectFrom('contacts')
+      .leftJoin('photos', 'photos.id', 'contacts.id')
+      .select(['contacts.id', 'json', 'version', 'type'])
+      .where('contacts.id', '=', id)
+      .executeTakeFirst()
+    return row && Object.assign(toContact(row), { version: row.version, photoType: row.type })
   },
 
   photo(id: number): Promise<Photo | undefined> {

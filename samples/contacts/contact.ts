@@ -1,4 +1,4 @@
-import { Command, field } from 'koa-multiaction'
+import { Command, field, type StoredFile } from 'koa-multiaction'
 import { readPhoto } from './photo.js'
 
 export class Address extends Command({
@@ -17,10 +17,20 @@ export class Contact extends Command({
   notes: field.string({ maxLength: 2000 }).optional(),
 }) {}
 
-/** A contact as it is saved: with a new photo, or the wish to drop the old one. */
+/** What a form starts from beside a contact's values. A new contact has the version 0. */
+export interface Saved {
+  version: number
+  storedPhoto?: StoredFile | undefined
+}
+
+/** A contact as it is saved. A page drops the photo with the file input's own box, and a program with `removePhoto`. */
 export class ContactForm extends Contact.extend({
   photo: field
-    .file({ maxSize: '2mb', accept: ['image/jpeg', 'image/png', 'image/webp'] })
+    .file({
+      maxSize: '2mb',
+      accept: ['image/jpeg', 'image/png', 'image/webp'],
+      current: (saved: Saved) => saved.storedPhoto,
+    })
     .check(async (upload) => ((await readPhoto(upload)) ? undefined : 'notAnImage'))
     .optional(),
   removePhoto: field.boolean().default(false),

@@ -24,7 +24,7 @@ const TOURS: Record<string, (page: Page, check: Check) => Promise<void>> = {
     await press(page, 'Save')
     await check('was saved')
     await press(page, 'Edit')
-    await check('Remove the current photo')
+    await check('Remove photo.png')
     for (let count = 0; count < 10; count++) await page.request.post('/contacts', { data: { name: `Zed ${count}` } })
     await press(page, 'Contacts')
     await check('page 1 of')

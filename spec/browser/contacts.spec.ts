@@ -60,7 +60,7 @@ describeInBrowser('contacts in a browser', (visit) => {
     assert.equal(await page.evaluate('document.querySelector("img").naturalWidth'), 1)
 
     await press(page, 'Edit')
-    await fill(page, { 'Remove the current photo': true })
+    await fill(page, { 'Remove photo.png': true })
     await press(page, 'Save')
     assert.equal(await page.locator('img').count(), 0)
   })

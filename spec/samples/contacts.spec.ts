@@ -198,6 +198,29 @@ test('a photo is served with the type of its bytes, survives an edit and can be 
   assert.equal((await client.get(`${address}/photo`)).status, 404)
 })
 
+test('a PUT replaces the values and keeps the photo, which the edit form shows and removes', async () => {
+  const address = await add({ name: 'Dorian Gray' })
+  await client.post(address, withPhoto(PIXEL, 'image/png'))
+  const put = (json: object) => client.send('PUT', address, { json })
+  await put({
+    name: 'Dorian',
+    email: 'dorian@example.com',
+    address: { city: 'London' },
+    groups: ['work'],
+    favourite: true,
+  })
+  assert.equal((await put({ email: 'dorian@example.com' })).status, 422)
+  await put({ name: 'Gray', photo: null })
+  const fresh = (await client.get(`${await add({ name: 'Gray' })}.json`)).json.contact
+  const { contact, hasPhoto } = (await client.get(`${address}.json`)).json
+  assert.deepEqual([{ ...contact, id: fresh.id }, hasPhoto], [fresh, true])
+
+  const page = (await client.get(`${address}/edit`, HTML)).text
+  assert.ok(page.includes(`<a href="${address}/photo">photo.png</a>`))
+  await client.post(address, { form: { ...inputsOf(page), _photo: 'remove' }, headers: HTML })
+  assert.equal((await client.get(`${address}/photo`)).status, 404)
+})
+
 test('a file that is no photo, or too large, is refused', async () => {
   for (const [upload, code] of [
     [withPhoto('<script>alert(1)</script>', 'image/png'), 'notAnImage'],
