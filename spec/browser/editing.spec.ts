@@ -138,6 +138,19 @@ describeInBrowser('several people in a browser', (visit) => {
         )
       })
 
+      test("Back to an edit form and Save again undoes no one's later change", async (t) => {
+        const { books, open } = await library(t, visit, hasTurbo)
+        const page = await open()
+        await save(page, { title: 'Persuasion' }, 'Saved')
+        books.change({ price: 20 })
+        await page.goBack()
+        await heading(page, 'Edit')
+        if (!hasTurbo) assert.match(await save(page, { title: 'Sanditon' }), /not saved yet/)
+        assert.equal(await control(page, 'price').inputValue(), '20')
+        await save(page, { title: 'Sanditon' }, 'Saved')
+        assert.deepEqual([books.books.get(1)!.title, books.books.get(1)!.price, books.writes], ['Sanditon', 20, 2])
+      })
+
       test('a reload saves nothing, after a conflict or after a save', async (t) => {
         const { books, open } = await library(t, visit, hasTurbo)
         const page = await open()
