@@ -30,8 +30,12 @@ test('no malformed request is answered with a 5xx', async () => {
     const { status } = await client.send(method, path, { headers: HTML, ...sending })
     assert.ok(status < 500, `${status} for ${method} ${path} ${JSON.stringify(sending)}\n${samples.stderr()}`)
   }
+  const contactForm = async () => ({
+    '_form-state': inputsOf((await client.get('/contacts/add', HTML)).text)['_form-state']!,
+    name: 'Odd',
+  })
   const FORMS = {
-    '/contacts': 'id name born address address.city groups groups[5] favourite photo removePhoto',
+    '/contacts': 'id name born address address.city groups groups[5] favourite photo _photo removePhoto',
     '/login.do?command=login': 'username lang',
     '/orders/new': '_form phone orderDate lines lines[3].quantity _lines removeLine',
     '/orders/checkout': '_form _page _target3 _target9 _finish line line.product',
@@ -41,13 +45,14 @@ test('no malformed request is answered with a 5xx', async () => {
   for (const odd of ODD) {
     const text = encodeURIComponent(odd)
     for (const tail of ['', '.xml', '/edit', '/photo']) await check('GET', `/contacts/${text}${tail}`)
-    for (const tail of ['', '/delete']) await check('POST', `/contacts/${text}${tail}`, { form: { name: 'Odd' } })
+    for (const tail of ['', '/delete']) await check('POST', `/contacts/${text}${tail}`, { form: await contactForm() })
     for (const name of ['page', 'q', 'format']) await check('GET', `/contacts/list?${name}=${text}`)
     for (const name of ['command', 'lang']) await check('GET', `/login.do?${name}=${text}`)
     await check('GET', `/orders/gift-card?_form=${text}`)
     for (const [path, names] of Object.entries(FORMS)) {
       for (const name of names.split(' ')) {
         const state = path.startsWith('/orders') ? inputsOf((await client.get(path, HTML)).text) : { name: 'Odd' }
+        if (path === '/contacts') Object.assign(state, await contactForm())
         await check('POST', path, { form: { ...state, [name]: odd } })
       }
     }
