@@ -4,17 +4,23 @@ import { ask, type Choice, type Control } from './questions.js'
 
 /** Reloads the choices of a control whenever one that it depends on changes. */
 export function watchDependents(): void {
-  on('change', '[name]', (source: Control) => {
-    const name = encodeURIComponent(source.name)
-    for (const control of all<Control>('[data-depends-on]')) {
-      if (control.form === source.form && control.dataset['dependsOn']!.split(' ').includes(name)) void reload(control)
-    }
-  })
+  on('change', '[name]', reloadDependentsOf)
 }
 
-/** A browser that goes back may give a select its earlier value, beside choices that were printed for another. */
+/** A browser that goes back may give a control what was entered, beside choices that were printed for its first value. */
 export function reloadDependents(): void {
-  for (const control of all<Control>('[data-depends-on]:not(input)')) void reload(control)
+  const isChanged = (control: HTMLInputElement | HTMLSelectElement): boolean =>
+    control instanceof HTMLSelectElement
+      ? control.value !== (control.querySelector<HTMLOptionElement>('[selected]')?.value ?? '')
+      : control.value !== control.defaultValue || control.checked !== control.defaultChecked
+  all<HTMLInputElement | HTMLSelectElement>('input, select').filter(isChanged).forEach(reloadDependentsOf)
+}
+
+function reloadDependentsOf(source: Control): void {
+  const name = encodeURIComponent(source.name)
+  for (const control of all<Control>('[data-depends-on]')) {
+    if (control.form === source.form && control.dataset['dependsOn']!.split(' ').includes(name)) void reload(control)
+  }
 }
 
 async function reload(control: Control): Promise<void> {

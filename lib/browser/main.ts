@@ -8,7 +8,7 @@ import { enhanceRows, watchRows } from './rows.js'
 /** Within `:where()`, so that any rule of the site's own wins. A constructed sheet needs no leave from a CSP. */
 const STYLE = `
 :where(.picker){position:relative;display:block}
-:where(.picker-list,.picker-matches,.picker-list>*){display:block}
+:where(.picker-list,.picker-list>*){display:block}
 :where(.picker-list){position:absolute;z-index:10;box-sizing:border-box;min-width:min(16em,100%);max-width:100%;max-height:15em;overflow-y:auto;overflow-wrap:anywhere;border:1px solid GrayText;background:Canvas;color:CanvasText}
 :where(.picker-list>*){padding:.4em .6em;cursor:pointer}
 :where(.picker-list>:hover,.picker-list>[aria-selected]){background:CanvasText;color:Canvas;forced-color-adjust:none}

@@ -10,10 +10,11 @@ export function enhanceRows(): void {
     const list = template.dataset['newRow']!
     if (named('data-add-row', list, template).length > 0) continue
     const button = create('button', { type: 'button', 'data-add-row': list }, word('addRow'))
+    const [holder] = named('data-rows', list, template)
     // A button cannot stand between the rows of a table or the items of a list.
-    const parent = template.parentElement!
-    const isStrict = parent.matches('table, tbody, ul, ol')
-    ;(isStrict ? parent.closest('table, ul, ol')! : template).after(button)
+    const isAmongRows = template.parentElement!.matches('table, tbody, ul, ol')
+    if (holder instanceof HTMLFieldSetElement) holder.append(button)
+    else (isAmongRows ? template.closest('table, ul, ol')! : template).after(button)
   }
   for (const box of all<HTMLInputElement>('[data-row] input[type=checkbox][value=remove]:enabled')) {
     const list = box.closest<HTMLElement>('[data-row]')!.dataset['row']!
@@ -53,6 +54,7 @@ function add(button: HTMLElement): void {
   const last = named('data-row', list, button).at(-1)
   const [holder] = named('data-rows', list, button)
   if (last) last.after(content)
+  else if (holder === button.parentElement) button.before(content)
   else if (holder && !holder.contains(template)) holder.append(content)
   else template.before(content)
   row.querySelector<HTMLElement>(FOCUSABLE)?.focus()

@@ -159,6 +159,15 @@ describeInBrowser('large forms', (visit) => {
     await until(async () => (await control(page, 'city').inputValue()) === '')
   })
 
+  test('after Back, offers the regions of the country that the browser has put back', async (t) => {
+    const { client, page } = await open(t)
+    await control(page, 'country').selectOption('France')
+    await page.goto(`${client.origin}${ORDER}`)
+    await page.goBack()
+    await page.getByRole('option', { name: 'Brittany' }).waitFor({ state: 'attached' })
+    assert.equal(await control(page, 'country').inputValue(), 'fr')
+  })
+
   test('filters a list by a picked record', async (t) => {
     const { client, page } = await open(t)
     await page.goto(`${client.origin}/shop/orders`)

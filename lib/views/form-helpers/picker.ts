@@ -44,7 +44,7 @@ export function picker(field: FormField, given: Attributes): string {
       return `<label>${radio} ${escapeHtml(match.label)}</label>`
     })
     const group = `<span class="picker-matches" role="radiogroup" aria-label="${field.message('matchesLabel', text)}">`
-    const choice = radios.length === 0 ? '' : ` ${group}${radios.join('<br>')}</span>`
+    const choice = radios.length === 0 ? '' : `${group}<br>${radios.join('<br>')}<br></span>`
     return `<span class="picker" data-picker>${input}${marker}${choice}</span>`
   })
   return inputs.join(' ')

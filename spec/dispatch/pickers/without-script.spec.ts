@@ -177,6 +177,18 @@ describe('a reference with dependsOn', () => {
     )
   })
 
+  test('gets the values of its row in a CSV file', async (t) => {
+    const { country, region } = fieldsOf()
+    const command = Command({ stops: field.csv(Command({ region, country })) })
+    const client = await siteOf(t, { save: [{ command, bodyField: 'stops' }, () => ({})] })
+    const headers = { 'content-type': 'text/csv', accept: 'application/json' }
+    const { json } = await client.post('/save', { body: 'region,country\nby,de\nby,fr\nbr,fr\n', headers })
+    assert.deepEqual(
+      json.errors.map(({ field }: { field: string }) => field),
+      ['stops[1].region'],
+    )
+  })
+
   test('stops the start if it names what it cannot depend on', (t) => {
     const on = (name: string) => field.reference({ find: (key) => key, key: String, dependsOn: [name] })
     const start = (fields: Parameters<typeof Command>[0]) => () =>
