@@ -4,6 +4,7 @@ import { isBlank, trimText } from '../../commands/typed-text.js'
 import { sameValue } from '../../commands/values.js'
 import { textOf, type Conversion } from '../conversion.js'
 import { isRecord, type Assignment } from '../data-walk.js'
+import { TypedLabel } from '../references/typed-label.js'
 import { elementValues, singleValue } from '../storing/repeats.js'
 import type { Notation } from '../submission.js'
 import { isEntered } from './entered.js'
@@ -66,6 +67,7 @@ function isSameWhole(place: FieldPath, stored: unknown, own: Assignment, convers
 function isSame(place: FieldPath, stored: unknown, sent: unknown, notation: Notation, conversion: Conversion): boolean {
   const { field } = place
   if (isBlank(sent)) return isBlank(stored) || sameValue(field, stored, field.createDefault?.())
+  if (sent instanceof TypedLabel) return sent.key === conversion.print(place, stored)
   const reference = field.scalar?.reference
   const key = reference?.keyProperty !== undefined && isRecord(sent) ? sent[reference.keyProperty] : sent
   // A form shows a time without its milliseconds, and sends back what it showed.
