@@ -18,7 +18,7 @@ export interface Control {
 /** An option, a checkbox or a radio button. */
 export interface Choice {
   readonly value: string
-  readonly label?: string
+  readonly label?: string | undefined
   readonly isDisabled: boolean
 }
 
@@ -32,6 +32,7 @@ export interface PageForm {
 export function formsIn(html: string, address: URL): { forms: PageForm[]; base: URL } {
   const elements = elementsIn(parse(html))
   const controls = elements.filter(({ tagName }) => ['input', 'select', 'textarea', 'button'].includes(tagName))
+  const labels = elements.filter(({ tagName }) => tagName === 'label')
   const ownerOf = (control: Tree.Element): Tree.Element | undefined => {
     const { form: id } = attributesOf(control)
     return id === undefined
@@ -42,13 +43,13 @@ export function formsIn(html: string, address: URL): { forms: PageForm[]; base: 
     .filter(({ tagName }) => tagName === 'form')
     .map((form) => ({
       attributes: attributesOf(form),
-      controls: controls.filter((control) => ownerOf(control) === form).map(controlOf),
+      controls: controls.filter((control) => ownerOf(control) === form).map((control) => controlOf(control, labels)),
     }))
   const base = elements.find(({ tagName }) => tagName === 'base')
   return { forms, base: new URL((base && attributesOf(base)['href']) ?? '', address) }
 }
 
-function controlOf(element: Tree.Element): Control {
+function controlOf(element: Tree.Element, labels: readonly Tree.Element[]): Control {
   const { tagName } = element
   const attributes = attributesOf(element)
   const { name = '', value, checked } = attributes
@@ -59,7 +60,10 @@ function controlOf(element: Tree.Element): Control {
   if (type === 'select') return { ...control, ...optionsOf(element) }
   if (type === 'textarea') return { ...control, values: [textIn(element)] }
   if (type !== 'checkbox' && type !== 'radio') return { ...control, values: [value ?? ''] }
-  const choice = { value: value ?? 'on', isDisabled: control.isDisabled }
+  const beside =
+    ancestorsOf(element).find((one) => one.tagName === 'label') ??
+    labels.find((one) => attributes['id'] !== undefined && attributesOf(one)['for'] === attributes['id'])
+  const choice = { value: value ?? 'on', label: beside && wordsIn(beside), isDisabled: control.isDisabled }
   return { ...control, choices: [choice], values: checked === undefined ? [] : [choice.value] }
 }
 
