@@ -9,8 +9,9 @@ export function defuse(text: string): string {
   return FORMULA.test(text) ? `'${text}` : text
 }
 
-/** The text that `defuse` was given. */
+/** The text that `defuse` was given. Other programs write `="007"`, so that a spreadsheet keeps the zeros. */
 export function restore(cell: string): string {
+  if (cell[0] === '=') return /^="([^"]+)"$/.exec(cell)?.[1] ?? cell
   return cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell
 }
 

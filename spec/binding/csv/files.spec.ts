@@ -27,6 +27,7 @@ describe('a CSV file as people save it', () => {
     'with empty rows and columns': `,,\n${CLEAN.replace(/^(?=.)/gm, ',').replaceAll('\n', ',\n \n')}${',,\n'.repeat(50_000)}`,
     'with everything in quotes': '"title","unitPrice","published"\n"Émile","1234.50","2030-01-31"\n"A, B","-4.00",""',
     'with labels in another order and case': 'PUBLISHED, unit price ,Title\n2030-01-31,1234.50,Émile\n,-4.00,"A, B"',
+    'with texts written as formulas': CLEAN.replace('Émile', '="Émile"').replace('"A, B"', '"=""A, B"""'),
     'with a short last row': CLEAN.replace(/,\n$/, ''),
     'as an accountant writes it': CLEAN.replace('1234.50', '"1,234.50"').replace('-4.00', '(4.00)'),
     'from Germany': 'title;unit_price;published\nÉmile;1.234,50;31.01.2030\nA, B;-4,00;',
