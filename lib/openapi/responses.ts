@@ -134,7 +134,8 @@ function successOf(
   const offered = [...new Set(actions.flatMap(({ produces }) => produces ?? offeredBy(config)))]
   const forData = offered.filter((type) => !/^(?:text\/html|application\/xhtml|\*)/.test(type))
   const hasTag = method !== 'DELETE' && forData.length > 0 && actions.some(({ versionOf }) => versionOf)
-  const links = status === 201 ? LOCATION : actions.some(({ isList }) => isList) ? LINK : undefined
+  const hasPages = actions.some(({ isList, declaredResult }) => isList && !declaredResult?.isList)
+  const links = status === 201 ? LOCATION : hasPages ? LINK : undefined
   const headers = hasTag ? { ...links, ...ETAG } : links
   if (forData.length === 0 || !actions.every(({ declaredResult }) => declaredResult)) {
     const content = Object.fromEntries(offered.map((type) => [type, {}]))

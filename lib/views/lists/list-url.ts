@@ -1,4 +1,6 @@
 import type { BindingResult } from '../../binding/binding-result.js'
+import { isPickMarker, TypedLabel } from '../../binding/references/typed-label.js'
+import type { FieldPath } from '../../commands/field-path.js'
 import { parseUrlencoded } from '../../http/body/urlencoded.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'
 import type { DispatcherRequest } from '../../http/request/request.js'
@@ -20,7 +22,8 @@ export class ListUrl {
     const kept = parseUrlencoded(query, { fallback: config.charset, limits: config.limits }).filter(
       ([name]) => !posted.some(([other]) => other === name),
     )
-    this.#pairs = [...kept, ...posted].flatMap(([name, value]) => (typeof value === 'string' ? [[name, value]] : []))
+    const texts = [...kept, ...posted].filter((pair): pair is [string, string] => typeof pair[1] === 'string')
+    this.#pairs = this.#withKeys(texts)
   }
 
   /** The parameters, but for those that have one of `names` or set a field of that name. */
@@ -42,12 +45,30 @@ export class ListUrl {
     return this.with({ page: [String(page)] })
   }
 
+  /** A searched reference is sent as a label with a marker. Its key is shorter, and names the same record tomorrow. */
+  #withKeys(pairs: [name: string, value: string][]): [name: string, value: string][] {
+    const { owner, hasErrors } = this.result
+    if (hasErrors) return pairs
+    const labels = new Map<string, TypedLabel[]>()
+    return pairs.flatMap(([name, value]): [string, string][] => {
+      const path = this.#placeOf(name)
+      if (!path) return [[name, value]]
+      if (name === `${owner.fieldMarkerPrefix}${path.name}` && isPickMarker(path, value)) return []
+      if (!labels.has(name)) labels.set(name, owner.sentAt(path)?.filter((one) => one instanceof TypedLabel) ?? [])
+      const left = labels.get(name)!
+      return [[name, (left[0]?.text === value ? left.shift()!.key : undefined) ?? value]]
+    })
+  }
+
   /** The command's own field that a parameter bears on: `price` for `price.from`, and for the marker `_price`. */
   #fieldOf(name: string): string | undefined {
+    return this.#placeOf(name)?.steps[0]!.name
+  }
+
+  #placeOf(name: string): FieldPath | undefined {
     const { root, owner } = this.result
     const prefix = [owner.fieldMarkerPrefix, owner.fieldDefaultPrefix].find((one) => one && name.startsWith(one))
     const { depth } = owner.conversion.config.limits
-    const path = root.find(name, depth) ?? (prefix ? root.find(name.slice(prefix.length), depth) : undefined)
-    return path?.steps[0]!.name
+    return root.find(name, depth) ?? (prefix ? root.find(name.slice(prefix.length), depth) : undefined)
   }
 }
