@@ -5,6 +5,7 @@ import { MemoryStore, RedisStore, type Store } from 'koa-multiaction'
 import { createDispatcher } from './application.js'
 import { connectDatabases } from './database.js'
 import { createTracker } from './tracker/tracker.js'
+import { createWholesale } from './wholesale/wholesale.js'
 
 const { PORT, REDIS_URL } = process.env
 
@@ -22,6 +23,7 @@ const store = await connectStore()
 const app = new Koa()
   .use(createDispatcher(store).middleware())
   .use(new Router().use('/tracker', createTracker(store).router().routes()).routes())
+  .use(new Router().use('/wholesale', createWholesale(store).router().routes()).routes())
 
 const server = app.listen(Number(PORT || 3000), '127.0.0.1', () => {
   console.log(`The samples are at http://127.0.0.1:${(server.address() as AddressInfo).port}/`)

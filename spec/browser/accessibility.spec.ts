@@ -9,7 +9,7 @@ type Check = (text: string) => Promise<void>
 /** Walks through every page of the samples. `check` takes a text that shows that the right state was reached. */
 const TOURS: Record<string, (page: Page, check: Check) => Promise<void>> = {
   async contacts(page, check) {
-    await check('Four small applications')
+    await check('Five small applications')
     await page.goto('/contacts/list?q=nobody')
     await check('Nobody matches')
     await press(page, 'Add contact')
@@ -103,6 +103,28 @@ const TOURS: Record<string, (page: Page, check: Check) => Promise<void>> = {
     await check('Page 1 of 1')
     await page.goto('/tracker/projects/1/issues/0')
     await check('Not found')
+  },
+
+  async wholesale(page, check) {
+    await press(page, 'Products')
+    await check('10,000 products')
+    await page.goto('/wholesale/products?kind=wine')
+    await check('Kind must be')
+    await press(page, 'Import')
+    const buffer = Buffer.from('Number,Name,Kind,Price\nX-1,Mate,Tea,free')
+    await page.getByLabel('Products').setInputFiles({ name: 'a.csv', mimeType: 'text/csv', buffer })
+    await press(page, 'Import')
+    await check('Row 2')
+    await press(page, 'New delivery')
+    await pressUnchecked(page, 'Book')
+    await check('Country is required')
+    await fill(page, { Country: 'PT', Region: 'Azores', Day: '2030-01-20', 'Line 1: Quantity': '1200' })
+    await fill(page, { 'Line 1: Product': 'sencha, lot 001' })
+    await page.getByRole('option', { name: 'Sencha, lot 0012' }).waitFor()
+    await check('Sencha, lot 0019')
+    await page.getByRole('option', { name: 'Sencha, lot 0012' }).click()
+    await press(page, 'Book')
+    await check('To Azores, Portugal')
   },
 
   async 'gift card'(page, check) {

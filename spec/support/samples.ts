@@ -61,7 +61,7 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 
 /** The `<input>` elements of a page, as a browser would send them if nobody ticked or typed anything. */
 export function inputsOf(html: string) {
-  const inputs = [...html.matchAll(/<input\b[^>]*>/g)].map(([tag]) => {
+  const inputs = [...html.replace(/<template\b[^]*?<\/template>/g, '').matchAll(/<input\b[^>]*>/g)].map(([tag]) => {
     const attributes = [...tag.matchAll(/([\w-]+)(?:="([^"]*)")?/g)]
     return Object.fromEntries(
       attributes.map(([, name, value = '']) => [

@@ -10,6 +10,7 @@ import {
 } from 'koa-multiaction'
 import type { ActionRequest, DataBinder } from 'koa-multiaction'
 import samples from '../../../samples/dispatcher.js'
+import wholesale from '../../../samples/wholesale/wholesale.js'
 import { books, command, folderWith, Page, urlMap } from '../support.js'
 
 class Book extends Command({ title: field.string() }) {}
@@ -40,6 +41,11 @@ test('the samples have no errors', async () => {
     data.warnings.filter(({ code }: { code: string }) => code !== 'missingMessage'),
     [],
   )
+})
+
+test('the wholesale sample has no errors and no warnings', async () => {
+  const { data } = await command(wholesale, 'check')
+  assert.deepEqual([data.errors, data.warnings], [[], []])
 })
 
 test('--strict fails on a warning', async () => {
