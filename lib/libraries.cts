@@ -21,6 +21,8 @@ export = {
     isBundled ? require('ajv-formats') : module.require('ajv-formats'),
   bodyParser: (): typeof import('koa-bodyparser') =>
     isBundled ? require('koa-bodyparser') : module.require('koa-bodyparser'),
+  /** The text of our own script, which only a page with `mvc.script()` needs. */
+  browserScript: (): typeof import('./views/browser-script-text.cjs') => require('./views/browser-script-text.cjs'),
   busboy: (): typeof import('@fastify/busboy') =>
     isBundled ? require('@fastify/busboy') : module.require('@fastify/busboy'),
   csvParse: (): typeof import('csv-parse/sync') =>

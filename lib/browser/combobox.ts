@@ -39,6 +39,7 @@ export async function recheck(input: HTMLInputElement): Promise<void> {
 export function watchPickers(): void {
   on('input', INPUT, (input: HTMLInputElement) => {
     activate(input, undefined)
+    addBlank(input)
     return input.value.trim() === '' ? close(input) : search(input, PAUSE_MILLISECONDS)
   })
   on('keydown', INPUT, press)
@@ -111,7 +112,22 @@ function pick(input: HTMLInputElement, { dataset }: HTMLElement): void {
   markerOf(input)!.value = PICK + JSON.stringify([dataset['key'], input.value])
   input.parentElement!.querySelector('.picker-matches')?.remove()
   close(input)
+  addBlank(input)
   changed(input)
+}
+
+/** Gives a list of references a further blank input once its last is in use. That input's marker is `_tags[2]`. */
+function addBlank(input: HTMLInputElement): void {
+  const marker = markerOf(input)
+  const inputs = all<HTMLInputElement>(INPUT).filter(({ name, form }) => name === input.name && form === input.form)
+  if (!marker?.name.endsWith(`${input.name}[${inputs.length - 1}]`) || inputs.at(-1) !== input) return
+  const [blank, blankMarker] = [input.cloneNode(), marker.cloneNode()] as [HTMLInputElement, HTMLInputElement]
+  for (const name of ['id', 'role', 'value', 'aria-busy', 'aria-invalid']) blank.removeAttribute(name)
+  blank.ariaLabel ??= input.labels?.[0]?.textContent ?? null
+  blank.value = ''
+  blankMarker.name = marker.name.replace(/\d+]$/, `${inputs.length}]`)
+  blankMarker.value = PICK
+  input.parentElement!.after(create('span', { class: 'picker', 'data-picker': '' }, blank, blankMarker))
 }
 
 function listOf(input: HTMLInputElement): HTMLElement {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
 import type { Context } from 'koa'
 import type { DispatcherRequest } from '../http/request/request.js'
-import { SCRIPT_TEXT } from './browser-script-text.js'
+import libraries from '../libraries.cjs'
 import { element, html, type Attributes, type Html } from './html.js'
 
 const SCRIPT_PATH = /^\/_mvc\/forms-[0-9a-f]{12}\.js$/
@@ -29,10 +29,11 @@ export function servesScript(ctx: Context, pathInMount: string): boolean {
   ctx.set('Cache-Control', pathInMount === scriptPath() ? 'public, max-age=31536000, immutable' : 'no-cache')
   if (isCompressed) ctx.set('Content-Encoding', 'gzip')
   ctx.type = 'text/javascript; charset=utf-8'
-  ctx.body = isCompressed ? (compressed ??= gzipSync(SCRIPT_TEXT)) : SCRIPT_TEXT
+  const text = libraries.browserScript()
+  ctx.body = isCompressed ? (compressed ??= gzipSync(text)) : text
   return true
 }
 
 function scriptPath(): string {
-  return (path ??= `/_mvc/forms-${createHash('sha256').update(SCRIPT_TEXT).digest('hex').slice(0, 12)}.js`)
+  return (path ??= `/_mvc/forms-${createHash('sha256').update(libraries.browserScript()).digest('hex').slice(0, 12)}.js`)
 }

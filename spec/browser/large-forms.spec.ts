@@ -151,6 +151,18 @@ describeInBrowser('large forms', (visit) => {
     assert.deepEqual([client.saved[0]!['lines'], client.saved[0]!['region']], [[{ buyer: '1', quantity: 7 }], 'br'])
   })
 
+  test('takes several records into a list before one submit', async (t) => {
+    const { client, page } = await open(t)
+    for (const name of ['Ann Lee (3)', 'Ann Lee (2)']) {
+      await control(page, 'watchers').last().fill('Ann')
+      await option(page, name).click()
+    }
+    assert.deepEqual([await control(page, 'watchers').count(), await violations(page)], [3, []])
+    await page.getByRole('button', { name: 'Save' }).click()
+    await page.getByText('Done 1').waitFor()
+    assert.deepEqual(client.saved[0]!['watchers'], ['3', '2'])
+  })
+
   test('empties a picked city when its region goes', async (t) => {
     const { page } = await open(t)
     await control(page, 'city').press('ArrowDown')
