@@ -131,9 +131,6 @@ describe('the package, outside its checkout', () => {
         await run(app, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', locate(), ...peers)
       })
 
-      const augmented = `declare module 'koa-multiaction' {
-        interface ActionRequest { user?: string; record?: number; command?: string; message?: string }
-      }`
       const modes = {
         'standard decorators': ['app.ts', {}],
         experimentalDecorators: ['app.ts', { experimentalDecorators: true }],
@@ -141,7 +138,7 @@ describe('the package, outside its checkout', () => {
       } as const
       for (const [mode, [file, options]] of Object.entries(modes)) {
         test(`runs the README's example from TypeScript, with ${mode}`, async () => {
-          writeFileSync(join(app, file), `${example('ts')}import 'koa-multiaction/testing'\n${augmented}\n`)
+          writeFileSync(join(app, file), `${example('ts')}import 'koa-multiaction/testing'\n`)
           // Every declaration file is checked too, so a type that needs another install would show.
           const compilerOptions = {
             target: 'es2023',
@@ -156,6 +153,31 @@ describe('the package, outside its checkout', () => {
           await assertServesContacts(app, `out/${file.replace(/ts$/, 'js')}`)
         })
       }
+
+      test("compiles a program that has given the request members with a call's names", async () => {
+        const source = `import { action, MultiActionController, type ActionRequest } from 'koa-multiaction'
+          import 'koa-multiaction/testing'
+          declare module 'koa-multiaction' {
+            interface ActionRequest { user?: string; record?: number; command?: string; message?: string }
+          }
+          export class Own extends MultiActionController {
+            @action() show(request: ActionRequest) {
+              return { name: request.user?.toUpperCase(), next: (request.record ?? 0) + 1 }
+            }
+          }`
+        writeFileSync(join(app, 'own.ts'), source)
+        for (const experimentalDecorators of [false, true]) {
+          const compilerOptions = {
+            target: 'es2023',
+            module: 'nodenext',
+            strict: true,
+            experimentalDecorators,
+            outDir: 'out',
+          }
+          writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['own.ts'] }))
+          assert.equal(await run(app, tool('tsc')), '')
+        }
+      })
 
       test('names the type of every field in the declarations of a module that exports it', async () => {
         const source = "import { field } from 'koa-multiaction'\nexport const text = field.string, all = { ...field }\n"
