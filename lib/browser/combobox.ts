@@ -117,7 +117,7 @@ function pick(input: HTMLInputElement, { dataset }: HTMLElement): void {
 }
 
 /** Gives a list of references a further blank input once its last is in use. That input's marker is `_tags[2]`. */
-function addBlank(input: HTMLInputElement): void {
+export function addBlank(input: HTMLInputElement): void {
   const marker = markerOf(input)
   const inputs = all<HTMLInputElement>(INPUT).filter(({ name, form }) => name === input.name && form === input.form)
   if (!marker?.name.endsWith(`${input.name}[${inputs.length - 1}]`) || inputs.at(-1) !== input) return

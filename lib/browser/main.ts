@@ -1,4 +1,5 @@
 // The script that `mvc.script()` loads. After a change in this folder, run `npm run script`.
+import { repeatChanges, watchChanges } from './back.js'
 import { enhancePickers, watchPickers } from './combobox.js'
 import { reloadDependents, watchDependents } from './dependents.js'
 import { focusSummary, renewKeys, showChosenMembers, watchConfirmations } from './forms.js'
@@ -37,6 +38,7 @@ function start(): void {
   document.adoptedStyleSheets = [...document.adoptedStyleSheets, sheet]
 
   watchConfirmations()
+  watchChanges()
   watchPickers()
   watchDependents()
   watchRows()
@@ -49,6 +51,7 @@ function start(): void {
   const [navigation] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
   addEventListener('pageshow', ({ persisted }) => {
     // A browser puts back what was typed after the script has run.
+    if (!persisted && navigation?.type === 'back_forward') setTimeout(() => void repeatChanges())
     if (persisted || navigation?.type === 'back_forward') setTimeout(restore)
   })
   let isRestoring = false

@@ -180,6 +180,34 @@ describeInBrowser('large forms', (visit) => {
     assert.equal(await control(page, 'country').inputValue(), 'fr')
   })
 
+  test('after Back, has the picked records, the chosen region and the rows as they were left', async (t) => {
+    const { client, page } = await open(t)
+    for (const [name, label] of [
+      ['owner', 'Ann Lee (2)'],
+      ['watchers', 'Ann Lee (3)'],
+      ['watchers', 'Ann Lee (2)'],
+    ] as const) {
+      await control(page, name).last().fill('Ann')
+      await option(page, label).click()
+    }
+    await control(page, 'country').selectOption('France')
+    await control(page, 'region').selectOption('Brittany')
+    await page.getByRole('button', { name: 'Add a row' }).click()
+    await page.keyboard.type('lovel')
+    await option(page, 'Ada Lovelace').click()
+    await keys(page, 'Tab', '5')
+    await page.getByRole('button', { name: 'Remove' }).first().click()
+    for (const visitNumber of [1, 2]) {
+      await page.goto(`${client.origin}${ORDER}?visit=${visitNumber}`)
+      await page.goBack()
+      await page.getByRole('option', { name: 'Brittany' }).waitFor({ state: 'attached' })
+    }
+    await page.getByRole('button', { name: 'Save' }).click()
+    await page.getByText('Done 1').waitFor()
+    const { owner, watchers, region, lines } = client.saved[0]!
+    assert.deepEqual([owner, watchers, region, lines], ['2', ['3', '2'], 'br', [{ buyer: '1', quantity: 5 }]])
+  })
+
   test('filters a list by a picked record', async (t) => {
     const { client, page } = await open(t)
     await page.goto(`${client.origin}/shop/orders`)
