@@ -119,6 +119,12 @@ export class MessageSource {
     return this.#formatWritten(found, args.length > 0 ? args : withLabel(wording, args), context, escape)
   }
 
+  /** The pattern that a locale has for a code, from a bundle or built in. @internal */
+  textOf(code: string, locale: string): string | undefined {
+    const { bundles, sentences } = this.#chain(locale)
+    return find(bundles, [code])?.text ?? sentences[code]
+  }
+
   /** The text for a code that no bundle has: a built-in sentence, the default message, or the code itself. */
   #fallback(subject: string | Resolvable, args: readonly unknown[], context: TextContext): string {
     if (typeof subject !== 'string') return subject.message ?? subject.codes[0] ?? ''

@@ -137,9 +137,8 @@ export class ViewResolverChain {
   }
 
   /** Responds with a problem, in the format that suits the client. */
-  sendProblem(request: DispatcherRequest, problem: Problem): void {
+  sendProblem(request: DispatcherRequest, problem: Problem, format: ProblemFormat = this.problemFormat(request)): void {
     const { ctx } = request
-    const format = this.problemFormat(request)
     discardAnswer(ctx, problem.status)
     if (format !== 'html') markAsData(ctx, request.path, format)
     sendProblem(ctx.response, problem, format, request)

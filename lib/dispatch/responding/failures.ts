@@ -80,7 +80,8 @@ export async function fail(request: Request, error: Error): Promise<void> {
 /** Sends a problem: to a browser as the page `view`, if there is one, and otherwise as a document. */
 export async function sendFailure(request: Request, problem: Problem, view: string | undefined): Promise<void> {
   const { config, ctx } = request
-  if (config.views.problemFormat(request) !== 'html') return config.views.sendProblem(request, problem)
+  const format = config.views.problemFormat(request)
+  if (format !== 'html') return config.views.sendProblem(request, problem, format)
   try {
     // No interceptor has run without an action, or without the user that it needs.
     if (!request.handler || request.errors.failure instanceof LoginRequiredError)

@@ -16,6 +16,7 @@ export function isNegative(value: Numeric): boolean {
 
 /** All the digits of a finite value, without its sign. */
 export function digitsOf(value: Numeric): Digits {
+  if (Number.isSafeInteger(value)) return { whole: String(Math.abs(value as number)), fraction: '' }
   const text = String(value).replace(/^-/, '')
   const [whole = '', fraction = ''] = (plainDecimal(text) ?? text).split('.')
   return { whole, fraction: fraction.replace(/0+$/, '') }

@@ -1,6 +1,5 @@
 import type { DispatcherRequest } from '../../http/request/request.js'
 import { ENGLISH } from '../../messages/languages/en.js'
-import { compileMessage } from '../../text/message-format/message-format.js'
 
 /** What is needed of a problem to word it. */
 interface Subject {
@@ -42,6 +41,6 @@ function known(code: string, otherwise: string): string {
 
 /** The message for one of our codes, unless that is the built-in English one, which says no more than the error does. */
 function translation(request: DispatcherRequest, code: string, ...args: unknown[]): string | undefined {
-  const text = request.config.messages.resolve(code, args, request)
-  return text === compileMessage(SENTENCES[code]!)(args, request) ? undefined : text
+  const { messages } = request.config
+  return messages.textOf(code, request.locale) === SENTENCES[code] ? undefined : messages.resolve(code, args, request)
 }
