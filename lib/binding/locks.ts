@@ -3,7 +3,7 @@ import { isThenable } from '../commands/editor.js'
 import { partsOf, type FieldDefinition } from '../commands/field-definition.js'
 import type { FieldPath } from '../commands/field-path.js'
 import { fieldFinder } from '../commands/plan.js'
-import { sameValue } from '../commands/values.js'
+import { sameValue } from '../commands/values/values.js'
 import { warnOfFailedRule } from './errors/warnings.js'
 
 const fieldsWithRules = fieldFinder((field) => field.writeRules.length > 0)

@@ -2,7 +2,7 @@ import { ConfigurationError } from '../errors.js'
 import { quote, suggestion } from '../text/wording.js'
 import type { FieldCheck, WriteRule } from './context.js'
 import { FieldDefinition, type DefinedCommand } from './field-definition.js'
-import { commandData } from './plain-data.js'
+import { commandData } from './values/plain-data.js'
 import { initialize } from './plan.js'
 import type { Upload } from './upload.js'
 

@@ -2,7 +2,7 @@ import { rangeInWords } from './constraints.js'
 import type { EditorTable } from './editor-table.js'
 import type { EditorContext } from './editor.js'
 import { isRequired, isSecret, type FieldDefinition, type JsonSchema } from './field-definition.js'
-import { fieldData } from './plain-data.js'
+import { fieldData } from './values/plain-data.js'
 
 export type { JsonSchema }
 

@@ -1,5 +1,5 @@
 import { BindingResult } from '../binding/binding-result.js'
-import { plainData } from '../commands/plain-data.js'
+import { plainData } from '../commands/values/plain-data.js'
 import { checkOptions } from '../text/wording.js'
 import { isView, type Model, type View } from './view.js'
 

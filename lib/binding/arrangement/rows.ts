@@ -1,7 +1,7 @@
 import { isRequired } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank, trimText } from '../../commands/typed-text.js'
-import { removedRows } from '../../commands/values.js'
+import { removedRows } from '../../commands/values/values.js'
 import type { Conversion } from '../conversion.js'
 import type { Assignment } from '../data-walk.js'
 import { isEntered, isTicked, sentText } from './entered.js'

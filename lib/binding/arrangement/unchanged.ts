@@ -1,7 +1,7 @@
 import { isFile, isSecret, isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isBlank, trimText } from '../../commands/typed-text.js'
-import { sameValue } from '../../commands/values.js'
+import { sameValue } from '../../commands/values/values.js'
 import { textOf, type Conversion } from '../conversion.js'
 import { isRecord, type Assignment } from '../data-walk.js'
 import { TypedLabel } from '../references/typed-label.js'

@@ -1,6 +1,6 @@
 import { isSecret, isSequence } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { lostValues } from '../../commands/values.js'
+import { lostValues } from '../../commands/values/values.js'
 import type { Conversion } from '../conversion.js'
 import { split } from '../storing/repeats.js'
 

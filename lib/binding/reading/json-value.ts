@@ -1,4 +1,4 @@
-import { put } from '../../commands/plain-data.js'
+import { put } from '../../commands/values/plain-data.js'
 import { isBlank, trimText } from '../../commands/typed-text.js'
 import { isUpload } from '../../commands/upload.js'
 import { compareDecimals, plainDecimal } from '../../text/numbers/decimal.js'

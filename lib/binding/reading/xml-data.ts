@@ -1,5 +1,5 @@
 import { fieldNamed, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
-import { put } from '../../commands/plain-data.js'
+import { put } from '../../commands/values/plain-data.js'
 import type { XmlElement } from '../../text/xml.js'
 
 /**

@@ -1,7 +1,7 @@
 import type { FieldContext, ReferenceOptions } from '../../commands/context.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { sourcesOf } from '../../commands/kinds/depends-on.js'
-import { isBareKey } from '../../commands/record-values.js'
+import { isBareKey } from '../../commands/values/record-values.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { fewAtATime, Pending, PendingValues, type Lookups } from '../lookups.js'
 import { tidy, TypedLabel, type Match } from './typed-label.js'

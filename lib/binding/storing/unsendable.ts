@@ -1,6 +1,6 @@
 import type { FieldPath } from '../../commands/field-path.js'
 import { fieldFinder } from '../../commands/plan.js'
-import { partsFromRecord } from '../../commands/record-values.js'
+import { partsFromRecord } from '../../commands/values/record-values.js'
 import { isUpload } from '../../commands/upload.js'
 
 /** Whether the value at a place is a secret that came from the record, or is missing since the record has it by another name. */

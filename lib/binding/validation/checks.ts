@@ -1,7 +1,7 @@
 import type { CheckContext, CheckFailure, FieldCheck } from '../../commands/context.js'
 import { isThenable } from '../../commands/editor.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { copyValue, sameValue } from '../../commands/values.js'
+import { copyValue, sameValue } from '../../commands/values/values.js'
 import { quote } from '../../text/wording.js'
 import type { BindingResult } from '../binding-result.js'
 import { fewAtATime } from '../lookups.js'

@@ -1,5 +1,5 @@
 import type { Field } from '../command.js'
-import { plainData } from '../plain-data.js'
+import { plainData } from '../values/plain-data.js'
 import { neverJoined } from '../scalar.js'
 import { define } from './kind.js'
 

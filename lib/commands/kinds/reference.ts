@@ -2,7 +2,7 @@ import { ConfigurationError } from '../../errors.js'
 import { checkOptions } from '../../text/wording.js'
 import type { Field } from '../command.js'
 import type { PickerOptions, ReferenceOptions } from '../context.js'
-import { isBareKey } from '../record-values.js'
+import { isBareKey } from '../values/record-values.js'
 import { neverJoined } from '../scalar.js'
 import { define } from './kind.js'
 

@@ -3,7 +3,7 @@ import type { CommandType } from '../../commands/command.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { fieldFinder, planOf } from '../../commands/plan.js'
 import { isBlank } from '../../commands/typed-text.js'
-import { copyCommand, removedRows } from '../../commands/values.js'
+import { copyCommand, removedRows } from '../../commands/values/values.js'
 import type { KeptForm } from '../../dispatch/once/kept-form.js'
 
 /**

@@ -3,7 +3,7 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { isFile } from '../../commands/field-definition.js'
-import { sameValue } from '../../commands/values.js'
+import { sameValue } from '../../commands/values/values.js'
 
 /** The hidden field that holds the revision which a page showed. */
 export const REVISION_FIELD = '_form-revision'

@@ -1,7 +1,7 @@
 import { Stream } from 'node:stream'
 import { holdsErrors, resultsIn } from '../../binding/errors/model-results.js'
 import { prepareChoices } from '../../binding/choices.js'
-import { isPlainJson } from '../../commands/plain-data.js'
+import { isPlainJson } from '../../commands/values/plain-data.js'
 import { encodeUrl, originalPath } from '../../http/paths.js'
 import type { Forward } from '../../http/request/location.js'
 import { hasStatus, isAnswered, markAsData } from '../../http/response.js'

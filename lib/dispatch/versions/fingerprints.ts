@@ -3,7 +3,7 @@ import type { FieldFilter } from '../../binding/field-filter.js'
 import { isFile } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { planOf } from '../../commands/plan.js'
-import { storedFileAt } from '../../commands/record-parts.js'
+import { storedFileAt } from '../../commands/values/record-parts.js'
 import { trimText } from '../../commands/typed-text.js'
 import type { StoredFile } from '../../commands/upload.js'
 

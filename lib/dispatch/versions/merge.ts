@@ -2,7 +2,7 @@ import type { BindingResult } from '../../binding/binding-result.js'
 import type { Rejection } from '../../binding/rejection.js'
 import type { FieldPath } from '../../commands/field-path.js'
 import { trimText } from '../../commands/typed-text.js'
-import { holdsFile } from '../../commands/values.js'
+import { holdsFile } from '../../commands/values/values.js'
 import { ValuePrinter } from '../../views/templates/value-printer.js'
 import { addressOf, isRowKey, type Baseline, type Fingerprints } from './fingerprints.js'
 

@@ -7,11 +7,11 @@ import { faultyLists, sourceFiles, unreadList, unreadLists } from '../../command
 import { DEFAULT_CONTEXT } from '../../commands/editor.js'
 import type { FieldDefinition } from '../../commands/field-definition.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { put } from '../../commands/plain-data.js'
+import { put } from '../../commands/values/plain-data.js'
 import { isCommand, needsEditors, planOf } from '../../commands/plan.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { isUpload } from '../../commands/upload.js'
-import { lostValues, type LostValue } from '../../commands/values.js'
+import { lostValues, type LostValue } from '../../commands/values/values.js'
 import { elementAt, ValueReader, ValueWriter } from './stored-value.js'
 
 /** What a `CommandStorage` needs of its request. */

@@ -8,7 +8,7 @@ import {
   type FieldDefinition,
 } from '../../commands/field-definition.js'
 import { FieldPath } from '../../commands/field-path.js'
-import { put } from '../../commands/plain-data.js'
+import { put } from '../../commands/values/plain-data.js'
 import { commandTypesNamed, isCommand, planOf } from '../../commands/plan.js'
 import { UploadedFile } from '../body/uploads.js'
 

@@ -1,6 +1,6 @@
 import { BindingError } from '../../binding/binding-result.js'
 import { resultsIn } from '../../binding/errors/model-results.js'
-import { isPlainJson } from '../../commands/plain-data.js'
+import { isPlainJson } from '../../commands/values/plain-data.js'
 import { ConfigurationError } from '../../errors.js'
 import type { ActionRequest, ActionResponse } from '../../http/request/action-request.js'
 import { checkOptions, quote } from '../../text/wording.js'

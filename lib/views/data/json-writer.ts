@@ -1,8 +1,8 @@
 // Writes a declared result as JSON in one pass, without the copy that `filterValue` makes. A writer is a tree of
 // closures, so no field's name becomes code. Whatever is not a common case goes to `filterValue`, which has the rules.
 import { isSequence, type FieldDefinition } from '../../commands/field-definition.js'
-import { plainData } from '../../commands/plain-data.js'
-import { partsFromRecord } from '../../commands/record-values.js'
+import { plainData } from '../../commands/values/plain-data.js'
+import { partsFromRecord } from '../../commands/values/record-values.js'
 import { DEEPEST, filterValue, propertyOf, publicFields, type PrintValue } from './result-filter.js'
 
 /** Gives the JSON of a value, or `undefined` for one that is left out. */

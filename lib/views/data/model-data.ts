@@ -1,6 +1,6 @@
 import type { Conversion } from '../../binding/conversion.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { commandData, plainData, put } from '../../commands/plain-data.js'
+import { commandData, plainData, put } from '../../commands/values/plain-data.js'
 import { needsEditors, planOf } from '../../commands/plan.js'
 import type { ActionRequest } from '../../http/request/action-request.js'
 import { createPrinter } from '../../http/request/request-binders.js'

@@ -1,6 +1,12 @@
 import { isFile, isSecret, isSequence, type FieldDefinition } from '../../commands/field-definition.js'
-import { put } from '../../commands/plain-data.js'
-import { isBareKey, mayBeRounded, partsFromRecord, remedyFor, scalarFromRecord } from '../../commands/record-values.js'
+import { put } from '../../commands/values/plain-data.js'
+import {
+  isBareKey,
+  mayBeRounded,
+  partsFromRecord,
+  remedyFor,
+  scalarFromRecord,
+} from '../../commands/values/record-values.js'
 
 /** Gives the text of a value that data holds as text, such as an instance of one of the application's classes. */
 export interface PrintValue {

@@ -1,6 +1,6 @@
 import { keptFileMarker, REMOVE } from '../../binding/assignments.js'
 import { isRequired } from '../../commands/field-definition.js'
-import { storedFileAt } from '../../commands/record-parts.js'
+import { storedFileAt } from '../../commands/values/record-parts.js'
 import type { StoredFile } from '../../commands/upload.js'
 import { element, escapeHtml, hiddenInput, type Attributes } from '../html.js'
 import { describedBy, type FormField } from './form-field.js'

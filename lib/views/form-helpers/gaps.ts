@@ -1,7 +1,7 @@
 import type { BindingResult } from '../../binding/binding-result.js'
 import { resultsIn } from '../../binding/errors/model-results.js'
 import type { FieldPath } from '../../commands/field-path.js'
-import { sameValue } from '../../commands/values.js'
+import { sameValue } from '../../commands/values/values.js'
 import { RequestError } from '../../errors.js'
 import type { Model } from '../view.js'
 

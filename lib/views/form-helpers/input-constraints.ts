@@ -3,7 +3,7 @@ import { isFile, isRequired, isSecret, type FieldDefinition } from '../../comman
 import type { FieldPath } from '../../commands/field-path.js'
 import { ISO_DAY, ISO_MONTH, ISO_TIME, ISO_WEEK } from '../../commands/kinds/iso-calendar.js'
 import { isAmong } from '../../commands/property-name.js'
-import { storedFileAt } from '../../commands/record-parts.js'
+import { storedFileAt } from '../../commands/values/record-parts.js'
 import type { Input, InputConstraints } from '../../commands/scalar.js'
 import { isBlank } from '../../commands/typed-text.js'
 import { isUpload, type Upload } from '../../commands/upload.js'

@@ -1,6 +1,6 @@
 import nunjucks from 'nunjucks'
 import { DEFAULT_CONTEXT } from '../../commands/editor.js'
-import { plainData } from '../../commands/plain-data.js'
+import { plainData } from '../../commands/values/plain-data.js'
 import { RequestError } from '../../errors.js'
 import type { TextContext } from '../../text/locale.js'
 import { quote } from '../../text/wording.js'

@@ -1,8 +1,8 @@
-import type { FieldDefinition } from './field-definition.js'
-import type { FieldPath } from './field-path.js'
+import type { FieldDefinition } from '../field-definition.js'
+import type { FieldPath } from '../field-path.js'
 import { isBareKey, partsFromRecord, scalarFromRecord } from './record-values.js'
-import { isBlank } from './typed-text.js'
-import type { StoredFile } from './upload.js'
+import { isBlank } from '../typed-text.js'
+import type { StoredFile } from '../upload.js'
 import { sameValue } from './values.js'
 
 /** What a record has for a place in a command. A row is found by its key, wherever it has been moved. */

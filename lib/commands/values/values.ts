@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
-import { DEFAULT_CONTEXT } from './editor.js'
-import { fieldNamed, isFile, type DefinedCommand, type FieldDefinition } from './field-definition.js'
-import type { FieldPath } from './field-path.js'
-import { planOf } from './plan.js'
+import { DEFAULT_CONTEXT } from '../editor.js'
+import { fieldNamed, isFile, type DefinedCommand, type FieldDefinition } from '../field-definition.js'
+import type { FieldPath } from '../field-path.js'
+import { planOf } from '../plan.js'
 
 type Holder = Record<string, unknown>
 

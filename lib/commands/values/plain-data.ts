@@ -1,7 +1,7 @@
-import type { EditorTable } from './editor-table.js'
-import { DEFAULT_CONTEXT, type EditorContext } from './editor.js'
-import { isFile, isSecret, type FieldDefinition } from './field-definition.js'
-import { isCommand, planOf, type CommandPlan } from './plan.js'
+import type { EditorTable } from '../editor-table.js'
+import { DEFAULT_CONTEXT, type EditorContext } from '../editor.js'
+import { isFile, isSecret, type FieldDefinition } from '../field-definition.js'
+import { isCommand, planOf, type CommandPlan } from '../plan.js'
 
 /** How values become data. */
 export interface DataOptions {

@@ -1,13 +1,13 @@
 // A database has fewer types than a command has kinds of fields: it gives a boolean as 1, a count as '12', a list as JSON
 // text and a reference as its key. `load`, `form` and `returns` all read such values by the rules in this file.
-import { quote } from '../text/wording.js'
-import type { ReferenceOptions } from './context.js'
-import { DEFAULT_CONTEXT } from './editor.js'
-import { isFile, isMap, isSecret, isSequence, type FieldDefinition } from './field-definition.js'
-import type { FieldPath } from './field-path.js'
-import { jsonFromRecord } from './kinds/json.js'
-import { planOf } from './plan.js'
-import { isBlank } from './typed-text.js'
+import { quote } from '../../text/wording.js'
+import type { ReferenceOptions } from '../context.js'
+import { DEFAULT_CONTEXT } from '../editor.js'
+import { isFile, isMap, isSecret, isSequence, type FieldDefinition } from '../field-definition.js'
+import type { FieldPath } from '../field-path.js'
+import { jsonFromRecord } from '../kinds/json.js'
+import { planOf } from '../plan.js'
+import { isBlank } from '../typed-text.js'
 import { copyValue, lostValues, mapElements, type LostValue } from './values.js'
 
 /** Finds the records of references. What `lookUp` gives has its `value` after `settle`. */
