@@ -59,7 +59,10 @@ it('keeps nothing of the first request that shows a form', async (t) => {
   const views = folderOf(t, { 'form.njk': '{{ form().groups() }}' })
   const client = await siteOf(t, { save: [{ command, errors: true }, save] }, { views })
   for (let count = 0; count < 3; count++) await client.post('/save', { form: 'size=S&password=secret' })
-  for (let tries = 0; tries < 50 && requests[0]!.deref(); tries++) await setTimeout(10).then(collect)
+  for (let tries = 0; tries < 50 && requests[0]!.deref(); tries++) {
+    await setTimeout(10)
+    collect()
+  }
   assert.equal(requests[0]!.deref(), undefined)
 })
 
